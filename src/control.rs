@@ -1,0 +1,37 @@
+//! Cancellation and progress: what passes between long work and whoever waits for it.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+type Listener = dyn Fn(&str, f64) + Send + Sync;
+
+#[derive(Clone, Default)]
+pub(crate) struct Control {
+    pub cancel: Arc<AtomicBool>,
+    pub listener: Option<Arc<Listener>>,
+}
+
+impl Control {
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
+    }
+
+    /// Reports that `fraction` of the stage called `stage` is done.
+    pub fn report(&self, stage: &str, fraction: f64) {
+        if let Some(listener) = &self.listener {
+            listener(stage, fraction.clamp(0.0, 1.0));
+        }
+    }
+
+    /// For a part of a larger job, which reports its own progress.
+    pub fn silent(&self) -> Self {
+        Self { cancel: self.cancel.clone(), listener: None }
+    }
+}
+
+impl fmt::Debug for Control {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Control").field("cancelled", &self.is_cancelled()).finish_non_exhaustive()
+    }
+}

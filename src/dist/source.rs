@@ -1,0 +1,157 @@
+//! Random bits in blocks: sixteen PCG generators side by side, which vector instructions step together.
+
+use std::convert::Infallible;
+
+use rand::{Rng, TryRng};
+use rand_pcg::Pcg64;
+
+use crate::numerics::vector::{self, LANES, vectorized};
+
+/// Variates are drawn this many at a time, whoever uses them, so a stream does not depend on its reader.
+pub(crate) const BLOCK: usize = 256;
+pub(crate) type Block = [f64; BLOCK];
+
+#[derive(Debug, Clone)]
+pub(crate) struct Source {
+    states: [u64; LANES],
+    increments: [u64; LANES],
+    /// Seeds the lanes, then serves single draws.
+    single: Pcg64,
+}
+
+impl Source {
+    /// The stream that `key` names. Keys that differ anywhere give unrelated streams.
+    pub fn new(key: &[u64]) -> Self {
+        let hash = |start: u64| u128::from(key.iter().fold(start, |hash, &word| mix(mix(hash) ^ word)));
+        let mut single = Pcg64::new(hash(1) << 64 | hash(2), hash(3) << 64 | hash(4));
+        let states = std::array::from_fn(|_| single.next_u64());
+        let increments = std::array::from_fn(|_| single.next_u64() | 1);
+        Self { states, increments, single }
+    }
+
+    /// Uniform on (0, 1), on a grid of 2⁻⁵² that leaves out both ends.
+    pub fn uniforms(&mut self, block: &mut Block) {
+        let (mut states, increments) = (self.states, self.increments);
+        self.states = vectorized(
+            #[inline(always)]
+            move || {
+                for chunk in block.as_chunks_mut::<LANES>().0 {
+                    for lane in 0..LANES {
+                        let low = step(&mut states[lane], increments[lane]);
+                        let high = step(&mut states[lane], increments[lane]);
+                        chunk[lane] = unit_interval(high << 32 | low);
+                    }
+                }
+                states
+            },
+        );
+    }
+
+    /// Standard normal variates, by Box and Muller's transform.
+    pub fn normals(&mut self, block: &mut Block) {
+        self.uniforms(block);
+        let (radii, angles) = block.split_at_mut(BLOCK / 2);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (first, second) in radii.iter_mut().zip(angles) {
+                    let radius = (-2.0 * vector::ln(*first)).sqrt();
+                    let (sine, cosine) = vector::sin_cos_turns(*second - 0.5);
+                    (*first, *second) = (radius * sine, radius * cosine);
+                }
+            },
+        );
+    }
+
+    pub fn uniform(&mut self) -> f64 {
+        unit_interval(self.single.next_u64())
+    }
+
+    pub fn exponential(&mut self) -> f64 {
+        -vector::ln(self.uniform())
+    }
+
+    /// An index drawn in proportion to `weights`.
+    pub fn choose(&mut self, weights: impl Iterator<Item = f64> + Clone) -> usize {
+        let mut left = self.uniform() * weights.clone().sum::<f64>();
+        let mut chosen = 0;
+        for (index, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
+            (chosen, left) = (index, left - weight);
+            if left < 0.0 {
+                break;
+            }
+        }
+        chosen
+    }
+}
+
+impl TryRng for Source {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        self.single.try_next_u32()
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        self.single.try_next_u64()
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        self.single.try_fill_bytes(bytes)
+    }
+}
+
+/// One step of PCG XSH RR 64/32, the generator of `rand_pcg::Pcg32`, kept in 64-bit lanes throughout.
+#[inline(always)]
+fn step(state: &mut u64, increment: u64) -> u64 {
+    let old = *state;
+    *state = old.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(increment);
+    let word = (((old >> 18) ^ old) >> 27) & 0xffff_ffff;
+    ((word << 32 | word) >> (old >> 59)) & 0xffff_ffff
+}
+
+#[inline(always)]
+fn unit_interval(bits: u64) -> f64 {
+    f64::from_bits(1f64.to_bits() | bits >> 12) - (1.0 - f64::EPSILON / 2.0)
+}
+
+/// SplitMix64's bijection.
+fn mix(word: u64) -> u64 {
+    let word = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ (word >> 31)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand_pcg::Pcg32;
+
+    use super::*;
+
+    #[test]
+    fn each_lane_is_bit_for_bit_a_pcg32() {
+        let mut source = Source::new(&[7]);
+        // `Pcg32::new` adds the increment and takes a step before its first output.
+        let mut scalars: Vec<Pcg32> = (0..LANES)
+            .map(|lane| {
+                let increment = source.increments[lane];
+                let mut scalar = Pcg32::new(source.states[lane].wrapping_sub(increment), increment >> 1);
+                scalar.advance(u64::MAX);
+                scalar
+            })
+            .collect();
+        let mut block = [0.0; BLOCK];
+        for _ in 0..3 {
+            source.uniforms(&mut block);
+            for (index, &value) in block.iter().enumerate() {
+                assert_eq!(value, unit_interval(scalars[index % LANES].next_u64()));
+            }
+        }
+    }
+
+    #[test]
+    fn uniforms_exclude_both_ends() {
+        assert!(unit_interval(0) > 0.0 && unit_interval(u64::MAX) < 1.0);
+    }
+}

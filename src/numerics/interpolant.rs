@@ -1,0 +1,58 @@
+//! A table of polynomials that stands in for a costly function, wherever it has been checked to.
+
+use std::f64::consts::PI;
+
+use super::matrix::{Matrix, inverse};
+
+const TERMS: usize = 6;
+
+#[derive(Debug)]
+pub(crate) struct Interpolant {
+    cells_per_unit: f64,
+    /// Coefficients in the position within the cell, or NaN where they missed the tolerance.
+    cells: Vec<[f64; TERMS]>,
+}
+
+impl Interpolant {
+    /// Tabulates `function` on [0, `end`) within the absolute `tolerance`.
+    pub fn new(function: impl Fn(f64) -> f64, end: f64, cells: usize, tolerance: f64) -> Self {
+        let node = |i: usize| (1.0 - (PI * (i as f64 + 0.5) / TERMS as f64).cos()) / 2.0;
+        let fit = inverse(&Matrix::from_fn(TERMS, TERMS, |i, k| node(i).powi(k as i32)));
+        let cell = |index: usize| {
+            let exact = |position: f64| function((index as f64 + position) * end / cells as f64);
+            let first = exact(0.0);
+            let mut solved = &fit * Matrix::from_fn(TERMS, 1, |i, _| exact(node(i)) - first);
+            solved[0] += first;
+            let terms = std::array::from_fn(|k| solved[k]);
+            // The error of interpolation at Chebyshev's nodes peaks at the ends and in the middle.
+            let holds = [0.0, 0.5, 1.0].iter().all(|&x| (polynomial(&terms, x) - exact(x)).abs() <= tolerance);
+            if holds { terms } else { [f64::NAN; TERMS] }
+        };
+        Self { cells_per_unit: cells as f64 / end, cells: (0..cells).map(cell).collect() }
+    }
+
+    /// The value at `x` ≥ 0, or `None` where the function itself must be asked.
+    #[inline]
+    pub fn at(&self, x: f64) -> Option<f64> {
+        let position = x * self.cells_per_unit;
+        let index = position as u32;
+        let value = polynomial(self.cells.get(index as usize)?, position - f64::from(index));
+        (!value.is_nan()).then_some(value)
+    }
+}
+
+#[inline]
+fn polynomial(c: &[f64; TERMS], x: f64) -> f64 {
+    let square = x * x;
+    (c[0] + c[1] * x) + square * ((c[2] + c[3] * x) + square * (c[4] + c[5] * x))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_table_declines_near_a_singularity_and_past_its_end() {
+        let table = super::Interpolant::new(f64::sqrt, 4.0, 256, 1e-11);
+        assert_eq!((table.at(0.001), table.at(4.5)), (None, None));
+        crate::numerics::assert_near(table.at(2.0).unwrap(), 2f64.sqrt(), 1e-11);
+    }
+}

@@ -1,0 +1,43 @@
+//! Power series cut after a fixed number of terms.
+
+use super::moments::convolve;
+use super::special::factorial;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Series(pub Vec<f64>);
+
+impl Series {
+    /// E exp(−sX) as a series in s.
+    pub fn of_transform(moments: &[f64]) -> Self {
+        Self(moments.iter().enumerate().map(|(k, moment)| moment * (-1f64).powi(k as i32) / factorial(k)).collect())
+    }
+
+    /// The moments of the variable whose transform this is.
+    pub fn moments(&self) -> Vec<f64> {
+        self.0.iter().enumerate().map(|(k, term)| term * (-1f64).powi(k as i32) * factorial(k)).collect()
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        Self(convolve(&self.0, &other.0, self.0.len().min(other.0.len())))
+    }
+
+    pub fn over(&self, other: &Self) -> Self {
+        let mut quotient: Vec<f64> = Vec::new();
+        for k in 0..self.0.len().min(other.0.len()) {
+            let known: f64 = (0..k).map(|j| quotient[j] * other.0[k - j]).sum();
+            quotient.push((self.0[k] - known) / other.0[0]);
+        }
+        Self(quotient)
+    }
+
+    /// This series to the powers 0, 1, 2 and so on.
+    pub fn powers(&self) -> impl Iterator<Item = Self> {
+        let one = Self((0..self.0.len()).map(|k| f64::from(k == 0)).collect());
+        std::iter::successors(Some(one), move |power| Some(power.times(self)))
+    }
+
+    /// (1 − f(s)) / s for an f with f(0) = 1. It is one term shorter.
+    pub fn complement(&self) -> Self {
+        Self(self.0[1..].iter().map(|term| -term).collect())
+    }
+}

@@ -1,0 +1,143 @@
+//! Loops compiled for each instruction set and chosen at run time, and elementary functions fit for them.
+//!
+//! The functions use only operations that IEEE 754 rounds exactly, and no fused multiply-add, so every
+//! instruction set gives the same digits.
+
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2, LOG2_E};
+use std::sync::LazyLock;
+
+use fearless_simd::{Level, dispatch};
+
+/// Sums are kept in this many parts whatever the hardware's width, which fixes their order.
+pub(crate) const LANES: usize = 16;
+const TWO_TO_52: f64 = (1u64 << 52) as f64;
+
+static LEVEL: LazyLock<Level> =
+    LazyLock::new(|| if std::env::var_os("QLAWS_PORTABLE").is_some() { Level::baseline() } else { Level::new() });
+
+/// Runs `body`, an `#[inline(always)]` closure, as compiled for the widest vectors that the processor has.
+#[inline(always)]
+pub(crate) fn vectorized<R>(body: impl FnOnce() -> R) -> R {
+    dispatch!(*LEVEL, _simd => body())
+}
+
+/// Replaces each value by `function` of it.
+#[inline(always)]
+pub(crate) fn map_in_place(values: &mut [f64], function: impl Fn(f64) -> f64) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for value in values {
+                *value = function(*value);
+            }
+        },
+    );
+}
+
+/// Σ `term`(x) over `values`.
+#[inline(always)]
+pub(crate) fn sum(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut parts = [0.0; LANES];
+            let (chunks, rest) = values.as_chunks::<LANES>();
+            for chunk in chunks {
+                for lane in 0..LANES {
+                    parts[lane] += term(chunk[lane]);
+                }
+            }
+            parts.iter().sum::<f64>() + rest.iter().map(|&x| term(x)).sum::<f64>()
+        },
+    )
+}
+
+/// The larger of two numbers that are not NaN, in one instruction.
+#[inline(always)]
+pub(crate) fn max(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// The smaller of two numbers that are not NaN, in one instruction.
+#[inline(always)]
+pub(crate) fn min(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+/// A whole number nearest to `x` ≥ 0.
+#[inline(always)]
+pub(crate) fn round(x: f64) -> f64 {
+    (x + TWO_TO_52) - TWO_TO_52
+}
+
+#[inline(always)]
+fn horner<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
+    let mut sum = coefficients[N - 1];
+    for k in (0..N - 1).rev() {
+        sum = sum * x + coefficients[k];
+    }
+    sum
+}
+
+/// 1/`first`!, `sign`/(`first` + `stride`)!, and so on.
+const fn reciprocal_factorials<const N: usize>(first: usize, stride: usize, sign: f64) -> [f64; N] {
+    let (mut terms, mut value, mut n) = ([0.0; N], 1.0, 0);
+    while n < first + stride * N {
+        if n >= first && (n - first).is_multiple_of(stride) {
+            terms[(n - first) / stride] = value;
+            value *= sign;
+        }
+        n += 1;
+        value /= n as f64;
+    }
+    terms
+}
+
+/// The logarithm of a positive normal number, with a relative error under 1e-13.
+#[inline(always)]
+pub(crate) fn ln(x: f64) -> f64 {
+    const ATANH: [f64; 8] = [2.0, 2.0 / 3.0, 2.0 / 5.0, 2.0 / 7.0, 2.0 / 9.0, 2.0 / 11.0, 2.0 / 13.0, 2.0 / 15.0];
+    let bits = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let exponent = f64::from_bits((bits >> 52) | TWO_TO_52.to_bits()) - (TWO_TO_52 + 1023.0);
+    let mantissa = f64::from_bits((bits & ((1 << 52) - 1)).wrapping_add(FRAC_1_SQRT_2.to_bits()));
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    exponent * LN_2 + ratio * horner(&ATANH, ratio * ratio)
+}
+
+/// e to the `x`, with `x` held within ±700 and a relative error under 1e-13.
+#[inline(always)]
+pub(crate) fn exp(x: f64) -> f64 {
+    const TERMS: [f64; 12] = reciprocal_factorials(0, 1, 1.0);
+    let x = max(min(x, 700.0), -700.0);
+    let biased = x * LOG2_E + (TWO_TO_52 + 1023.0);
+    let rest = x - (biased - (TWO_TO_52 + 1023.0)) * LN_2;
+    horner(&TERMS, rest) * f64::from_bits(biased.to_bits() << 52)
+}
+
+/// The sine and cosine of `turns` full turns, for |`turns`| ≤ ½, within 1e-13.
+#[inline(always)]
+pub(crate) fn sin_cos_turns(turns: f64) -> (f64, f64) {
+    const SINE: [f64; 8] = reciprocal_factorials(1, 2, -1.0);
+    const COSINE: [f64; 8] = reciprocal_factorials(0, 2, -1.0);
+    let quarter = turns * FRAC_PI_2;
+    let (sine, cosine) = (quarter * horner(&SINE, quarter * quarter), horner(&COSINE, quarter * quarter));
+    let (sine, cosine) = (2.0 * sine * cosine, cosine * cosine - sine * sine);
+    (2.0 * sine * cosine, cosine * cosine - sine * sine)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+
+    #[test]
+    fn the_elementary_functions_match_the_standard_library_far_into_the_tails() {
+        for x in (-7000..7000).map(|i| f64::from(i) * 0.099_731 + 0.01) {
+            assert_near(exp(x) / x.exp(), 1.0, 1e-13);
+            assert_near(ln(x.exp()) / x.exp().ln(), 1.0, 1e-13);
+            let (sine, cosine) = (x / 1400.0 * std::f64::consts::TAU).sin_cos();
+            assert_near(sin_cos_turns(x / 1400.0).0, sine, 1e-13);
+            assert_near(sin_cos_turns(x / 1400.0).1, cosine, 1e-13);
+        }
+    }
+}

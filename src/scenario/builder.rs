@@ -1,0 +1,261 @@
+//! Building a scenario in code. The builder writes the same description that a file holds, so one reader
+//! checks both.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use super::Scenario;
+use crate::error::Result;
+use crate::options::Options;
+use crate::table::Metric;
+
+/// JSON has no NaN or infinity; this expression is refused as they would be.
+fn number(value: f64) -> Value {
+    if value.is_finite() { value.into() } else { "1/0".into() }
+}
+
+fn numbers(values: impl IntoIterator<Item = f64>) -> Value {
+    values.into_iter().map(number).collect()
+}
+
+/// The law of a time. Its parameters are checked by [`ScenarioBuilder::build`].
+#[derive(Debug, Clone)]
+pub struct Distribution(Value);
+
+impl Distribution {
+    fn by_moments(family: &str, mean: f64, scv: f64) -> Self {
+        Self(json!({ "dist": family, "mean": number(mean), "scv": number(scv) }))
+    }
+
+    /// Exponential; as an interarrival law, a Poisson stream.
+    pub fn exponential(mean: f64) -> Self {
+        Self(json!({ "dist": "exponential", "mean": number(mean) }))
+    }
+
+    /// Always `value`.
+    pub fn deterministic(value: f64) -> Self {
+        Self(number(value))
+    }
+
+    /// The sum of `stages` exponential times, with `mean` in all.
+    pub fn erlang(stages: u32, mean: f64) -> Self {
+        Self(json!({ "dist": "erlang", "k": stages, "mean": number(mean) }))
+    }
+
+    /// Two exponential branches with balanced means; `scv`, the variance over the squared mean, is at least 1.
+    pub fn hyperexponential(mean: f64, scv: f64) -> Self {
+        Self::by_moments("hyperexponential", mean, scv)
+    }
+
+    /// A phase-type law with any mean and scv.
+    pub fn two_moment(mean: f64, scv: f64) -> Self {
+        Self::by_moments("two-moment", mean, scv)
+    }
+
+    /// Gamma.
+    pub fn gamma(mean: f64, scv: f64) -> Self {
+        Self::by_moments("gamma", mean, scv)
+    }
+
+    /// Lognormal; the mean and scv are those of the time, not of its logarithm.
+    pub fn lognormal(mean: f64, scv: f64) -> Self {
+        Self::by_moments("lognormal", mean, scv)
+    }
+
+    /// Weibull.
+    pub fn weibull(mean: f64, scv: f64) -> Self {
+        Self::by_moments("weibull", mean, scv)
+    }
+
+    /// Pareto of type I.
+    pub fn pareto(mean: f64, shape: f64) -> Self {
+        Self(json!({ "dist": "pareto", "mean": number(mean), "shape": number(shape) }))
+    }
+
+    /// Uniform.
+    pub fn uniform(min: f64, max: f64) -> Self {
+        Self(json!({ "dist": "uniform", "min": number(min), "max": number(max) }))
+    }
+
+    /// Each of `values` with equal probability.
+    pub fn empirical(values: impl IntoIterator<Item = f64>) -> Self {
+        Self(json!({ "dist": "empirical", "values": numbers(values) }))
+    }
+
+    /// The time until a Markov chain with this start and these rows of rates is absorbed.
+    pub fn phase_type(initial: &[f64], generator: &[&[f64]]) -> Self {
+        let rows: Value = generator.iter().map(|row| numbers(row.iter().copied())).collect();
+        Self(json!({ "dist": "phase-type", "initial": numbers(initial.iter().copied()), "generator": rows }))
+    }
+
+    /// The checked law of an interarrival time.
+    pub(crate) fn to_gap(&self) -> Result<crate::dist::Dist> {
+        let scenario = Scenario::builder().class(self.clone(), Self::deterministic(0.0)).build()?;
+        Ok(scenario.resolve(&Options::new())?.model.classes[0].gap().clone())
+    }
+}
+
+/// A class of customers with more than an arrival and a service law.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Class(Value);
+
+impl Class {
+    /// A class with these laws of the time between arrivals and of service.
+    pub fn new(name: &str, interarrival: Distribution, service: Distribution) -> Self {
+        Self(json!({ "name": name, "arrival": interarrival.0, "service": service.0 }))
+    }
+
+    /// With this many customers present at time 0.
+    pub fn initial(mut self, customers: u32) -> Self {
+        self.0["initial"] = customers.into();
+        self
+    }
+
+    /// With this travel time into its queue, under polling.
+    pub fn switchover(mut self, time: Distribution) -> Self {
+        self.0["switchover"] = time.0;
+        self
+    }
+
+    /// With a cost in its mean wait, such as `"3*W"`, for [`Scenario::optimize`].
+    pub fn cost(mut self, expression: &str) -> Self {
+        self.0["cost"] = expression.into();
+        self
+    }
+}
+
+/// The order of service.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Discipline {
+    /// First come, first served.
+    Fifo,
+    /// The first class is the highest.
+    Priority(Preemption),
+    /// Last come, first served.
+    Lcfs(Preemption),
+    /// All are served at once.
+    ProcessorSharing,
+    /// The server empties the classes' queues in turn.
+    Polling,
+}
+
+/// What becomes of a service when someone more urgent arrives.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Preemption {
+    /// It goes on.
+    None,
+    /// It is taken up later where it stopped.
+    Resume,
+    /// It starts again later, with a fresh service time.
+    RepeatDifferent,
+    /// It starts again later, with the same service time.
+    RepeatIdentical,
+}
+
+/// Builds the common systems of one station. For the rest, parse a scenario's text.
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct ScenarioBuilder(Value);
+
+impl Scenario {
+    /// Starts a scenario with one first-come-first-served server in steady state.
+    pub fn builder() -> ScenarioBuilder {
+        ScenarioBuilder(json!({}))
+    }
+}
+
+impl ScenarioBuilder {
+    fn set(mut self, section: &str, key: &str, value: impl Into<Value>) -> Self {
+        self.0[section][key] = value.into();
+        self
+    }
+
+    /// Adds a class named by its place: `"1"`, `"2"` and so on.
+    pub fn class(self, interarrival: Distribution, service: Distribution) -> Self {
+        let place = self.0["class"].as_array().map_or(0, Vec::len) + 1;
+        self.add(Class::new(&place.to_string(), interarrival, service))
+    }
+
+    /// Adds a class.
+    #[expect(clippy::should_implement_trait, reason = "it adds to a list, and is no sum")]
+    pub fn add(mut self, class: Class) -> Self {
+        match self.0["class"].as_array_mut() {
+            Some(classes) => classes.push(class.0),
+            None => self.0["class"] = json!([class.0]),
+        }
+        self
+    }
+
+    /// Sets the number of servers.
+    pub fn servers(self, servers: u32) -> Self {
+        self.set("station", "servers", servers)
+    }
+
+    /// Gives every customer a server at once.
+    pub fn infinite_servers(self) -> Self {
+        self.set("station", "servers", "infinite")
+    }
+
+    /// Sets the order of service.
+    pub fn discipline(self, discipline: Discipline) -> Self {
+        let (name, preemption) = match discipline {
+            Discipline::Fifo => ("fifo", Preemption::None),
+            Discipline::Priority(preemption) => ("priority", preemption),
+            Discipline::Lcfs(preemption) => ("lcfs", preemption),
+            Discipline::ProcessorSharing => ("processor-sharing", Preemption::None),
+            Discipline::Polling => ("polling", Preemption::None),
+        };
+        let preemption = match preemption {
+            Preemption::None => "none",
+            Preemption::Resume => "resume",
+            Preemption::RepeatDifferent => "repeat-different",
+            Preemption::RepeatIdentical => "repeat-identical",
+        };
+        self.set("station", "discipline", name).set("station", "preemption", preemption)
+    }
+
+    /// Sends the server on such a vacation whenever the system is empty.
+    pub fn vacation(self, time: Distribution) -> Self {
+        self.set("station", "vacation", time.0)
+    }
+
+    /// Asks about these times, and not the steady state.
+    pub fn times(self, times: impl IntoIterator<Item = f64>) -> Self {
+        self.set("run", "times", numbers(times))
+    }
+
+    /// Asks about these metrics only.
+    pub fn metrics(self, metrics: impl IntoIterator<Item = Metric>) -> Self {
+        self.set("observe", "metrics", metrics.into_iter().map(Metric::name).collect::<Value>())
+    }
+
+    /// Asks for the cdfs of times at these points.
+    pub fn cdf_at(self, points: impl IntoIterator<Item = f64>) -> Self {
+        self.set("observe", "cdf_at", numbers(points))
+    }
+
+    /// Asks for the probabilities of counts from 0 to `last`.
+    pub fn pmf_to(self, last: u32) -> Self {
+        self.set("observe", "pmf_to", last)
+    }
+
+    /// Asks for these quantiles.
+    pub fn quantiles(self, probabilities: impl IntoIterator<Item = f64>) -> Self {
+        self.set("observe", "quantiles", numbers(probabilities))
+    }
+
+    /// Asks for raw moments up to this order.
+    pub fn moments(self, order: u32) -> Self {
+        self.set("observe", "moments", order)
+    }
+
+    /// Checks the system and gives its scenario.
+    pub fn build(self) -> Result<Scenario> {
+        let scenario = Scenario::named("", &self.0.to_string(), Path::new(""))?;
+        scenario.resolve(&Options::new()).map(|_| scenario)
+    }
+}
