@@ -15,8 +15,8 @@ impl Dist {
         if !size.is_finite() {
             return matrix.map(|_| T::from_real(f64::NAN));
         }
-        if size == 0.0 {
-            return eye(order);
+        if (0..order).all(|j| (j..order).all(|i| matrix[(i, j)] == T::zero())) {
+            return self.over_moments(matrix);
         }
         match self.gamma() {
             Some((shape, rate)) if shape.fract() == 0.0 => {
@@ -40,6 +40,15 @@ impl Dist {
         let (order, unit) = (matrix.nrows(), if self.mean > 0.0 { self.mean } else { 1.0 });
         let both = self.expect_exp(&with_integral(matrix, 1.0 / unit));
         (both.view((0, 0), (order, order)).into_owned(), both.view((0, order), (order, order)).scale(unit))
+    }
+
+    /// For a strictly triangular matrix the exponential series ends, so the moments give it exactly.
+    fn over_moments<T: Scalar>(&self, matrix: &Matrix<T>) -> Matrix<T> {
+        let terms = (1..).scan(eye(matrix.nrows()), |term, k: usize| {
+            *term = product(term, matrix).unscale(k as f64);
+            (norm(term) > 0.0).then(|| term.scale(self.moment(k)))
+        });
+        terms.fold(eye(matrix.nrows()), |sum, term| sum + term)
     }
 
     /// Marches panel by panel. The exponentials at the nodes of a panel are squared when the panel doubles,

@@ -4,6 +4,6 @@ mod number;
 mod sheet;
 mod text;
 
-pub use number::DecimalMark;
+pub(crate) use number::DecimalMark;
 pub(crate) use sheet::{Column, Sheet, is_missing, simplified};
 pub(crate) use text::{decode, read, read_from};

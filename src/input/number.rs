@@ -2,8 +2,7 @@
 
 /// The sign between the whole part of a number and its fraction.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DecimalMark {
+pub(crate) enum DecimalMark {
     /// 1.5
     Point,
     /// 1,5

@@ -300,12 +300,16 @@ impl Model {
         of_classes.chain(self.stations.iter().flat_map(|station| station.setup.iter().chain(&station.vacation)))
     }
 
+    /// Whether nothing is left to chance but where the streams start.
+    pub fn is_periodic(&self) -> bool {
+        let gaps = self.classes.iter().flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);
+        self.stations.iter().all(|station| station.orders.len() <= 1)
+            && gaps.chain(self.durations()).all(|law| law.fixed().is_some())
+    }
+
     /// Whether every path is the same.
     pub fn is_deterministic(&self) -> bool {
-        let fixed =
-            |class: &Class| class.ordinary && class.arrival.entries().all(|stream| stream.gap.fixed().is_some());
-        let ordered = self.stations.iter().all(|station| station.orders.len() <= 1);
-        ordered && self.classes.iter().all(fixed) && self.durations().all(|law| law.fixed().is_some())
+        self.is_periodic() && self.classes.iter().all(|class| class.ordinary)
     }
 
     /// Whether a subject is 0 by the very make of the system: a wait where all are served at once.

@@ -29,6 +29,12 @@ pub(crate) fn of_constant(value: f64, order: usize) -> Vec<f64> {
     (0..=order).map(|k| value.powi(k as i32)).collect()
 }
 
+pub(crate) fn running_sums(terms: &[f64]) -> Vec<f64> {
+    let mut sums = terms.to_vec();
+    (1..sums.len()).for_each(|k| sums[k] += sums[k - 1]);
+    sums
+}
+
 /// The first `length` terms of the convolution of two sequences.
 pub(crate) fn convolve(left: &[f64], right: &[f64], length: usize) -> Vec<f64> {
     let mut sum = vec![0.0; length];

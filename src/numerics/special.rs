@@ -2,7 +2,7 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use statrs::function::{erf, gamma};
+use statrs::function::gamma;
 
 use super::Complex;
 
@@ -12,11 +12,6 @@ pub(crate) fn normal_tail(x: f64) -> f64 {
 
 pub(crate) fn normal_density(x: f64) -> f64 {
     (-x * x / 2.0).exp() / TAU.sqrt()
-}
-
-/// The point with probability `tail` above it.
-pub(crate) fn normal_upper_quantile(tail: f64) -> f64 {
-    SQRT_2 * erf::erfc_inv(2.0 * tail)
 }
 
 /// P(G > `x`) for a gamma variable of unit scale.

@@ -28,6 +28,7 @@ pub(crate) use system::Resolved;
 use tree::{Document, Value};
 
 use crate::error::{Error, Result};
+use crate::options::Settings;
 use crate::{input, limits};
 
 /// A system and the question asked of it, as written in TOML or JSON.
@@ -88,8 +89,40 @@ impl Scenario {
     }
 
     /// As written, expressions and all.
-    pub(crate) fn to_json(&self) -> serde_json::Value {
+    fn to_json(&self) -> serde_json::Value {
         self.document.root.to_json(&|_| None)
+    }
+
+    /// As written, with `settings` put in, so that it gives the same sweep again.
+    pub(crate) fn with_settings(&self, settings: &Settings) -> serde_json::Value {
+        let mut scenario = system::with_canonical_keys(self.to_json());
+        let mut run = system::with_canonical_keys(scenario["run"].take());
+        let counts = [
+            ("seed", settings.seed),
+            ("replicas", settings.replicas),
+            ("customers", settings.customers),
+            ("budget", settings.budget),
+        ];
+        counts.into_iter().for_each(|(key, count)| count.into_iter().for_each(|count| run[key] = count.into()));
+        settings.precision.into_iter().for_each(|precision| run["precision"] = precision.into());
+        scenario["run"] = run;
+        for (name, value) in &settings.parameters {
+            let value = tree::Node::typed(value).to_json(&|_| None);
+            match scenario["sweep"]["points"]
+                .as_array_mut()
+                .filter(|points| points.iter().all(|point| point.get(name).is_some()))
+            {
+                Some(points) => points.iter_mut().for_each(|point| point[name] = value.clone()),
+                None => scenario["sweep"][name] = serde_json::json!([value]),
+            }
+        }
+        scenario["sweep"].as_object_mut().into_iter().for_each(|sweep| sweep.retain(|_, value| !value.is_null()));
+        scenario
+    }
+
+    /// Whether any data file has been read for it.
+    pub(crate) fn names_files(&self) -> bool {
+        !self.files.loaded().is_empty()
     }
 
     /// Holds the files that have been read so far, so resolve the scenario first.

@@ -176,11 +176,7 @@ fn stations<'a>(top: &Table<'a>, chosen: &[Field<'a>], class_names: &[String]) -
 /// The scenario as JSON that gives this very model again.
 fn written_out(top: &Table, chosen: &[Field], model: &Model) -> Json {
     let reader = top.field.reader;
-    let section = |json: Json| match json {
-        Json::Object(members) => members.into_iter().map(|(key, value)| (canonical(&key), value)).collect(),
-        _ => Json::Object(Default::default()),
-    };
-    let mut scenario = section(reader.resolve(top.field.node));
+    let mut scenario = with_canonical_keys(reader.resolve(top.field.node));
     let is_chosen = |name: &str| chosen.iter().any(|field| field.key() == name);
     let parameters: Json = reader
         .parameters
@@ -190,13 +186,13 @@ fn written_out(top: &Table, chosen: &[Field], model: &Model) -> Json {
         .collect();
     if !chosen.is_empty() {
         let written = scenario["station"].take();
-        scenario["station"] = section(if written.is_array() { written[0].clone() } else { written });
+        scenario["station"] = with_canonical_keys(if written.is_array() { written[0].clone() } else { written });
         chosen.iter().for_each(|field| scenario["station"][field.key()] = reader.resolve(field.node));
     }
     if parameters.as_object().is_some_and(|parameters| !parameters.is_empty()) {
         scenario["parameters"] = parameters;
     }
-    scenario["run"] = section(top.get("run").map_or(Json::Null, |run| reader.resolve(run.node)));
+    scenario["run"] = with_canonical_keys(top.get("run").map_or(Json::Null, |run| reader.resolve(run.node)));
     scenario["run"]["seed"] = model.run.seed.into();
     for (key, value) in
         [("replicas", model.run.replicas), ("customers", model.run.customers), ("budget", model.run.budget)]
@@ -206,4 +202,12 @@ fn written_out(top: &Table, chosen: &[Field], model: &Model) -> Json {
     model.run.precision.into_iter().for_each(|precision| scenario["run"]["precision"] = precision.into());
     scenario.as_object_mut().map(|scenario| scenario.shift_remove("sweep"));
     scenario
+}
+
+/// A table with its keys in their usual spelling; an empty one in place of anything else.
+pub(super) fn with_canonical_keys(json: Json) -> Json {
+    match json {
+        Json::Object(members) => members.into_iter().map(|(key, value)| (canonical(&key), value)).collect(),
+        _ => Json::Object(Default::default()),
+    }
 }

@@ -27,6 +27,8 @@ pub(crate) struct Estimates {
     pub measured: BTreeMap<Key, Measured>,
     /// Times are in ticks, and counts are spread as `Cumulative::of_counts` says.
     pub distributions: BTreeMap<Subject, Cumulative>,
+    /// A cautious count of the independent observations of each subject.
+    pub independent: BTreeMap<Subject, f64>,
     pub groups: Vec<Vec<f64>>,
     /// Where the watcher's sums begin in each group's row.
     pub watched: usize,
@@ -128,6 +130,7 @@ impl Experiment<'_> {
         };
         let mut estimates = Estimates {
             measured: BTreeMap::new(),
+            independent: BTreeMap::new(),
             distributions: layout.cells.iter().filter_map(distribution).collect(),
             watched: layout.width,
             tick: self.plan.clock.tick,
@@ -161,6 +164,7 @@ impl Experiment<'_> {
             let measured: Vec<_> =
                 model.statistics(cell.subject).into_iter().filter(|_| weight > 0.0).filter_map(measure).collect();
             estimates.measured.extend(measured);
+            estimates.independent.insert(cell.subject, independent);
         }
         self.review(&mut estimates)?;
         Ok(estimates)
@@ -171,7 +175,6 @@ struct Measurer<'a> {
     estimates: &'a Estimates,
     cell: &'a Cell,
     student: f64,
-    /// A cautious count of the independent observations.
     independent: f64,
     /// The size of a typical time.
     scale: f64,

@@ -52,10 +52,6 @@ impl Harvest {
         self.sketches.iter_mut().zip(&other.sketches).for_each(|(own, other)| own.merge(other));
         self.partial |= other.partial;
     }
-
-    pub fn is_partial(&self) -> bool {
-        self.partial
-    }
 }
 
 pub(crate) struct Experiment<'a> {

@@ -20,7 +20,7 @@ pub(crate) use plan::Plan;
 pub(crate) use steady::Trace;
 pub(crate) use streams::Cursor;
 pub(crate) use supply::{Realm, Supply};
-pub(crate) use transient::{Prober, Stay};
+pub(crate) use transient::{Palm, Prober, Stay};
 
 /// Why a replica stopped early.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

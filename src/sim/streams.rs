@@ -48,7 +48,7 @@ impl Plan<'_> {
 
 impl Cursor {
     /// At time 0, as the scenario says.
-    pub(super) fn at_start(plan: &Plan, supply: &mut Supply, class: usize) -> Self {
+    pub fn at_start(plan: &Plan, supply: &mut Supply, class: usize) -> Self {
         match plan.model.classes[class].ordinary {
             true => Self::after_arrival(plan, supply, class, 0.0),
             false => Self::in_equilibrium(plan, supply, class),

@@ -27,6 +27,8 @@ pub struct Results {
     pub(crate) description: Vec<String>,
     pub(crate) partial: bool,
     pub(crate) summary: Vec<String>,
+    /// How many exact and law rows differ from the simulation.
+    pub(crate) failures: usize,
     pub(crate) warnings: Vec<String>,
     /// Rows that were asked for and are not given, with the reasons.
     pub(crate) left_out: Vec<String>,
@@ -150,7 +152,7 @@ impl Results {
 
     /// Whether no exact or law row disagrees with the simulation.
     pub fn passes_check(&self) -> bool {
-        !self.rows.iter().any(Row::fails)
+        self.failures == 0
     }
 
     /// Whether the work was cancelled, so that the rows rest on a part of it.

@@ -15,13 +15,15 @@ pub(crate) struct Prober<'a> {
     epochs: Vec<f64>,
     /// The wait and the sojourn of the last customer followed, in each scope.
     pub outcome: Vec<(f64, f64)>,
+    /// A customer is followed no further than this; what has not ended by then counts as infinite.
+    pub horizon: f64,
 }
 
 impl<'a> Prober<'a> {
     pub fn new(plan: &'a Plan<'a>, control: &'a Control, unit: u64, realm: Realm) -> Self {
         let setting = Setting { plan, supply: Supply::new(plan, unit, realm), control };
         let (pristine, outcome) = (Kernel::new(plan.model), vec![(0.0, 0.0); plan.model.scopes().len()]);
-        Self { setting, kernel: pristine.clone(), pristine, epochs: Vec::new(), outcome }
+        Self { setting, kernel: pristine.clone(), pristine, epochs: Vec::new(), outcome, horizon: f64::INFINITY }
     }
 
     /// Follows a customer who arrives at `time` on a copy of `path`, which has passed every instant before.
@@ -58,11 +60,16 @@ impl<'a> Prober<'a> {
     fn follow(&mut self, time: f64) -> Result<(), Halt> {
         let plan = self.setting.plan;
         let (last, series) = (plan.model.stations.len() - 1, usize::from(self.outcome.len() > 1));
-        let to_the_end = plan.model.observe.has(Metric::S);
+        let to_the_end = plan.model.observe.has(Metric::S) || self.horizon.is_finite();
+        self.outcome.fill((f64::INFINITY, f64::INFINITY));
         let mut patience = None;
         loop {
             let (now, present) = (self.kernel.next_instant(plan.clock.slack), self.kernel.present);
-            let left = (now > time).then(|| patience.get_or_insert(PATIENCE + 20 * present));
+            if now > self.horizon {
+                return Ok(());
+            }
+            let left =
+                (now > time && self.horizon.is_infinite()).then(|| patience.get_or_insert(PATIENCE + 20 * present));
             let mut arrivals = 0;
             for event in self.kernel.pass(now, &mut self.setting)? {
                 match *event {

@@ -1,0 +1,330 @@
+//! From cells to numbers in one unit, with a count and a reason for every row that is set aside.
+
+use std::collections::BTreeMap;
+
+use super::calendar::{self, DAY, HOUR, Order, Stamp, UNITS, Unit, unit_in};
+use super::columns::{Columns, Content, Service, is_named_as_date};
+use super::{Fit, Fitted, choice};
+use crate::error::{Error, Result};
+use crate::input::{Column, Sheet, is_missing, simplified};
+use crate::words::{self, counted};
+
+const MOST_CLASSES: usize = 32;
+/// The day of 1 January 1970 in a spreadsheet.
+const SERIAL_EPOCH: f64 = 25_569.0;
+
+#[derive(Debug, Default)]
+pub(super) struct ClassLog {
+    pub name: String,
+    /// Times in rising order, each with its count.
+    pub arrivals: Vec<(f64, f64)>,
+    pub services: Vec<f64>,
+}
+
+/// Times are in the unit. Calendar times count from a Monday at midnight.
+pub(super) struct Log {
+    pub unit: Option<Unit>,
+    pub has_calendar: bool,
+    pub is_counted: bool,
+    pub classes: Vec<ClassLog>,
+}
+
+/// A column of instants; NaN where a cell cannot be read.
+struct Instants {
+    /// In seconds on the local clock, unless `Scale::Bare`.
+    local: Vec<f64>,
+    /// Each one's lead over UTC, where zones are given.
+    offsets: Vec<f64>,
+    scale: Scale,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Scale {
+    Calendar,
+    TimeOfDay,
+    /// Numbers, with the unit that their header names.
+    Bare(Option<Unit>),
+}
+
+struct Reader<'a> {
+    sheet: &'a Sheet,
+    columns: &'a Columns,
+    order: Option<Order>,
+}
+
+fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).take(100_000).collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
+}
+
+impl Reader<'_> {
+    fn numbers(&self, column: &Column) -> Result<Vec<f64>> {
+        let mark = self.sheet.decimal_mark(column)?;
+        Ok(column.cells().map(|cell| mark.parse(cell).filter(|value| value.abs() < 1e19).unwrap_or(f64::NAN)).collect())
+    }
+
+    fn instants(&self, index: usize) -> Result<Instants> {
+        let (column, header, content) =
+            (self.sheet.column(index)?, &self.sheet.headers[index], self.columns.contents[index]);
+        if content == Content::Number {
+            let mut local = self.numbers(&column)?;
+            let typical = median(local.iter().copied()).unwrap_or(0.0);
+            let since_1970 =
+                [1.0, 1e3, 1e6, 1e9].into_iter().find(|per_second| (6e8..4e9).contains(&(typical / per_second)));
+            let serial = (20_000.0..80_000.0).contains(&typical)
+                && (is_named_as_date(header) || simplified(header).contains("stamp"));
+            local.iter_mut().for_each(|time| {
+                *time = if serial {
+                    ((*time - SERIAL_EPOCH) * DAY * 100.0).round() / 100.0
+                } else {
+                    *time / since_1970.unwrap_or(1.0)
+                }
+            });
+            return Ok(Instants {
+                local,
+                offsets: Vec::new(),
+                scale: if serial || since_1970.is_some() { Scale::Calendar } else { Scale::Bare(unit_in(header)) },
+            });
+        }
+        let compact = is_named_as_date(header);
+        let stamps: Vec<Option<Stamp>> = column.cells().map(|cell| Stamp::parse(cell, compact)).collect();
+        let first = || column.cells().zip(&column.lines).zip(&stamps).find(|cell| cell.1.is_some()).map(|cell| cell.0);
+        let place = || {
+            first().map_or_else(String::new, |(cell, line)| format!("{}, line {line}: in `{cell}`", self.sheet.name))
+        };
+        let digits_only = first().is_some_and(|(cell, _)| cell.bytes().all(|byte| byte.is_ascii_digit()));
+        let order = self.order.map_or_else(
+            || calendar::order_of(stamps.iter().flatten().filter_map(|stamp| stamp.date), digits_only, place),
+            Ok,
+        )?;
+        let seconds = |stamp: &Stamp| match stamp.date {
+            Some(date) if content != Content::Time => Some(date.seconds(order)? + stamp.seconds.unwrap_or(0.0)),
+            _ => stamp.seconds.filter(|_| content == Content::Time),
+        };
+        let zoned = stamps.iter().flatten().any(|stamp| stamp.offset.is_some());
+        Ok(Instants {
+            local: stamps.iter().map(|stamp| stamp.as_ref().and_then(seconds).unwrap_or(f64::NAN)).collect(),
+            offsets: stamps
+                .iter()
+                .filter(|_| zoned)
+                .map(|stamp| stamp.and_then(|stamp| stamp.offset).unwrap_or(f64::NAN))
+                .collect(),
+            scale: if content == Content::Time { Scale::TimeOfDay } else { Scale::Calendar },
+        })
+    }
+
+    fn arrivals(&self, index: usize) -> Result<Instants> {
+        let mut times = self.instants(index)?;
+        if let Some(dates) = self.columns.date.map(|date| self.instants(date)).transpose()? {
+            let per_step = if let Scale::Bare(unit) = times.scale { unit.map_or(HOUR, |unit| unit.1) } else { 1.0 };
+            times.local.iter_mut().zip(dates.local).for_each(|(time, date)| {
+                *time = (date / DAY).floor() * DAY
+                    + if times.scale == Scale::Calendar { time.rem_euclid(DAY) } else { *time * per_step }
+            });
+            times.scale = if dates.scale == Scale::Calendar {
+                Scale::Calendar
+            } else {
+                return Err(Error::input(format!(
+                    "{}: the column of dates holds none; check `--arrival`",
+                    self.sheet.name
+                )));
+            };
+        }
+        times.to_one_clock();
+        Ok(times)
+    }
+
+    /// The lengths from starts to ends, and their unit. An end at an earlier time of day is on the next day.
+    fn between(&self, start: usize, end: usize) -> Result<(Vec<f64>, Option<Unit>)> {
+        let (starts, ends) = (self.instants(start)?, self.instants(end)?);
+        let shift = |row: usize| {
+            starts
+                .offsets
+                .get(row)
+                .zip(ends.offsets.get(row))
+                .map(|(start, end)| end - start)
+                .filter(|shift| shift.is_finite())
+                .unwrap_or(0.0)
+        };
+        let length = |(row, (start, end)): (usize, (&f64, &f64))| match (starts.scale, ends.scale) {
+            // Both at midnight is how logs say "did not happen".
+            (Scale::TimeOfDay, _) | (_, Scale::TimeOfDay) if *start == 0.0 && *end > HOUR * 3.0 => f64::NAN,
+            (Scale::TimeOfDay, _) | (_, Scale::TimeOfDay) => Some((end - start - shift(row)).rem_euclid(DAY))
+                .filter(|length| end % DAY >= start % DAY || *length < DAY * 0.75)
+                .unwrap_or(-1.0),
+            _ => end - start - shift(row),
+        };
+        let unit = if let Scale::Bare(unit) = starts.scale { unit } else { Some(UNITS[1].0) };
+        Ok((starts.local.iter().zip(&ends.local).enumerate().map(length).collect(), unit))
+    }
+
+    fn services(&self, service: Service) -> Result<(Vec<f64>, Option<Unit>)> {
+        let index = match service {
+            Service::Between(start, end) => return self.between(start, end),
+            Service::Durations(index) => index,
+        };
+        if self.columns.contents[index] == Content::Time {
+            return Ok((self.instants(index)?.local, Some(UNITS[1].0)));
+        }
+        let lengths = self.numbers(&self.sheet.column(index)?)?;
+        let by_span = || {
+            let (spans, unit) = self.columns.span.and_then(|(start, end)| self.between(start, end).ok())?;
+            let ratio = median(spans.iter().zip(&lengths).map(|(span, length)| span / length))? * unit?.1;
+            UNITS.iter().map(|unit| unit.0).find(|unit| (0.7..1.4).contains(&(ratio / unit.1)))
+        };
+        let unit = unit_in(&self.sheet.headers[index]).or_else(by_span);
+        Ok((lengths, unit))
+    }
+}
+
+impl Instants {
+    /// A zone that changes only with the seasons is left alone, since people keep to the local clock. Other
+    /// mixtures are put on the clock of the zone nearest UTC.
+    fn to_one_clock(&mut self) {
+        let zones = || self.offsets.iter().copied().filter(|offset| offset.is_finite());
+        let (least, most) = zones()
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), offset| (least.min(offset), most.max(offset)));
+        if least >= most {
+            return;
+        }
+        let mut in_order: Vec<(f64, f64)> = self
+            .local
+            .iter()
+            .zip(&self.offsets)
+            .map(|(time, &offset)| (time - offset, offset))
+            .filter(|time| time.0.is_finite())
+            .collect();
+        in_order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let changes: Vec<f64> =
+            in_order.windows(2).filter(|pair| pair[0].1 != pair[1].1).map(|pair| pair[1].0).collect();
+        if most - least > HOUR || changes.windows(2).any(|pair| pair[1] - pair[0] < 30.0 * DAY) {
+            let common = zones().min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+            self.local
+                .iter_mut()
+                .zip(&self.offsets)
+                .filter(|(_, offset)| offset.is_finite())
+                .for_each(|(time, offset)| *time += common - offset);
+        }
+    }
+}
+
+/// The scenario's unit, and the factors that bring arrivals and services into it.
+fn units(
+    fit: &Fit,
+    arrivals: Option<&Instants>,
+    of_service: Option<Option<Unit>>,
+    fitted: &mut Fitted,
+) -> Result<(Option<Unit>, f64, f64)> {
+    let spellings: Vec<(&str, Unit)> =
+        UNITS.iter().flat_map(|(unit, names)| names.iter().rev().map(|&name| (name, *unit))).collect();
+    let given = choice("unit", fit.unit.as_deref(), &spellings)?;
+    let of_arrivals =
+        arrivals.and_then(|times| if let Scale::Bare(unit) = times.scale { unit } else { Some(UNITS[1].0) });
+    let by_span = arrivals.filter(|times| !matches!(times.scale, Scale::Bare(_))).map(|times| {
+        let span = times.local.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+            - times.local.iter().copied().fold(f64::INFINITY, f64::min);
+        UNITS[if span >= 2.0 * DAY {
+            3
+        } else if span >= 3.0 * HOUR {
+            2
+        } else {
+            1
+        }]
+        .0
+    });
+    let unit =
+        given.or(of_service.flatten().filter(|unit| unit.1 != 1.0 || by_span.is_none())).or(by_span).or(of_arrivals);
+    let mut of_service =
+        of_service.map(|own| own.or(given.filter(|_| by_span.is_some())).or(of_arrivals.filter(|_| by_span.is_none())));
+    if of_service == Some(None) && by_span.is_some() {
+        fitted.warnings.push("the durations name no unit and are taken as seconds; `--unit` gives theirs".into());
+        of_service = Some(Some(UNITS[1].0));
+    }
+    let factor = |own: Option<Unit>| own.zip(unit).map_or(1.0, |(own, unit)| own.1 / unit.1);
+    let converted = of_service
+        .flatten()
+        .filter(|own| Some(*own) != unit)
+        .map_or_else(String::new, |own| format!("; the durations are in {}", own.0));
+    fitted.diagnostics.push(format!("Unit of time: {}{converted}.", unit.map_or("that of the file", |unit| unit.0)));
+    Ok((unit, factor(of_arrivals), factor(of_service.flatten())))
+}
+
+pub(super) fn read(sheet: &Sheet, columns: &Columns, fit: &Fit, fitted: &mut Fitted) -> Result<Log> {
+    let order = choice(
+        "date-order",
+        fit.date_order.as_deref(),
+        &[("dmy", Order::DayMonthYear), ("mdy", Order::MonthDayYear), ("ymd", Order::YearMonthDay)],
+    )?;
+    let reader = Reader { sheet, columns, order };
+    let arrivals = columns.arrival.map(|index| reader.arrivals(index)).transpose()?;
+    let services = columns.service.map(|service| reader.services(service)).transpose()?;
+    let counts = columns.count.map(|index| reader.numbers(&sheet.column(index)?)).transpose()?;
+    let labels = sheet.column(columns.class.unwrap_or(0))?;
+    let (unit, per_arrival, per_service) =
+        units(fit, arrivals.as_ref(), services.as_ref().map(|services| services.1), fitted)?;
+    let has_calendar = arrivals.as_ref().is_some_and(|times| times.scale == Scale::Calendar);
+    if counts.is_some() && arrivals.is_none() && fit.bin.is_none() {
+        return Err(Error::input(format!(
+            "{}: the counts have no times; name their column with `--arrival`, or give the length of an interval with `--bin`",
+            sheet.name
+        )));
+    }
+    // 1970 began on a Thursday.
+    let earliest = arrivals.iter().flat_map(|times| &times.local).copied().fold(f64::INFINITY, f64::min);
+    let origin =
+        if has_calendar { ((earliest + 3.0 * DAY) / calendar::WEEK).floor() * calendar::WEEK - 3.0 * DAY } else { 0.0 };
+    let (mut classes, mut aside): (BTreeMap<String, ClassLog>, BTreeMap<&str, (usize, u64)>) = Default::default();
+    let mut set_aside = |reason, line| aside.entry(reason).or_insert((0, line)).0 += 1;
+    labels.totals.iter().for_each(|&line| set_aside("altogether: a row of totals", line));
+    for (row, (label, &line)) in labels.cells().zip(&labels.lines).enumerate() {
+        let time = arrivals
+            .as_ref()
+            .map(|times| (times.local[row] - origin) * per_arrival)
+            .or(counts.as_ref().and(fit.bin).map(|bin| row as f64 * bin));
+        let (count, label) = (counts.as_ref().map_or(1.0, |counts| counts[row]), columns.class.map_or("", |_| label));
+        let fault = [
+            (time.is_some_and(f64::is_nan), "altogether: the time is missing or cannot be read"),
+            (!(count >= 0.0 && count.fract() == 0.0), "altogether: the count is missing, negative or no whole number"),
+            (columns.class.is_some() && is_missing(label), "altogether: the class is missing"),
+        ];
+        if let Some((_, reason)) = fault.into_iter().find(|fault| fault.0) {
+            set_aside(reason, line);
+            continue;
+        }
+        let class = classes
+            .entry(label.to_lowercase())
+            .or_insert_with(|| ClassLog { name: label.into(), ..ClassLog::default() });
+        class.arrivals.extend(time.map(|time| (time, count)));
+        match services.as_ref().map(|services| services.0[row] * per_service) {
+            Some(length) if length > 0.0 => class.services.push(length),
+            Some(0.0) => set_aside("from the service law: the duration is 0", line),
+            Some(length) if length < 0.0 => set_aside("from the service law: the duration is negative", line),
+            Some(_) => set_aside("from the service law: the duration is missing or cannot be read", line),
+            None => {}
+        }
+        if classes.len() > MOST_CLASSES {
+            return Err(Error::input(format!(
+                "{}, line {line}: there are more than the limit of {MOST_CLASSES} classes; check `--class`",
+                sheet.name
+            )));
+        }
+    }
+    fitted.diagnostics.push(format!("Read {}.", counted(labels.lines.len(), "row")));
+    fitted.warnings.extend(aside.iter().map(|(reason, (count, line))| {
+        format!("set aside {} {reason} (the first on line {line})", counted(*count, "row"))
+    }));
+    let lost: usize = aside.iter().filter(|aside| aside.0.starts_with("altogether")).map(|aside| aside.1.0).sum();
+    if 2 * lost > labels.lines.len() || classes.is_empty() {
+        let reasons = words::listed(&fitted.warnings, "and");
+        return Err(Error::input(format!(
+            "{}: most rows cannot be used: {reasons}; check the columns with `--arrival`, `--count` and `--date-order`",
+            sheet.name
+        )));
+    }
+    let mut classes: Vec<ClassLog> = classes.into_values().collect();
+    classes
+        .iter_mut()
+        .for_each(|class| class.arrivals.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1))));
+    Ok(Log { unit, has_calendar, is_counted: counts.is_some(), classes })
+}
