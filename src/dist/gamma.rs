@@ -49,10 +49,11 @@ impl Gamma {
         let (mut candidates, mut uniforms) = ([0.0; BLOCK], [0.0; BLOCK]);
         source.normals(&mut candidates);
         source.uniforms(&mut uniforms);
+        let (values, candidates, tests) = (&mut *block, &candidates, &uniforms);
         vectorized(
             #[inline(always)]
-            || {
-                for ((value, &normal), &uniform) in block.iter_mut().zip(&candidates).zip(&uniforms) {
+            move || {
+                for ((value, &normal), &uniform) in values.iter_mut().zip(candidates).zip(tests) {
                     let root = 1.0 + spread * normal;
                     let cube = vector::max(root * root * root, 1e-300);
                     let bound = normal * normal / 2.0 + lifted * (1.0 - cube + vector::ln(cube));
@@ -67,7 +68,7 @@ impl Gamma {
         if self.shape < 1.0 {
             source.uniforms(&mut uniforms);
             let exponent = 1.0 / self.shape;
-            map_in_place(&mut uniforms, |uniform| vector::exp(vector::ln(uniform) * exponent));
+            map_in_place(&mut uniforms, move |uniform| vector::exp(vector::ln(uniform) * exponent));
             block.iter_mut().zip(uniforms).for_each(|(value, factor)| *value *= factor);
         }
     }
@@ -145,7 +146,7 @@ impl Family for Gamma {
             block.iter_mut().zip(&factors).for_each(|(product, factor)| *product *= factor);
         }
         let scale = -1.0 / self.rate;
-        map_in_place(block, |product| vector::ln(product) * scale);
+        map_in_place(block, move |product| vector::ln(product) * scale);
     }
 
     fn length_biased(&self, source: &mut Source) -> f64 {

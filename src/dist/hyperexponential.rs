@@ -82,10 +82,10 @@ impl Family for Hyperexponential {
         let mut choices = [0.0; BLOCK];
         source.uniforms(&mut choices);
         source.uniforms(block);
-        map_in_place(block, |uniform| -vector::ln(uniform));
+        map_in_place(block, move |uniform| -vector::ln(uniform));
         vectorized(
             #[inline(always)]
-            || {
+            move || {
                 let (mut means, mut passed) = ([0.0; BLOCK], 0.0);
                 for &(probability, rate) in &self.0 {
                     let branch_mean = 1.0 / rate;

@@ -52,7 +52,7 @@ impl Family for Lognormal {
     fn fill(&self, source: &mut Source, block: &mut Block) {
         source.normals(block);
         let Self { median, sigma } = *self;
-        map_in_place(block, |normal| median * vector::exp(sigma * normal));
+        map_in_place(block, move |normal| median * vector::exp(sigma * normal));
     }
 
     fn length_biased(&self, source: &mut Source) -> f64 {

@@ -48,8 +48,8 @@ impl Family for Pareto {
     fn fill(&self, source: &mut Source, block: &mut Block) {
         source.uniforms(block);
         let (least, power) = (self.least, -1.0 / self.shape);
-        map_in_place(block, |uniform| vector::ln(uniform) * power);
-        map_in_place(block, |logarithm| least * vector::exp(logarithm));
+        map_in_place(block, move |uniform| vector::ln(uniform) * power);
+        map_in_place(block, move |logarithm| least * vector::exp(logarithm));
     }
 
     fn length_biased(&self, source: &mut Source) -> f64 {

@@ -175,7 +175,7 @@ impl Family for General {
                 if used == stays.len() {
                     source.uniforms(&mut choices);
                     source.uniforms(&mut stays);
-                    map_in_place(&mut stays, |uniform| -vector::ln(uniform));
+                    map_in_place(&mut stays, move |uniform| -vector::ln(uniform));
                     used = 0;
                 }
                 *value += stays[used] * self.moves[current].0;

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
 use crate::numerics::interpolant::Interpolant;
-use crate::numerics::{lattice, roots};
+use crate::numerics::{lattice, roots, vector};
 use crate::words;
 
 #[derive(Debug)]
@@ -96,33 +96,60 @@ impl Profile {
         periods * self.cycle.map_or(0.0, |cycle| cycle.1) + partial
     }
 
-    /// The first time at which Λ reaches `level` > 0; infinite if it never does.
+    /// The first time at which Λ reaches `level` > 0; beyond any horizon if it never does.
     #[inline]
     pub fn inverse(&self, level: f64) -> f64 {
-        let (start, level) = match self.cycle {
-            None => (0.0, level),
-            Some((_, 0.0)) => return f64::INFINITY,
-            Some((period, total)) => {
-                // A level reached at the end of a period belongs to that period, not to the next.
-                let periods = (level * ((1.0 - 1e-14) / total)) as i64 as f64;
-                (periods * period, (level - periods * total).min(total))
+        let (start, level) = Self::unfold(self.cycle, level);
+        match &self.shape {
+            Shape::Pieces(pieces) => start + Self::within_pieces(pieces, level),
+            Shape::Sinusoid { period, .. } => {
+                start + self.table().and_then(|table| table.at(level)).unwrap_or_else(|| self.search(level, *period))
             }
+        }
+    }
+
+    /// The same for many levels, in place. Short passes let the processor overlap what one long chain would not.
+    pub fn invert_all(&self, levels: &mut [f64]) {
+        let (Some(table), Some(cycle)) = (self.table(), self.cycle) else {
+            return levels.iter_mut().for_each(|level| *level = self.inverse(*level));
         };
-        start
-            + match &self.shape {
-                Shape::Pieces(pieces) => {
-                    let piece =
-                        &pieces[pieces.partition_point(|piece| piece.before < level * (1.0 - 1e-14)).max(1) - 1];
-                    let rest = level - piece.before;
-                    let end_rate = (piece.rate * piece.rate + 2.0 * piece.slope * rest).max(0.0).sqrt();
-                    if rest > 0.0 { 2.0 * rest / (piece.rate + end_rate) } else { 0.0 }.min(f64::MAX) + piece.from
-                }
-                &Shape::Sinusoid { base, period, ref inverse, .. } => {
-                    let exact = |level| self.search(level, period);
-                    let table = inverse.get_or_init(|| Interpolant::new(exact, base * period, 512, 1e-12 * period));
-                    table.at(level).unwrap_or_else(|| exact(level))
-                }
-            }
+        for levels in levels.chunks_mut(256) {
+            let mut starts = [0.0; 256];
+            let starts = &mut starts[..levels.len()];
+            starts.copy_from_slice(levels);
+            vector::map_in_place(starts, move |level| Self::unfold(Some(cycle), level).0);
+            vector::map_in_place(levels, move |level| Self::unfold(Some(cycle), level).1);
+            table.map_all(levels, |level| self.search(level, cycle.0));
+            levels.iter_mut().zip(starts).for_each(|(time, start)| *time += *start);
+        }
+    }
+
+    /// The start of the period in which a level is reached, and what is left of the level there.
+    #[inline(always)]
+    fn unfold(cycle: Option<(f64, f64)>, level: f64) -> (f64, f64) {
+        let Some((period, total)) = cycle else { return (0.0, level) };
+        // A level reached at the end of a period belongs to that period, not to the next.
+        let periods = vector::round(level * ((1.0 - 1e-14) / vector::max(total, 1e-100)) + 0.5) - 1.0;
+        let periods = vector::max(periods, 0.0);
+        (periods * period, vector::max(vector::min(level - periods * total, total), 0.0))
+    }
+
+    fn within_pieces(pieces: &[Piece], level: f64) -> f64 {
+        let piece = &pieces[pieces.partition_point(|piece| piece.before < level * (1.0 - 1e-14)).max(1) - 1];
+        let rest = level - piece.before;
+        let end_rate = (piece.rate * piece.rate + 2.0 * piece.slope * rest).max(0.0).sqrt();
+        piece.from + if rest > 0.0 { 2.0 * rest / (piece.rate + end_rate) } else { 0.0 }
+    }
+
+    /// Of a sinusoid's inverse over one period.
+    #[inline]
+    fn table(&self) -> Option<&Interpolant> {
+        let &Shape::Sinusoid { base, period, ref inverse, .. } = &self.shape else { return None };
+        Some(
+            inverse.get_or_init(|| {
+                Interpolant::new(|level| self.search(level, period), base * period, 512, 1e-12 * period)
+            }),
+        )
     }
 
     #[cold]

@@ -53,7 +53,7 @@ impl Source {
         let (radii, angles) = block.split_at_mut(BLOCK / 2);
         vectorized(
             #[inline(always)]
-            || {
+            move || {
                 for (first, second) in radii.iter_mut().zip(angles) {
                     let radius = (-2.0 * vector::ln(*first)).sqrt();
                     let (sine, cosine) = vector::sin_cos_turns(*second - 0.5);

@@ -58,7 +58,7 @@ impl Family for Uniform {
     fn fill(&self, source: &mut Source, block: &mut Block) {
         source.uniforms(block);
         let (low, width) = (self.low, self.high - self.low);
-        map_in_place(block, |uniform| low + width * uniform);
+        map_in_place(block, move |uniform| low + width * uniform);
     }
 
     fn length_biased(&self, source: &mut Source) -> f64 {

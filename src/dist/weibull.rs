@@ -66,9 +66,9 @@ impl Family for Weibull {
     fn fill(&self, source: &mut Source, block: &mut Block) {
         source.uniforms(block);
         let (scale, power) = (self.scale, 1.0 / self.shape);
-        map_in_place(block, |uniform| -vector::ln(uniform));
-        map_in_place(block, |exponential| vector::ln(exponential) * power);
-        map_in_place(block, |logarithm| scale * vector::exp(logarithm));
+        map_in_place(block, move |uniform| -vector::ln(uniform));
+        map_in_place(block, move |exponential| vector::ln(exponential) * power);
+        map_in_place(block, move |logarithm| scale * vector::exp(logarithm));
     }
 
     fn length_biased(&self, source: &mut Source) -> f64 {

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use super::matrix::{Matrix, inverse};
+use super::vector::{self, vectorized};
 
 const TERMS: usize = 6;
 
@@ -38,6 +39,26 @@ impl Interpolant {
         let index = position as u32;
         let value = polynomial(self.cells.get(index as usize)?, position - f64::from(index));
         (!value.is_nan()).then_some(value)
+    }
+
+    /// Replaces each of at most 256 points by its value, asking `function` where the table declines.
+    pub fn map_all(&self, points: &mut [f64], function: impl Fn(f64) -> f64) {
+        let (mut indices, mut positions, scale) = ([0u32; 256], [0.0; 256], self.cells_per_unit);
+        let places = indices.iter_mut().zip(&mut positions).zip(&*points);
+        vectorized(
+            #[inline(always)]
+            move || {
+                for ((index, position), &point) in places {
+                    let whole;
+                    (whole, *index) = vector::floor(point * scale);
+                    *position = point * scale - whole;
+                }
+            },
+        );
+        for ((point, &index), &position) in points.iter_mut().zip(&indices).zip(&positions) {
+            let value = self.cells.get(index as usize).map_or(f64::NAN, |cell| polynomial(cell, position));
+            *point = if value.is_nan() { function(*point) } else { value };
+        }
     }
 }
 

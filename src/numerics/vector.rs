@@ -16,6 +16,8 @@ static LEVEL: LazyLock<Level> =
     LazyLock::new(|| if std::env::var_os("QLAWS_PORTABLE").is_some() { Level::baseline() } else { Level::new() });
 
 /// Runs `body`, an `#[inline(always)]` closure, as compiled for the widest vectors that the processor has.
+///
+/// It must capture numbers by value: behind a reference they might change with any store, and the loop stays scalar.
 #[inline(always)]
 pub(crate) fn vectorized<R>(body: impl FnOnce() -> R) -> R {
     dispatch!(*LEVEL, _simd => body())
@@ -26,7 +28,7 @@ pub(crate) fn vectorized<R>(body: impl FnOnce() -> R) -> R {
 pub(crate) fn map_in_place(values: &mut [f64], function: impl Fn(f64) -> f64) {
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             for value in values {
                 *value = function(*value);
             }
@@ -39,7 +41,7 @@ pub(crate) fn map_in_place(values: &mut [f64], function: impl Fn(f64) -> f64) {
 pub(crate) fn sum(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             let mut parts = [0.0; LANES];
             let (chunks, rest) = values.as_chunks::<LANES>();
             for chunk in chunks {
@@ -68,6 +70,14 @@ pub(crate) fn min(a: f64, b: f64) -> f64 {
 #[inline(always)]
 pub(crate) fn round(x: f64) -> f64 {
     (x + TWO_TO_52) - TWO_TO_52
+}
+
+/// The whole part of `x`, held from 0 to 2³¹, as a float and as an integer.
+#[inline(always)]
+pub(crate) fn floor(x: f64) -> (f64, u32) {
+    let x = max(min(x, 2_147_483_648.0), 0.0);
+    let whole = round(x) - if round(x) > x { 1.0 } else { 0.0 };
+    (whole, (whole + TWO_TO_52).to_bits() as u32)
 }
 
 #[inline(always)]

@@ -41,7 +41,9 @@ impl Plan<'_> {
     pub(super) fn real_times(&self, class: usize, times: &mut [f64]) {
         if let Some(profile) = &self.model.classes[class].arrival.first().profile {
             let per_tick = 1.0 / self.clock.tick;
-            times.iter_mut().for_each(|time| *time = vector::round(profile.inverse(*time / TICKS_PER_MEAN) * per_tick));
+            vector::map_in_place(times, move |own| own / TICKS_PER_MEAN);
+            profile.invert_all(times);
+            vector::map_in_place(times, move |time| vector::round(time * per_tick));
         }
     }
 }
@@ -67,6 +69,11 @@ impl Cursor {
             ((length - left).max(0.0), left)
         };
         Self { next: plan.real_time(class, 0, left).max(1.0), own_last: -age, own_next: left, entry: 0 }
+    }
+
+    /// At time 0, for a caller who follows the stream's own clock by itself.
+    pub(super) fn with_first_gap(gap: f64) -> Self {
+        Self { own_next: gap, ..Self::default() }
     }
 
     /// Just after a renewal at `time`.

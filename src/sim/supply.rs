@@ -43,7 +43,7 @@ impl Variates {
         self.timed.law.fill(&mut self.source, &mut self.block);
         // A time with a density is never 0.
         let (scale, least) = (self.timed.scale, if self.timed.law.is_discrete() { 0.0 } else { 1.0 });
-        map_in_place(&mut self.block[..], |time| vector::max(vector::round(time * scale), least));
+        map_in_place(&mut self.block[..], move |time| vector::max(vector::round(time * scale), least));
         self.used = 0;
     }
 

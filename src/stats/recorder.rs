@@ -10,6 +10,7 @@ const WEIGHT_UNIT: f64 = (1 << 20) as f64;
 /// A float's exponent and top seven bits of mantissa name the histogram's bin.
 const BIN_SHIFT: u32 = 45;
 const FIRST_BIN: u64 = (1023 << 7) - 1;
+const CHUNK: usize = 256;
 const MOST_ATOMS: f64 = 65_536.0;
 
 /// What is kept of each sample. Times are in whatever unit the caller records.
@@ -78,6 +79,11 @@ fn bin_of(time: f64, scale: f64) -> u32 {
     if time > 0.0 { bin as u32 } else { 0 }
 }
 
+#[inline(always)]
+fn is_on_lattice(time: f64, step: f64) -> bool {
+    (time > 0.0) & (time < step * MOST_ATOMS) & (vector::round(time * (1.0 / step)) * step == time)
+}
+
 fn lower_edge(bin: usize) -> f64 {
     f64::from_bits((bin as u64 + FIRST_BIN) << BIN_SHIFT)
 }
@@ -103,9 +109,7 @@ impl Times {
     }
 
     fn bin(&mut self, time: f64, weight: u64, gauge: &Gauge) {
-        let on_lattice =
-            |step: &f64| time > 0.0 && time < step * MOST_ATOMS && vector::round(time / step) * step == time;
-        let counter = if gauge.lattices.iter().any(on_lattice) {
+        let counter = if gauge.lattices.iter().any(|&step| is_on_lattice(time, step)) {
             self.atoms.entry(time as u64).or_default()
         } else {
             let bin = bin_of(time, 1.0 / gauge.bin_unit) as usize;
@@ -131,35 +135,55 @@ impl Times {
         if gauge.points.len() <= 32 {
             let mut earlier = 0.0;
             for (between, &point) in self.between.iter_mut().zip(&gauge.points) {
-                let below = vector::sum(times, |time| if time <= point { 1.0 } else { 0.0 });
+                let below = vector::sum(times, move |time| if time <= point { 1.0 } else { 0.0 });
                 *between += below - std::mem::replace(&mut earlier, below);
             }
         } else {
             times.iter().for_each(|&time| self.between[gauge.points.partition_point(|&point| point < time)] += 1.0);
         }
-        match (self.sketched, gauge.lattices.is_empty()) {
-            (false, _) => {}
-            (true, true) => times.chunks(256).for_each(|chunk| self.bin_all(chunk, 1.0 / gauge.bin_unit)),
-            (true, false) => times.iter().for_each(|&time| self.bin(time, 1, gauge)),
+        if self.sketched {
+            times.chunks(CHUNK).for_each(|chunk| self.bin_chunk(chunk, gauge));
+        }
+    }
+
+    fn bin_chunk(&mut self, times: &[f64], gauge: &Gauge) {
+        let hits =
+            |&step: &f64| vector::sum(times, move |time| if is_on_lattice(time, step) { 1.0 } else { 0.0 }) > 0.0;
+        if !gauge.lattices.iter().any(hits) {
+            return self.bin_all(times, 1.0 / gauge.bin_unit);
+        }
+        // Those off the lattices go to the front and the others to the back, without a branch.
+        let (mut sorted, mut off, mut on) = ([0.0; CHUNK + 1], 0, CHUNK);
+        for &time in times {
+            let hit = gauge.lattices.iter().fold(false, |hit, &step| hit | is_on_lattice(time, step));
+            (sorted[off], sorted[on]) = (time, time);
+            (off, on) = (off + usize::from(!hit), on - usize::from(hit));
+        }
+        self.bin_all(&sorted[..off], 1.0 / gauge.bin_unit);
+        for run in sorted[on + 1..].chunk_by(|a, b| a == b) {
+            *self.atoms.entry(run[0] as u64).or_default() += run.len() as u64;
         }
     }
 
     fn bin_all(&mut self, times: &[f64], scale: f64) {
-        let mut bins = [0u32; 256];
+        let mut bins = [0u32; CHUNK];
+        let places = &mut bins;
         let highest = vectorized(
             #[inline(always)]
-            || {
+            move || {
                 let mut highest = 0;
-                for (bin, &time) in bins.iter_mut().zip(times) {
+                for (bin, &time) in places.iter_mut().zip(times) {
                     *bin = bin_of(time, scale);
                     highest = highest.max(*bin);
                 }
                 highest
             },
         );
-        self.bins.resize(self.bins.len().max(highest as usize + 1), 0);
-        let counters = &mut self.bins[..];
-        bins[..times.len()].iter().for_each(|&bin| counters[bin as usize] += 1);
+        // A mask in place of a check on each index.
+        let mask = (highest as usize + 1).next_power_of_two() - 1;
+        self.bins.resize(self.bins.len().max(mask + 1), 0);
+        let counters = &mut self.bins[..=mask];
+        bins[..times.len()].iter().for_each(|&bin| counters[bin as usize & mask] += 1);
     }
 
     pub fn absorb(&mut self, other: &Self) {

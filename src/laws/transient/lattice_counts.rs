@@ -92,7 +92,7 @@ fn dot(left: &[f64], right: &[f64]) -> f64 {
     let ((chunks, rest), (others, other_rest)) = (left.as_chunks::<LANES>(), right.as_chunks::<LANES>());
     let parts = vectorized(
         #[inline(always)]
-        || {
+        move || {
             let mut parts = [0.0; LANES];
             for (chunk, other) in chunks.iter().zip(others) {
                 (0..LANES).for_each(|lane| parts[lane] += chunk[lane] * other[lane]);

@@ -10,7 +10,6 @@ use super::workload::Sampler;
 use super::{Engine, Trace, Window};
 use crate::dist::BLOCK;
 use crate::model::{Discipline, Preemption};
-use crate::numerics::vector::vectorized;
 use crate::sim::kernel::Setting;
 use crate::sim::servers::Servers;
 use crate::sim::{Cursor, Halt, Plan};
@@ -60,7 +59,6 @@ pub(super) struct Fast {
     merger: Merger,
     /// With several servers: departures, with their classes, that lie past the windows so far.
     pending: Vec<(f64, usize)>,
-    keys: Vec<u64>,
     sampler: Sampler,
 }
 
@@ -84,7 +82,6 @@ impl Fast {
             rounds: Rounds::new(model, opens),
             merger: Merger::default(),
             pending: Vec::new(),
-            keys: Vec::new(),
             sampler: Sampler::new(opens),
         }
     }
@@ -93,11 +90,8 @@ impl Fast {
     fn arrive(&mut self, end: f64, Setting { supply, .. }: &mut Setting, trace: &mut Trace) {
         let first = trace.first_class();
         for (class, (line, flow)) in self.lines.iter_mut().zip(&mut trace.flows[first..]).enumerate() {
-            while let Some(mut time) = line.epochs.last().copied().filter(|&last| last <= end) {
-                line.epochs.extend(supply.gaps[class][0].take(BLOCK).iter().map(move |gap| {
-                    time += gap;
-                    time
-                }));
+            while let Some(&last) = line.epochs.last().filter(|&&last| last <= end) {
+                accumulate(&mut line.epochs, last, supply.gaps[class][0].take(BLOCK));
             }
             while line.works.len() < line.epochs.len() {
                 line.works.extend_from_slice(supply.services[0][class][0].take(BLOCK));
@@ -121,31 +115,34 @@ impl Fast {
             }
         }
         if !self.one_server {
-            merge::sort_due(&mut self.pending, end, &mut self.keys);
-            trace.flows[0].departures.extend(self.keys.iter().map(|&key| merge::time_of(key)));
+            let keys = merge::sort_due(&mut self.pending, end, &mut self.merger);
+            merge::append_times(keys, &mut trace.flows[0].departures);
             if first > 0 {
-                self.keys
-                    .iter()
-                    .for_each(|&key| trace.flows[1 + merge::class_of(key)].departures.push(merge::time_of(key)));
+                keys.iter().for_each(|&key| trace.flows[1 + merge::class_of(key)].departures.push(merge::time_of(key)));
             }
         }
     }
 }
 
 /// Appends `operation` of the pairs from two lists, the first of which is the shorter.
-#[inline(always)]
+#[inline]
 fn combine(out: &mut Vec<f64>, left: &[f64], right: &[f64], operation: impl Fn(f64, f64) -> f64) {
-    let old = out.len();
-    out.resize(old + left.len(), 0.0);
-    let out = &mut out[old..];
-    vectorized(
-        #[inline(always)]
-        || {
-            for ((out, &left), &right) in out.iter_mut().zip(left).zip(right) {
-                *out = operation(left, right);
-            }
-        },
-    );
+    out.extend(left.iter().zip(right).map(|(&left, &right)| operation(left, right)));
+}
+
+/// Appends the epochs that follow `time`. Sums of ticks are exact in any order, so four are made in one step.
+fn accumulate(epochs: &mut Vec<f64>, mut time: f64, gaps: &[f64]) {
+    let (fours, rest) = gaps.as_chunks::<4>();
+    let mut sums = [[0.0; 4]; BLOCK / 4];
+    for (sums, &[a, b, c, d]) in sums.iter_mut().zip(fours) {
+        *sums = [time + a, time + (a + b), time + (a + b + c), time + ((a + b) + (c + d))];
+        time = sums[3];
+    }
+    epochs.extend_from_slice(sums[..fours.len()].as_flattened());
+    for gap in rest {
+        time += gap;
+        epochs.push(time);
+    }
 }
 
 impl Engine for Fast {

@@ -9,7 +9,8 @@ use super::Window;
 use super::trace::due;
 use crate::stats::Counts;
 
-const PARTS: usize = 4;
+/// More parts no longer fit the registers.
+const PARTS: usize = 2;
 
 /// Which comes first when a step up and a step down share an instant.
 pub(super) enum Tie<'a> {
@@ -42,7 +43,6 @@ impl Merge {
         tie: Tie,
         time_at: &mut Counts,
     ) {
-        let downs = &downs[..due(downs, window.to)];
         self.steps.clear();
         for list in [ups, downs] {
             self.steps.extend(list.iter().map(|time| time.to_bits()));

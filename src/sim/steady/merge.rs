@@ -31,7 +31,7 @@ pub(super) fn append_times(keys: &[u64], times: &mut Vec<f64>) {
     let times = &mut times[old..];
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             for (time, &key) in times.iter_mut().zip(keys) {
                 *time = time_of(key);
             }
@@ -39,8 +39,12 @@ pub(super) fn append_times(keys: &[u64], times: &mut Vec<f64>) {
     );
 }
 
-/// Moves the instants up to `end` out of `pending`, and into `keys` in order.
-pub(super) fn sort_due(pending: &mut Vec<(f64, usize)>, end: f64, keys: &mut Vec<u64>) {
+/// Takes the instants up to `end` out of `pending`, and gives their keys in order.
+pub(super) fn sort_due<'a>(
+    pending: &mut Vec<(f64, usize)>,
+    end: f64,
+    Merger { keys, spare, buckets, .. }: &'a mut Merger,
+) -> &'a [u64] {
     keys.resize(pending.len(), 0);
     let (mut due, mut kept) = (0, 0);
     for index in 0..pending.len() {
@@ -50,7 +54,52 @@ pub(super) fn sort_due(pending: &mut Vec<(f64, usize)>, end: f64, keys: &mut Vec
     }
     pending.truncate(kept);
     keys.truncate(due);
-    keys.sort_unstable();
+    spare.resize(due, 0);
+    if sort_evenly_spread(keys, spare, buckets) {
+        std::mem::swap(keys, spare)
+    } else {
+        keys.sort_unstable()
+    }
+    keys
+}
+
+/// Sorts into `sorted` in linear time, unless the keys come in bursts; says whether it did.
+///
+/// With about one key to a bucket, a few rounds of swapping neighbours finish the job without a branch.
+fn sort_evenly_spread(keys: &[u64], sorted: &mut [u64], buckets: &mut Vec<u32>) -> bool {
+    const MOST_IN_A_BUCKET: u32 = 16;
+    let (least, most) = vectorized(
+        #[inline(always)]
+        move || keys.iter().fold((u64::MAX, 0), |(least, most), &key| (key.min(least), key.max(most))),
+    );
+    let shift = (most.saturating_sub(least) / keys.len().max(1) as u64).max(1).ilog2();
+    buckets.clear();
+    buckets.resize((most.saturating_sub(least) >> shift) as usize + 1, 0);
+    let (buckets, bucket_of) = (&mut buckets[..], |key: u64| ((key - least) >> shift) as usize);
+    keys.iter().for_each(|&key| buckets[bucket_of(key)] += 1);
+    let (mut first, mut fullest) = (0, 0);
+    for bucket in buckets.iter_mut() {
+        (first, fullest, *bucket) = (first + *bucket, fullest.max(*bucket), first);
+    }
+    if fullest > MOST_IN_A_BUCKET {
+        return false;
+    }
+    for &key in keys {
+        let place = &mut buckets[bucket_of(key)];
+        sorted[*place as usize] = key;
+        *place += 1;
+    }
+    vectorized(
+        #[inline(always)]
+        move || {
+            for round in 0..fullest as usize {
+                for pair in sorted[round % 2..].as_chunks_mut::<2>().0 {
+                    *pair = [pair[0].min(pair[1]), pair[0].max(pair[1])];
+                }
+            }
+        },
+    );
+    true
 }
 
 #[derive(Debug, Default)]
@@ -59,10 +108,11 @@ pub(super) struct Merger {
     spare: Vec<u64>,
     /// Where each sorted run begins, and where the last ends.
     edges: Vec<usize>,
+    buckets: Vec<u32>,
 }
 
 impl Merger {
-    /// The keys of one rising list for each class, in order: log₂(classes) passes of pairwise merges.
+    /// The keys of one rising list for each class, in order. Bursts take log₂(classes) passes of pairwise merges.
     pub fn merge<'a>(&mut self, lists: impl Iterator<Item = &'a [f64]>) -> &[u64] {
         self.keys.clear();
         self.edges.clear();
@@ -72,6 +122,9 @@ impl Merger {
             self.edges.push(self.keys.len());
         }
         self.spare.resize(self.keys.len(), 0);
+        if self.edges.len() > 4 && sort_evenly_spread(&self.keys, &mut self.spare, &mut self.buckets) {
+            return &self.spare;
+        }
         while self.edges.len() > 2 {
             if self.edges.len().is_multiple_of(2) {
                 self.edges.push(self.keys.len());

@@ -2,6 +2,7 @@
 
 mod by_kernel;
 mod fast;
+mod layers;
 mod levels;
 mod merge;
 mod observers;

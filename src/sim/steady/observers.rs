@@ -1,5 +1,6 @@
 //! From traces to sums, for the metrics that are asked for and no others.
 
+use super::layers::Layers;
 use super::levels::{Merge, Tie};
 use super::trace::{Flow, due};
 use super::{Trace, Window};
@@ -28,6 +29,26 @@ struct OfScope {
     visits: Vec<[Times; 2]>,
 }
 
+/// The two ways from steps to levels.
+#[derive(Default)]
+struct Levels(Layers, Merge);
+
+impl Levels {
+    fn run(
+        &mut self,
+        window: Window,
+        level: usize,
+        (ups, downs): (&[f64], &[f64]),
+        mut tie: Tie,
+        time_at: &mut Counts,
+    ) {
+        let steps = (ups, &downs[..due(downs, window.to)]);
+        if !self.0.run(window, level, steps, &mut tie, time_at) {
+            self.1.run(window, level, steps, tie, time_at);
+        }
+    }
+}
+
 pub(super) struct Observers<'a> {
     plan: &'a Plan<'a>,
     layout: &'a Layout,
@@ -35,7 +56,7 @@ pub(super) struct Observers<'a> {
     /// The time with each vector of counts.
     joint: Vec<f64>,
     measured: f64,
-    merge: Merge,
+    levels: Levels,
     steps: Vec<(u64, usize, bool)>,
 }
 
@@ -83,7 +104,7 @@ impl<'a> Observers<'a> {
             scopes,
             joint: vec![0.0; model.joint_cells()],
             measured: 0.0,
-            merge: Merge::default(),
+            levels: Levels::default(),
             steps: Vec::new(),
         }
     }
@@ -100,7 +121,7 @@ impl<'a> Observers<'a> {
             for (index, (kept, flow)) in scope.flows.iter_mut().zip(&trace.flows).enumerate() {
                 if observe.has(Metric::L) || sees || (index == 0 && observe.has(Metric::Idle)) {
                     let tie = Tie::DownFirst(sees.then_some(&mut kept.found));
-                    self.merge.run(window, flow.present, (&flow.arrivals, &flow.departures), tie, &mut kept.present);
+                    self.levels.run(window, flow.present, (&flow.arrivals, &flow.departures), tie, &mut kept.present);
                 }
                 if observe.has(Metric::LDeparture) {
                     let (before, after) =
@@ -109,7 +130,13 @@ impl<'a> Observers<'a> {
                         .for_each(|level| kept.left_less_found.record(level, if after < before { 1.0 } else { -1.0 }));
                 }
                 if observe.has(Metric::Q) {
-                    self.merge.run(window, flow.waiting, (flow.joins(), &flow.starts), Tie::UpFirst, &mut kept.waiting);
+                    self.levels.run(
+                        window,
+                        flow.waiting,
+                        (flow.joins(), &flow.starts),
+                        Tie::UpFirst,
+                        &mut kept.waiting,
+                    );
                 }
                 for (metric, kept, times) in
                     [(Metric::W, &mut kept.waits, &flow.waits), (Metric::S, &mut kept.sojourns, &flow.sojourns)]

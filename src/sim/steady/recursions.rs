@@ -1,6 +1,5 @@
 //! When each customer starts, under each rule that has a fast path.
 
-use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::merge::{class_of, time_of};
@@ -46,16 +45,21 @@ impl Line {
 /// One class, first come first served.
 pub(super) fn in_order(line: &mut Line, servers: &mut Servers, one_server: bool) {
     line.started = line.fresh.end;
-    let customers = line.starts.iter_mut().zip(line.epochs[..line.started].iter().zip(&line.works));
+    let (starts, epochs, works) =
+        (&mut line.starts[..line.started], &line.epochs[..line.started], &line.works[..line.started]);
+    let mut done = 0;
     if one_server {
+        // Two customers to a step, so that only one addition and one comparison wait for the step before.
         let mut free = servers.start(0.0);
-        for (start, (&epoch, work)) in customers {
-            *start = vector::max(epoch, free);
-            free = *start + work;
+        let pairs = epochs.as_chunks::<2>().0.iter().zip(works.as_chunks::<2>().0);
+        for (starts, (&[first, second], &[work, next_work])) in starts.as_chunks_mut::<2>().0.iter_mut().zip(pairs) {
+            let unhindered = vector::max(first + work, second);
+            *starts = [vector::max(first, free), vector::max(unhindered, free + work)];
+            (free, done) = (vector::max(unhindered + next_work, free + (work + next_work)), done + 2);
         }
-        return servers.occupy(free);
+        servers.occupy(free);
     }
-    for (start, (&epoch, work)) in customers {
+    for (start, (&epoch, work)) in starts[done..].iter_mut().zip(epochs[done..].iter().zip(&works[done..])) {
         *start = servers.start(epoch);
         servers.occupy(*start + work);
     }
@@ -88,22 +92,21 @@ fn note(all: &mut Option<&mut Flow>, start: f64, departure: f64) {
     }
 }
 
-/// One server without preemption: of the classes that could start soonest, the first does.
+/// One server without preemption: the first class that has someone waiting goes next, or else the first to come.
 pub(super) fn by_priority(lines: &mut [Line], servers: &mut Servers, end: f64, mut all: Option<&mut Flow>) {
     let mut free = servers.start(0.0);
-    loop {
-        let (mut soonest, mut chosen) = (u64::MAX, 0);
-        for (class, line) in lines.iter().enumerate() {
-            let start = vector::max(line.epochs[line.started], free).to_bits();
-            (soonest, chosen) = (soonest.min(start), select_unpredictable(start < soonest, class, chosen));
+    let next = |line: &Line| line.epochs[line.started];
+    while free <= end {
+        match lines.iter_mut().find(|line| next(line) <= free) {
+            Some(line) => {
+                let start = free;
+                free = line.start(start);
+                note(&mut all, start, free);
+            }
+            None => free = lines.iter().map(next).fold(f64::INFINITY, vector::min),
         }
-        let start = f64::from_bits(soonest);
-        if start > end {
-            return servers.occupy(free);
-        }
-        free = lines[chosen].start(start);
-        note(&mut all, start, free);
     }
+    servers.occupy(free);
 }
 
 /// A server who makes rounds: polling, or one queue with vacations.

@@ -3,6 +3,7 @@
 //! A customer adds one where its stay begins and takes one away where it ends, so a path costs its customers
 //! plus its times, never their product.
 
+use super::grid::Grid;
 use crate::model::Subject;
 use crate::numerics::vector;
 use crate::sim::layout::Layout;
@@ -18,35 +19,6 @@ pub(crate) struct Stay {
     pub arrived: f64,
     pub started: f64,
     pub departed: f64,
-}
-
-/// Finds the first time asked that is not before an instant, in constant time where the times are evenly spread.
-struct Grid {
-    /// Ends in two infinities.
-    times: Vec<f64>,
-    last: f64,
-    cells_per_tick: f64,
-    first_in_cell: Vec<u32>,
-}
-
-impl Grid {
-    fn new(plan: &Plan) -> Self {
-        let mut times: Vec<f64> = plan.times.iter().map(|time| time + plan.clock.slack).collect();
-        let (last, cells) = (times[times.len() - 1] + 1.0, 2 * times.len());
-        let start_of = |cell: usize| cell as f64 * last / cells as f64 * (1.0 - 1e-12);
-        let first_in_cell =
-            (0..=cells).map(|cell| times.partition_point(|&time| time < start_of(cell)) as u32).collect();
-        times.extend([f64::INFINITY; 2]);
-        Self { times, last, cells_per_tick: cells as f64 / last, first_in_cell }
-    }
-
-    #[inline(always)]
-    fn index(&self, instant: f64) -> usize {
-        let instant = vector::min(instant, self.last);
-        let guess = self.first_in_cell[(instant * self.cells_per_tick) as i32 as usize] as usize;
-        let index = guess + usize::from(self.times[guess] < instant);
-        if self.times[index] < instant { self.times.partition_point(|&time| time < instant) } else { index }
-    }
 }
 
 /// One count of one scope: for each group of classes, its changes on this path and its values on all paths.
@@ -67,7 +39,7 @@ struct OfScope {
 pub(super) struct Census<'a> {
     plan: &'a Plan<'a>,
     layout: &'a Layout,
-    grid: Grid,
+    pub grid: Grid,
     scopes: Vec<OfScope>,
     /// How far apart two groups' changes lie, and the place of the first class among the groups.
     stride: usize,
@@ -171,6 +143,18 @@ impl<'a> Census<'a> {
         if let Some(watcher) = &mut self.watcher {
             watcher.stay(&stay);
         }
+    }
+
+    /// Whether it needs no more of a customer than when it is present.
+    pub fn is_plain(&self) -> bool {
+        !self.wants_waiting && self.work_changes.is_empty() && self.watcher.is_none()
+    }
+
+    /// Customers of the only class, each present from one time asked until before another, by their indices.
+    #[inline]
+    pub fn present_between(&mut self, stays: impl Iterator<Item = (u32, u32)>) {
+        let changes = &mut self.scopes[0].present.changes[..];
+        stays.for_each(|(from, to)| Self::mark(changes, 0, from as usize, to as usize));
     }
 
     pub fn record_workloads(&mut self) {

@@ -2,6 +2,7 @@
 
 mod by_kernel;
 mod census;
+mod grid;
 mod in_order;
 mod palm;
 mod prober;

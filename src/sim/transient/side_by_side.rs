@@ -19,6 +19,8 @@ pub(super) struct SideBySide {
     arrivals: Vec<Lanes>,
     departures: Vec<Lanes>,
     starts: Vec<Lanes>,
+    /// Arrivals and departures as indices of the times asked, where that is all the census needs.
+    indices: [Vec<u32>; 2],
     opens: Lanes,
     /// The renewal before time 0, on the stream's own clock.
     own_before: Lanes,
@@ -47,7 +49,10 @@ impl SideBySide {
 
     fn make_paths(&mut self, Setting { plan, supply, .. }: &mut Setting) {
         let (initial, horizon) = (plan.model.classes[0].initial, plan.times[plan.times.len() - 1]);
-        let cursors: [Cursor; LANES] = std::array::from_fn(|_| Cursor::at_start(plan, supply, 0));
+        let cursors: [Cursor; LANES] = match plan.model.classes[0].is_poisson() {
+            true => draw_row(&mut supply.gaps[0][0]).map(Cursor::with_first_gap),
+            false => std::array::from_fn(|_| Cursor::at_start(plan, supply, 0)),
+        };
         self.opens = std::array::from_fn(|_| supply.setup(0));
         self.own_before = cursors.map(|cursor| cursor.own_last);
         self.own_clocks.clear();
@@ -74,7 +79,7 @@ impl SideBySide {
 pub(super) fn lindley(opens: Lanes, arrivals: &[Lanes], starts: &mut [Lanes], departures: &mut [Lanes]) {
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             let mut free = opens;
             for ((arrivals, starts), departures) in arrivals.iter().zip(starts).zip(departures) {
                 for lane in 0..LANES {
@@ -91,24 +96,29 @@ impl Engine for SideBySide {
     fn path(&mut self, setting: &mut Setting, census: &mut Census, waits: &mut Waits) -> Result<(), Halt> {
         if self.left == 0 {
             self.make_paths(setting);
+            for (instants, indices) in
+                [&self.arrivals, &self.departures].into_iter().zip(&mut self.indices).filter(|_| census.is_plain())
+            {
+                census.grid.indices(instants.as_flattened(), indices);
+            }
         }
         self.left -= 1;
         let (plan, lane) = (setting.plan, self.left % LANES);
         let (initial, horizon) = (plan.model.classes[0].initial, plan.times[plan.times.len() - 1]);
         census.set_opening(0, self.opens[lane]);
-        let rows = self.arrivals.iter().zip(&self.starts).zip(&self.departures).enumerate();
-        for (row, ((arrivals, starts), departures)) in
-            rows.take_while(|(_, ((arrivals, _), _))| arrivals[lane] <= horizon)
-        {
-            census.served(Stay {
-                class: 0,
-                initial: row < initial,
-                arrived: arrivals[lane],
-                started: starts[lane],
-                departed: departures[lane],
-            });
+        if census.is_plain() {
+            let [arrivals, departures] = self.indices.each_ref().map(|indices| indices.as_chunks::<LANES>().0);
+            let stays =
+                arrivals.iter().zip(departures).map(|(arrivals, departures)| (arrivals[lane], departures[lane]));
+            census.present_between(stays.take_while(|stay| (stay.0 as usize) < plan.times.len()));
+        } else {
+            for row in (0..self.arrivals.len()).take_while(|&row| self.arrivals[row][lane] <= horizon) {
+                let [arrived, started, departed] =
+                    [&self.arrivals, &self.starts, &self.departures].map(|times| times[row][lane]);
+                census.served(Stay { class: 0, initial: row < initial, arrived, started, departed });
+            }
+            census.record_workloads();
         }
-        census.record_workloads();
         let mut before = initial;
         for (index, &time) in plan.times.iter().enumerate().take(if waits.is_on_path() { usize::MAX } else { 0 }) {
             before += self.arrivals[before..].iter().take_while(|arrivals| arrivals[lane] < time).count();
