@@ -18,15 +18,18 @@ const DISTRIBUTIONAL: Named = Named(
     "no overtaking: the counts from the times",
     "Haji and Newell (1971); Bertsimas and Nakazato (1995), Theorem 1",
 );
-const SECOND_MOMENT: Named =
-    Named("second-moment", "no overtaking: E L² from S and the renewal function", "Bertsimas and Nakazato (1995), §2");
+const SECOND_MOMENT: Named = Named(
+    "second-moment",
+    "no overtaking: E L² from S and the renewal function",
+    "Bertsimas and Nakazato (1995), Theorem 5, corrected",
+);
 const FACTORIAL: Named = Named(
     "factorial-moments",
     "no overtaking, Poisson arrivals: the moments of counts from those of times",
-    "Keilson and Servi (1988)",
+    "Brumelle (1972); Bertsimas and Nakazato (1995), §3.1",
 );
 const L_FROM_Q: Named =
-    Named("l-from-q", "L from Q and those in service", "Bertsimas and Mourtzinou (1996), Proposition 2");
+    Named("l-from-q", "L from Q and those in service", "Bertsimas and Mourtzinou (1996), proof of Theorem 5");
 const JOINT: [Named; 2] = [
     Named("joint-from-s", "several classes, FIFO: joint counts from S", "Bertsimas and Mourtzinou (1993), Theorem 2"),
     Named("joint-from-w", "several classes, FIFO: joint counts from W", "Bertsimas and Mourtzinou (1993), Theorem 5"),

@@ -31,10 +31,10 @@ const L_FROM_Q: Named =
 const DEPARTURES: Named = Named(
     "departure",
     "Poisson arrivals, no overtaking: those left behind, from the sojourn",
-    "Fralix and Riaño (2008), §3.3",
+    "Fralix and Riaño (2008), Theorem 3.3",
 );
 const HIGHER_MOMENTS: Named =
-    Named("factorial-moments", "M(t)/G(t)/∞: the whole count from its mean", "Fralix and Riaño (2008), §3.4");
+    Named("factorial-moments", "M(t)/G(t)/∞: the whole count from its mean", "Fralix and Riaño (2008), Theorem 3.4");
 
 struct Data<'a> {
     model: &'a Model,

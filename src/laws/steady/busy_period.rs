@@ -13,7 +13,7 @@ use crate::table::{Kind, Metric};
 pub(super) const LAW: Law = Law {
     method: "work-conserving",
     system: "ΣPH/G/1 under any discipline that conserves work: workload and busy period",
-    source: "Bertsimas and Mourtzinou (1996), the busy-period equation, in matrix form",
+    source: "Bertsimas and Mourtzinou (1996), Proposition 1, in matrix form",
     kind: Kind::Exact,
     solve,
 };

@@ -17,7 +17,7 @@ const MOST_JOINT_STATES: f64 = 500.0;
 pub(super) const ONE_CLASS: Law = Law {
     method: "ph-g-1",
     system: "PH/G/1",
-    source: "Bertsimas and Mourtzinou (1996), Proposition 1, in matrix form",
+    source: "Bertsimas and Mourtzinou (1996), Theorem 7, corrected, in matrix form",
     kind: Kind::Exact,
     solve: |model, sheet| assume::one_class(model).and_then(|_| solve(model, sheet)),
 };
@@ -33,7 +33,7 @@ pub(super) const CLASSES: Law = Law {
 pub(super) const DETERMINISTIC_SERVERS: Law = Law {
     method: "ph-d-s",
     system: "PH/D/s",
-    source: "Bertsimas and Nakazato (1995), §3: each server sees every s-th arrival",
+    source: "Bertsimas and Nakazato (1995), §3.2: each server sees every s-th arrival",
     kind: Kind::Exact,
     solve: deterministic_servers,
 };

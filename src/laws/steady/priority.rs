@@ -19,7 +19,7 @@ use crate::table::Kind;
 pub(super) const LAW: Law = Law {
     method: "priority",
     system: "ΣPH/G/1 with priority, without preemption or with resume",
-    source: "Bertsimas and Mourtzinou (1996), Theorems 9 and 10, by first passage for any number of classes",
+    source: "Bertsimas and Mourtzinou (1996), Theorems 10 and 11, by first passage for any number of classes",
     kind: Kind::Exact,
     solve,
 };
