@@ -1,0 +1,225 @@
+"""Workloads A-D on the PyPI package cimba. Usage: python cimba_peer.py WORKLOAD CUSTOMERS
+
+The workloads are the scenarios in ../workloads.
+"""
+import json
+import math
+import sys
+import time
+from collections.abc import Callable
+
+import cimba as cb
+import numpy as np
+from cimba import random as rnd
+
+Row = dict[str, object]
+
+HORIZON = 48
+ARRIVALS_PER_REPLICA = 0.8 * HORIZON
+SPACING = 500.0
+QUEUES = 10
+
+
+class Fifo(cb.Model):
+    target: cb.Param[int] = 1
+    line: cb.Store[float]
+    served: cb.Output[float]
+    waited: cb.Output[float]
+
+    @cb.process
+    def source(self) -> None:
+        while True:
+            cb.hold(rnd.exponential(1 / 0.9))
+            self.line.put(cb.now())
+
+    @cb.process
+    def server(self) -> None:
+        waited = 0.0
+        for _ in range(self.target):
+            arrived = self.line.get()
+            waited += cb.now() - arrived
+            cb.hold(rnd.exponential(1.0))
+        self.served = self.target
+        self.waited = waited
+        cb.end_trial()
+
+
+class Priority(cb.Model):
+    """One priority store; the low class is marked by a negated arrival time."""
+
+    target: cb.Param[int] = 1
+    line: cb.PriorityStore[float]
+    served: cb.Output[float]
+    waited: cb.Output[float]
+    served_high: cb.Output[float]
+    waited_high: cb.Output[float]
+
+    # random.erlang takes the mean of one stage.
+    @cb.process
+    def high(self) -> None:
+        while True:
+            cb.hold(rnd.erlang(2, 1 / (2 * 0.5)))
+            self.line.put(cb.now(), 1)
+
+    @cb.process
+    def low(self) -> None:
+        while True:
+            cb.hold(rnd.erlang(3, 1 / (3 * 0.8)))
+            self.line.put(-cb.now(), 0)
+
+    @cb.process
+    def server(self) -> None:
+        waited = waited_high = served_high = 0.0
+        for _ in range(self.target):
+            stamp = self.line.get()
+            wait = cb.now() - abs(stamp)
+            waited += wait
+            if stamp > 0:
+                served_high += 1
+                waited_high += wait
+            cb.hold(rnd.exponential(1.0 if stamp > 0 else 0.5))
+        self.served = self.target
+        self.waited = waited
+        self.served_high = served_high
+        self.waited_high = waited_high
+        cb.end_trial()
+
+
+class Stop(cb.Model):
+    line: cb.Store[float]
+    waiting: int = 0  # Store[float].length() does not compile in cimba 0.9.5
+
+    @cb.process
+    def source(self) -> None:
+        while True:
+            cb.hold(rnd.erlang(2, 1 / (2 * 0.075)))
+            self.waiting += 1
+            self.line.put(cb.now())
+
+
+class Polling(cb.Model):
+    target: cb.Param[int] = 1
+    stops: list[Stop]
+    served: cb.Output[float]
+    waited: cb.Output[float]
+
+    def __init__(self) -> None:
+        self.stops = [Stop() for _ in range(QUEUES)]
+
+    @cb.process
+    def server(self) -> None:
+        served = 0
+        waited = 0.0
+        position = 0
+        while served < self.target:
+            cb.hold(2.0)
+            stop = self.stops[position]
+            while stop.waiting > 0:
+                stop.waiting -= 1
+                arrived = stop.line.get()
+                waited += cb.now() - arrived
+                served += 1
+                cb.hold(rnd.exponential(1.0))
+            position = (position + 1) % QUEUES
+        self.served = served
+        self.waited = waited
+        cb.end_trial()
+
+
+class GridPoint(cb.Model):
+    """Arrays cannot be results, so each point of the time grid is a child model."""
+
+    total: cb.Output[float]
+
+
+class Transient(cb.Model):
+    """Runs `replicas` replicas back to back, SPACING apart so that the queue drains between them."""
+
+    replicas: cb.Param[int] = 1
+    line: cb.Store[float]
+    grid: list[GridPoint]
+    present: int = 0
+    served: cb.Output[float]
+
+    def __init__(self) -> None:
+        self.grid = [GridPoint() for _ in range(HORIZON)]
+
+    @cb.process
+    def source(self) -> None:
+        self.served = 0.0
+        for replica in range(self.replicas):
+            t = rnd.exponential(1 / 1.4)
+            while t < HORIZON:
+                if rnd.uniform(0.0, 1.4) < 0.8 + 0.6 * math.sin(2 * math.pi * t / 24):
+                    cb.hold(max(0.0, replica * SPACING + t - cb.now()))
+                    self.present += 1
+                    self.served += 1
+                    self.line.put(t)
+                t += rnd.exponential(1 / 1.4)
+
+    @cb.process
+    def server(self) -> None:
+        while True:
+            self.line.get()
+            cb.hold(rnd.exponential(1.0))
+            self.present -= 1
+
+    @cb.process
+    def observer(self) -> None:
+        for i in range(HORIZON):
+            self.grid[i].total = 0.0
+        for replica in range(self.replicas):
+            for i in range(HORIZON):
+                cb.hold(replica * SPACING + i + 1 - cb.now())
+                self.grid[i].total += self.present
+        cb.end_trial()
+
+
+def simulate(model: cb.Model) -> cb.Results:
+    experiment = cb.Experiment(model, replications=1, seed=1)
+    return experiment.run(workers=1, on_failure="raise")
+
+
+def steady(kind: type[cb.Model], customers: int) -> Row:
+    model = kind()
+    model.target = customers
+    out = simulate(model)[model]
+    served, waited = out.served[0, 0], out.waited[0, 0]
+    row: Row = {"customers": int(served), "mean_wait": waited / served}
+    if kind is Priority:
+        n, w = out.served_high[0, 0], out.waited_high[0, 0]
+        row["class_waits"] = [w / n, (waited - w) / (served - n)]
+    return row
+
+
+def transient(customers: int) -> Row:
+    replicas = max(1, round(customers / ARRIVALS_PER_REPLICA))
+    model = Transient()
+    model.replicas = replicas
+    results = simulate(model)
+    return {
+        "customers": int(np.sum(results[model].served.values)),
+        "mean_wait": None,
+        "replicas": replicas,
+        "mean_L": [np.sum(results[point].total.values) / replicas for point in model.grid],
+    }
+
+
+WORKLOADS: dict[str, Callable[[int], Row]] = {
+    "A": lambda n: steady(Fifo, n),
+    "B": lambda n: steady(Priority, n),
+    "C": lambda n: steady(Polling, n),
+    "D": transient,
+}
+
+
+def main() -> None:
+    run, customers = WORKLOADS[sys.argv[1]], int(float(sys.argv[2]))
+    run(100)  # compiles the model, outside the timed part
+    start = time.process_time()
+    row = run(customers)
+    print(json.dumps({**row, "cpu_seconds": time.process_time() - start}))
+
+
+if __name__ == "__main__":
+    main()

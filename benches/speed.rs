@@ -1,0 +1,136 @@
+//! The speed goals that need no peer. `cargo bench -- WORD` runs the groups whose names hold the word.
+
+use std::hint::black_box;
+use std::str::FromStr;
+use std::time::Instant;
+
+use qlaws::{Error, Metric, Options, Scenario, Stat};
+use rand::{RngExt, SeedableRng};
+use rand_distr::Exp1;
+use rand_pcg::Pcg64Mcg;
+
+const POISSON: &str = "{ dist = 'exponential', rate = 0.9 }";
+const EXPONENTIAL: &str = "{ dist = 'exponential', mean = 1 }";
+const THREE_METRICS: &str = "[observe]\nmetrics = ['L', 'W', 'S']\n";
+
+type Group = fn() -> Result<(), Error>;
+
+fn median_seconds<T>(rounds: usize, mut work: impl FnMut() -> Result<T, Error>) -> Result<f64, Error> {
+    let mut seconds = Vec::new();
+    for _ in 0..rounds {
+        let start = Instant::now();
+        black_box(work()?);
+        seconds.push(start.elapsed().as_secs_f64());
+    }
+    seconds.sort_by(f64::total_cmp);
+    Ok(seconds[rounds / 2])
+}
+
+fn class(arrival: &str, service: &str) -> String {
+    format!("[[class]]\narrival = {arrival}\nservice = {service}\n")
+}
+
+/// Prints the time for each of `customers` in steady state.
+fn steady(name: &str, text: &str, customers: u64, threads: usize) -> Result<(), Error> {
+    let scenario = Scenario::from_str(text)?;
+    let options = Options::new().replicas(16).customers(customers / 16).threads(threads);
+    let seconds = median_seconds(if customers > 100_000_000 { 1 } else { 3 }, || scenario.simulate(&options))?;
+    println!("{name:<52} {:8.1} ns a customer", 1e9 * seconds / customers as f64);
+    Ok(())
+}
+
+/// Lindley's recursion with scalar samplers, keeping only the mean wait.
+fn recursion() -> Result<(), Error> {
+    const CUSTOMERS: u32 = 40_000_000;
+    let seconds = median_seconds(3, || {
+        let (mut random, mut wait, mut total) = (Pcg64Mcg::seed_from_u64(1), 0.0f64, 0.0);
+        for _ in 0..CUSTOMERS {
+            let (service, gap): (f64, f64) = (random.sample(Exp1), random.sample(Exp1));
+            wait = (wait + (service - gap * (1.0 / 0.9))).max(0.0);
+            total += wait;
+        }
+        Ok(total)
+    })?;
+    println!("{:<52} {:8.1} ns a customer", "bare recursion, mean wait only", 1e9 * seconds / f64::from(CUSTOMERS));
+    Ok(())
+}
+
+fn systems() -> Result<(), Error> {
+    let plain = class(POISSON, EXPONENTIAL);
+    let third = class("{ dist = 'exponential', rate = 0.3 }", EXPONENTIAL);
+    let slow = class(POISSON, "{ dist = 'exponential', mean = 10 }");
+    let systems = [
+        ("M/M/1", plain.clone()),
+        ("E4/E3/1", class("{ dist = 'erlang', k = 4, rate = 0.9 }", "{ dist = 'erlang', k = 3, mean = 1 }")),
+        ("H2/M/1", class("{ dist = 'hyperexponential', scv = 4, rate = 0.9 }", EXPONENTIAL)),
+        ("M/lognormal/1", class(POISSON, "{ dist = 'lognormal', scv = 4, mean = 1 }")),
+        ("three classes, FIFO", third.repeat(3)),
+        ("M/M/10", format!("{slow}[station]\nservers = 10\n")),
+        ("M/M/inf", format!("{slow}[station]\nservers = 'inf'\n")),
+        (
+            "preemptive LCFS, on the event list",
+            format!("{plain}[station]\ndiscipline = 'lcfs'\npreemption = 'resume'\n"),
+        ),
+    ];
+    for (name, text) in systems {
+        steady(name, &(text + THREE_METRICS), 20_000_000, 1)?;
+    }
+    steady("M/M/1, every default metric", &plain, 20_000_000, 1)
+}
+
+fn scaling() -> Result<(), Error> {
+    let text = class(POISSON, EXPONENTIAL) + THREE_METRICS;
+    for power in 7..=9 {
+        steady(&format!("M/M/1, 10^{power} customers"), &text, 10u64.pow(power), 1)?;
+    }
+    steady("M/M/1, 10^8 customers, two threads", &text, 100_000_000, 2)
+}
+
+fn grids() -> Result<(), Error> {
+    for (name, arrival) in [("Poisson", POISSON), ("Erlang-3", "{ dist = 'erlang', k = 3, rate = 0.9 }")] {
+        for times in [1, 1000] {
+            let step = 1000 / times;
+            let grid = format!("[run]\ntimes = {{ from = {step}, to = 1000, step = {step} }}\n");
+            let scenario = Scenario::from_str(&(class(arrival, EXPONENTIAL) + &grid + "[observe]\nmetrics = ['W']\n"))?;
+            let seconds = median_seconds(3, || scenario.simulate(&Options::new().replicas(10_000).threads(1)))?;
+            println!(
+                "{:<52} {:8.1} µs a replica",
+                format!("W(t) at {times} times up to 1000, {name}"),
+                100.0 * seconds
+            );
+        }
+    }
+    Ok(())
+}
+
+fn solvers() -> Result<(), Error> {
+    let options = Options::new().threads(1);
+    let erlang = class("{ dist = 'erlang', k = 4, rate = 0.9 }", "{ dist = 'erlang', k = 3, mean = 1 }");
+    let asked = "[observe]\npmf_to = 20\ncdf_at = [1, 2, 5, 10]\nquantiles = [0.5, 0.9, 0.99]\n";
+    let scenario = Scenario::from_str(&(erlang + asked))?;
+    let wait = scenario.solve(&options)?.find(Metric::W, Stat::Mean).value().unwrap_or(f64::NAN);
+    let seconds = median_seconds(101, || scenario.solve(&options))?;
+    println!("{:<52} {:8.2} ms", format!("E4/E3/1 with distributions, mean wait {wait:.6}"), 1e3 * seconds);
+
+    let rate = |hour: u32| 32.0 + 17.0 * (f64::from(hour) * std::f64::consts::TAU / 24.0).sin() + f64::from(hour / 24);
+    let (times, values): (Vec<u32>, Vec<f64>) = (0..168).map(|hour| (hour, rate(hour))).unzip();
+    let arrival =
+        format!("{{ dist = 'exponential', rate = {{ times = {times:?}, values = {values:?}, period = 168 }} }}");
+    for hours in [168, 1680] {
+        let rest = format!("[station]\nservers = 50\n[run]\ntimes = {{ from = 1, to = {hours}, step = 1 }}\n");
+        let scenario = Scenario::from_str(&(class(&arrival, EXPONENTIAL) + &rest))?;
+        let last =
+            scenario.solve(&options)?.find(Metric::L, Stat::Mean).method("phase-chain").time(f64::from(hours)).value();
+        let seconds = median_seconds(1, || scenario.solve(&options))?;
+        let name = format!("M(t)/M/50 for {hours} hours, last mean L {:.4}", last.unwrap_or(f64::NAN));
+        println!("{name:<52} {seconds:8.2} s");
+    }
+    Ok(())
+}
+
+fn main() -> Result<(), Error> {
+    let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    let groups: [(&str, Group); 5] =
+        [("recursion", recursion), ("systems", systems), ("scaling", scaling), ("grids", grids), ("solvers", solvers)];
+    groups.into_iter().filter(|group| group.0.contains(&word)).try_for_each(|group| group.1())
+}
