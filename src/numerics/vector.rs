@@ -15,6 +15,12 @@ const TWO_TO_52: f64 = (1u64 << 52) as f64;
 static LEVEL: LazyLock<Level> =
     LazyLock::new(|| if std::env::var_os("QLAWS_PORTABLE").is_some() { Level::baseline() } else { Level::new() });
 
+/// The instruction set in use.
+#[inline]
+pub(crate) fn level() -> Level {
+    *LEVEL
+}
+
 /// Runs `body`, an `#[inline(always)]` closure, as compiled for the widest vectors that the processor has.
 ///
 /// It must capture numbers by value: behind a reference they might change with any store, and the loop stays scalar.

@@ -3,9 +3,12 @@
 //! Between two steps down the count is at least n from the moment that a certain step up has come, and which one
 //! depends on n alone. So one layer is a few vector instructions for many customers.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+
 use super::Window;
 use super::levels::Tie;
-use crate::numerics::vector::{self, vectorized};
+use crate::numerics::vector;
 use crate::stats::Counts;
 
 const WIDTH: usize = 8;
@@ -55,7 +58,10 @@ impl Layers {
         self.above.resize(MOST_LAYERS, [0.0; WIDTH]);
         self.finding.resize(MOST_LAYERS, [0.0; WIDTH]);
         let found = if let Tie::DownFirst(found) = tie { found.as_deref_mut() } else { None };
-        let layers = if found.is_some() { self.stack::<true>() } else { self.stack::<false>() };
+        let layers = match found {
+            Some(_) => dispatch!(vector::level(), simd => self.stack::<_, true>(simd)),
+            None => dispatch!(vector::level(), simd => self.stack::<_, false>(simd)),
+        };
         let totals = |layers: &mut [Layer]| {
             layers.iter_mut().map(|layer| std::mem::take(layer).iter().sum()).collect::<Vec<f64>>()
         };
@@ -79,41 +85,45 @@ impl Layers {
     }
 
     /// Gives how many layers it touched. The last is empty, unless there are too many.
-    fn stack<const FOUND: bool>(&mut self) -> usize {
-        let (ups, edges, above, finding) = (&self.ups[..], &self.edges[..], &mut self.above[..], &mut self.finding[..]);
-        vectorized(
-            #[inline(always)]
-            move || {
-                let mut most = 0;
-                for (index, (earlier, own)) in
-                    edges.as_chunks::<CHUNK>().0.iter().zip(edges[1..].as_chunks::<CHUNK>().0).enumerate()
-                {
-                    let (earlier, own, mut layers) = (*earlier, *own, 0);
-                    for ((ups, above), finding) in
-                        ups[index * CHUNK..].array_windows::<CHUNK>().zip(&mut *above).zip(&mut *finding)
-                    {
-                        let (mut time, mut came) = ([0.0; WIDTH], [0.0; WIDTH]);
-                        for i in 0..CHUNK {
-                            time[i % WIDTH] += vector::max(own[i] - vector::max(ups[i], earlier[i]), 0.0);
-                            if FOUND {
-                                came[i % WIDTH] += if ups[i] < own[i] { 1.0 } else { 0.0 };
-                            }
-                        }
-                        *above = std::array::from_fn(|lane| above[lane] + time[lane]);
-                        if FOUND {
-                            *finding = std::array::from_fn(|lane| finding[lane] + came[lane]);
-                        }
-                        layers += 1;
-                        if !(if FOUND { came } else { time }).iter().fold(false, |any, &part| any | (part > 0.0)) {
-                            break;
-                        }
+    #[inline(always)]
+    fn stack<S: Simd, const FOUND: bool>(&mut self, simd: S) -> usize {
+        let (zero, one, mut most) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0), 0);
+        let chunks = self.edges.as_chunks::<CHUNK>().0.iter().zip(self.edges[1..].as_chunks::<CHUNK>().0);
+        for (index, (earlier, own)) in chunks.enumerate() {
+            let (earlier, own, mut layers) = (load(simd, earlier), load(simd, own), 0);
+            let ups = self.ups[index * CHUNK..].array_windows::<CHUNK>();
+            for ((ups, above), finding) in ups.zip(&mut self.above).zip(&mut self.finding) {
+                let (ups, mut time, mut came) = (load(simd, ups), zero, zero);
+                for part in 0..CHUNK / WIDTH {
+                    time += (own[part] - ups[part].max(earlier[part])).max(zero);
+                    if FOUND {
+                        came += ups[part].simd_lt(own[part]).select(one, zero);
                     }
-                    most = most.max(layers);
                 }
-                most
-            },
-        )
+                (f64x8::load_array_ref(simd, above) + time).store_array(above);
+                if FOUND {
+                    (f64x8::load_array_ref(simd, finding) + came).store_array(finding);
+                }
+                layers += 1;
+                if (if FOUND { came } else { time }).simd_gt(zero).all_false() {
+                    break;
+                }
+            }
+            most = most.max(layers);
+        }
+        most
     }
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, chunk: &[f64; CHUNK]) -> [f64x8<S>; CHUNK / WIDTH] {
+    let parts = chunk.as_chunks::<WIDTH>().0;
+    [
+        f64x8::load_array_ref(simd, &parts[0]),
+        f64x8::load_array_ref(simd, &parts[1]),
+        f64x8::load_array_ref(simd, &parts[2]),
+        f64x8::load_array_ref(simd, &parts[3]),
+    ]
 }
 
 #[cfg(test)]
