@@ -7,6 +7,8 @@ use crate::words::rounded;
 const COLOURS: [&str; 7] = ["#000000", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 const DASHES: [&str; 7] = ["none", "7 4", "2 3", "10 3 2 3", "4 4", "14 4", "2 3 2 3 8 3"];
 const DECADES_SHOWN: f64 = 7.0;
+/// As a point's y, it interrupts a line.
+pub(super) const GAP: f64 = f64::NAN;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Style {
@@ -125,11 +127,13 @@ impl Chart<'_> {
         self.series.iter_mut().for_each(|series| {
             series.points.retain(|point| !logarithmic || level(point.1) > (highest - DECADES_SHOWN).max(-299.0))
         });
-        self.series.retain(|series| !series.points.is_empty());
+        self.series.retain(|series| series.points.iter().any(|point| !point.1.is_nan()));
         let points = || self.series.iter().flat_map(|series| &series.points);
         let x_axis = Axis::over(points().map(|point| point.0), points().all(|point| point.0.fract() == 0.0), false);
         let y_axis = Axis::over(
-            points().flat_map(|&(_, y, width)| if logarithmic { [level(y); 2] } else { [y - width, y + width] }),
+            points().flat_map(
+                |&(_, y, width)| if logarithmic { [level(y); 2] } else { [(y - width).max(y.min(0.0)), y + width] },
+            ),
             logarithmic,
             true,
         );
@@ -153,13 +157,12 @@ impl Chart<'_> {
         }
         let (mut x, mut y) = (16.0, BOTTOM + 54.0);
         for series in &self.series {
-            body += &series.draw(
-                &series
-                    .points
-                    .iter()
-                    .map(|&(x, y, width)| [across(x), up(level(y)), up(level(y + width)), up(level(y - width))])
-                    .collect::<Vec<_>>(),
-            );
+            for stretch in series.points.split(|point| point.1.is_nan()).filter(|stretch| !stretch.is_empty()) {
+                let placed = |&(x, y, width): &(f64, f64, f64)| {
+                    [across(x), up(level(y)), up(level(y + width)), up(level(y - width))]
+                };
+                body += &series.draw(&stretch.iter().map(placed).collect::<Vec<_>>());
+            }
             let name = shortened(&series.label, 60);
             let width = 46.0 + LETTER * name.chars().count() as f64;
             if x + width > WIDTH && x > 16.0 {

@@ -1,12 +1,16 @@
 //! Which charts a result has.
 
 use super::cells::{accuracy, approximations, by_quantity, distinct};
-use super::chart::{Chart, Series, Style};
+use super::chart::{Chart, GAP, Series, Style};
 use super::svg::{Figure, Panel};
 use super::{View, heat_map};
 use crate::table::{At, Curve, Exhibit, Kind, Metric, Results, Row, Stat};
 
 const MOST_FIGURES: usize = 48;
+
+type Point = (f64, f64);
+/// A point with the half-width of its y.
+type Banded = (f64, f64, f64);
 
 /// A method keeps its colour and dashes from chart to chart.
 fn series(method: &str, kind: Kind, points: Vec<(f64, f64, f64)>) -> Series {
@@ -43,7 +47,15 @@ fn by_method<'a>(rows: impl IntoIterator<Item = &'a Row>, point: impl Fn(&Row) -
             None => all.push(own),
         }
     }
-    all.iter_mut().for_each(|series| series.points.sort_by(|a, b| a.0.total_cmp(&b.0)));
+    let places: Vec<f64> = all.iter().flat_map(|series| &series.points).map(|point| point.0).collect();
+    for series in &mut all {
+        // A line must not bridge a stretch where its method gives nothing.
+        if matches!(series.style, Style::Line(_)) && !series.points.is_empty() {
+            series.points.extend(places.iter().map(|&x| (x, GAP, 0.0)));
+        }
+        series.points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        series.points.dedup_by(|later, earlier| later.0 == earlier.0 && later.1.is_nan());
+    }
     all
 }
 
@@ -83,7 +95,7 @@ fn over_time(results: &Results, view: &View) -> Vec<Panel> {
         .iter()
         .filter(|row| row.t.is_some() && if view.is_narrowed() { view.admits(row) } else { usual(row) });
     let named: Vec<(String, &Row)> = chosen.map(|row| (timeless(row), row)).collect();
-    let rate = |(index, (class, points)): (usize, (&String, &Vec<(f64, f64)>))| Series {
+    let rate = |(index, (class, points)): (usize, (&String, &Vec<Point>))| Series {
         label: format!("class {class}"),
         colour: index,
         style: Style::Line(index),
@@ -110,10 +122,8 @@ fn within_reach(mut series: Vec<Series>) -> Vec<Series> {
         .flat_map(|series| &series.points)
         .map(|point| point.1)
         .fold(0.0, f64::max);
-    series
-        .iter_mut()
-        .filter(|_| truth > 0.0)
-        .for_each(|series| series.points.retain(|point| point.1.abs() <= 3.0 * truth));
+    let points = series.iter_mut().flat_map(|series| &mut series.points);
+    points.filter(|point| truth > 0.0 && point.1.abs() > 3.0 * truth).for_each(|point| point.1 = GAP);
     series
 }
 
@@ -121,7 +131,7 @@ fn of_curves(curves: &[Curve]) -> Vec<Panel> {
     let mut panels = Vec::new();
     for name in distinct(curves.iter().map(Curve::label)) {
         let own: Vec<&Curve> = curves.iter().filter(|curve| curve.label() == name).collect();
-        let drawn = |points: &dyn Fn(&[(f64, f64)]) -> Vec<(f64, f64, f64)>| {
+        let drawn = |points: &dyn Fn(&[Point]) -> Vec<Banded>| {
             own.iter().map(|curve| series(&curve.method, curve.kind, points(&curve.cdf))).collect()
         };
         let metric = own[0].metric;
@@ -146,7 +156,8 @@ fn of_curves(curves: &[Curve]) -> Vec<Panel> {
         }
         let tail =
             |cdf: &[(f64, f64)]| cdf.iter().map(|&(x, p)| (x, 1.0 - p, 0.0)).filter(|point| point.1 > 1e-5).collect();
-        panels.extend(chart(&format!("tail of {name}"), ("x", &format!("P({metric} > x)")), true, drawn(&tail)));
+        let x = if metric.is_count() { "n" } else { "x" };
+        panels.extend(chart(&format!("tail of {name}"), (x, &format!("P({metric} > {x})")), true, drawn(&tail)));
     }
     panels
 }
@@ -259,11 +270,17 @@ fn of_sweep(rows: &[Row]) -> Vec<Panel> {
         panels.extend(chart(
             &format!("efficiency for {quantity}{setting}"),
             (axis, "per cent of the true value"),
-            false,
+            spans_a_decade(&efficiencies),
             efficiencies,
         ));
     }
     panels
+}
+
+fn spans_a_decade(series: &[Series]) -> bool {
+    let values = || series.iter().flat_map(|series| &series.points).map(|point| point.1);
+    let least = values().fold(f64::INFINITY, f64::min);
+    least > 0.0 && values().fold(0.0, f64::max) > 10.0 * least
 }
 
 pub(super) fn of_exhibit(results: &Results, exhibit: &Exhibit) -> Option<Figure> {
