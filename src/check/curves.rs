@@ -65,7 +65,7 @@ pub(super) fn compare(
         let rank = subject.time.map_or(0, |time| times.len() - 1 - times.partition_point(|&other| other < time));
         let shown = subject.metric <= Metric::Q
             && subject.station.is_none()
-            && rank % times.len().div_ceil(MOST_DRAWN_TIMES).max(1) == 0;
+            && rank.is_multiple_of(times.len().div_ceil(MOST_DRAWN_TIMES).max(1));
         if shown && (subject.class.is_none() || model.classes.len() <= MOST_DRAWN_CLASSES) {
             let Row { metric, class, station, t, .. } = model.row((subject, Statistic::Distance), kind, method, 0.0);
             drawn.push(Curve { metric, class, station, t, kind, method: method.into(), cdf });

@@ -54,7 +54,7 @@ pub(super) enum Command {
         parts: Vec<PathBuf>,
     },
     /// Turn measured data into a scenario
-    Fit(FitFlags),
+    Fit(Box<FitFlags>),
     /// Find the priority policy of least cost
     Optimize(Plain),
     /// Show a saved JSON result in any format, without simulating

@@ -131,7 +131,7 @@ impl Reader<'_> {
                 )));
             };
         }
-        times.to_one_clock();
+        times.use_one_clock();
         Ok(times)
     }
 
@@ -181,7 +181,7 @@ impl Reader<'_> {
 impl Instants {
     /// A zone that changes only with the seasons is left alone, since people keep to the local clock. Other
     /// mixtures are put on the clock of the zone nearest UTC.
-    fn to_one_clock(&mut self) {
+    fn use_one_clock(&mut self) {
         let zones = || self.offsets.iter().copied().filter(|offset| offset.is_finite());
         let (least, most) = zones()
             .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), offset| (least.min(offset), most.max(offset)));
@@ -274,7 +274,7 @@ pub(super) fn read(sheet: &Sheet, columns: &Columns, fit: &Fit, fitted: &mut Fit
     let earliest = arrivals.iter().flat_map(|times| &times.local).copied().fold(f64::INFINITY, f64::min);
     let origin =
         if has_calendar { ((earliest + 3.0 * DAY) / calendar::WEEK).floor() * calendar::WEEK - 3.0 * DAY } else { 0.0 };
-    let (mut classes, mut aside): (BTreeMap<String, ClassLog>, BTreeMap<&str, (usize, u64)>) = Default::default();
+    let (mut classes, mut aside) = (BTreeMap::<String, ClassLog>::new(), BTreeMap::<&str, (usize, u64)>::new());
     let mut set_aside = |reason, line| aside.entry(reason).or_insert((0, line)).0 += 1;
     labels.totals.iter().for_each(|&line| set_aside("altogether: a row of totals", line));
     for (row, (label, &line)) in labels.cells().zip(&labels.lines).enumerate() {

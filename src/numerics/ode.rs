@@ -14,10 +14,13 @@ const WEIGHTS: [&[f64]; 6] = [
 const ERROR: [f64; 7] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
 
+/// Writes y′ at (t, y) to its last argument.
+type Slope<'a> = dyn FnMut(f64, &[f64], &mut [f64]) + 'a;
+
 /// Advances `state` over `span` under y′ = `slope`(t, y), in steps of at most `longest` whose error in each
 /// entry is under `tolerance`·max(1, |entry|). `None` when the effort runs out.
 pub(crate) fn integrate(
-    slope: &mut dyn FnMut(f64, &[f64], &mut [f64]),
+    slope: &mut Slope,
     state: &mut [f64],
     (mut time, end): (f64, f64),
     longest: f64,

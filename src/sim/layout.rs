@@ -40,8 +40,8 @@ impl Layout {
         let stride = subjects.len().div_ceil(MOST_SKETCHES).min(times);
         let with_classes = subjects.len() / stride.max(1) <= MOST_SKETCHES;
         let sketched = |subject: &Subject| {
-            let chosen =
-                (times - 1 - subject.time.unwrap_or(0)) % stride == 0 && (with_classes || subject.class.is_none());
+            let chosen = (times - 1 - subject.time.unwrap_or(0)).is_multiple_of(stride)
+                && (with_classes || subject.class.is_none());
             !observe.quantiles.is_empty() || (distributions && chosen && subject.metric != Metric::Idle)
         };
         let (mut first, mut sketches, mut cells) = (0, 0, Vec::new());
