@@ -254,6 +254,16 @@ pub(super) fn choose(sheet: &Sheet, fit: &Fit, fitted: &mut Fitted) -> Result<Co
             durations.map(Service::Durations).or(columns.span.map(|(start, end)| Service::Between(start, end)))
         }
     };
+    let unread = chooser.named(&[Content::Text], DURATIONS).into_iter().find_map(|column| {
+        let cell = sheet.sample.iter().filter_map(|row| row.get(column)).find(|cell| !is_missing(cell))?;
+        cell.starts_with(|sign: char| sign.is_ascii_digit()).then_some((&sheet.headers[column], cell))
+    });
+    if let Some((header, cell)) = unread.filter(|_| columns.service.is_none() && fit.mean_service.is_none()) {
+        return Err(Error::input(format!(
+            "{}: `{header}` holds text such as `{cell}`; keep bare numbers there, and name their unit in the header, as in `duration (min)`",
+            sheet.name
+        )));
+    }
     columns.contents = chooser.contents;
     describe(sheet, &columns, fitted).map(|()| columns)
 }

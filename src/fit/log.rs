@@ -12,6 +12,7 @@ use crate::words::{self, counted};
 const MOST_CLASSES: usize = 32;
 /// The day of 1 January 1970 in a spreadsheet.
 const SERIAL_EPOCH: f64 = 25_569.0;
+const SERIAL_DAYS: std::ops::Range<f64> = 20_000.0..80_000.0;
 
 #[derive(Debug, Default)]
 pub(super) struct ClassLog {
@@ -36,6 +37,8 @@ struct Instants {
     /// Each one's lead over UTC, where zones are given.
     offsets: Vec<f64>,
     scale: Scale,
+    /// What had to be guessed, for the user to check.
+    doubt: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,6 +67,10 @@ impl Reader<'_> {
         Ok(column.cells().map(|cell| mark.parse(cell).filter(|value| value.abs() < 1e19).unwrap_or(f64::NAN)).collect())
     }
 
+    fn unit_of(&self, index: usize) -> Option<Unit> {
+        unit_in(&self.sheet.headers[index]).or_else(|| unit_in(self.sheet.units.get(index)?))
+    }
+
     fn instants(&self, index: usize) -> Result<Instants> {
         let (column, header, content) =
             (self.sheet.column(index)?, &self.sheet.headers[index], self.columns.contents[index]);
@@ -72,8 +79,15 @@ impl Reader<'_> {
             let typical = median(local.iter().copied()).unwrap_or(0.0);
             let since_1970 =
                 [1.0, 1e3, 1e6, 1e9].into_iter().find(|per_second| (6e8..4e9).contains(&(typical / per_second)));
-            let serial = (20_000.0..80_000.0).contains(&typical)
-                && (is_named_as_date(header) || simplified(header).contains("stamp"));
+            let named = is_named_as_date(header) || simplified(header).contains("stamp");
+            // Times counted from the start of a record do not all lie within ten years' worth of one large number.
+            let guessed = !named
+                && self.unit_of(index).is_none()
+                && SERIAL_DAYS.contains(&typical)
+                && !local.iter().any(|time| (time - typical).abs() > 3_650.0)
+                && local.iter().any(|time| time.fract() > 0.0);
+            let serial = guessed || (named && SERIAL_DAYS.contains(&typical));
+            let doubt = guessed.then(|| format!("the numbers in `{header}` are taken as a spreadsheet's dates; if they are not, name their unit in the header, as in `{header} (s)`"));
             local.iter_mut().for_each(|time| {
                 *time = if serial {
                     ((*time - SERIAL_EPOCH) * DAY * 100.0).round() / 100.0
@@ -84,7 +98,8 @@ impl Reader<'_> {
             return Ok(Instants {
                 local,
                 offsets: Vec::new(),
-                scale: if serial || since_1970.is_some() { Scale::Calendar } else { Scale::Bare(unit_in(header)) },
+                scale: if serial || since_1970.is_some() { Scale::Calendar } else { Scale::Bare(self.unit_of(index)) },
+                doubt,
             });
         }
         let compact = is_named_as_date(header);
@@ -111,11 +126,15 @@ impl Reader<'_> {
                 .map(|stamp| stamp.and_then(|stamp| stamp.offset).unwrap_or(f64::NAN))
                 .collect(),
             scale: if content == Content::Time { Scale::TimeOfDay } else { Scale::Calendar },
+            doubt: None,
         })
     }
 
     fn arrivals(&self, index: usize) -> Result<Instants> {
         let mut times = self.instants(index)?;
+        if times.scale == Scale::TimeOfDay && self.columns.count.is_none() {
+            times.drop_false_midnights(&self.sheet.headers[index]);
+        }
         if let Some(dates) = self.columns.date.map(|date| self.instants(date)).transpose()? {
             let per_step = if let Scale::Bare(unit) = times.scale { unit.map_or(HOUR, |unit| unit.1) } else { 1.0 };
             times.local.iter_mut().zip(dates.local).for_each(|(time, date)| {
@@ -173,12 +192,23 @@ impl Reader<'_> {
             let ratio = median(spans.iter().zip(&lengths).map(|(span, length)| span / length))? * unit?.1;
             UNITS.iter().map(|unit| unit.0).find(|unit| (0.7..1.4).contains(&(ratio / unit.1)))
         };
-        let unit = unit_in(&self.sheet.headers[index]).or_else(by_span);
+        let unit = self.unit_of(index).or_else(by_span);
         Ok((lengths, unit))
     }
 }
 
 impl Instants {
+    /// Logs write 0:00:00 for "did not happen", which shows as far more rows at midnight than at any other instant.
+    fn drop_false_midnights(&mut self, header: &str) {
+        let mut times: Vec<f64> = self.local.iter().copied().filter(|time| *time > 0.0).collect();
+        times.sort_unstable_by(f64::total_cmp);
+        let most_elsewhere = times.chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(usize::MAX);
+        if self.local.iter().filter(|time| **time == 0.0).count() / 5 > most_elsewhere {
+            self.local.iter_mut().filter(|time| **time == 0.0).for_each(|time| *time = f64::NAN);
+            self.doubt = Some(format!("0:00:00 in `{header}` is so frequent that it is taken as \"did not happen\""));
+        }
+    }
+
     /// A zone that changes only with the seasons is left alone, since people keep to the local clock. Other
     /// mixtures are put on the clock of the zone nearest UTC.
     fn use_one_clock(&mut self) {
@@ -241,6 +271,9 @@ fn units(
         fitted.warnings.push("the durations name no unit and are taken as seconds; `--unit` gives theirs".into());
         of_service = Some(Some(UNITS[1].0));
     }
+    if let Some(unit) = unit.filter(|_| arrivals.is_some() && of_arrivals.is_none() && given.is_none()) {
+        fitted.warnings.push(format!("the arrival times name no unit and are taken as {}, like the durations; their header can give it, as in `arrival (s)`", unit.0));
+    }
     let factor = |own: Option<Unit>| own.zip(unit).map_or(1.0, |(own, unit)| own.1 / unit.1);
     let converted = of_service
         .flatten()
@@ -258,6 +291,7 @@ pub(super) fn read(sheet: &Sheet, columns: &Columns, fit: &Fit, fitted: &mut Fit
     )?;
     let reader = Reader { sheet, columns, order };
     let arrivals = columns.arrival.map(|index| reader.arrivals(index)).transpose()?;
+    fitted.warnings.extend(arrivals.as_ref().and_then(|times| times.doubt.clone()));
     let services = columns.service.map(|service| reader.services(service)).transpose()?;
     let counts = columns.count.map(|index| reader.numbers(&sheet.column(index)?)).transpose()?;
     let labels = sheet.column(columns.class.unwrap_or(0))?;
@@ -298,7 +332,7 @@ pub(super) fn read(sheet: &Sheet, columns: &Columns, fit: &Fit, fitted: &mut Fit
         class.arrivals.extend(time.map(|time| (time, count)));
         match services.as_ref().map(|services| services.0[row] * per_service) {
             Some(length) if length > 0.0 => class.services.push(length),
-            Some(0.0) => set_aside("from the service law: the duration is 0", line),
+            Some(0.0) => set_aside("from the service law, though not from the arrivals: the duration is 0", line),
             Some(length) if length < 0.0 => set_aside("from the service law: the duration is negative", line),
             Some(_) => set_aside("from the service law: the duration is missing or cannot be read", line),
             None => {}

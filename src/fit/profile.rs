@@ -112,7 +112,7 @@ impl Frame {
     }
 
     /// Takes out of the record the silences that the rate cannot explain. Of each only whole periods go.
-    fn without_gaps(mut self, arrivals: &[(f64, f64)], least: f64, fitted: &mut Fitted) -> Self {
+    fn without_gaps(mut self, arrivals: &[(f64, f64)], least: f64, unit: &str, fitted: &mut Fitted) -> Self {
         let (first, last) = self.covered[0];
         let total: f64 = arrivals.iter().map(|arrival| arrival.1).sum();
         let mut gaps: Vec<(f64, f64)> = Vec::new();
@@ -135,7 +135,7 @@ impl Frame {
         if let Some(longest) = gaps.iter().map(|gap| gap.1 - gap.0).reduce(f64::max) {
             let share = 100.0 * gaps.iter().map(|gap| gap.1 - gap.0).sum::<f64>() / (last - first);
             fitted.warnings.push(format!(
-                "the record has {} without arrivals, {share:.0} % of its span and the longest {} long; they are taken as missing data, not as a rate of 0",
+                "the record has {} without arrivals, {share:.0} % of its span and the longest of {} {unit}; they are taken as missing data, not as a rate of 0",
                 counted(gaps.len(), "long gap"),
                 number(longest)
             ));
@@ -204,5 +204,10 @@ pub(super) fn frame(log: &Log, all: &[(f64, f64)], fit: &Fit, fitted: &mut Fitte
         (None, None) => round_length(span / (all.len() as f64 / 100.0).clamp(1.0, 30.0)),
     };
     let least_gap = period.or(day).unwrap_or(span).min(span / 5.0).max(period.unwrap_or(0.0));
-    Ok(Frame::new(period, fit.bin.unwrap_or(usual), range, calendar, interval)?.without_gaps(all, least_gap, fitted))
+    Ok(Frame::new(period, fit.bin.unwrap_or(usual), range, calendar, interval)?.without_gaps(
+        all,
+        least_gap,
+        log.unit.map_or("units of time", |unit| unit.0),
+        fitted,
+    ))
 }

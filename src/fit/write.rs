@@ -53,7 +53,7 @@ fn frame(log: &Log, fit: &Fit, fitted: &mut Fitted) -> Result<Option<Frame>> {
     if fit.bin.is_none() && (fit.period.is_none() || frame.period.is_none()) {
         let scv = arrivals::fit(&frame, &all, &[], "", &mut Fitted::default()).scv.unwrap_or(1.0);
         if log.classes.iter().all(|class| !frame.varies(&class.arrivals, scv, 0.0)) {
-            fitted.diagnostics.push("The rate does not vary by more than chance, so it is taken as constant; `--period` and `--bin` ask for a profile.".into());
+            fitted.diagnostics.push("No profile can be told from the stream's own variability, so the rate is taken as constant; `--period` and `--bin` ask for a profile.".into());
             (frame.steps, frame.bin) =
                 (1, frame.period.unwrap_or(frame.covered[frame.covered.len() - 1].1 - frame.origin));
         }

@@ -17,6 +17,8 @@ pub(crate) struct Sheet {
     /// "1", "2", … where the file has no header.
     pub headers: Vec<String>,
     pub has_header: bool,
+    /// The cells of a row of units below the header, if there is one.
+    pub units: Vec<String>,
     first_line: u64,
     /// The first rows of data.
     pub sample: Vec<Vec<String>>,
@@ -97,20 +99,35 @@ fn has_data(cells: &[String]) -> bool {
     cells.iter().any(|cell| is_datum(cell))
 }
 
+/// Whether a row gives units, as in `(s), (min)` or `hh:mm, min`.
+fn gives_units(cells: &[String]) -> bool {
+    const WORDS: [&str; 12] =
+        ["ms", "s", "sec", "seconds", "min", "minutes", "h", "hours", "days", "unit", "units", "datetime"];
+    let bare = |cell: &String| {
+        WORDS.contains(&simplified(cell).as_str()) || ["yy", "hh"].iter().any(|part| simplified(cell).contains(part))
+    };
+    cells.iter().all(|cell| is_missing(cell) || cell.starts_with(['(', '[']) || (cells.len() > 1 && bare(cell)))
+}
+
 /// The index of the header among the first rows: the last full line of words before the data.
 fn header_of(rows: &[(u64, Vec<String>)]) -> Option<usize> {
     let mut widths: Vec<usize> = rows.iter().filter(|row| has_data(&row.1)).map(|row| filled(&row.1)).collect();
     widths.sort_unstable();
     let width = widths.get(widths.len() / 2).copied().unwrap_or(1);
     let is_header = |cells: &[String]| {
-        let units = cells.iter().all(|cell| is_missing(cell) || cell.starts_with(['(', '[']));
         let unnamed_index = usize::from(cells[0].is_empty());
-        !has_data(cells) && !units && filled(cells) + unnamed_index >= width.min(2).max(width * 2 / 3)
+        !has_data(cells) && filled(cells) + unnamed_index >= width.min(2).max(width * 2 / 3)
     };
     let first = rows.iter().take(30).position(|row| is_header(&row.1))?;
     let data_before = rows[..first].iter().filter(|row| has_data(&row.1) && filled(&row.1) >= width).count();
     let words = rows[first..].iter().take_while(|row| !has_data(&row.1) || filled(&row.1) < width.min(2));
-    let last = words.enumerate().filter(|(_, row)| is_header(&row.1)).last()?.0;
+    let is_units = |index: usize| {
+        index > 0
+            && rows[first + index - 1].1.len() == rows[first + index].1.len()
+            && filled(&rows[first + index - 1].1) >= width.min(2)
+            && gives_units(&rows[first + index].1)
+    };
+    let last = words.enumerate().filter(|(index, row)| is_header(&row.1) && !is_units(*index)).last()?.0;
     (data_before <= 3 && data_before < widths.len().div_ceil(2).max(1)).then_some(first + last)
 }
 
@@ -164,6 +181,8 @@ impl Sheet {
             .zip(1..)
             .filter(|(name, _)| name.is_empty())
             .for_each(|(name, place)| *name = place.to_string());
+        let units =
+            rows[after..first].iter().find(|row| gives_units(&row.1)).map_or_else(Vec::new, |row| row.1.clone());
         let (first_line, has_header) = (rows[first].0, header.is_some());
         Ok(Self {
             name: name.into(),
@@ -171,6 +190,7 @@ impl Sheet {
             delimiter,
             headers,
             has_header,
+            units,
             first_line,
             sample,
             decimal,
