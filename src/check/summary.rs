@@ -66,30 +66,42 @@ fn failure(row: &Row, rows: &[Row]) -> String {
     )
 }
 
-/// The approximation of the leading mean with the least error, averaged over the times if there are several.
+/// The approximation of the leading mean with the least error against the exact value or else the simulated one,
+/// averaged over the times if there are several.
 fn nearest(rows: &[Row]) -> Option<String> {
     let overall = |row: &&Row| {
-        row.kind == Kind::Approximation
-            && row.stat == Stat::Mean
-            && row.class == Row::ALL
-            && row.station.is_none()
-            && row.efficiency.is_some()
+        row.stat == Stat::Mean && row.class == Row::ALL && row.station.is_none() && row.efficiency.is_some()
     };
-    let metric: Metric = rows.iter().filter(overall).map(|row| row.metric).min()?;
+    let of_kind = |kind| rows.iter().filter(overall).filter(move |row| row.kind == kind);
+    let metric: Metric = of_kind(Kind::Approximation).map(|row| row.metric).min()?;
+    let exact: BTreeMap<_, _> = of_kind(Kind::Exact)
+        .filter(|row| row.metric == metric)
+        .map(|row| (row.t.map(f64::to_bits), row.value))
+        .collect();
     let mut errors: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
-    for row in rows.iter().filter(overall).filter(|row| row.metric == metric) {
-        errors.entry(&row.method).or_default().extend(row.efficiency.map(|efficiency| (efficiency - 1.0).abs()));
+    for row in of_kind(Kind::Approximation).filter(|row| row.metric == metric) {
+        let ratio = exact.get(&row.t.map(f64::to_bits)).map(|exact| row.value / exact).or(row.efficiency);
+        errors
+            .entry(&row.method)
+            .or_default()
+            .extend(ratio.filter(|ratio| ratio.is_finite()).map(|ratio| (ratio - 1.0).abs()));
     }
     // A method that answers only at the easy times is not compared with those that answer at all of them.
-    let most = errors.values().map(Vec::len).max()?;
+    let most = errors.values().map(Vec::len).max().filter(|most| *most > 0)?;
     let means = errors
         .into_iter()
         .filter(|errors| errors.1.len() == most)
         .map(|(method, errors)| (method, errors.iter().sum::<f64>() / most as f64));
-    let (method, error) = means.min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let means: Vec<(&str, f64)> = means.collect();
+    let error = means.iter().map(|mean| mean.1).reduce(f64::min)?;
+    let best = words::listed(means.iter().filter(|mean| mean.1 <= error + 1e-6).map(|mean| mean.0), "and");
     let manner = if most > 1 { " on average" } else { "" };
-    Some(format!(
-        " Nearest approximation of mean {metric}: {method}, off by {} %{manner}.",
-        words::rounded(100.0 * error, 2)
-    ))
+    Some(match error {
+        0.5.. => format!(" No approximation comes within 50 % of mean {metric}{manner}."),
+        ..1e-6 => format!(" Mean {metric} is also given without error by {best}."),
+        _ => format!(
+            " Nearest approximation of mean {metric}: {best}, off by {} %{manner}.",
+            words::rounded(100.0 * error, 2)
+        ),
+    })
 }

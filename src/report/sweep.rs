@@ -1,6 +1,6 @@
 //! A sweep's accuracy table, and each method's errors over all its points.
 
-use super::cells::{accuracy, approximations, by_quantity, distinct, of_kind, percent};
+use super::cells::{accuracy, approximations, by_quantity, distinct, of_kind, percent, value};
 use super::document::{Block, Table};
 use super::pivot;
 use crate::table::{Kind, Parameters, Results, Row};
@@ -41,11 +41,30 @@ pub(super) fn blocks(results: &Results, figures: Option<Block>) -> Vec<Block> {
         table.rows.insert(firsts.get(refusal.index.saturating_sub(earlier)).copied().unwrap_or(lines.len()), cells);
     }
     let heading = Block::Heading(if names.len() == 1 { names[0].clone() } else { "All points".into() });
-    let (errors, points) = (errors(&lines), [heading].into_iter().chain(table.into_blocks()));
+    let overview = errors(&lines).into_iter().chain(if names.len() == 1 { extremes(&lines) } else { Vec::new() });
+    let (errors, points) = (overview, [heading].into_iter().chain(table.into_blocks()));
     match figures {
-        Some(figures) => errors.into_iter().chain([figures]).chain(points).collect(),
+        Some(figures) => errors.chain([figures]).chain(points).collect(),
         None => points.chain(errors).collect(),
     }
+}
+
+/// Over time: each point's lowest and highest value, which tell whether a target is met at every time.
+fn extremes(lines: &[Vec<&Row>]) -> Vec<Block> {
+    let timed = lines.iter().filter(|rows| rows[0].t.is_some());
+    let truths: Vec<&Row> =
+        timed.filter_map(|rows| of_kind(rows, Kind::Exact).or(of_kind(rows, Kind::Estimate))).collect();
+    let mut table = Table::default();
+    let names = truths.first().and_then(|row| row.parameters.as_ref()).into_iter().flat_map(Parameters::names);
+    names.chain(["lowest", "at t", "highest", "at t"]).for_each(|name| table.column(name, true));
+    for rows in truths.chunk_by(|a, b| a.parameters == b.parameters).filter(|rows| rows.len() > 1) {
+        let by_value = |a: &&&Row, b: &&&Row| a.value.total_cmp(&b.value);
+        let ends = rows.iter().min_by(by_value).into_iter().chain(rows.iter().max_by(by_value));
+        let cells = ends.flat_map(|row| [value(row, None), row.t.unwrap_or(0.0).to_string()]);
+        table.rows.push(rows[0].parameters.iter().flat_map(values).chain(cells).collect());
+    }
+    let heading = Block::Heading("Over all times, exact where that is known and else simulated".into());
+    (!table.rows.is_empty()).then_some(heading).into_iter().chain(table.into_blocks()).collect()
 }
 
 fn errors(lines: &[Vec<&Row>]) -> Vec<Block> {
