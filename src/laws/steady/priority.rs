@@ -7,14 +7,17 @@ use std::rc::Rc;
 use super::input::{Input, block_sums, moments_of_series};
 use super::workload::{Generator, Workload};
 use crate::dist::{Dist, PhaseType};
-use crate::laws::marginal::Memo;
+use crate::laws::marginal::{Marginal, Memo};
 use crate::laws::sheet::Sheet;
 use crate::laws::time::{Roughness, Time};
 use crate::laws::{Law, Outcome, assume};
-use crate::model::{Discipline, Model, Preemption};
+use crate::model::{Class, Discipline, Model, Preemption};
 use crate::numerics::Complex;
 use crate::numerics::matrix::{self, Matrix, eye, lift, ones};
 use crate::table::Kind;
+
+/// Past this, only means are given, and only for Poisson streams.
+const MOST_CLASSES: usize = 40;
 
 pub(super) const LAW: Law = Law {
     method: "priority",
@@ -48,8 +51,12 @@ pub(super) fn put_all(model: &Model, sheet: &mut Sheet, delays: &[(Time, Time)],
 fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
     let preemption = assume_priority(model)?;
     assume::need(!model.station().repeats(), "no preemption, or resume")?;
+    if model.classes.len() > MOST_CLASSES && model.classes.iter().all(|class| class.is_poisson()) {
+        put_poisson_means(model, preemption == Preemption::Resume, sheet);
+        return Ok(());
+    }
+    assume::at_most(model.classes.len() as f64, MOST_CLASSES as f64, "classes")?;
     let streams = Input::streams_of(&model.classes)?;
-    assume::at_most(streams.len() as f64, 40.0, "classes")?;
     assume::at_most(streams.iter().map(|stream| stream.0.order() as f64).product(), 100.0, "joint arrival phases")?;
     let mut workload = Workload::new(Input::new(&streams)?);
     let mut delays = Vec::new();
@@ -75,6 +82,22 @@ fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
     delays.reverse();
     put_all(model, sheet, &delays, &streams);
     Ok(())
+}
+
+/// Cobham's (1954) mean waits. Under preemption a class meets no unfinished service of those below it.
+fn put_poisson_means(model: &Model, resume: bool, sheet: &mut Sheet) {
+    let residual = |class: &Class| class.rate() * class.work().mean().powi(2) * (1.0 + class.work().scv()) / 2.0;
+    let mut met = if resume { 0.0 } else { model.classes.iter().map(residual).sum() };
+    let (mut free, mut waits, mut sojourns) = (1.0, Vec::new(), Vec::new());
+    for class in &model.classes {
+        let (work, free_above) = (class.work().mean(), free);
+        met += if resume { residual(class) } else { 0.0 };
+        free -= class.rate() * work;
+        let wait = met / (free_above * free);
+        waits.push(Marginal::of_mean(wait));
+        sojourns.push(Marginal::of_mean(wait + if resume { work / free_above } else { work }));
+    }
+    sheet.put_delays(&waits, &sojourns);
 }
 
 #[derive(Clone)]
