@@ -89,7 +89,7 @@ pub(super) fn listing(quantities: Vec<Vec<&Row>>) -> (Vec<Block>, usize) {
 fn digest(quantities: Vec<Vec<&Row>>, most: usize) -> Vec<Vec<&Row>> {
     let Some(lead) = quantities.first().map(|rows| rows[0].metric) else { return quantities };
     let few = distinct(quantities.iter().map(|rows| &rows[0].class)).len() <= MOST_CLASSES + 1;
-    let only_minor = lead > Metric::Q;
+    let only_minor = !quantities.iter().any(|rows| rows[0].metric <= Metric::Q && rows[0].stat != Stat::Distance);
     let rank = |row: &Row| match (row.stat, row.class == Row::ALL && row.station.is_none()) {
         _ if row.fails() => Some(0),
         _ if row.metric > Metric::Q && !only_minor => None,
