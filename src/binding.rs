@@ -4,7 +4,7 @@
 use crate::check::Mode;
 use crate::error::{Error, Result};
 use crate::study::{self, Origin, Sweep, Task};
-use crate::{Options, Results, Scenario};
+use crate::{Options, Results, Row, Scenario};
 
 fn task(command: &str) -> Result<Task> {
     match command {
@@ -17,6 +17,7 @@ fn task(command: &str) -> Result<Task> {
 
 /// The scenario with the data of its files, and how many shards it has work for.
 pub fn pack(scenario: &Scenario, command: &str, options: &Options) -> Result<(String, usize)> {
+    options.check()?;
     let pieces = match task(command)? {
         Task::Sweep(mode) => Sweep::new(scenario, mode, options)?.len(),
         Task::Single(mode) => {
@@ -37,6 +38,11 @@ pub fn shard(packed: &str, command: &str, shard: &str, options: &Options) -> Res
 pub fn merge(parts: Vec<String>, options: &Options) -> Result<Results> {
     let origins = parts.into_iter().zip(1..).map(|(text, place)| Origin::Text { name: format!("part {place}"), text });
     study::merge(origins.collect(), options)?.into_results()
+}
+
+/// The rows that pass `test` and nothing else, for a look-up by columns that [`crate::Lookup`] does not cover.
+pub fn narrowed(results: &Results, test: impl Fn(&Row) -> bool) -> Results {
+    Results { rows: results.rows.iter().filter(|row| test(row)).cloned().collect(), ..Results::default() }
 }
 
 /// The `qlaws` command; gives its exit status.

@@ -190,13 +190,13 @@ pub(crate) fn merge(origins: Vec<Origin>, options: &Options) -> Result<Merged> {
                 Err(unfit())
             }
         }
-        Task::Single(mode) => {
+        Task::Single(mode) => options.install(|| {
             let resolved = scenario.resolve(&options)?;
             let job = Job::new(&resolved, mode, &options);
             let experiment = job.experiment()?;
             let estimates =
                 if experiment.accepts(&harvest) { experiment.estimates(harvest)? } else { return Err(unfit()) };
             Ok(Merged::Single(Box::new(job.conclude(Some(estimates), &options.control))))
-        }
+        }),
     }
 }
