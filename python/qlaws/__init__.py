@@ -1,0 +1,33 @@
+"""A parallel queueing simulator that checks itself against the laws of queueing theory.
+
+>>> import qlaws
+>>> mm1 = {"class": [{"arrival": {"dist": "exponential", "rate": 0.5}, "service": {"dist": "exponential", "mean": 1}}]}
+>>> round(qlaws.solve(mm1).value("W"), 6)
+1.0
+"""
+
+from . import _native
+from ._commands import Options, optimize, reproduce, run, simulate, solve, sweep
+from ._fit import fit
+from ._inputs import Fitted
+from ._native import Error, UnstableError
+from ._results import Results, ResultWarning, Row
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "Error",
+    "Fitted",
+    "Options",
+    "ResultWarning",
+    "Results",
+    "Row",
+    "UnstableError",
+    "fit",
+    "optimize",
+    "reproduce",
+    "run",
+    "simulate",
+    "solve",
+    "sweep",
+]

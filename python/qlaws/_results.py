@@ -1,0 +1,155 @@
+"""A command's answer, as Python sees it."""
+
+from __future__ import annotations
+
+import html
+import json
+import warnings
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, TypedDict
+
+from . import _native
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Row = TypedDict(
+    "Row",
+    {
+        "metric": str,
+        "class": str,
+        "station": str | None,
+        "stat": str,
+        "at": float | str | None,
+        "t": float | None,
+        "kind": str,
+        "method": str,
+        "value": float,
+        "half_width": float | None,
+        "efficiency": float | None,
+        "verdict": str | None,
+        "note": str | None,
+        "table": str | None,
+        "case": str | None,
+        "parameters": dict[str, float | str] | None,
+    },
+)
+Row.__doc__ = "One value and all that is needed to read it: a row of `--format json`."
+
+_NUMBERS = ["t", "value", "half_width", "efficiency"]
+_NARROWING = ["at", "t", "kind", "method", "table", "case", "parameters"]
+
+
+class ResultWarning(UserWarning):
+    """What a reader must know before trusting a result."""
+
+
+def warn(messages: Iterable[str], depth: int) -> None:
+    """Issue warnings at the user's line, which is `depth` calls above the caller."""
+    for message in messages:
+        warnings.warn(message, ResultWarning, stacklevel=depth + 2)
+
+
+class Results:
+    """One long table of rows, as `run` and its kin give it.
+
+    `print` shows the terminal's report, and a notebook shows the one with charts. Results can be pickled.
+    """
+
+    def __init__(self, table: _native.Table) -> None:
+        self._table = table
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """Every row, as a dict with the columns of `--format json`."""
+        rows: list[Row] = json.loads(self.render("json"))["rows"]
+        return rows
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader must know before trusting the rows."""
+        return self._table.warnings()
+
+    @property
+    def left_out(self) -> list[str]:
+        """Why rows that were asked for are missing."""
+        return self._table.left_out()
+
+    @property
+    def passes_check(self) -> bool:
+        """Whether no exact or law row disagrees with the simulation."""
+        return self._table.passes_check()
+
+    def value(
+        self,
+        metric: str,
+        stat: str = "mean",
+        *,
+        class_: str = "all",
+        station: str | None = None,
+        at: float | str | None = None,
+        t: float | None = None,
+        kind: str | None = None,
+        method: str | None = None,
+        table: str | None = None,
+        case: str | None = None,
+        parameters: Mapping[str, float | str] | None = None,
+    ) -> float:
+        """Look up one value: the simulated one if it matches, else an exact one, else the only match.
+
+        The arguments are the rows' columns, as in `value("W", "quantile", at=0.99, parameters={"rho": 0.8})`.
+        Without `class_` and `station` it is about all classes and the whole system.
+
+        Raises:
+            LookupError: No row matches, or the matches differ in a column that has to be given.
+        """
+        query = {
+            "metric": metric,
+            "stat": stat,
+            "class": class_,
+            "station": station,
+            "at": at,
+            "t": t,
+            "kind": kind,
+            "method": method,
+            "table": table,
+            "case": case,
+            "parameters": dict(parameters or {}),
+        }
+        value, text = self._table.find(query)
+        if value is not None:
+            return value
+        asked = ", ".join(f"{column} = {wanted!r}" for column, wanted in query.items() if wanted not in (None, {}))
+        matches = json.loads(text)
+        if not matches:
+            raise LookupError(f"no row has {asked}; see `rows` and `left_out`")
+        varying = [column for column in _NARROWING if any(row[column] != matches[0][column] for row in matches)]
+        raise LookupError(f"{len(matches)} rows have {asked}; they differ in {', '.join(varying) or 'value alone'}")
+
+    def to_pandas(self) -> DataFrame:
+        """Give the rows as a DataFrame. As in `--format csv`, each parameter of a sweep has a column."""
+        try:
+            import pandas
+        except ImportError as cause:
+            raise ImportError("to_pandas() needs pandas; install it, or the extra qlaws[pandas]") from cause
+        columns = [column for column in Row.__annotations__ if column != "parameters"]
+        frame = pandas.DataFrame(self.rows, columns=columns).astype(dict.fromkeys(_NUMBERS, float))
+        points = pandas.DataFrame([row["parameters"] or {} for row in self.rows])
+        return frame.join(points.rename(columns={name: f"parameter_{name}" for name in columns}))
+
+    def render(self, format: str) -> str:
+        """Give the text of a `table`, `json`, `csv`, `markdown`, `latex` or `html` file."""
+        return self._table.render(format)
+
+    def __str__(self) -> str:
+        return str(self._table)
+
+    def __repr__(self) -> str:
+        return self.render("table")
+
+    def _repr_html_(self) -> str:
+        # The report is a whole page. In a frame its styles leave the notebook alone, and no script can run.
+        page = html.escape(self.render("html"))
+        style = "width: 100%; height: 40rem; border: 0; resize: vertical"
+        return f'<iframe sandbox title="qlaws report" style="{style}" srcdoc="{page}"></iframe>'
