@@ -10,6 +10,7 @@ use super::workload::Sampler;
 use super::{Engine, Trace, Window};
 use crate::dist::BLOCK;
 use crate::model::{Discipline, Preemption};
+use crate::numerics::vector::vectorized;
 use crate::sim::kernel::Setting;
 use crate::sim::servers::Servers;
 use crate::sim::{Cursor, Halt, Plan};
@@ -127,21 +128,25 @@ impl Fast {
 /// Appends `operation` of the pairs from two lists, the first of which is the shorter.
 #[inline]
 fn combine(out: &mut Vec<f64>, left: &[f64], right: &[f64], operation: impl Fn(f64, f64) -> f64) {
-    out.extend(left.iter().zip(right).map(|(&left, &right)| operation(left, right)));
+    vectorized(
+        #[inline(always)]
+        move || out.extend(left.iter().zip(right).map(move |(&left, &right)| operation(left, right))),
+    );
 }
 
 /// Appends the epochs that follow `time`. Sums of ticks are exact in any order, so four are made in one step.
 fn accumulate(epochs: &mut Vec<f64>, mut time: f64, gaps: &[f64]) {
-    let (fours, rest) = gaps.as_chunks::<4>();
-    let mut sums = [[0.0; 4]; BLOCK / 4];
-    for (sums, &[a, b, c, d]) in sums.iter_mut().zip(fours) {
-        *sums = [time + a, time + (a + b), time + (a + b + c), time + ((a + b) + (c + d))];
-        time = sums[3];
+    let known = epochs.len();
+    epochs.extend_from_slice(gaps);
+    let (fours, rest) = epochs[known..].as_chunks_mut::<4>();
+    for four in fours {
+        let [a, b, c, d] = *four;
+        *four = [time + a, time + (a + b), time + (a + b + c), time + ((a + b) + (c + d))];
+        time = four[3];
     }
-    epochs.extend_from_slice(sums[..fours.len()].as_flattened());
     for gap in rest {
-        time += gap;
-        epochs.push(time);
+        time += *gap;
+        *gap = time;
     }
 }
 

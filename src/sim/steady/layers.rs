@@ -1,7 +1,7 @@
 //! The time that a small count spends at each level, a layer at a time and without any merge.
 //!
-//! Between two steps down the count is at least n from the moment that a certain step up has come, and which one
-//! depends on n alone. So one layer is a few vector instructions for many customers.
+//! The area of the count above level n is Σ (i-th step down − (i + n)-th step up)⁺, and the time at each level is
+//! the second difference of those areas. So one layer is a few vector instructions for many customers.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
@@ -9,6 +9,7 @@ use fearless_simd::{dispatch, f64x8};
 use super::Window;
 use super::levels::Tie;
 use crate::numerics::vector;
+use crate::sim::clock::LATEST;
 use crate::stats::Counts;
 
 const WIDTH: usize = 8;
@@ -23,9 +24,9 @@ type Layer = [f64; WIDTH];
 pub(super) struct Layers {
     /// The steps up, after one for each unit of the first level.
     ups: Vec<f64>,
-    /// The window's start, the steps down, and then its end again and again.
-    edges: Vec<f64>,
-    /// For each layer n: the time with a level above n, and the steps up that find at least n.
+    /// The steps down, and then the window's end again and again.
+    downs: Vec<f64>,
+    /// For each layer n: the area above level n, and the steps up that find at least n.
     above: Vec<Layer>,
     finding: Vec<Layer>,
 }
@@ -44,17 +45,17 @@ impl Layers {
         let (from, to, heads) = (window.from + 0.5, window.to + 0.5, (level + ups.len() + 1).next_multiple_of(CHUNK));
         let middle = ups.len() / 2;
         let midway = (level + middle).saturating_sub(downs.partition_point(|time| Some(time) < ups.get(middle)));
-        if (level + midway + (level + ups.len() - downs.len())) as f64 > 3.0 * MOST_ON_AVERAGE {
+        // Until the clock's limit, sums of four times in quarter ticks are exact.
+        if (level + midway + (level + ups.len() - downs.len())) as f64 > 3.0 * MOST_ON_AVERAGE || to > LATEST {
             return false;
         }
         self.ups.clear();
         self.ups.resize(level, from);
         self.ups.extend_from_slice(ups);
         self.ups.resize(heads + MOST_LAYERS, f64::INFINITY);
-        self.edges.clear();
-        self.edges.push(from);
-        self.edges.extend_from_slice(downs);
-        self.edges.resize(heads + 1, to);
+        self.downs.clear();
+        self.downs.extend_from_slice(downs);
+        self.downs.resize(heads, to);
         self.above.resize(MOST_LAYERS, [0.0; WIDTH]);
         self.finding.resize(MOST_LAYERS, [0.0; WIDTH]);
         let found = if let Tie::DownFirst(found) = tie { found.as_deref_mut() } else { None };
@@ -69,12 +70,11 @@ impl Layers {
         if layers == MOST_LAYERS {
             return false;
         }
-        let mut higher = to - from;
-        time_at
-            .span(0, layers)
-            .iter_mut()
-            .zip(above)
-            .for_each(|(time, above)| *time += std::mem::replace(&mut higher, above) - above);
+        let mut at_least = to - from;
+        for (n, time) in time_at.span(0, layers).iter_mut().take(layers).enumerate() {
+            let higher = above[n] - above.get(n + 1).unwrap_or(&0.0);
+            *time += vector::max(std::mem::replace(&mut at_least, higher) - higher, 0.0);
+        }
         for (n, found) in
             found.into_iter().flat_map(|found| found.span(0, layers).iter_mut().take(layers - 1).enumerate())
         {
@@ -88,24 +88,25 @@ impl Layers {
     #[inline(always)]
     fn stack<S: Simd, const FOUND: bool>(&mut self, simd: S) -> usize {
         let (zero, one, mut most) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0), 0);
-        let chunks = self.edges.as_chunks::<CHUNK>().0.iter().zip(self.edges[1..].as_chunks::<CHUNK>().0);
-        for (index, (earlier, own)) in chunks.enumerate() {
-            let (earlier, own, mut layers) = (load(simd, earlier), load(simd, own), 0);
+        for (index, downs) in self.downs.as_chunks::<CHUNK>().0.iter().enumerate() {
+            let (downs, mut layers) = (load(simd, downs), 0);
+            let total = (downs[0] + downs[1]) + (downs[2] + downs[3]);
             let ups = self.ups[index * CHUNK..].array_windows::<CHUNK>();
             for ((ups, above), finding) in ups.zip(&mut self.above).zip(&mut self.finding) {
-                let (ups, mut time, mut came) = (load(simd, ups), zero, zero);
-                for part in 0..CHUNK / WIDTH {
-                    time += (own[part] - ups[part].max(earlier[part])).max(zero);
-                    if FOUND {
-                        came += ups[part].simd_lt(own[part]).select(one, zero);
+                let (ups, mut came) = (load(simd, ups), zero);
+                let area = total
+                    - ((ups[0].min(downs[0]) + ups[1].min(downs[1])) + (ups[2].min(downs[2]) + ups[3].min(downs[3])));
+                if FOUND {
+                    for part in 0..CHUNK / WIDTH {
+                        came += ups[part].simd_lt(downs[part]).select(one, zero);
                     }
                 }
-                (f64x8::load_array_ref(simd, above) + time).store_array(above);
+                (f64x8::load_array_ref(simd, above) + area).store_array(above);
                 if FOUND {
                     (f64x8::load_array_ref(simd, finding) + came).store_array(finding);
                 }
                 layers += 1;
-                if (if FOUND { came } else { time }).simd_gt(zero).all_false() {
+                if area.simd_gt(zero).all_false() {
                     break;
                 }
             }
