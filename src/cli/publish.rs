@@ -68,6 +68,9 @@ impl<'a> Publisher<'a> {
         if results.partial {
             self.console.tell("warning: ", "the work was interrupted, so these results are partial");
         }
+        if self.format == Format::Json && self.view.is_narrowed() && self.plots.is_none() {
+            self.console.tell("warning: ", "JSON always holds every row; `--format csv` gives only the chosen ones");
+        }
         if let Some(folder) = &self.plots {
             let gathered =
                 report::gathered(results, more(), &self.view).map_err(|cause| Error::input(cause.to_string()))?;

@@ -1,4 +1,4 @@
-//! Results as text. JSON and CSV hold every row; the other formats show a document that is made for people.
+//! Results as text. JSON and CSV hold rows; the other formats show a document that is made for people.
 
 mod cells;
 mod chart;
@@ -130,6 +130,12 @@ pub(crate) fn write(
 ) -> io::Result<()> {
     let text: fn(&document::Document) -> String = match format {
         Format::Json => return json::write(out, results, more),
+        Format::Csv if view.is_narrowed() => {
+            let view = View { all: true, ..view.clone() };
+            let kept = |rows: Vec<Row>| rows.into_iter().filter(|row| view.admits(row)).collect::<Vec<_>>();
+            let results = Results { rows: kept(results.rows.clone()), ..results.clone() };
+            return csv::write(out, &results, more.map(|rows| rows.map(kept)));
+        }
         Format::Csv => return csv::write(out, results, more),
         Format::Table => terminal::text,
         Format::Markdown => markdown::text,
