@@ -1,0 +1,19 @@
+//! Tests of the library and the command from outside. They form one binary, since each binary costs a link.
+
+mod architecture;
+mod fitting;
+mod fuzz;
+mod reference;
+mod support;
+mod theory;
+mod trust;
+
+#[cfg(feature = "cli")]
+mod command {
+    mod folder;
+    mod formats;
+    mod output;
+    mod refusals;
+    mod repeatability;
+    mod shards;
+}
