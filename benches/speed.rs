@@ -66,7 +66,7 @@ fn systems() -> Result<(), Error> {
         ("M/lognormal/1", class(POISSON, "{ dist = 'lognormal', scv = 4, mean = 1 }")),
         ("three classes, FIFO", third.repeat(3)),
         ("M/M/10", format!("{slow}[station]\nservers = 10\n")),
-        ("M/M/inf", format!("{slow}[station]\nservers = 'inf'\n")),
+        ("M/M/inf", format!("{slow}[station]\nservers = 'infinite'\n")),
         (
             "preemptive LCFS, on the event list",
             format!("{plain}[station]\ndiscipline = 'lcfs'\npreemption = 'resume'\n"),

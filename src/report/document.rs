@@ -69,6 +69,12 @@ pub(super) struct Document {
 impl Document {
     pub fn new(results: &Results, view: &View, format: Format) -> Self {
         let mut blocks = vec![Block::Title(results.title.clone()), Block::Lines(results.description.clone())];
+        // A system without a name has its notation for a title, which the next line repeats.
+        if format == Format::Table
+            && results.description.first().is_some_and(|line| line.starts_with(&format!("{}:", results.title)))
+        {
+            blocks.remove(0);
+        }
         if results.partial {
             blocks.push(Block::Lines(vec!["PARTIAL: the work was interrupted, and this is what it had done.".into()]));
         }
