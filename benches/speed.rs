@@ -104,13 +104,21 @@ fn grids() -> Result<(), Error> {
 }
 
 fn solvers() -> Result<(), Error> {
-    let options = Options::new().threads(1);
+    let options = Options::new();
     let erlang = class("{ dist = 'erlang', k = 4, rate = 0.9 }", "{ dist = 'erlang', k = 3, mean = 1 }");
-    let asked = "[observe]\npmf_to = 20\ncdf_at = [1, 2, 5, 10]\nquantiles = [0.5, 0.9, 0.99]\n";
-    let scenario = Scenario::from_str(&(erlang + asked))?;
-    let wait = scenario.solve(&options)?.find(Metric::W, Stat::Mean).value().unwrap_or(f64::NAN);
-    let seconds = median_seconds(101, || scenario.solve(&options))?;
-    println!("{:<52} {:8.2} ms", format!("E4/E3/1 with distributions, mean wait {wait:.6}"), 1e3 * seconds);
+    let (main, points, quantiles) =
+        ("metrics = ['L', 'Q', 'W', 'S']\n", "pmf_to = 20\ncdf_at = [1, 2, 5, 10]\n", "quantiles = [0.5, 0.9, 0.99]\n");
+    let questions = [
+        ("pmfs of L and Q, cdfs of W and S", [main, points, ""]),
+        ("with quantiles too", [main, points, quantiles]),
+        ("with every metric too", ["", points, quantiles]),
+    ];
+    for (name, asked) in questions {
+        let scenario = Scenario::from_str(&format!("{erlang}[observe]\n{}", asked.concat()))?;
+        let wait = scenario.solve(&options)?.find(Metric::W, Stat::Mean).value().unwrap_or(f64::NAN);
+        let seconds = median_seconds(51, || scenario.solve(&options))?;
+        println!("{:<52} {:8.2} ms, mean wait {wait:.6}", format!("E4/E3/1: {name}"), 1e3 * seconds);
+    }
 
     let rate = |hour: u32| 32.0 + 17.0 * (f64::from(hour) * std::f64::consts::TAU / 24.0).sin() + f64::from(hour / 24);
     let (times, values): (Vec<u32>, Vec<f64>) = (0..168).map(|hour| (hour, rate(hour))).unzip();

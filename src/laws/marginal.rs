@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::hash::Hash;
+use std::hash::{BuildHasherDefault, Hash, Hasher};
 use std::rc::Rc;
 
 use crate::dist::Dist;
@@ -25,7 +25,26 @@ pub(super) struct Marginal {
 }
 
 /// Remembers results, except those that a lack of effort may have spoilt.
-pub(super) struct Memo<K, V>(RefCell<HashMap<K, V>>);
+pub(super) struct Memo<K, V>(RefCell<HashMap<K, V, BuildHasherDefault<WordHasher>>>);
+
+/// The keys are a float or two that the solver chose. The standard hash would cost more than most transforms.
+#[derive(Default)]
+struct WordHasher(u64);
+
+impl Hasher for WordHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u64(&mut self, word: u64) {
+        let product = u128::from(self.0 ^ word) * 0x9e37_79b9_7f4a_7c15;
+        self.0 = product as u64 ^ (product >> 64) as u64;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
 
 impl<K: Hash + Eq, V: Clone> Memo<K, V> {
     pub fn new() -> Self {

@@ -1,6 +1,8 @@
 //! From Laplace transforms and generating functions back to values.
 
+use std::borrow::Cow;
 use std::f64::consts::{PI, TAU};
+use std::sync::OnceLock;
 
 use rustfft::FftPlanner;
 
@@ -31,6 +33,13 @@ pub(crate) fn laplace(transform: &dyn Fn(Complex) -> Complex, time: f64, toleran
     Some(value)
 }
 
+/// The weights of a smooth cut-off after `count` terms. The short ones, which nearly all inversions use, are kept.
+fn filter(count: usize) -> Cow<'static, [f64]> {
+    static KEPT: [OnceLock<Vec<f64>>; 200] = [const { OnceLock::new() }; 200];
+    let weights = || (0..count).map(|k| normal_tail((k as f64 / count as f64 - 0.53) * 14.0)).collect::<Vec<_>>();
+    KEPT.get(count).map_or_else(|| weights().into(), |kept| kept.get_or_init(weights).into())
+}
+
 fn damped_series(
     transform: &dyn Fn(Complex) -> Complex,
     time: f64,
@@ -39,7 +48,7 @@ fn damped_series(
     tolerance: f64,
 ) -> Option<f64> {
     let mut terms: Vec<f64> = Vec::new();
-    let mut sums: Vec<f64> = Vec::new();
+    let (mut sums, growth) = (Vec::new(), (damping / 2.0).exp());
     while count <= MOST_TERMS {
         for k in terms.len()..count {
             let value = transform(Complex::new(damping / 2.0, PI * k as f64) / time).re;
@@ -48,12 +57,10 @@ fn damped_series(
                 return None;
             }
             let weight = if k == 0 { 0.5 } else { 1.0 - 2.0 * (k % 2) as f64 };
-            terms.push(weight * value * (damping / 2.0).exp() / time);
+            terms.push(weight * value * growth / time);
         }
-        let filtered = |count: usize| -> f64 {
-            let filter = |k: usize| normal_tail((k as f64 / count as f64 - 0.53) * 14.0);
-            terms[..count].iter().enumerate().map(|(k, term)| term * filter(k)).sum()
-        };
+        let filtered =
+            |count: usize| -> f64 { terms.iter().zip(&*filter(count)).map(|(term, weight)| term * weight).sum() };
         let sum = filtered(count);
         let allowed = tolerance * sum.abs().max(1.0) / 4.0;
         if (sum - filtered(count * 3 / 4)).abs() <= allowed {
