@@ -132,6 +132,14 @@ impl Stamp {
                 None => Some(Self { date: Some(Date::parse(cell, compact)?), seconds: None, offset: None }),
             };
         };
+        // Python writes a duration as "1 days 02:03:04" or "1 day, 2:03:04".
+        if let Some((days, rest)) = cell[..colon].find(" day").map(|at| (&cell[..at], &cell[at + 4..])) {
+            let (days, rest) = (days.parse::<u32>().ok()?, rest.trim_start_matches(['s', ',', ' ']));
+            let seconds = Self::parse(Some(rest).filter(|rest| !rest.contains("day"))?, false)
+                .filter(|stamp| stamp.date.is_none())?
+                .seconds?;
+            return Some(Self { date: None, seconds: Some(f64::from(days) * DAY + seconds), offset: None });
+        }
         let start = cell[..colon].trim_end_matches(|sign: char| sign.is_ascii_digit()).len();
         let end = cell[colon..]
             .find(|sign: char| !(sign.is_ascii_digit() || ":.,".contains(sign)))
@@ -192,6 +200,13 @@ pub(super) fn order_of(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_duration_may_name_its_days() {
+        for spelling in ["1 days 00:01:05.500000", "1 day, 0:01:05.5", "24:01:05.5"] {
+            assert_eq!(Stamp::parse(spelling, false).and_then(|stamp| stamp.seconds), Some(86_465.5), "{spelling}");
+        }
+    }
 
     #[test]
     fn the_usual_spellings_give_one_instant() {
