@@ -54,7 +54,9 @@ impl Grid {
 
     fn masses(&self, law: &Dist) -> Vec<f64> {
         let mut masses = law.on_lattice(self.step, self.points / 2 - 1);
-        masses.push((1.0 - masses.iter().sum::<f64>()).max(0.0));
+        // Not 1 less the sum: its rounding error, placed so far out, would spoil the high moments of the counts.
+        let excess = |steps: usize| law.excess(steps as f64 * self.step);
+        masses.push(((excess(masses.len() - 1) - excess(masses.len())) / self.step).max(0.0));
         effort::spend(100.0 * self.points as f64);
         masses
     }
