@@ -18,7 +18,7 @@ HORIZON = 48
 ARRIVALS_PER_REPLICA = 0.8 * HORIZON
 
 
-def finished_records(network: ciw.Network, customers: int) -> list[ciw.data_record.Record]:
+def finished_records(network: ciw.Network, customers: int) -> list[ciw.data_record.DataRecord]:
     simulation = ciw.Simulation(network)
     simulation.simulate_until_max_customers(customers, method="Finish")
     return simulation.get_all_records()
