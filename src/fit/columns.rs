@@ -1,7 +1,7 @@
 //! Which column holds what: as the user says, or as the names and the first rows make plain.
 
 use super::calendar::Stamp;
-use super::{Fit, Fitted};
+use super::{Fit, Fitted, duration};
 use crate::error::{Error, Result};
 use crate::input::{DecimalMark, Sheet, is_missing, simplified};
 use crate::words::listed;
@@ -12,6 +12,8 @@ pub(super) enum Content {
     Date,
     Time,
     Number,
+    /// Durations that name their units.
+    Measure,
     Text,
 }
 
@@ -59,6 +61,7 @@ fn content(sheet: &Sheet, column: usize) -> Content {
             Some((true, false)) => Content::Date,
             Some(_) => Content::Time,
             None if number => Content::Number,
+            None if duration::terms(cell).is_some() => Content::Measure,
             None => Content::Text,
         }
     };
@@ -214,7 +217,8 @@ pub(super) fn choose(sheet: &Sheet, fit: &Fit, fitted: &mut Fitted) -> Result<Co
         columns.class.or((0..sheet.headers.len())
             .find(|&column| chooser.name(column) == "class" && !chooser.taken.contains(&column)));
     chooser.taken.extend(columns.class);
-    let per_customer = !service.is_empty() || !chooser.named(&[Content::Number, Content::Time], DURATIONS).is_empty();
+    let lengths = [Content::Number, Content::Time, Content::Measure];
+    let per_customer = !service.is_empty() || !chooser.named(&lengths, DURATIONS).is_empty();
     if columns.count.is_none() && !per_customer {
         columns.count = chooser.take(
             chooser.free(&[Content::Number]).into_iter().filter(|&column| chooser.looks_like_counts(column)).collect(),
@@ -239,10 +243,7 @@ pub(super) fn choose(sheet: &Sheet, fit: &Fit, fitted: &mut Fitted) -> Result<Co
     }
     columns.span = chooser.span(columns.arrival);
     chooser.taken.extend(columns.span.into_iter().flat_map(|(start, end)| [start, end]));
-    let (lone, lengths) = (
-        sheet.headers.len() == 1 || (columns.arrival.is_none() && chooser.free(&[Content::Number]).len() == 1),
-        [Content::Number, Content::Time],
-    );
+    let lone = sheet.headers.len() == 1 || (columns.arrival.is_none() && chooser.free(&[Content::Number]).len() == 1);
     columns.service = match service[..] {
         [start, end] => Some(Service::Between(start, end)),
         [durations] => Some(Service::Durations(durations)),

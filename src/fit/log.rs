@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::calendar::{self, DAY, HOUR, Order, Stamp, UNITS, Unit, unit_in};
 use super::columns::{Columns, Content, Service, is_named_as_date};
-use super::{Fit, Fitted, choice};
+use super::{Fit, Fitted, choice, duration};
 use crate::error::{Error, Result};
 use crate::input::{Column, Sheet, is_missing, simplified};
 use crate::words::{self, counted};
@@ -65,6 +65,15 @@ impl Reader<'_> {
     fn numbers(&self, column: &Column) -> Result<Vec<f64>> {
         let mark = self.sheet.decimal_mark(column)?;
         Ok(column.cells().map(|cell| mark.parse(cell).filter(|value| value.abs() < 1e19).unwrap_or(f64::NAN)).collect())
+    }
+
+    /// In seconds. Only the last amount of a cell is likely to have a fraction, so those settle the decimal mark.
+    fn measures(&self, column: &Column) -> Result<Vec<f64>> {
+        let amounts =
+            column.narrowed(|cell| duration::terms(cell).and_then(|terms| Some(terms.last()?.0)).unwrap_or(""));
+        let mark = self.sheet.decimal_mark(&amounts)?;
+        let seconds = |cell| duration::seconds(cell, mark).filter(|&seconds| seconds < 1e19).unwrap_or(f64::NAN);
+        Ok(column.cells().map(seconds).collect())
     }
 
     fn unit_of(&self, index: usize) -> Option<Unit> {
@@ -186,7 +195,11 @@ impl Reader<'_> {
         if self.columns.contents[index] == Content::Time {
             return Ok((self.instants(index)?.local, Some(UNITS[1].0)));
         }
-        let lengths = self.numbers(&self.sheet.column(index)?)?;
+        let column = self.sheet.column(index)?;
+        if self.columns.contents[index] == Content::Measure {
+            return Ok((self.measures(&column)?, Some(UNITS[1].0)));
+        }
+        let lengths = self.numbers(&column)?;
         let by_span = || {
             let (spans, unit) = self.columns.span.and_then(|(start, end)| self.between(start, end).ok())?;
             let ratio = median(spans.iter().zip(&lengths).map(|(span, length)| span / length))? * unit?.1;

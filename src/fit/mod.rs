@@ -3,6 +3,7 @@
 mod arrivals;
 mod calendar;
 mod columns;
+mod duration;
 mod log;
 mod profile;
 mod service;

@@ -41,6 +41,16 @@ impl Column {
     pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
         [0].iter().chain(&self.ends).zip(&self.ends).map(|(&from, &to)| &self.text[from..to])
     }
+
+    /// The column with only a part of each cell.
+    pub fn narrowed(&self, part: impl Fn(&str) -> &str) -> Self {
+        let (mut text, mut ends) = (String::new(), Vec::new());
+        for cell in self.cells() {
+            text.push_str(part(cell));
+            ends.push(text.len());
+        }
+        Self { text, ends, lines: self.lines.clone(), totals: self.totals.clone() }
+    }
 }
 
 /// A name with its case, spacing and punctuation taken out.

@@ -158,6 +158,19 @@ fn dates_in_any_usual_spelling_give_one_scenario() {
 }
 
 #[test]
+fn durations_may_name_their_units_in_the_cells() {
+    let fit = |header: &str, spelling: fn(u32) -> String| {
+        let row = |(time, duration): (f64, f64)| format!("{time:.5};{}\n", spelling((duration * 3600.0) as u32));
+        let text = format!("arrival (h);{header}\n{}", log(10).into_iter().map(row).collect::<String>());
+        daily().of_text(&text).map(|fitted| fitted.toml().to_owned())
+    };
+    let clean = fit("duration (s)", |seconds| seconds.to_string()).unwrap();
+    assert_eq!(fit("duration", |seconds| format!("{seconds},0 sec")).unwrap(), clean);
+    assert_eq!(fit("duration", |seconds| format!("{}m {}s", seconds / 60, seconds % 60)).unwrap(), clean);
+    assert!(fit("duration", |seconds| format!("{seconds} beats")).unwrap_err().to_string().contains("bare numbers"));
+}
+
+#[test]
 fn rows_that_are_set_aside_are_counted() {
     let text = clean_text(10);
     let fitted = daily().of_text(&format!("{text}soon,0.1\nlater,0.2\nnever,0.3\n")).unwrap();
