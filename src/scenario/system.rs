@@ -46,10 +46,13 @@ impl Scenario {
             let known =
                 parameters.keys().copied().chain(swept.iter().map(String::as_str)).chain(keys::CHOICES.iter().copied());
             if !known.clone().any(|known| known == name) {
-                return Err(Error::input(format!(
-                    "`--set {name}` names no parameter of the scenario; {}",
-                    words::suggestion(name, known)
-                )));
+                let remedy = match keys::home_of(name) {
+                    Some(section) => format!(
+                        "`{name}` is a key of {section}: edit it there, or write its numbers with names from [parameters] and set those"
+                    ),
+                    None => words::suggestion(name, known),
+                };
+                return Err(Error::input(format!("`--set {name}` names no parameter of the scenario; {remedy}")));
             }
         }
         let given: BTreeMap<&str, &Node> = point.iter().chain(&set).map(|(name, node)| (name.as_str(), node)).collect();
