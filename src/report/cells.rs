@@ -25,7 +25,7 @@ pub(super) fn value(row: &Row, beside: Option<&Row>) -> String {
         (Some(place), _) => {
             format!("{} ± {}", to_place(row.value, place), to_place(row.half_width.unwrap_or(0.0), place))
         }
-        (None, Some(place)) if row.value != 0.0 => to_place(row.value, place.min(fourth_digit)),
+        (None, Some(place)) if row.value != 0.0 => to_place(row.value, place.clamp(fourth_digit - 2, fourth_digit)),
         _ => rounded(row.value, 6),
     }
 }
