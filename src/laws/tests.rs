@@ -119,6 +119,20 @@ fn assert_exact(text: &str, rows: &[(Metric, Statistic, f64)]) {
     }
 }
 
+/// Cobham's formula, for more classes than the solver of whole distributions takes.
+#[test]
+fn many_poisson_classes_keep_their_mean_waits() {
+    const CLASSES: usize = 60;
+    let share = 0.75 / CLASSES as f64;
+    let classes = class(&exponential(1.0 / share), &exponential(1.0)).repeat(CLASSES);
+    let values = exact_values(&(classes + "[station]\ndiscipline = 'priority'"));
+    for rank in [0, 40, CLASSES - 1] {
+        let right = 0.75 / ((1.0 - share * rank as f64) * (1.0 - share * (rank + 1) as f64));
+        let found = values[&(Subject::of(Metric::W).for_class(Some(rank)), Statistic::Mean)][0].1;
+        assert!((found / right - 1.0).abs() <= 1e-9, "class {rank}: {found}, not {right}");
+    }
+}
+
 const LOAD: f64 = 0.98;
 const UNITS: [f64; 3] = [1e-6, 1.0, 1e6];
 
