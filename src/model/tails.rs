@@ -22,10 +22,44 @@ impl Model {
             .fold(f64::INFINITY, f64::min)
     }
 
+    /// The moment of a class's service at `station`, or else of its gaps, on which a subject's moment of this
+    /// order rests; `None` if it rests on single draws at most. Order 0 stands for a probability.
+    pub fn moment_behind(&self, subject: Subject, order: usize, station: Option<usize>, class: usize) -> Option<usize> {
+        let place = &self.stations[station.unwrap_or(0)];
+        let members = self.members(subject.class);
+        let unmoved = match subject.metric {
+            _ if self.is_void(subject) || subject.station.zip(station).is_some_and(|(own, at)| own < at) => true,
+            _ if place.servers.is_none() => !members.contains(&class),
+            _ => {
+                place.discipline == Discipline::Priority && place.preemption != Preemption::None && members.end <= class
+            }
+        };
+        // Through the load, everything in steady state rests on the means.
+        let alone = place.servers.is_none() && matches!(subject.metric, Metric::W | Metric::S);
+        let by_load = (!self.is_transient() && !alone).then_some(1);
+        let by_tail =
+            station.filter(|&at| order > 0 && !place.repeats() && subject.station.is_none_or(|own| own == at));
+        let by_tail = by_tail.and_then(|station| {
+            let (mut services, witness) =
+                (vec![f64::INFINITY; self.classes.len()], class.clamp(members.start, members.end - 1));
+            let mut index = |moment: usize| {
+                services[class] = moment as f64;
+                self.index_at(subject.metric, station, witness, &services)
+            };
+            // The last moment without which the subject's would not exist.
+            (1..=order + 1).rev().find(|&moment| index(moment) <= order as f64)
+        });
+        by_tail.or(by_load).filter(|_| !unmoved)
+    }
+
+    fn drawn_index(&self, station: usize, class: usize) -> f64 {
+        self.classes[class].service[station].entries().map(|law| law.tail_index()).fold(f64::INFINITY, f64::min)
+    }
+
     /// The index of a class's time in service, repeats included.
     fn service_index(&self, station: usize, class: usize) -> f64 {
         let (place, laws) = (&self.stations[station], &self.classes[class].service[station]);
-        let own = laws.entries().map(|law| law.tail_index()).fold(f64::INFINITY, f64::min);
+        let own = self.drawn_index(station, class);
         if !place.repeats() || place.servers != Some(1) || station > 0 {
             return own;
         }
@@ -69,6 +103,10 @@ impl Model {
             Metric::Idle => f64::INFINITY,
             _ if metric.is_count() && self.is_transient() => f64::INFINITY,
             Metric::S => wait.min(services[class]).min(interrupted),
+            // Up to a given time, repeats add no work that has not been drawn.
+            Metric::Workload if self.is_transient() && place.repeats() => {
+                (0..services.len()).map(|class| self.drawn_index(station, class)).fold(away, f64::min)
+            }
             Metric::Workload => least(services).min(away) - lost,
             Metric::BusyPeriod => least(services).min(away - lost),
             Metric::Cycle | Metric::Intervisit => least(services).min(away),

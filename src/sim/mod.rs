@@ -12,6 +12,7 @@ mod steady;
 mod streams;
 mod supply;
 mod transient;
+mod unseen_tail;
 mod warnings;
 
 pub(crate) use estimates::{Estimates, Measured, replicates_in};

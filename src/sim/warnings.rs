@@ -1,6 +1,8 @@
 //! What a simulation must say about itself: rows that would mislead are withheld or marked, with the remedy.
 
 use super::effort::round_up;
+use super::transient::NEVER_STARTED;
+use super::unseen_tail::UnseenTail;
 use super::{Estimates, Experiment};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Key, Stability, Statistic, Subject};
@@ -11,6 +13,8 @@ use crate::words::{count, number};
 /// A replica should span this many relaxation times, and the whole run this many, for its interval to hold.
 const LEAST_SPANS: f64 = 10.0;
 const LEAST_SPANS_IN_ALL: f64 = 600.0;
+/// The part of a half-width that the unseen tail may amount to.
+const MOST_UNSEEN: f64 = 0.5;
 
 fn keys(estimates: &Estimates, test: impl Fn(Key) -> bool) -> Vec<Key> {
     estimates.measured.keys().copied().filter(|&key| test(key)).collect()
@@ -26,12 +30,14 @@ fn cast_doubt(estimates: &mut Estimates, keys: &[Key], doubt: &'static str, warn
 impl Experiment<'_> {
     pub(super) fn review(&self, estimates: &mut Estimates) -> Result<()> {
         self.explain_unseen(estimates);
+        self.withhold_stuck(estimates);
         self.review_tails(estimates);
         if self.plan.model.is_transient() {
             self.review_paths(estimates)
         } else {
             self.review_length(estimates)?
         }
+        self.review_unseen_tail(estimates);
         let model = self.plan.model;
         let sparse = keys(estimates, |key| {
             matches!(key.1, Statistic::Quantile(_))
@@ -111,17 +117,39 @@ impl Experiment<'_> {
         cast_doubt(estimates, &wild, "heavy tail: the interval is not reliable", warning);
     }
 
+    fn review_unseen_tail(&self, estimates: &mut Estimates) {
+        let (model, tail) = (self.plan.model, UnseenTail::new(self.plan.model, self.effort));
+        if tail.is_empty() {
+            return;
+        }
+        let biased = keys(estimates, |key| {
+            let measured = &estimates.measured[&key];
+            let (value, is_probability) =
+                (measured.estimate.value, key.1.is_probability() || key.0.metric == Metric::Idle);
+            let size = if is_probability { value.min(1.0 - value) } else { value };
+            let is_narrow = |half_width: f64| half_width > 0.0 && tail.bias(key) * size > MOST_UNSEEN * half_width;
+            measured.doubt.is_none() && measured.half_width.is_some_and(is_narrow)
+        });
+        let warning = format!(
+            "the run is too short for so long a tail: much rests on times too rare for it to have drawn, so the interval tends to be \
+             too narrow: {}; run far longer, and compare several seeds",
+            model.name_rows(&biased)
+        );
+        cast_doubt(estimates, &biased, "long tail: the interval is not reliable", warning);
+    }
+
     fn is_stuck(&self, estimates: &Estimates, subject: Subject) -> bool {
         let follows = self.plan.model.is_transient() && matches!(subject.metric, Metric::W | Metric::S);
+        let least = if subject.metric == Metric::W { NEVER_STARTED } else { 1.0 };
         follows
             && self
                 .plan
                 .model
                 .members(subject.class)
-                .any(|class| estimates.total(self.layout.diagnostics + class) > 0.0)
+                .any(|class| estimates.total(self.layout.diagnostics + class) >= least)
     }
 
-    fn review_paths(&self, estimates: &mut Estimates) {
+    fn withhold_stuck(&self, estimates: &mut Estimates) {
         let model = self.plan.model;
         let stuck =
             self.layout.cells.iter().map(|cell| cell.subject).filter(|&subject| self.is_stuck(estimates, subject));
@@ -140,6 +168,10 @@ impl Experiment<'_> {
                 model.name_rows(&stuck)
             ));
         }
+    }
+
+    fn review_paths(&self, estimates: &mut Estimates) {
+        let model = self.plan.model;
         for (&(subject, _), measured) in
             estimates.measured.iter_mut().filter(|(key, _)| matches!(key.0.metric, Metric::W | Metric::S))
         {

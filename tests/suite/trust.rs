@@ -35,6 +35,57 @@ fn laws_check_a_queue_that_no_formula_solves() {
     }
 }
 
+/// It fails by chance at most once in 100.
+#[test]
+fn littles_law_holds_over_time_for_stations_in_series() {
+    let text = "[[station]]\nname = 'a'\n[[station]]\nname = 'b'\n[[class]]\narrival = { dist = 'exponential', rate = 0.5 }\n\
+                service = { a = { dist = 'exponential', mean = 1 }, b = 1 }\n[run]\ntimes = [2, 5]";
+    let results = scenario(text).run(&Options::new().replicas(20_000)).unwrap();
+    let judged = results.rows().iter().filter(|row| row.method == "little" && row.verdict.is_some());
+    assert!(judged.count() >= 2 && results.passes_check(), "{results}");
+}
+
+#[test]
+fn a_wait_is_given_where_only_the_service_never_ends() {
+    let text = poisson_queue(3.0, "dist = 'exponential'")
+        + "\n[station]\ndiscipline = 'lcfs'\npreemption = 'repeat-identical'\n[run]\ntimes = [2]";
+    let results = scenario(&text).simulate(&Options::new().replicas(8)).unwrap();
+    assert_eq!(results.find(Metric::W, Stat::Mean).value(), Some(0.0));
+    assert!(results.find(Metric::S, Stat::Mean).row().is_none());
+    assert!(results.find(Metric::Workload, Stat::Variance).row().is_some());
+}
+
+/// Whether a default run's interval of a mean holds the truth, and whether it is marked as not reliable.
+fn covers_and_doubts(text: &str, metric: Metric, truth: f64, seed: u64) -> (bool, bool) {
+    let scenario = scenario(&format!("{text}\n[observe]\nmetrics = ['{metric}']"));
+    let results = scenario.simulate(&Options::new().seed(seed)).unwrap();
+    let row = results.find(metric, Stat::Mean).row().unwrap();
+    let doubts = row.note.as_ref().is_some_and(|note| note.contains("not reliable"));
+    ((row.value - truth).abs() <= row.half_width.unwrap(), doubts)
+}
+
+fn lognormal_queue(scv: f64) -> (String, Metric, f64) {
+    (poisson_queue(0.5, &format!("dist = 'lognormal', scv = {scv}")), Metric::W, (1.0 + scv) / 2.0)
+}
+
+fn unlimited_pareto(shape: f64) -> (String, Metric, f64) {
+    (
+        poisson_queue(0.5, &format!("dist = 'pareto', shape = {shape}")) + "\n[station]\nservers = 'infinite'",
+        Metric::L,
+        0.5,
+    )
+}
+
+/// In the study of long tails neither system missed without a note in any of 200 seeds.
+#[test]
+fn a_tail_too_long_for_the_run_casts_doubt() {
+    for (text, metric, truth) in [unlimited_pareto(1.1), lognormal_queue(1000.0)] {
+        assert_ne!(covers_and_doubts(&text, metric, truth, 1), (false, false), "{text}");
+    }
+    let (text, metric, truth) = lognormal_queue(1.0);
+    assert!(!covers_and_doubts(&text, metric, truth, 1).1);
+}
+
 #[test]
 #[ignore = "a study: minutes of simulation"]
 fn study_false_alarms() {
@@ -112,4 +163,18 @@ fn study_coverage_over_time() {
     // From the forward equations of the chain, solved by another program.
     let text = poisson_queue(0.7, "dist = 'exponential'") + "\ninitial = 3\n[run]\ntimes = [4]";
     cover("M/M/1 from three customers, E L(4)", &text, Metric::L, 2.279408);
+}
+
+#[test]
+#[ignore = "a study: minutes of simulation"]
+fn study_long_tails() {
+    let lognormal = [10.0, 100.0, 1000.0].map(|scv| (format!("lognormal, scv {scv}"), lognormal_queue(scv)));
+    let pareto = [1.8, 1.5, 1.1].map(|shape| (format!("Pareto, shape {shape}"), unlimited_pareto(shape)));
+    for (name, (text, metric, truth)) in lognormal.into_iter().chain(pareto) {
+        let runs: Vec<_> = (1..=200).map(|seed| covers_and_doubts(&text, metric, truth, seed)).collect();
+        let count = |outcome: (bool, bool)| runs.iter().filter(|&&run| run == outcome).count();
+        let (marked, silent) = (count((true, true)) + count((false, true)), count((false, false)));
+        println!("| {name} | {marked} marked | {} missed | {silent} missed unmarked |", silent + count((false, true)));
+        assert!(silent <= 20);
+    }
 }

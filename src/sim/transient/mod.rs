@@ -18,6 +18,7 @@ use in_order::InOrder;
 pub(crate) use palm::Palm;
 pub(crate) use prober::Prober;
 use side_by_side::SideBySide;
+pub(super) use waits::NEVER_STARTED;
 use waits::Waits;
 
 use super::experiment::Shared;

@@ -3,7 +3,6 @@
 use crate::control::Control;
 use crate::sim::kernel::{Event, Kernel, Setting};
 use crate::sim::{Halt, Plan, Realm, Supply};
-use crate::table::Metric;
 
 /// A customer is given up after this many more arrivals, plus some for each customer present.
 const PATIENCE: usize = 200_000;
@@ -17,13 +16,23 @@ pub(crate) struct Prober<'a> {
     pub outcome: Vec<(f64, f64)>,
     /// A customer is followed no further than this; what has not ended by then counts as infinite.
     pub horizon: f64,
+    /// Whether the sojourn is wanted, and not only the wait. It stays infinite if the customer is given up in service.
+    pub to_the_end: bool,
 }
 
 impl<'a> Prober<'a> {
     pub fn new(plan: &'a Plan<'a>, control: &'a Control, unit: u64, realm: Realm) -> Self {
         let setting = Setting { plan, supply: Supply::new(plan, unit, realm), control };
         let (pristine, outcome) = (Kernel::new(plan.model), vec![(0.0, 0.0); plan.model.scopes().len()]);
-        Self { setting, kernel: pristine.clone(), pristine, epochs: Vec::new(), outcome, horizon: f64::INFINITY }
+        Self {
+            setting,
+            kernel: pristine.clone(),
+            pristine,
+            epochs: Vec::new(),
+            outcome,
+            horizon: f64::INFINITY,
+            to_the_end: true,
+        }
     }
 
     /// Follows a customer who arrives at `time` on a copy of `path`, which has passed every instant before.
@@ -60,7 +69,6 @@ impl<'a> Prober<'a> {
     fn follow(&mut self, time: f64) -> Result<(), Halt> {
         let plan = self.setting.plan;
         let (last, series) = (plan.model.stations.len() - 1, usize::from(self.outcome.len() > 1));
-        let to_the_end = plan.model.observe.has(Metric::S) || self.horizon.is_finite();
         self.outcome.fill((f64::INFINITY, f64::INFINITY));
         let mut patience = None;
         loop {
@@ -75,16 +83,18 @@ impl<'a> Prober<'a> {
                 match *event {
                     Event::Arrival { .. } => arrivals += 1,
                     Event::Start { station, job } if job.tagged => {
-                        self.outcome[0].0 = job.waited + job.wait();
                         self.outcome[series + station].0 = job.wait();
-                        if station == last && !to_the_end {
-                            return Ok(());
+                        if station == last {
+                            self.outcome[0].0 = job.waited + job.wait();
+                            if !self.to_the_end {
+                                return Ok(());
+                            }
                         }
                     }
                     Event::Departure { station, job, time, .. } if job.tagged => {
-                        self.outcome[0].1 = time - job.born;
                         self.outcome[series + station].1 = time - job.arrived;
                         if station == last {
+                            self.outcome[0].1 = time - job.born;
                             return Ok(());
                         }
                     }
@@ -92,7 +102,10 @@ impl<'a> Prober<'a> {
                 }
             }
             if let Some(left) = left {
-                *left = left.checked_sub(arrivals).ok_or(Halt::Stuck)?;
+                let Some(rest) = left.checked_sub(arrivals) else {
+                    return if self.outcome[0].0.is_finite() { Ok(()) } else { Err(Halt::Stuck) };
+                };
+                *left = rest;
             }
         }
     }

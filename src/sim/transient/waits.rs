@@ -20,9 +20,14 @@ pub(super) struct Waits<'a> {
     readings: Vec<Reading>,
     /// What brings the weights near 1: by class and time, and then for all classes by time.
     scales: Vec<f64>,
-    /// The classes of which a customer never finished.
+    /// The classes of which a customer never started, and those of which one never finished.
     stuck: Vec<bool>,
+    unfinished: Vec<bool>,
 }
+
+/// A class's diagnostic is 1 where a customer never finished, and this where one never started. It is more than
+/// there are groups, so a sum over them tells the two apart.
+pub(crate) const NEVER_STARTED: f64 = 1e6;
 
 impl<'a> Waits<'a> {
     pub fn new(plan: &'a Plan<'a>, layout: &'a Layout, prober: Prober<'a>) -> Self {
@@ -55,6 +60,7 @@ impl<'a> Waits<'a> {
             readings,
             scales,
             stuck: vec![false; model.classes.len()],
+            unfinished: vec![false; model.classes.len()],
         }
     }
 
@@ -94,6 +100,7 @@ impl<'a> Waits<'a> {
     pub fn probe_kernel(&mut self, path: &Kernel, time: usize) -> Result<(), Halt> {
         for (class, cursor) in path.streams.cursors.iter().enumerate() {
             if let Some(intensity) = self.intensity(class, time, cursor.entry, cursor.own_last) {
+                self.aim(class);
                 let outcome = self.prober.follow_on(path, class, self.plan.times[time]);
                 self.conclude(class, time, outcome.map(|()| Some(intensity)))?;
             }
@@ -107,6 +114,7 @@ impl<'a> Waits<'a> {
         for class in (0..classes).filter(|&class| !plan.palms[class].is_on_path()) {
             for (time, &instant) in plan.times.iter().enumerate() {
                 if !self.stuck[class] {
+                    self.aim(class);
                     let outcome = self.prober.follow_afresh(class, instant);
                     self.conclude(class, time, outcome.map(|weight| (weight > 0.0).then_some(weight)))?;
                 }
@@ -118,9 +126,17 @@ impl<'a> Waits<'a> {
         Ok(())
     }
 
+    fn aim(&mut self, class: usize) {
+        self.prober.to_the_end = self.plan.model.observe.has(Metric::S) && !self.unfinished[class];
+    }
+
     fn conclude(&mut self, class: usize, time: usize, outcome: Result<Option<f64>, Halt>) -> Result<(), Halt> {
         match outcome {
-            Ok(intensity) => intensity.into_iter().for_each(|intensity| self.record(class, time, intensity)),
+            Ok(None) => {}
+            Ok(Some(intensity)) => {
+                self.unfinished[class] |= self.prober.to_the_end && self.prober.outcome[0].1.is_infinite();
+                self.record(class, time, intensity);
+            }
             Err(Halt::Stuck | Halt::Crowded) => self.stuck[class] = true,
             Err(Halt::Cancelled) => return Err(Halt::Cancelled),
         }
@@ -134,7 +150,7 @@ impl<'a> Waits<'a> {
         let weight = |scale: f64| {
             if scale.is_finite() {
                 intensity * scale
-            } else if intensity > 0.0 {
+            } else if !matches!(self.plan.palms[class], Palm::Poisson) {
                 intensity * self.plan.clock.shortest
             } else {
                 1.0
@@ -146,7 +162,9 @@ impl<'a> Waits<'a> {
             for (group, weight) in own.into_iter().chain([all]) {
                 let [waits, sojourns] = &mut self.samples[(scope * self.groups + group) * times + time];
                 waits.iter_mut().for_each(|waits| waits.record(wait, weight, &self.plan.gauge));
-                sojourns.iter_mut().for_each(|sojourns| sojourns.record(sojourn, weight, &self.plan.gauge));
+                if let Some(sojourns) = sojourns.as_mut().filter(|_| sojourn.is_finite()) {
+                    sojourns.record(sojourn, weight, &self.plan.gauge);
+                }
             }
         }
     }
@@ -160,9 +178,8 @@ impl<'a> Waits<'a> {
                 times.write(row, cell.slots, &self.plan.gauge, cell.sketch.map(|sketch| &mut sketches[sketch]));
             }
         }
-        self.stuck
-            .iter()
-            .enumerate()
-            .for_each(|(class, &stuck)| row[self.layout.diagnostics + class] = f64::from(stuck));
+        for (class, (&stuck, &unfinished)) in self.stuck.iter().zip(&self.unfinished).enumerate() {
+            row[self.layout.diagnostics + class] = if stuck { NEVER_STARTED } else { f64::from(unfinished) };
+        }
     }
 }
