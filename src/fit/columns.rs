@@ -49,6 +49,11 @@ pub(super) fn is_named_as_date(header: &str) -> bool {
     ["date", "datum", "day"].iter().any(|word| simplified(header).contains(word))
 }
 
+/// Whether a column of numbers holds the times between arrivals, and not their instants.
+pub(super) fn is_named_as_gaps(header: &str) -> bool {
+    simplified(header).contains("interarriv")
+}
+
 fn content(sheet: &Sheet, column: usize) -> Content {
     let compact = is_named_as_date(&sheet.headers[column]);
     let of_cell = |cell: &String| {
@@ -93,7 +98,7 @@ impl Chooser<'_> {
         let holding = |word: &&str| {
             self.free(contents)
                 .into_iter()
-                .filter(|&column| self.name(column).contains(word) && !self.name(column).contains("interarriv"))
+                .filter(|&column| self.name(column).contains(word) && !is_named_as_gaps(&self.name(column)))
                 .collect::<Vec<_>>()
         };
         words.iter().map(holding).find(|columns| !columns.is_empty()).unwrap_or_default()
@@ -161,6 +166,7 @@ impl Chooser<'_> {
             exactly(&["time", "t", "datetime"]),
             self.named(&any, STARTS),
             not_ends,
+            self.free(&[Content::Number]).into_iter().filter(|&column| is_named_as_gaps(&self.name(column))).collect(),
         ];
         let of_intervals = [
             exactly(HOURS),
@@ -275,7 +281,11 @@ fn describe(sheet: &Sheet, columns: &Columns, fitted: &mut Fitted) -> Result<()>
         Service::Durations(column) => format!("service from {}", name(column)),
         Service::Between(start, end) => format!("service from {} to {}", name(start), name(end)),
     });
-    let what = if columns.count.is_some() { "intervals" } else { "arrivals" };
+    let what = match columns.arrival {
+        _ if columns.count.is_some() => "intervals",
+        Some(column) if is_named_as_gaps(&sheet.headers[column]) => "times between arrivals",
+        _ => "arrivals",
+    };
     let arrival = columns
         .arrival
         .map(|column| format!("{what} from {}", listed(columns.date.into_iter().chain([column]).map(name), "and")));

@@ -1,4 +1,4 @@
-//! Durations that name their units, as in "45 s" or "1h 30m".
+//! Durations that are no bare numbers: "45 s", "1h 30m" or "8:06".
 
 use super::calendar::{UNITS, Unit};
 use crate::input::DecimalMark;
@@ -23,6 +23,22 @@ pub(super) fn terms(cell: &str) -> Option<Vec<(&str, Unit)>> {
 
 pub(super) fn seconds(cell: &str, mark: DecimalMark) -> Option<f64> {
     terms(cell)?.into_iter().map(|(amount, unit)| Some(mark.parse(amount)? * unit.1)).sum()
+}
+
+/// "8:30" as 8.5, in whatever unit its first field has.
+pub(super) fn of_two_fields(cell: &str) -> Option<f64> {
+    let (whole, sixtieths) = cell.split_once(':')?;
+    let sixtieths: f64 = sixtieths.replace(',', ".").parse().ok().filter(|part| (0.0..60.0).contains(part))?;
+    Some(f64::from(whole.parse::<u32>().ok()?) + sixtieths / 60.0)
+}
+
+/// The unit of the first of two fields, from a header such as "talk (mm:ss)".
+pub(super) fn unit_of_pattern(header: &str) -> Option<Unit> {
+    let header = header.to_lowercase();
+    [("m:s", "min"), ("min:s", "min"), ("h:m", "h")]
+        .iter()
+        .find(|known| header.contains(known.0))
+        .and_then(|known| unit_named(known.1))
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::calendar::{self, DAY, HOUR, Order, Stamp, UNITS, Unit, unit_in};
-use super::columns::{Columns, Content, Service, is_named_as_date};
+use super::columns::{Columns, Content, Service, is_named_as_date, is_named_as_gaps};
 use super::{Fit, Fitted, choice, duration};
 use crate::error::{Error, Result};
 use crate::input::{Column, Sheet, is_missing, simplified};
@@ -53,6 +53,8 @@ struct Reader<'a> {
     sheet: &'a Sheet,
     columns: &'a Columns,
     order: Option<Order>,
+    /// As the user gave it.
+    unit: Option<Unit>,
 }
 
 fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
@@ -139,7 +141,20 @@ impl Reader<'_> {
         })
     }
 
+    /// Instants from the times between them.
+    fn added_up(&self, index: usize) -> Result<Instants> {
+        let (mut local, mut now) = (self.numbers(&self.sheet.column(index)?)?, 0.0);
+        for gap in &mut local {
+            now += gap.max(0.0);
+            *gap = if *gap >= 0.0 { now } else { f64::NAN };
+        }
+        Ok(Instants { local, offsets: Vec::new(), scale: Scale::Bare(self.unit_of(index)), doubt: None })
+    }
+
     fn arrivals(&self, index: usize) -> Result<Instants> {
+        if is_named_as_gaps(&self.sheet.headers[index]) {
+            return self.added_up(index);
+        }
         let mut times = self.instants(index)?;
         if times.scale == Scale::TimeOfDay && self.columns.count.is_none() {
             times.drop_false_midnights(&self.sheet.headers[index]);
@@ -192,21 +207,44 @@ impl Reader<'_> {
             Service::Between(start, end) => return self.between(start, end),
             Service::Durations(index) => index,
         };
-        if self.columns.contents[index] == Content::Time {
-            return Ok((self.instants(index)?.local, Some(UNITS[1].0)));
-        }
         let column = self.sheet.column(index)?;
-        if self.columns.contents[index] == Content::Measure {
-            return Ok((self.measures(&column)?, Some(UNITS[1].0)));
+        match self.columns.contents[index] {
+            Content::Time => Ok((self.clock_lengths(index, &column)?, Some(UNITS[1].0))),
+            Content::Measure => Ok((self.measures(&column)?, Some(UNITS[1].0))),
+            _ => {
+                let lengths = self.numbers(&column)?;
+                let unit = self.unit_of(index).or_else(|| self.unit_by_span(&lengths));
+                Ok((lengths, unit))
+            }
         }
-        let lengths = self.numbers(&column)?;
-        let by_span = || {
-            let (spans, unit) = self.columns.span.and_then(|(start, end)| self.between(start, end).ok())?;
-            let ratio = median(spans.iter().zip(&lengths).map(|(span, length)| span / length))? * unit?.1;
-            UNITS.iter().map(|unit| unit.0).find(|unit| (0.7..1.4).contains(&(ratio / unit.1)))
-        };
-        let unit = self.unit_of(index).or_else(by_span);
-        Ok((lengths, unit))
+    }
+
+    /// The unit in which `lengths` match the times from start to end, where the log has those too.
+    fn unit_by_span(&self, lengths: &[f64]) -> Option<Unit> {
+        let (spans, unit) = self.columns.span.and_then(|(start, end)| self.between(start, end).ok())?;
+        let ratio = median(spans.iter().zip(lengths).map(|(span, length)| span / length))? * unit?.1;
+        UNITS.iter().map(|unit| unit.0).find(|unit| (0.7..1.4).contains(&(ratio / unit.1)))
+    }
+
+    /// Durations with colons, in seconds. With two fields they may be hours and minutes, or minutes and seconds.
+    fn clock_lengths(&self, index: usize, column: &Column) -> Result<Vec<f64>> {
+        let pairs: Vec<Option<f64>> = column.cells().map(duration::of_two_fields).collect();
+        let full = self.instants(index)?.local;
+        let Some(first) = pairs.iter().position(Option::is_some) else { return Ok(full) };
+        let beside_hours = column.cells().any(|cell| cell.matches(':').count() == 2).then_some(UNITS[2].0);
+        let header = &self.sheet.headers[index];
+        let by_span = || self.unit_by_span(&pairs.iter().map(|pair| pair.unwrap_or(f64::NAN)).collect::<Vec<_>>());
+        let unit =
+            duration::unit_of_pattern(header).or(self.unit_of(index)).or(beside_hours).or_else(by_span).or(self.unit);
+        let lead = unit.filter(|unit| [60.0, HOUR].contains(&unit.1)).ok_or_else(|| {
+            Error::input(format!(
+                "{}, line {}: `{}` in `{header}` may be m:ss or h:mm; give `--unit minutes` or `--unit hours`, or end the header with `(m:ss)` or `(h:mm)`",
+                self.sheet.name,
+                column.lines[first],
+                column.cells().nth(first).unwrap_or_default()
+            ))
+        })?;
+        Ok(pairs.into_iter().zip(full).map(|(pair, full)| pair.map_or(full, |pair| pair * lead.1)).collect())
     }
 }
 
@@ -254,14 +292,11 @@ impl Instants {
 
 /// The scenario's unit, and the factors that bring arrivals and services into it.
 fn units(
-    fit: &Fit,
+    given: Option<Unit>,
     arrivals: Option<&Instants>,
     of_service: Option<Option<Unit>>,
     fitted: &mut Fitted,
 ) -> Result<(Option<Unit>, f64, f64)> {
-    let spellings: Vec<(&str, Unit)> =
-        UNITS.iter().flat_map(|(unit, names)| names.iter().rev().map(|&name| (name, *unit))).collect();
-    let given = choice("unit", fit.unit.as_deref(), &spellings)?;
     let of_arrivals =
         arrivals.and_then(|times| if let Scale::Bare(unit) = times.scale { unit } else { Some(UNITS[1].0) });
     let by_span = arrivals.filter(|times| !matches!(times.scale, Scale::Bare(_))).map(|times| {
@@ -302,14 +337,17 @@ pub(super) fn read(sheet: &Sheet, columns: &Columns, fit: &Fit, fitted: &mut Fit
         fit.date_order.as_deref(),
         &[("dmy", Order::DayMonthYear), ("mdy", Order::MonthDayYear), ("ymd", Order::YearMonthDay)],
     )?;
-    let reader = Reader { sheet, columns, order };
+    let spellings: Vec<(&str, Unit)> =
+        UNITS.iter().flat_map(|(unit, names)| names.iter().rev().map(|&name| (name, *unit))).collect();
+    let given = choice("unit", fit.unit.as_deref(), &spellings)?;
+    let reader = Reader { sheet, columns, order, unit: given };
     let arrivals = columns.arrival.map(|index| reader.arrivals(index)).transpose()?;
     fitted.warnings.extend(arrivals.as_ref().and_then(|times| times.doubt.clone()));
     let services = columns.service.map(|service| reader.services(service)).transpose()?;
     let counts = columns.count.map(|index| reader.numbers(&sheet.column(index)?)).transpose()?;
     let labels = sheet.column(columns.class.unwrap_or(0))?;
     let (unit, per_arrival, per_service) =
-        units(fit, arrivals.as_ref(), services.as_ref().map(|services| services.1), fitted)?;
+        units(given, arrivals.as_ref(), services.as_ref().map(|services| services.1), fitted)?;
     let has_calendar = arrivals.as_ref().is_some_and(|times| times.scale == Scale::Calendar);
     if counts.is_some() && arrivals.is_none() && fit.bin.is_none() {
         return Err(Error::input(format!(

@@ -171,6 +171,33 @@ fn durations_may_name_their_units_in_the_cells() {
 }
 
 #[test]
+fn two_fields_are_not_guessed_to_be_hours_and_minutes() {
+    let fit = |fit: Fit, header: &str, last: &str| {
+        fit.of_text(&format!("arrival (min),{header}\n1,8:06\n4,3:30\n9,{last}\n"))
+            .map(|fitted| fitted.toml().to_owned())
+    };
+    let minutes = || Fit::new().unit("minutes");
+    let clean = minutes().of_text("arrival (min),talk\n1,8.1\n4,3.5\n9,45.25\n").unwrap();
+    assert!(fit(Fit::new(), "talk", "45:15").unwrap_err().to_string().contains("m:ss or h:mm"));
+    assert_eq!(fit(minutes(), "talk", "45:15").unwrap(), clean.toml());
+    let hours = || Fit::new().unit("hours");
+    assert_eq!(fit(hours(), "talk (mm:ss)", "45:15").unwrap(), fit(hours(), "talk", "0:45:15").unwrap());
+    assert_ne!(fit(hours(), "talk (mm:ss)", "45:15").unwrap(), fit(hours(), "talk (h:mm)", "45:15").unwrap());
+}
+
+#[test]
+fn times_between_arrivals_are_added_up() {
+    let (mut instants, mut gaps, mut earlier) =
+        ("arrival,service\n".to_owned(), "interarrival,service\n".to_owned(), 0);
+    for (time, duration) in log(10) {
+        let second = (time * 3600.0) as u32;
+        instants += &format!("{second},{duration}\n");
+        gaps += &format!("{},{duration}\n", second - std::mem::replace(&mut earlier, second));
+    }
+    assert_eq!(Fit::new().of_text(&gaps).unwrap().toml(), Fit::new().of_text(&instants).unwrap().toml());
+}
+
+#[test]
 fn rows_that_are_set_aside_are_counted() {
     let text = clean_text(10);
     let fitted = daily().of_text(&format!("{text}soon,0.1\nlater,0.2\nnever,0.3\n")).unwrap();
