@@ -37,17 +37,25 @@ impl Destination {
     /// Finds out before any work is done whether the file can be written, and that it is none of `inputs`.
     pub fn checked(path: Option<&Path>, inputs: &[&Path]) -> Result<Self> {
         let Some(path) = path.filter(|path| *path != Path::new("-")) else { return Ok(Self(None)) };
-        let real = fs::canonicalize(path).ok().filter(|_| !is_special(path));
+        let destination = Self(Some(path.into()));
+        destination.spare(inputs)?;
+        if !is_special(path) {
+            temporary_beside(path).map_err(|cause| Error::io("write", path, cause))?;
+        }
+        Ok(destination)
+    }
+
+    /// Refuses to be one of `inputs`.
+    pub fn spare(&self, inputs: &[impl AsRef<Path>]) -> Result<()> {
+        let Some(path) = self.0.as_ref().filter(|path| !is_special(path)) else { return Ok(()) };
+        let real = fs::canonicalize(path).ok();
         if real.is_some() && inputs.iter().any(|input| fs::canonicalize(input).ok() == real) {
             return Err(Error::input(format!(
                 "{} is an input, and would be lost; choose another `--output`",
                 path.display()
             )));
         }
-        if !is_special(path) {
-            temporary_beside(path).map_err(|cause| Error::io("write", path, cause))?;
-        }
-        Ok(Self(Some(path.into())))
+        Ok(())
     }
 
     pub fn write(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {

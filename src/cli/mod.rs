@@ -48,7 +48,7 @@ fn read(path: &Path, limit: u64) -> Result<(String, String)> {
     }
 }
 
-fn scenario(path: &Path) -> Result<Scenario> {
+fn scenario(path: &Path, destination: &Destination) -> Result<Scenario> {
     let (text, name) =
         read(path, limits::SCENARIO_BYTES).map_err(|error| match study::example(&path.to_string_lossy()) {
             Ok(_) => Error::new(
@@ -60,7 +60,8 @@ fn scenario(path: &Path) -> Result<Scenario> {
             ),
             Err(_) => error,
         })?;
-    Scenario::named(&name, &text, path.parent().unwrap_or(path))
+    let scenario = Scenario::named(&name, &text, path.parent().unwrap_or(path))?;
+    destination.spare(&scenario.data_paths()).map(|()| scenario)
 }
 
 /// Gives whether every check passed.
@@ -70,8 +71,15 @@ fn execute(Arguments { command, shared }: &Arguments, console: &Console) -> Resu
         Command::Solve(work) | Command::Optimize(work) => vec![&work.scenario],
         Command::Merge { parts } => parts.iter().map(PathBuf::as_path).collect(),
         Command::Fit(flags) => vec![&flags.data],
+        Command::Report { result } => vec![result],
         _ => Vec::new(),
     };
+    if let Command::Run(work) | Command::Simulate(work) | Command::Sweep { work, .. } = command
+        && work.shard.is_some()
+        && shared.plots.is_some()
+    {
+        return Err(Error::input("a part has no charts; give `--plots` to `qlaws merge`"));
+    }
     let publisher = Publisher::new(shared, &inputs, matches!(command, Command::Reproduce { .. }), console)?;
     let print = |text: &str| publisher.destination.write_text(text).map(|()| true);
     // The handler of Ctrl-C comes only after the input has been read, so that a wait for it can be ended too.
@@ -91,7 +99,7 @@ fn execute(Arguments { command, shared }: &Arguments, console: &Console) -> Resu
     match command {
         Command::Run(work) | Command::Simulate(work) => {
             let (scenario, mode) = (
-                scenario(&work.scenario)?,
+                scenario(&work.scenario, &publisher.destination)?,
                 if matches!(command, Command::Run(_)) { Mode::Run } else { Mode::Simulate },
             );
             match work.shard {
@@ -99,8 +107,12 @@ fn execute(Arguments { command, shared }: &Arguments, console: &Console) -> Resu
                 None => publisher.publish(&scenario.execute(mode, &options())?),
             }
         }
-        Command::Solve(work) => publisher.publish(&scenario(&work.scenario)?.solve(&options())?),
-        Command::Optimize(work) => publisher.publish(&scenario(&work.scenario)?.optimize(&options())?),
+        Command::Solve(work) => {
+            publisher.publish(&scenario(&work.scenario, &publisher.destination)?.solve(&options())?)
+        }
+        Command::Optimize(work) => {
+            publisher.publish(&scenario(&work.scenario, &publisher.destination)?.optimize(&options())?)
+        }
         Command::Reproduce { names } => {
             publisher.publish(&crate::reproduce(&names.iter().map(String::as_str).collect::<Vec<_>>(), &options())?)
         }
@@ -152,7 +164,7 @@ fn sweep(
     publisher: &Publisher,
 ) -> Result<bool> {
     let mode = only.map_or(Mode::Run, |only| if matches!(only, Only::Solve) { Mode::Solve } else { Mode::Simulate });
-    let sweep = Sweep::new(&scenario(&work.scenario)?, mode, &options())?;
+    let sweep = Sweep::new(&scenario(&work.scenario, &publisher.destination)?, mode, &options())?;
     let Destination(output) = &publisher.destination;
     let saved =
         output.as_ref().filter(|path| !destination::is_special(path)).map(|path| path.with_added_extension("progress"));

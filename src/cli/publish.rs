@@ -19,6 +19,8 @@ pub(super) struct Publisher<'a> {
     /// For `reproduce`: the folder that gets files for each exhibit, and their formats.
     folder: Option<(PathBuf, Vec<Format>)>,
     plots: Option<PathBuf>,
+    /// An ending of `--output` that was to choose the format, but names none.
+    unknown_ending: Option<String>,
     view: View,
 }
 
@@ -35,12 +37,13 @@ impl<'a> Publisher<'a> {
             (path.to_owned(), shared.format.map_or(vec![Format::Markdown, Format::Csv], |format| vec![format]))
         });
         folder.iter().map(|folder| &folder.0).chain(&shared.plots).try_for_each(|folder| create_folder(folder))?;
-        let by_ending =
-            output.and_then(Path::extension).and_then(|ending| Format::of_ending(&ending.to_string_lossy()));
+        let ending = output.and_then(Path::extension).map(|ending| ending.to_string_lossy().into_owned());
+        let by_ending = ending.as_deref().and_then(Format::of_ending);
         Ok(Self {
             destination: Destination::checked(output.filter(|_| folder.is_none()), inputs)?,
             format: shared.format.or(by_ending).unwrap_or(Format::Table),
             plots: shared.plots.clone().or(folder.as_ref().map(|folder| folder.0.clone())),
+            unknown_ending: ending.filter(|_| shared.format.or(by_ending).is_none() && folder.is_none()),
             view: shared.view(),
             console,
             folder,
@@ -71,6 +74,18 @@ impl<'a> Publisher<'a> {
         if self.format == Format::Json && self.view.is_narrowed() && self.plots.is_none() {
             self.console.tell("warning: ", "JSON always holds every row; `--format csv` gives only the chosen ones");
         }
+        if self.format == Format::Csv && self.view.is_narrowed() && !self.admits_any(results, more()) {
+            self.console.tell(
+                "warning: ",
+                "no row matches `--metric`, `--stat`, `--class` and `--at`; leave them out to see all",
+            );
+        }
+        if let Some(ending) = &self.unknown_ending {
+            let warning = format!(
+                "the ending `.{ending}` names no format, so the file is plain text; `--format` chooses another"
+            );
+            self.console.tell("warning: ", &warning);
+        }
         if let Some(folder) = &self.plots {
             let gathered =
                 report::gathered(results, more(), &self.view).map_err(|cause| Error::input(cause.to_string()))?;
@@ -97,6 +112,11 @@ impl<'a> Publisher<'a> {
             });
         }
         Ok(results.passes_check())
+    }
+
+    fn admits_any(&self, results: &Results, more: impl Iterator<Item = io::Result<Vec<Row>>>) -> bool {
+        let view = View { all: true, ..self.view.clone() };
+        results.rows.iter().any(|row| view.admits(row)) || more.flatten().flatten().any(|row| view.admits(&row))
     }
 
     fn write_exhibits(&self, results: &Results) -> Result<()> {

@@ -13,9 +13,10 @@ const MOST_CLASSES: usize = 10;
 pub(super) fn blocks(results: &Results, view: &View, page: bool) -> Vec<Block> {
     let quantities = by_quantity(results.rows.iter().filter(|row| !view.is_narrowed() || view.admits(row)));
     let (mut blocks, shown) = match quantities.first().map(|rows| rows[0]) {
-        None if view.is_narrowed() => {
-            (vec![Block::Lines(vec!["No row matches; `--all` shows those there are.".into()])], results.rows.len())
-        }
+        None if view.is_narrowed() => (
+            vec![Block::Lines(vec!["No row matches; `--all` alone shows those there are.".into()])],
+            results.rows.len(),
+        ),
         _ if view.all => listing(quantities),
         Some(first) if first.case.is_some() => {
             let means: Vec<_> = quantities.into_iter().filter(|rows| rows[0].stat == Stat::Mean).collect();
@@ -31,7 +32,7 @@ pub(super) fn blocks(results: &Results, view: &View, page: bool) -> Vec<Block> {
         _ if view.is_narrowed() => listing(quantities),
         _ => listing(digest(quantities, if page { 5 * MOST_LINES } else { MOST_LINES })),
     };
-    let hidden = results.rows.len() - shown;
+    let hidden = if view.all { 0 } else { results.rows.len() - shown };
     blocks.push(Block::Notes(
         (hidden > 0).then(|| format!("`--all` shows {}.", counted(hidden, "more row"))).into_iter().collect(),
     ));

@@ -37,6 +37,12 @@ impl Files {
         self.loaded.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
+    pub fn path(&self, file: &str) -> PathBuf {
+        Some(self.folder.join(file))
+            .filter(|path| path.exists())
+            .unwrap_or_else(|| self.folder.join(file.replace('\\', "/")))
+    }
+
     /// The named columns of a file; with no names, its only column.
     pub fn read(&self, file: &str, names: &[&str], decimal: Option<DecimalMark>) -> Result<Arc<Data>> {
         let key = format!("{file}|{}|{decimal:?}", names.join("|"));
@@ -44,10 +50,7 @@ impl Files {
         if let Some(data) = loaded.get(&key).filter(|data| data.columns.len() == names.len().max(1)) {
             return Ok(data.clone());
         }
-        let mut path = self.folder.join(file);
-        if !path.exists() {
-            path = self.folder.join(file.replace('\\', "/"));
-        }
+        let path = self.path(file);
         let sheet =
             Sheet::new(file, input::read(&path, limits::DATA_BYTES)?, names.len().max(1), decimal, DECIMAL_OPTION)?;
         let data = Arc::new(numbers(&sheet, &locate(&sheet, names)?)?);

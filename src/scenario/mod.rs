@@ -49,6 +49,7 @@ use crate::{input, limits};
 pub struct Scenario {
     document: Arc<Document>,
     files: Arc<Files>,
+    is_saved_result: bool,
 }
 
 /// A scenario with the data of its files, complete on any machine.
@@ -78,14 +79,18 @@ impl Scenario {
                 limits::SCENARIO_BYTES >> 20
             )));
         }
-        let mut document = Document::parse(name, text)?;
+        let (mut document, mut is_saved_result) = (Document::parse(name, text)?, false);
         if let Value::Table(entries) = &document.root.value
             && entries.iter().any(|entry| entry.key == "rows")
             && let Some(inner) = entries.iter().find(|entry| entry.key == "scenario")
         {
-            document.root = inner.node.clone();
+            (document.root, is_saved_result) = (inner.node.clone(), true);
         }
-        Ok(Self { document: Arc::new(document), files: Arc::new(Files::new(folder.into(), Loaded::new())) })
+        Ok(Self {
+            document: Arc::new(document),
+            files: Arc::new(Files::new(folder.into(), Loaded::new())),
+            is_saved_result,
+        })
     }
 
     /// As written, expressions and all.
@@ -118,6 +123,11 @@ impl Scenario {
         }
         scenario["sweep"].as_object_mut().into_iter().for_each(|sweep| sweep.retain(|_, value| !value.is_null()));
         scenario
+    }
+
+    /// The data files that it names.
+    pub(crate) fn data_paths(&self) -> Vec<PathBuf> {
+        self.document.root.texts_under("file").into_iter().map(|file| self.files.path(file.trim())).collect()
     }
 
     /// Whether any data file has been read for it.

@@ -273,7 +273,7 @@ impl<'a> Field<'a> {
         self.filled_list(most)?.iter().map(read).collect()
     }
 
-    /// A list of numbers, or `{ from, to, step }` with both ends included.
+    /// A list of numbers, or `{ from, to, step }`, which includes `to` if a step lands on it.
     pub fn grid(&self, most: usize, read: impl Fn(&Field<'a>) -> Result<f64>) -> Result<Vec<f64>> {
         if !self.is_table() {
             return self.list(most)?.iter().map(read).collect();

@@ -77,7 +77,10 @@ impl Scenario {
                 .chain(options.settings().parameters.iter().map(|given| &given.0))
                 .find(|name| idle(name))
             {
-                let help = format!("use it in an expression, as in rate = \"{name}\", or check its spelling");
+                let help = match self.is_saved_result {
+                    true => "a saved result has its expressions worked out; run the scenario file instead".into(),
+                    false => format!("use it in an expression, as in rate = \"{name}\", or check its spelling"),
+                };
                 return Err(self.document.error(
                     &None,
                     &format!("the parameter `{name}` is set or swept, but nothing uses it"),

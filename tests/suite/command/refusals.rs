@@ -60,4 +60,14 @@ fn bad_flags_and_files_are_refused() {
     folder.assert_refuses("report model.toml", &["model.toml", "--format json"]);
     folder.assert_refuses("run model.toml --output model.toml --format csv", &["is an input"]);
     assert_eq!(folder.read("model.toml"), STEADY);
+    folder.assert_refuses("run model.toml --set service=2", &["[[class]]", "[parameters]"]);
+    folder.assert_refuses("run model.toml --shard 1/2 --plots charts", &["qlaws merge"]);
+}
+
+#[test]
+fn the_output_may_not_replace_a_data_file() {
+    let folder = Folder::with("[[class]]\narrival = 3\nservice = { dist = 'empirical', file = 'times.csv' }");
+    folder.write("times.csv", "1\n2\n");
+    folder.assert_refuses("solve model.toml --output ./times.csv", &["is an input"]);
+    assert_eq!(folder.read("times.csv"), "1\n2\n");
 }
