@@ -32,6 +32,11 @@ pub(super) fn unsettled(what: &str) -> String {
     format!("{UNSETTLED}: {what}")
 }
 
+/// For solvers that seek a root beside 1, and so lose digits as the square of 1 − `load`.
+pub(super) fn clear_of_saturation(load: f64) -> Outcome {
+    if load < 1.0 - 0.9e-4 { Ok(()) } else { Err(unsettled("above a load of 0.9999 it loses too many digits")) }
+}
+
 /// A solver's check of itself.
 pub(super) fn check(found: f64, right: f64, what: &str) -> Outcome {
     if (found - right).abs() <= 1e-8 * right.abs().max(1.0) {

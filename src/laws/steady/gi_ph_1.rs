@@ -33,6 +33,7 @@ pub(super) struct Ladder {
 impl Ladder {
     pub fn new(gap: &Dist, work: &Dist) -> Outcome<Self> {
         let service = assume::phase_type(work, "service")?;
+        assume::clear_of_saturation(work.mean() / gap.mean())?;
         let descent_of = |waiting: &Matrix| &service.generator + &service.exit * waiting;
         let admissible = |waiting: &Matrix| waiting.min() >= 0.0 && waiting.sum() < 1.0;
         let waiting = fixed_point(

@@ -28,6 +28,7 @@ fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
     assume::need(class.work().is_exponential(), "exponential service")?;
     let arrivals = assume::phase_type(class.gap(), "arrivals")?;
     assume::at_most(servers as f64 * (arrivals.order() as f64).powi(3), 1e9, "operations")?;
+    assume::clear_of_saturation(model.load(0))?;
     let (rate, all_busy) = (1.0 / class.work().mean(), servers as f64 / class.work().mean());
     let next = |ratio: &Matrix| row(&[class.gap().transform(Complex::from(all_busy * (1.0 - ratio[0]))).re]);
     let ratio = fixed_point(row(&[0.0]), next, |ratio| (0.0..1.0).contains(&ratio[0]))
