@@ -4,7 +4,10 @@
 //! Σ ρᵢ·xᵢ ≥ b(A), with equality when they have priority. Without preemption xᵢ is the mean wait; with it, the
 //! mean time that a unit of work spends unserved. The formula is exact for Poisson arrivals.
 
+use super::decomposition;
 use crate::model::{Model, Preemption};
+
+const MOST_ROUNDS: usize = 100_000;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Region {
@@ -35,7 +38,7 @@ impl Region {
     }
 
     /// b of each beginning of `order`, by Theorem 8.
-    fn bounds(&self, order: &[usize]) -> impl Iterator<Item = f64> {
+    pub(super) fn bounds(&self, order: &[usize]) -> impl Iterator<Item = f64> {
         let all: f64 = self.residuals.iter().sum();
         order.iter().scan((0.0, 0.0, 0.0), move |(load, residual, burstiness), &class| {
             (*load, *residual, *burstiness) =
@@ -71,11 +74,30 @@ impl Region {
         order
     }
 
-    /// The mixture of least cost, where `slope`(class, x) is the slope of that class's convex cost.
-    ///
+    /// The mixture of least total `cost`(class, x), each convex. `scale` is a short time for this system.
+    pub fn minimise(&self, cost: &dyn Fn(usize, f64) -> f64, scale: f64) -> Mixture {
+        let slope = |fineness: f64| {
+            move |class: usize, wait: f64| {
+                let step = fineness * scale.max(wait.abs());
+                (cost(class, wait + step) - cost(class, wait - step)) / (2.0 * step)
+            }
+        };
+        // With Poisson arrivals splitting is exact, and the descent only has to find a lone best order.
+        let (count, poisson) = (self.loads.len(), self.burstiness.iter().all(|term| term.abs() <= 1e-12 * scale));
+        let rounds = if poisson { count } else { 2 * count + (2_000_000_000 / count.pow(3)).min(MOST_ROUNDS) };
+        let (descended, settled) = self.descend(&slope(1e-5), rounds);
+        if settled && descended.orders.len() == 1 {
+            return descended;
+        }
+        let split = decomposition::mixture_for(self, decomposition::least_cost_waits(self, &slope(1e-8)));
+        let total = |mixture: &Mixture| mixture.waits.iter().enumerate().map(|(class, &x)| cost(class, x)).sum::<f64>();
+        if total(&split) < total(&descended) - 1e-9 * total(&descended).abs() { split } else { descended }
+    }
+
     /// Frank and Wolfe's method: each round adds the order that is best for the present slopes, then moves
-    /// weight from the worst order in use to the best. No round lists the N! orders.
-    pub fn minimise(&self, slope: &dyn Fn(usize, f64) -> f64) -> Mixture {
+    /// weight from the worst order in use to the best. No round lists the N! orders. It also says whether it
+    /// reached the least cost, which at a kink it may not.
+    fn descend(&self, slope: &dyn Fn(usize, f64) -> f64, rounds: usize) -> (Mixture, bool) {
         let slopes_at =
             |waits: &[f64]| waits.iter().enumerate().map(|(class, &wait)| slope(class, wait)).collect::<Vec<_>>();
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
@@ -83,11 +105,13 @@ impl Region {
         let mut waits = self.vertex(&first);
         let mut used = vec![(1.0, first, waits.clone())];
         let size = slopes_at(&waits).iter().zip(&waits).map(|(slope, wait)| (slope * wait).abs()).sum::<f64>();
-        for _ in 0..(2_000_000 / self.loads.len()).min(100_000) {
+        let mut settled = false;
+        for _ in 0..rounds {
             let slopes = slopes_at(&waits);
             let order = self.best_order(&slopes);
             let vertex = self.vertex(&order);
-            if dot(&slopes, &waits) - dot(&slopes, &vertex) <= 1e-9 * size {
+            settled = dot(&slopes, &waits) - dot(&slopes, &vertex) <= 1e-9 * size;
+            if settled {
                 break;
             }
             let worst = (0..used.len())
@@ -116,10 +140,8 @@ impl Region {
         }
         thin(&mut used);
         used.sort_by(|a, b| b.0.total_cmp(&a.0));
-        Mixture {
-            orders: used.into_iter().filter(|entry| entry.0 > 1e-9).map(|entry| (entry.0, entry.1)).collect(),
-            waits,
-        }
+        let orders = used.into_iter().filter(|entry| entry.0 > 1e-9).map(|entry| (entry.0, entry.1)).collect();
+        (Mixture { orders, waits }, settled)
     }
 
     /// Whether some policy gives each class this x, within the relative `tolerance`.
@@ -129,7 +151,8 @@ impl Region {
         let held = |classes: &[usize]| classes.iter().map(|&class| self.loads[class] * waits[class]).sum::<f64>();
         let holds = |classes: &[usize]| held(classes) >= self.bound(classes) - tolerance * total.abs();
         // The nearest achievable point shows which sets fall short: those to which it gives the most in excess.
-        let nearest = self.minimise(&|class, wait| self.loads[class] * (wait - waits[class])).waits;
+        let rounds = (2_000_000 / count).min(MOST_ROUNDS);
+        let nearest = self.descend(&|class, wait| self.loads[class] * (wait - waits[class]), rounds).0.waits;
         let mut order: Vec<usize> = (0..count).collect();
         order.sort_by(|&a, &b| (nearest[b] - waits[b]).total_cmp(&(nearest[a] - waits[a])));
         let every_set = || {

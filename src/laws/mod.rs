@@ -5,6 +5,7 @@
 mod assume;
 pub(crate) mod conservation;
 mod counts;
+mod decomposition;
 mod marginal;
 mod refine;
 pub(crate) mod renewal;

@@ -120,12 +120,9 @@ fn optimize(scenario: &Scenario, options: &Options) -> Result<Results> {
     (fifo.model.observe, fifo.model.stations[0].discipline) =
         (crate::model::Observe { metrics: vec![Metric::W], ..Default::default() }, Discipline::Fifo);
     fifo.model.stations[0].orders.clear();
-    let (model, step) = (&fifo.model, 1e-6 * fifo.model.time_scale());
+    let (model, scale) = (&fifo.model, 0.1 * fifo.model.time_scale());
     let costs = costs(model, &region)?;
-    let Mixture { orders, .. } = region.minimise(&|class, wait| {
-        let step = step.max(1e-5 * wait.abs());
-        (costs[class].0(wait + step) - costs[class].0(wait - step)) / (2.0 * step)
-    });
+    let Mixture { orders, .. } = region.minimise(&|class, wait| costs[class].0(wait), scale);
     let names = |order: &[usize]| order.iter().map(|&class| model.classes[class].name.clone()).collect::<Vec<_>>();
     let mut best = fifo.clone();
     (best.model.stations[0].discipline, best.model.stations[0].orders) = (Discipline::Priority, orders.clone());

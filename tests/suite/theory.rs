@@ -102,3 +102,30 @@ fn linear_costs_give_the_c_mu_order() {
     }
     assert!(results.passes_check() && results.to_string().contains("b > c > a"), "{results}");
 }
+
+/// The first class waits just up to its kink, the second has priority, and the third takes the rest of the work.
+#[test]
+fn a_cost_with_a_kink_is_minimised() {
+    let class = |(rate, mean, cost): (f64, f64, &str)| {
+        format!(
+            "[[class]]\narrival = {{ dist = 'exponential', rate = {rate} }}\n\
+             service = {{ dist = 'exponential', mean = {mean} }}\ncost = '{cost}'\n"
+        )
+    };
+    for penalty in ["10 * max(0, W - 2)", "1000 * max(0, W - 2)"] {
+        let text = [(0.2, 1.0, penalty), (0.4, 0.5, "W"), (0.15, 2.0, "W")].map(class).concat();
+        let results = scenario(&text).optimize(&Options::new().customers(5_000)).unwrap();
+        let least = results.find(Metric::Cost, Stat::Mean).kind(Kind::Exact).rows()[0].value;
+        assert_near(least, 1.125 + (0.7 * 3.0 - 0.2 * 2.0 - 0.2 * 1.125) / 0.3, 1e-4);
+    }
+}
+
+#[test]
+fn a_load_next_to_one_gets_a_right_mean() {
+    let text =
+        "[[class]]\narrival = { dist = 'exponential', rate = 0.999999 }\nservice = { dist = 'exponential', mean = 1 }";
+    let results = scenario(text).solve(&Options::new()).unwrap();
+    let rows = results.find(Metric::W, Stat::Mean).kind(Kind::Exact).rows();
+    assert!(!rows.is_empty());
+    rows.iter().for_each(|row| assert_near(row.value, 999_999.0, 1.0));
+}
