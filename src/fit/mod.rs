@@ -2,6 +2,7 @@
 
 mod arrivals;
 mod calendar;
+mod cells;
 mod columns;
 mod duration;
 mod log;
