@@ -48,7 +48,7 @@ fn read(path: &Path, limit: u64) -> Result<(String, String)> {
     }
 }
 
-fn scenario(path: &Path, destination: &Destination) -> Result<Scenario> {
+fn scenario(path: &Path) -> Result<Scenario> {
     let (text, name) =
         read(path, limits::SCENARIO_BYTES).map_err(|error| match study::example(&path.to_string_lossy()) {
             Ok(_) => Error::new(
@@ -60,8 +60,7 @@ fn scenario(path: &Path, destination: &Destination) -> Result<Scenario> {
             ),
             Err(_) => error,
         })?;
-    let scenario = Scenario::named(&name, &text, path.parent().unwrap_or(path))?;
-    destination.spare(&scenario.data_paths()).map(|()| scenario)
+    Scenario::named(&name, &text, path.parent().unwrap_or(path))
 }
 
 /// Gives whether every check passed.
@@ -96,23 +95,26 @@ fn execute(Arguments { command, shared }: &Arguments, console: &Console) -> Resu
     {
         return Err(Error::input("`--check` needs both a simulation and the laws; use `qlaws run`"));
     }
+    // Parameters may name the data files, so only resolving shows whether the output would replace one.
+    let single = |path: &Path| -> Result<Scenario> {
+        let scenario = scenario(path)?;
+        if publisher.destination.0.as_ref().is_some_and(|output| output.exists()) {
+            scenario.resolve(&shared.options())?;
+            publisher.destination.spare(&scenario.data_paths())?;
+        }
+        Ok(scenario)
+    };
     match command {
         Command::Run(work) | Command::Simulate(work) => {
-            let (scenario, mode) = (
-                scenario(&work.scenario, &publisher.destination)?,
-                if matches!(command, Command::Run(_)) { Mode::Run } else { Mode::Simulate },
-            );
+            let (scenario, mode) =
+                (single(&work.scenario)?, if matches!(command, Command::Run(_)) { Mode::Run } else { Mode::Simulate });
             match work.shard {
                 Some(shard) => print(&scenario.shard(Task::Single(mode), shard, &options())?),
                 None => publisher.publish(&scenario.execute(mode, &options())?),
             }
         }
-        Command::Solve(work) => {
-            publisher.publish(&scenario(&work.scenario, &publisher.destination)?.solve(&options())?)
-        }
-        Command::Optimize(work) => {
-            publisher.publish(&scenario(&work.scenario, &publisher.destination)?.optimize(&options())?)
-        }
+        Command::Solve(work) => publisher.publish(&single(&work.scenario)?.solve(&options())?),
+        Command::Optimize(work) => publisher.publish(&single(&work.scenario)?.optimize(&options())?),
         Command::Reproduce { names } => {
             publisher.publish(&crate::reproduce(&names.iter().map(String::as_str).collect::<Vec<_>>(), &options())?)
         }
@@ -164,7 +166,9 @@ fn sweep(
     publisher: &Publisher,
 ) -> Result<bool> {
     let mode = only.map_or(Mode::Run, |only| if matches!(only, Only::Solve) { Mode::Solve } else { Mode::Simulate });
-    let sweep = Sweep::new(&scenario(&work.scenario, &publisher.destination)?, mode, &options())?;
+    let scenario = scenario(&work.scenario)?;
+    let sweep = Sweep::new(&scenario, mode, &options())?;
+    publisher.destination.spare(&scenario.data_paths())?;
     let Destination(output) = &publisher.destination;
     let saved =
         output.as_ref().filter(|path| !destination::is_special(path)).map(|path| path.with_added_extension("progress"));

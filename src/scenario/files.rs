@@ -1,6 +1,6 @@
 //! The data files that a scenario names, read once and kept, so that they can travel with it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -16,6 +16,8 @@ const DECIMAL_OPTION: &str = "`decimal = \"comma\"` or `decimal = \"point\"` bes
 pub(super) struct Files {
     pub folder: PathBuf,
     loaded: Mutex<Loaded>,
+    /// Also those that could not be used.
+    opened: Mutex<BTreeSet<PathBuf>>,
 }
 
 /// By file, columns and decimal mark.
@@ -30,17 +32,15 @@ pub(super) struct Data {
 
 impl Files {
     pub fn new(folder: PathBuf, loaded: Loaded) -> Self {
-        Self { folder, loaded: Mutex::new(loaded) }
+        Self { folder, loaded: Mutex::new(loaded), opened: Mutex::default() }
     }
 
     pub fn loaded(&self) -> Loaded {
         self.loaded.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    pub fn path(&self, file: &str) -> PathBuf {
-        Some(self.folder.join(file))
-            .filter(|path| path.exists())
-            .unwrap_or_else(|| self.folder.join(file.replace('\\', "/")))
+    pub fn opened(&self) -> Vec<PathBuf> {
+        self.opened.lock().unwrap_or_else(PoisonError::into_inner).iter().cloned().collect()
     }
 
     /// The named columns of a file; with no names, its only column.
@@ -50,7 +50,11 @@ impl Files {
         if let Some(data) = loaded.get(&key).filter(|data| data.columns.len() == names.len().max(1)) {
             return Ok(data.clone());
         }
-        let path = self.path(file);
+        let mut path = self.folder.join(file);
+        if !path.exists() {
+            path = self.folder.join(file.replace('\\', "/"));
+        }
+        self.opened.lock().unwrap_or_else(PoisonError::into_inner).insert(path.clone());
         let sheet =
             Sheet::new(file, input::read(&path, limits::DATA_BYTES)?, names.len().max(1), decimal, DECIMAL_OPTION)?;
         let data = Arc::new(numbers(&sheet, &locate(&sheet, names)?)?);

@@ -125,9 +125,9 @@ impl Scenario {
         scenario
     }
 
-    /// The data files that it names.
+    /// The data files that have been opened so far, so resolve the scenario first.
     pub(crate) fn data_paths(&self) -> Vec<PathBuf> {
-        self.document.root.texts_under("file").into_iter().map(|file| self.files.path(file.trim())).collect()
+        self.files.opened()
     }
 
     /// Whether any data file has been read for it.

@@ -61,21 +61,6 @@ impl Node {
         )
     }
 
-    /// Every text that stands under `key`, in any letter case and at any depth.
-    pub fn texts_under(&self, key: &str) -> Vec<&str> {
-        match &self.value {
-            Value::List(nodes) => nodes.iter().flat_map(|node| node.texts_under(key)).collect(),
-            Value::Table(entries) => entries
-                .iter()
-                .flat_map(|entry| match &entry.node.value {
-                    Value::Text(text) if entry.key.trim().eq_ignore_ascii_case(key) => vec![text.as_str()],
-                    _ => entry.node.texts_under(key),
-                })
-                .collect(),
-            _ => Vec::new(),
-        }
-    }
-
     /// As JSON, with `replacement` asked first about each node.
     pub fn to_json(&self, replacement: &dyn Fn(&Self) -> Option<serde_json::Value>) -> serde_json::Value {
         replacement(self).unwrap_or_else(|| match &self.value {

@@ -70,4 +70,13 @@ fn the_output_may_not_replace_a_data_file() {
     folder.write("times.csv", "1\n2\n");
     folder.assert_refuses("solve model.toml --output ./times.csv", &["is an input"]);
     assert_eq!(folder.read("times.csv"), "1\n2\n");
+    folder.write("other.csv", "1\n");
+    folder.write(
+        "named.toml",
+        "[parameters]\nlog = 'other.csv'\n[[class]]\narrival = 3\nservice = { dist = 'empirical', file = 'log' }\n\
+         [sweep]\nlog = ['other.csv', 'times.csv']",
+    );
+    folder.assert_refuses("solve named.toml --set log=times.csv --output times.csv", &["is an input"]);
+    folder.assert_refuses("sweep named.toml --output times.csv", &["is an input"]);
+    assert_eq!(folder.read("times.csv"), "1\n2\n");
 }
