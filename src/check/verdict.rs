@@ -7,7 +7,7 @@ use crate::laws::Value;
 use crate::model::{Key, Model, Statistic};
 use crate::sim::{Estimates, Measured};
 use crate::stats::{Estimate, Replicates, student_quantile};
-use crate::table::{Kind, Metric, Row, Verdict};
+use crate::table::{Kind, Row, Verdict};
 
 const FAMILY_FALSE_ALARM: f64 = 0.005;
 /// A law sees only a sample of the customers, so one rare event weighs more in it.
@@ -90,7 +90,7 @@ impl<'a> Judge<'a> {
 
     fn differs(&self, claim: &Claim, measured: &Measured) -> bool {
         let ((subject, statistic), direct) = (claim.key, measured.estimate);
-        let bounded = statistic.is_probability() || subject.metric == Metric::Idle;
+        let bounded = subject.is_bounded(statistic);
         let resolution = measured.resolution * if bounded { 1.0 } else { 8f64.powi(statistic.order() as i32) };
         let partner = || claim.partner.clone().or_else(|| self.estimates.replicates(claim.key));
         let pair = claim

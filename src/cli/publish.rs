@@ -115,7 +115,7 @@ impl<'a> Publisher<'a> {
     }
 
     fn admits_any(&self, results: &Results, more: impl Iterator<Item = io::Result<Vec<Row>>>) -> bool {
-        let view = View { all: true, ..self.view.clone() };
+        let view = self.view.for_csv();
         results.rows.iter().any(|row| view.admits(row)) || more.flatten().flatten().any(|row| view.admits(&row))
     }
 

@@ -63,10 +63,13 @@ impl Reader<'_> {
     }
 
     fn instants(&self, index: usize) -> Result<Instants> {
-        let (column, header, content) =
-            (self.sheet.column(index)?, &self.sheet.headers[index], self.columns.contents[index]);
+        self.instants_in(index, &self.sheet.column(index)?)
+    }
+
+    fn instants_in(&self, index: usize, column: &Column) -> Result<Instants> {
+        let (header, content) = (&self.sheet.headers[index], self.columns.contents[index]);
         if content == Content::Number {
-            let mut local = self.numbers(&column)?;
+            let mut local = self.numbers(column)?;
             let typical = median(local.iter().copied()).unwrap_or(0.0);
             let since_1970 =
                 [1.0, 1e3, 1e6, 1e9].into_iter().find(|per_second| (6e8..4e9).contains(&(typical / per_second)));
@@ -209,7 +212,7 @@ impl Reader<'_> {
     /// Durations with colons, in seconds. With two fields they may be hours and minutes, or minutes and seconds.
     fn clock_lengths(&self, index: usize, column: &Column, diagnostics: &mut Vec<String>) -> Result<Vec<f64>> {
         let pairs: Vec<Option<f64>> = column.cells().map(duration::of_two_fields).collect();
-        let full = self.instants(index)?.local;
+        let full = self.instants_in(index, column)?.local;
         let Some(first) = pairs.iter().position(Option::is_some) else { return Ok(full) };
         let beside_hours = column.cells().any(|cell| cell.matches(':').count() == 2).then_some(UNITS[2].0);
         let header = &self.sheet.headers[index];

@@ -4,6 +4,7 @@
 //! gets priority over the rest, and each side is solved alone.
 
 use super::conservation::{Mixture, Region};
+use crate::numerics::roots;
 
 const HALVINGS: usize = 60;
 
@@ -88,15 +89,15 @@ impl Splitter<'_> {
         (self.slope)(class, wait) / self.region.loads[class]
     }
 
-    fn wait_at(&self, class: usize, price: f64, (mut low, mut high): (f64, f64)) -> f64 {
-        for _ in 0..HALVINGS {
-            let middle = (low + high) / 2.0;
-            if high - low <= 1e-12 * high.abs() {
-                break;
-            }
-            *if self.price(class, middle) < price { &mut low } else { &mut high } = middle;
+    fn wait_at(&self, class: usize, price: f64, (low, high): (f64, f64)) -> f64 {
+        let excess = |wait| self.price(class, wait) - price;
+        if excess(low) >= 0.0 {
+            low
+        } else if excess(high) < 0.0 {
+            high
+        } else {
+            roots::crossing(&|wait| Some(excess(wait)), low, high, 1e-12).unwrap_or(high)
         }
-        (low + high) / 2.0
     }
 
     /// The cheapest waits that keep only the conservation of these classes' work.

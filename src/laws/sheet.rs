@@ -137,7 +137,7 @@ impl<'a> Sheet<'a> {
 
     pub fn write(&mut self, entry: Entry, mut value: f64) {
         let key = entry.key();
-        let bounded = key.1.is_probability() || key.1 == Statistic::Distance || key.0.metric == Metric::Idle;
+        let bounded = key.0.is_bounded(key.1) || key.1 == Statistic::Distance;
         let possible = value.clamp(0.0, if bounded { 1.0 } else { f64::INFINITY });
         let rounding = if bounded || key.0.metric.is_count() {
             1e-5
@@ -281,7 +281,7 @@ impl<'a> Sheet<'a> {
     pub fn finish(mut self) -> (BTreeMap<Entry, Value>, Vec<(Key, String)>) {
         for (entry, value) in &mut self.values {
             let (subject, statistic) = entry.key();
-            let above = value.value > 1.0 + 1e-9 && (statistic.is_probability() || subject.metric == Metric::Idle);
+            let above = value.value > 1.0 + 1e-9 && subject.is_bounded(statistic);
             if let Some(fault) = (value.value < 0.0).then_some("negative").or(above.then_some("above 1")) {
                 let note = format!("{fault}, which the true value cannot be: the approximation fails here");
                 value.note = Some(value.note.take().map_or(note.clone(), |earlier| format!("{note}; {earlier}")));

@@ -70,6 +70,11 @@ impl Subject {
     pub fn at_time(self, time: usize) -> Self {
         Self { time: Some(time), ..self }
     }
+
+    /// Whether this statistic of it lies between 0 and 1, as probabilities and everything about `idle` do.
+    pub fn is_bounded(self, statistic: Statistic) -> bool {
+        statistic.is_probability() || self.metric == Metric::Idle
+    }
 }
 
 impl Statistic {

@@ -27,13 +27,15 @@ impl Model {
     pub fn moment_behind(&self, subject: Subject, order: usize, station: Option<usize>, class: usize) -> Option<usize> {
         let place = &self.stations[station.unwrap_or(0)];
         let members = self.members(subject.class);
-        let unmoved = match subject.metric {
-            _ if self.is_void(subject) || subject.station.zip(station).is_some_and(|(own, at)| own < at) => true,
-            _ if place.servers.is_none() => !members.contains(&class),
-            _ => {
-                place.discipline == Discipline::Priority && place.preemption != Preemption::None && members.end <= class
-            }
+        let upstream = subject.station.zip(station).is_some_and(|(own, at)| own < at);
+        let shielded = if place.servers.is_none() {
+            !members.contains(&class)
+        } else {
+            place.discipline == Discipline::Priority && place.preemption != Preemption::None && members.end <= class
         };
+        if self.is_void(subject) || upstream || shielded {
+            return None;
+        }
         // Through the load, everything in steady state rests on the means.
         let alone = place.servers.is_none() && matches!(subject.metric, Metric::W | Metric::S);
         let by_load = (!self.is_transient() && !alone).then_some(1);
@@ -49,7 +51,7 @@ impl Model {
             // The last moment without which the subject's would not exist.
             (1..=order + 1).rev().find(|&moment| index(moment) <= order as f64)
         });
-        by_tail.or(by_load).filter(|_| !unmoved)
+        by_tail.or(by_load)
     }
 
     fn drawn_index(&self, station: usize, class: usize) -> f64 {

@@ -105,6 +105,11 @@ impl View {
             && self.at.is_none_or(|at| row.at.as_ref().and_then(At::number).is_some_and(|own| same(own, at)))
     }
 
+    /// CSV is for programs, so no statistic is left out unless a flag says so.
+    pub fn for_csv(&self) -> Self {
+        Self { all: true, ..self.clone() }
+    }
+
     /// The rows of one point that a sweep's document is about.
     pub fn focus(&self, mut rows: Vec<Row>) -> Vec<Row> {
         rows.retain(|row| self.admits(row));
@@ -131,7 +136,7 @@ pub(crate) fn write(
     let text: fn(&document::Document) -> String = match format {
         Format::Json => return json::write(out, results, more),
         Format::Csv if view.is_narrowed() => {
-            let view = View { all: true, ..view.clone() };
+            let view = view.for_csv();
             let kept = |rows: Vec<Row>| rows.into_iter().filter(|row| view.admits(row)).collect::<Vec<_>>();
             let results = Results { rows: kept(results.rows.clone()), ..results.clone() };
             return csv::write(out, &results, more.map(|rows| rows.map(kept)));

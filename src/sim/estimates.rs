@@ -189,7 +189,7 @@ impl Measurer<'_> {
             return self.quantile(index, model.observe.quantiles[index]);
         }
         let estimate = self.estimates.raw((subject, statistic))?.estimate();
-        let is_probability = statistic.is_probability() || subject.metric == Metric::Idle;
+        let is_probability = subject.is_bounded(statistic);
         let size = if subject.metric.is_count() { 1.0 } else { self.scale.powi(statistic.order() as i32) };
         let resolution = size / self.independent;
         let rarer = if is_probability { estimate.value.min(1.0 - estimate.value) } else { estimate.value };

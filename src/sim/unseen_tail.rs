@@ -5,7 +5,7 @@
 
 use super::effort::Effort;
 use crate::dist::Dist;
-use crate::model::{Key, Model, Statistic};
+use crate::model::{Key, Model};
 
 /// The longest-tailed time of a station: a class's service, or the gaps between its arrivals.
 struct Source<'a> {
@@ -76,9 +76,8 @@ impl<'a> UnseenTail<'a> {
 
     /// About the relative error that the missing draws leave in a row.
     pub fn bias(&self, (subject, statistic): Key) -> f64 {
-        let order = if matches!(statistic, Statistic::Quantile(_)) { 0 } else { statistic.order() };
         let of_source = |source: &Source| {
-            let needed = self.model.moment_behind(subject, order, source.station, source.class)?;
+            let needed = self.model.moment_behind(subject, statistic.order(), source.station, source.class)?;
             Some(source.share * share_beyond(source.law, source.largest, needed)?)
         };
         self.sources.iter().filter_map(of_source).fold(0.0, f64::max)

@@ -124,9 +124,8 @@ impl Experiment<'_> {
         }
         let biased = keys(estimates, |key| {
             let measured = &estimates.measured[&key];
-            let (value, is_probability) =
-                (measured.estimate.value, key.1.is_probability() || key.0.metric == Metric::Idle);
-            let size = if is_probability { value.min(1.0 - value) } else { value };
+            let value = measured.estimate.value;
+            let size = if key.0.is_bounded(key.1) { value.min(1.0 - value) } else { value };
             let is_narrow = |half_width: f64| half_width > 0.0 && tail.bias(key) * size > MOST_UNSEEN * half_width;
             measured.doubt.is_none() && measured.half_width.is_some_and(is_narrow)
         });
