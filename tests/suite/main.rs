@@ -4,13 +4,14 @@ mod architecture;
 mod fitting;
 mod fuzz;
 mod reference;
+mod release;
 mod support;
 mod theory;
 mod trust;
 
 #[cfg(feature = "cli")]
 mod command {
-    mod folder;
+    pub mod folder;
     mod formats;
     mod output;
     mod refusals;
