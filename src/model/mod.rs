@@ -1,12 +1,14 @@
 //! A checked system and the question asked of it. Only the scenario reader builds one.
 
 mod describe;
+mod features;
 mod question;
 mod stability;
 mod tails;
 
 use std::sync::Arc;
 
+pub(crate) use features::{Feature, Features, Uncovered};
 pub(crate) use question::{Key, Observe, Run, Statistic, Subject};
 pub(crate) use stability::Stability;
 

@@ -1,5 +1,10 @@
 //! Helpers that the unit tests share.
 
+mod features;
+pub(crate) mod strategies;
+
+pub(crate) use features::{model_over_time_with, model_with};
+
 use crate::dist::Source;
 use crate::model::Model;
 use crate::{Options, Scenario};
