@@ -3,36 +3,34 @@
 //! P(Q = n) = Σⱼ fⱼ·P(N*(tⱼ) = n) on a fixed set of times, and expectation–maximisation fits the weights f. The
 //! contour integral of Bertsimas and Nakazato (1995, Theorem 10) needs poles that data do not give.
 
-use super::orderly;
-use super::prediction::{Named, Predictions};
-use super::verdict::Claim;
 use crate::dist::{BLOCK, Dist, Source};
-use crate::laws::Grids;
-use crate::model::{Statistic, Subject};
-use crate::sim::Estimates;
-use crate::table::{Kind, Metric};
+use crate::numerics::moments::running_sums;
 
-const LAW: Named = Named(
-    "inverse",
-    "no overtaking: the distribution of W from that of Q alone",
-    "Bertsimas and Nakazato (1995), Theorem 10, by a fit",
-);
-const TIMES: usize = 80;
-const ROUNDS: usize = 2000;
-/// Counts are pooled into at most this many cells.
-const CELLS: usize = 200;
 pub(crate) const LARGEST_MEAN: f64 = 1e4;
+
+/// The times other than 0 that get a weight. They form a geometric sequence.
+const TIMES: usize = 80;
+/// The shortest of them, in means of the time.
+const SHORTEST: f64 = 0.02;
+/// The longest, in the same unit, unless the largest count lies further out; and the limit even then.
+const LONGEST: f64 = 25.0;
+const LONGEST_LIMIT: f64 = 100.0;
+/// Counts are pooled into at most this many cells.
+const MOST_CELLS: usize = 200;
+const ROUNDS: usize = 2000;
+/// These keep every cell possible and every weight off the slow subnormal numbers.
+const LEAST_CHANCE: f64 = 1e-12;
+const LEAST_WEIGHT: f64 = 1e-100;
+/// The chances of the counts are simulated from about this many arrivals, on a number of paths within these bounds.
+const ARRIVALS: f64 = 2e6;
+const FEWEST_PATHS: f64 = 200.0;
+const MOST_PATHS: f64 = 40_000.0;
 
 /// A cdf that is straight between its knots.
 #[derive(Debug, Clone)]
-pub(crate) struct Fitted(Vec<(f64, f64)>);
-
-fn between(knots: impl Iterator<Item = (f64, f64)> + Clone, x: f64) -> f64 {
-    let (below, above) = (knots.clone().take_while(|knot| knot.0 <= x).last(), knots.clone().find(|knot| knot.0 > x));
-    match (below, above) {
-        (Some(below), Some(above)) => below.1 + (above.1 - below.1) * (x - below.0) / (above.0 - below.0),
-        _ => below.or(above).map_or(f64::NAN, |knot| knot.1),
-    }
+pub(crate) struct Fitted {
+    times: Vec<f64>,
+    probabilities: Vec<f64>,
 }
 
 impl Fitted {
@@ -40,107 +38,118 @@ impl Fitted {
     pub fn new(frequencies: &[f64], gap: &Dist) -> Self {
         let total: f64 = frequencies.iter().sum();
         let mean = frequencies.iter().enumerate().map(|(n, frequency)| n as f64 * frequency).sum::<f64>() / total;
-        let longest = (25.0 * mean).max(frequencies.len() as f64 - 1.0).min(100.0 * mean.max(1.0)) * gap.mean();
         if mean == 0.0 {
-            return Self(vec![(0.0, 1.0)]);
+            return Self { times: vec![0.0], probabilities: vec![1.0] };
         }
-        let ratio = (longest / (0.02 * mean * gap.mean())).powf(1.0 / (TIMES - 1) as f64);
-        let times: Vec<f64> =
-            [0.0].into_iter().chain((0..TIMES).map(|j| longest * ratio.powi(j as i32 + 1 - TIMES as i32))).collect();
-        let width = frequencies.len().div_ceil(CELLS);
-        let seen: Vec<f64> = frequencies.chunks(width).map(|cell| cell.iter().sum::<f64>() / total).collect();
-        let kernel = kernel(gap, &times, width, seen.len());
-        let mut weights = vec![1.0 / times.len() as f64; times.len()];
-        for _ in 0..ROUNDS {
-            let mut fitted = vec![0.0; seen.len()];
-            kernel
-                .iter()
-                .zip(&weights)
-                .for_each(|(row, weight)| fitted.iter_mut().zip(row).for_each(|(sum, chance)| *sum += weight * chance));
-            fitted.iter_mut().zip(&seen).for_each(|(fitted, seen)| *fitted = seen / *fitted);
-            for (weight, row) in weights.iter_mut().zip(&kernel) {
-                *weight =
-                    (*weight * row.iter().zip(&fitted).map(|(chance, ratio)| chance * ratio).sum::<f64>()).max(1e-100);
-            }
+
+        let largest_count = frequencies.len() as f64 - 1.0;
+        let longest = (LONGEST * mean).max(largest_count).min(LONGEST_LIMIT * mean.max(1.0)) * gap.mean();
+        let ratio = (longest / (SHORTEST * mean * gap.mean())).powf(1.0 / (TIMES - 1) as f64);
+        let mut times = vec![0.0];
+        times.extend((1..=TIMES).map(|index| longest * ratio.powi(index as i32 - TIMES as i32)));
+
+        let cell_width = frequencies.len().div_ceil(MOST_CELLS);
+        let seen: Vec<f64> = frequencies.chunks(cell_width).map(|cell| cell.iter().sum::<f64>() / total).collect();
+        let chances = chances_of_cells(gap, &times, cell_width, seen.len());
+        let weights = fit_weights(&chances, &seen);
+
+        // A weight stands for the times around its own, so it is used up halfway to the next.
+        Self {
+            times: times.iter().map(|time| time * ratio.sqrt()).collect(),
+            probabilities: running_sums(&weights).iter().map(|sum| sum.min(1.0)).collect(),
         }
-        let sums = crate::numerics::moments::running_sums(&weights);
-        Self(times.iter().zip(sums).map(|(time, sum)| (time * ratio.sqrt(), sum.min(1.0))).collect())
     }
 
     pub fn cdf(&self, x: f64) -> f64 {
-        if x < 0.0 { 0.0 } else { between(self.0.iter().copied(), x) }
+        if x < 0.0 { 0.0 } else { interpolate(&self.times, &self.probabilities, x) }
     }
 
     pub fn quantile(&self, probability: f64) -> f64 {
-        between(self.0.iter().map(|knot| (knot.1, knot.0)), probability)
+        interpolate(&self.probabilities, &self.times, probability)
     }
+}
+
+/// Straight between the knots, and flat outside them. The `xs` do not fall.
+fn interpolate(xs: &[f64], ys: &[f64], x: f64) -> f64 {
+    if x.is_nan() {
+        return f64::NAN;
+    }
+    let above = xs.partition_point(|&knot| knot <= x);
+    if above == 0 {
+        return ys[0];
+    }
+    let below = above - 1;
+    if above == xs.len() {
+        return ys[below];
+    }
+    ys[below] + (ys[above] - ys[below]) * (x - xs[below]) / (xs[above] - xs[below])
 }
 
 /// For each time, the chance of each cell of counts, from seeded streams in equilibrium.
-fn kernel(gap: &Dist, times: &[f64], width: usize, cells: usize) -> Vec<Vec<f64>> {
-    let paths = (2e6 * gap.mean() / times[TIMES]).clamp(200.0, 40_000.0) as usize;
-    let (mut source, mut block, mut used) = (Source::new(&[0]), [0.0; BLOCK], BLOCK);
-    let mut kernel = vec![vec![1e-12; cells]; times.len()];
+fn chances_of_cells(gap: &Dist, times: &[f64], cell_width: usize, cells: usize) -> Vec<Vec<f64>> {
+    let paths = (ARRIVALS * gap.mean() / times[TIMES]).clamp(FEWEST_PATHS, MOST_PATHS) as usize;
+    let mut stream = RenewalStream::new(gap);
+    let mut chances = vec![vec![LEAST_CHANCE; cells]; times.len()];
     for _ in 0..paths {
-        let (mut next, mut count) = (gap.length_biased(&mut source) * source.uniform(), 0);
-        for (row, &time) in kernel.iter_mut().zip(times) {
-            while next < time && count < width * cells {
-                if used == BLOCK {
-                    gap.fill(&mut source, &mut block);
-                }
-                (next, count, used) = (next + block[used % BLOCK], count + 1, used % BLOCK + 1);
+        let mut next_arrival = stream.residual_gap();
+        let mut count = 0;
+        for (of_time, &time) in chances.iter_mut().zip(times) {
+            while next_arrival < time && count < cell_width * cells {
+                next_arrival += stream.gap();
+                count += 1;
             }
-            row.get_mut(count / width).into_iter().for_each(|chance| *chance += 1.0 / paths as f64);
+            if let Some(chance) = of_time.get_mut(count / cell_width) {
+                *chance += 1.0 / paths as f64;
+            }
         }
     }
-    kernel
+    chances
 }
 
-pub(super) fn apply(estimates: &Estimates, grids: &Grids, out: &mut Predictions) {
-    let (model, observe) = (out.model, &out.model.observe);
-    let asked = !observe.cdf_at.is_empty() || !observe.quantiles.is_empty();
-    if !out.consider(LAW, orderly::starts_in_order(model).needs(asked, "`cdf_at` or `quantiles`"))
-        || !asked
-        || model.classes.len() > 8
-    {
-        return;
-    }
-    for (index, class) in model.classes.iter().enumerate() {
-        let subject = Subject::of(Metric::W).for_class(model.group(index));
-        let queued = estimates
-            .distributions
-            .get(&subject.with(Metric::Q))
-            .filter(|_| observe.has(Metric::W) && !model.is_void(subject));
-        let Some(queued) = queued.filter(|queued| queued.quantile(0.5) < LARGEST_MEAN) else { continue };
-        let frequencies: Vec<f64> = (0..=queued.quantile(1.0).ceil() as usize)
-            .map(|n| queued.cdf(n as f64) - queued.cdf(n as f64 - 1.0))
-            .collect();
-        let fitted = Fitted::new(&frequencies, class.gap());
-        // Counts cannot tell a wait of 0 from a very short one.
-        let points = observe
-            .cdf_at
-            .iter()
-            .enumerate()
-            .filter(|point| *point.1 > 0.0)
-            .map(|(index, &x)| (Statistic::Cdf(index), fitted.cdf(x)));
-        for (statistic, value) in points.chain(
-            observe.quantiles.iter().enumerate().map(|(index, &p)| (Statistic::Quantile(index), fitted.quantile(p))),
-        ) {
-            let note = Some("from the simulated counts alone; it cannot see the atom at 0".into());
-            out.claims.push(Claim {
-                key: (subject, statistic),
-                method: LAW.0,
-                kind: Kind::Approximation,
-                value,
-                note,
-                replicates: None,
-                partner: None,
-            });
+/// Expectation–maximisation: the weights of the times whose mixture is most likely to give the cells that were seen.
+fn fit_weights(chances: &[Vec<f64>], seen: &[f64]) -> Vec<f64> {
+    let mut weights = vec![1.0 / chances.len() as f64; chances.len()];
+    for _ in 0..ROUNDS {
+        let mut mixture = vec![0.0; seen.len()];
+        for (of_time, weight) in chances.iter().zip(&weights) {
+            for (sum, chance) in mixture.iter_mut().zip(of_time) {
+                *sum += weight * chance;
+            }
         }
-        let curve = |grid: &Vec<f64>| {
-            (subject, LAW.0, Kind::Approximation, grid.iter().map(|&x| (x > 0.0).then(|| fitted.cdf(x))).collect())
-        };
-        out.curves.extend(grids.get(&subject).map(curve));
-        out.mark_used(LAW);
+
+        let ratios: Vec<f64> = seen.iter().zip(&mixture).map(|(seen, fitted)| seen / fitted).collect();
+        for (weight, of_time) in weights.iter_mut().zip(chances) {
+            let factor: f64 = of_time.iter().zip(&ratios).map(|(chance, ratio)| chance * ratio).sum();
+            *weight = (*weight * factor).max(LEAST_WEIGHT);
+        }
+    }
+    weights
+}
+
+/// Interarrival times from a fixed seed, drawn a block at a time.
+struct RenewalStream<'a> {
+    law: &'a Dist,
+    source: Source,
+    block: [f64; BLOCK],
+    used: usize,
+}
+
+impl<'a> RenewalStream<'a> {
+    fn new(law: &'a Dist) -> Self {
+        Self { law, source: Source::new(&[0]), block: [0.0; BLOCK], used: BLOCK }
+    }
+
+    /// The time to the first arrival in equilibrium.
+    fn residual_gap(&mut self) -> f64 {
+        self.law.length_biased(&mut self.source) * self.source.uniform()
+    }
+
+    fn gap(&mut self) -> f64 {
+        if self.used == BLOCK {
+            self.law.fill(&mut self.source, &mut self.block);
+            self.used = 0;
+        }
+        self.used += 1;
+        self.block[self.used - 1]
     }
 }

@@ -2,40 +2,26 @@
 
 use std::collections::BTreeMap;
 
-use super::Mode;
+use super::mode::Mode;
 use crate::table::{Kind, Metric, Results, Row, Stat, Verdict};
-use crate::words::{self, count, counted};
+use crate::words::{self, count, counted, rounded};
 
 const MOST_FAILURES_SHOWN: usize = 5;
+const VALUE_DIGITS: usize = 6;
+const ERROR_DIGITS: usize = 2;
+/// A relative error, or a difference of two, that is the solvers' own.
+const NO_ERROR: f64 = 1e-6;
+const USELESS_ERROR: f64 = 0.5;
 
 /// How many exact and law rows were judged, and how many of them differ.
 pub(crate) fn tally<'a>(rows: impl IntoIterator<Item = &'a Row>) -> (usize, usize) {
-    let judged =
-        rows.into_iter().filter(|row| matches!(row.kind, Kind::Exact | Kind::Law)).filter_map(|row| row.verdict);
-    judged.fold((0, 0), |(judged, failed), verdict| (judged + 1, failed + usize::from(verdict == Verdict::Differs)))
-}
-
-pub(super) fn of(results: &Results, mode: Mode) -> Vec<String> {
-    let rows = &results.rows;
-    let of_kind = |kind| rows.iter().filter(|row| row.kind == kind).count();
-    match mode {
-        Mode::Simulate => Vec::new(),
-        Mode::Solve if rows.is_empty() => {
-            vec!["No law applies to this system; `--explain` says why, and `qlaws simulate` needs none.".into()]
-        }
-        Mode::Solve => vec![format!(
-            "{} and {}.",
-            counted(of_kind(Kind::Exact), "exact row"),
-            counted(of_kind(Kind::Approximation), "approximate row")
-        )],
-        Mode::Run => {
-            let (judged, failed) = tally(rows);
-            let mut lines: Vec<String> =
-                rows.iter().filter(|row| row.fails()).take(MOST_FAILURES_SHOWN).map(|row| failure(row, rows)).collect();
-            lines.push(verdict_line(judged, failed) + &nearest(rows).filter(|_| failed == 0).unwrap_or_default());
-            lines
-        }
+    let mut judged = 0;
+    let mut failed = 0;
+    for row in rows.into_iter().filter(|row| matches!(row.kind, Kind::Exact | Kind::Law)) {
+        judged += usize::from(row.verdict.is_some());
+        failed += usize::from(row.verdict == Some(Verdict::Differs));
     }
+    (judged, failed)
 }
 
 pub(crate) fn verdict_line(judged: usize, failed: usize) -> String {
@@ -44,64 +30,108 @@ pub(crate) fn verdict_line(judged: usize, failed: usize) -> String {
         (1, 0) => "The one exact check agrees with the simulation.".into(),
         (_, 0) => format!("All {} exact checks agree with the simulation.", count(judged)),
         _ => format!(
-            "{} of {} exact checks DIFFER. Try another `--seed` and a longer run with a longer `warmup`; if they still differ, qlaws is at fault.",
+            "{} of {} exact checks DIFFER. Try another `--seed` and a longer run with a longer `warmup`; if they \
+             still differ, qlaws is at fault.",
             count(failed),
             count(judged)
         ),
     }
 }
 
+pub(super) fn of(results: &Results, mode: Mode) -> Vec<String> {
+    match mode {
+        Mode::Simulate => Vec::new(),
+        Mode::Solve => vec![of_solution(&results.rows)],
+        Mode::Run => of_run(&results.rows),
+    }
+}
+
+fn of_solution(rows: &[Row]) -> String {
+    if rows.is_empty() {
+        return "No law applies to this system; `--explain` says why, and `qlaws simulate` needs none.".into();
+    }
+    let of_kind = |kind| rows.iter().filter(|row| row.kind == kind).count();
+    let exact = counted(of_kind(Kind::Exact), "exact row");
+    let approximate = counted(of_kind(Kind::Approximation), "approximate row");
+    format!("{exact} and {approximate}.")
+}
+
+fn of_run(rows: &[Row]) -> Vec<String> {
+    let failures = rows.iter().filter(|row| row.fails()).take(MOST_FAILURES_SHOWN);
+    let mut lines: Vec<String> = failures.map(|row| failure(row, rows)).collect();
+
+    let (judged, failed) = tally(rows);
+    let mut last_line = verdict_line(judged, failed);
+    if failed == 0
+        && let Some(remark) = nearest_approximation(rows)
+    {
+        last_line += &format!(" {remark}");
+    }
+    lines.push(last_line);
+    lines
+}
+
 fn failure(row: &Row, rows: &[Row]) -> String {
     let partner = rows.iter().find(|other| other.kind == Kind::Estimate && other.label() == row.label());
-    let (value, half_width) =
-        partner.map_or((f64::NAN, 0.0), |partner| (partner.value, partner.half_width.unwrap_or(0.0)));
+    let simulated = partner.map_or(f64::NAN, |partner| partner.value);
+    let half_width = partner.and_then(|partner| partner.half_width).unwrap_or(0.0);
     format!(
         "{}: {} gives {} and the simulation {} ± {}, a gap of {}.",
         row.label(),
         row.method,
-        words::rounded(row.value, 6),
-        words::rounded(value, 6),
-        words::rounded(half_width, 2),
-        words::rounded((row.value - value).abs(), 2)
+        rounded(row.value, VALUE_DIGITS),
+        rounded(simulated, VALUE_DIGITS),
+        rounded(half_width, ERROR_DIGITS),
+        rounded((row.value - simulated).abs(), ERROR_DIGITS)
     )
 }
 
-/// The approximation of the leading mean with the least error against the exact value or else the simulated one,
-/// averaged over the times if there are several.
-fn nearest(rows: &[Row]) -> Option<String> {
-    let overall = |row: &&Row| {
-        row.stat == Stat::Mean && row.class == Row::ALL && row.station.is_none() && row.efficiency.is_some()
-    };
-    let of_kind = |kind| rows.iter().filter(overall).filter(move |row| row.kind == kind);
-    let metric: Metric = of_kind(Kind::Approximation).map(|row| row.metric).min()?;
-    let exact: BTreeMap<_, _> = of_kind(Kind::Exact)
-        .filter(|row| row.metric == metric)
-        .map(|row| (row.t.map(f64::to_bits), row.value))
-        .collect();
-    let mut errors: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
-    for row in of_kind(Kind::Approximation).filter(|row| row.metric == metric) {
-        let ratio = exact.get(&row.t.map(f64::to_bits)).map(|exact| row.value / exact).or(row.efficiency);
-        errors
-            .entry(&row.method)
-            .or_default()
-            .extend(ratio.filter(|ratio| ratio.is_finite()).map(|ratio| (ratio - 1.0).abs()));
-    }
+/// Names the approximation of the leading mean that has the least error, averaged over the times if there are several.
+fn nearest_approximation(rows: &[Row]) -> Option<String> {
+    let metric = overall_means(rows, Kind::Approximation).map(|row| row.metric).min()?;
+    let errors = errors_by_method(rows, metric);
+
     // A method that answers only at the easy times is not compared with those that answer at all of them.
-    let most = errors.values().map(Vec::len).max().filter(|most| *most > 0)?;
-    let means = errors
-        .into_iter()
-        .filter(|errors| errors.1.len() == most)
-        .map(|(method, errors)| (method, errors.iter().sum::<f64>() / most as f64));
-    let means: Vec<(&str, f64)> = means.collect();
-    let error = means.iter().map(|mean| mean.1).reduce(f64::min)?;
-    let best = words::listed(means.iter().filter(|mean| mean.1 <= error + 1e-6).map(|mean| mean.0), "and");
-    let manner = if most > 1 { " on average" } else { "" };
-    Some(match error {
-        0.5.. => format!(" No approximation comes within 50 % of mean {metric}{manner}."),
-        ..1e-6 => format!(" Mean {metric} is also given without error by {best}."),
-        _ => format!(
-            " Nearest approximation of mean {metric}: {best}, off by {} %{manner}.",
-            words::rounded(100.0 * error, 2)
-        ),
+    let times = errors.values().map(Vec::len).max()?;
+    let complete = errors.into_iter().filter(|(_, errors)| errors.len() == times);
+    let mean_errors: BTreeMap<&str, f64> =
+        complete.map(|(method, errors)| (method, errors.iter().sum::<f64>() / times as f64)).collect();
+
+    let least = mean_errors.values().copied().reduce(f64::min)?;
+    let best = mean_errors.iter().filter(|(_, error)| **error <= least + NO_ERROR).map(|(method, _)| *method);
+    let best = words::listed(best, "and");
+    let manner = if times > 1 { " on average" } else { "" };
+    Some(match least {
+        USELESS_ERROR.. => format!("No approximation comes within 50 % of mean {metric}{manner}."),
+        ..NO_ERROR => format!("Mean {metric} is also given without error by {best}."),
+        _ => {
+            let percent = rounded(100.0 * least, ERROR_DIGITS);
+            format!("Nearest approximation of mean {metric}: {best}, off by {percent} %{manner}.")
+        }
     })
+}
+
+/// The relative errors of each approximation of a mean, against the exact value or else the simulated one.
+fn errors_by_method(rows: &[Row], metric: Metric) -> BTreeMap<&str, Vec<f64>> {
+    let of_kind = |kind| overall_means(rows, kind).filter(move |row| row.metric == metric);
+    let time_of = |row: &Row| row.t.map(f64::to_bits);
+    let exact_by_time: BTreeMap<_, f64> = of_kind(Kind::Exact).map(|row| (time_of(row), row.value)).collect();
+
+    let mut errors: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
+    for row in of_kind(Kind::Approximation) {
+        let to_exact = exact_by_time.get(&time_of(row)).map(|exact| row.value / exact);
+        if let Some(ratio) = to_exact.or(row.efficiency)
+            && ratio.is_finite()
+        {
+            errors.entry(&row.method).or_default().push((ratio - 1.0).abs());
+        }
+    }
+    errors
+}
+
+/// The means over all classes and stations that have a simulated partner.
+fn overall_means(rows: &[Row], kind: Kind) -> impl Iterator<Item = &Row> {
+    let is_overall = |row: &Row| row.class == Row::ALL && row.station.is_none();
+    rows.iter()
+        .filter(move |row| row.kind == kind && row.stat == Stat::Mean && is_overall(row) && row.efficiency.is_some())
 }

@@ -2,12 +2,26 @@
 //!
 //! A run without a fault fails by chance at most once in 100; results/trust/README.md has the measured rates.
 
-use super::{Job, Mode};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
+
+use super::claim::Claims;
+use super::job::Job;
+use super::law::Law;
+use super::mode::Mode;
+use super::path_laws::PathLaws;
+use super::{steady, transient};
 use crate::control::Control;
+use crate::laws::{Grids, Solution};
+use crate::model::{Feature, Model};
 use crate::scenario::Resolved;
 use crate::sim::{Estimates, Experiment, Plan, Watch, Watcher};
-use crate::table::{Kind, Metric, Results, Row};
-use crate::testing::Random;
+use crate::table::{Kind, Metric, Results, Row, Stat, Verdict};
+use crate::testing::strategies::{any_shape, phase_type_shape, seeded, visit};
+use crate::testing::{model_over_time_with, model_with};
 use crate::{Options, Scenario};
 
 const ERLANG: &str = "[station]
@@ -48,7 +62,8 @@ impl Watch for Misinformed<'_> {
 }
 
 fn resolve(text: &str, seed: u64) -> Resolved {
-    text.parse::<Scenario>().and_then(|scenario| scenario.resolve(&Options::new().seed(seed))).unwrap()
+    let scenario: Scenario = text.parse().unwrap();
+    scenario.resolve(&Options::new().seed(seed)).unwrap()
 }
 
 fn report_workload_as_wait(estimates: &mut Estimates) {
@@ -67,12 +82,17 @@ fn judge(fault: Option<Fault>, run: &str, seed: u64) -> Results {
         Some(Fault::LastComeFirst) => text.replace("'fifo'", "'lcfs'"),
         _ => text.clone(),
     };
-    let poisson = resolve(&text.replace("'erlang', k = 2, rate", "'exponential', rate"), seed);
-    let (claimed, simulated, control) = (resolve(&text, seed), resolve(&simulated, seed), Control::default());
+    let simulated = resolve(&simulated, seed);
+    let claimed = resolve(&text, seed);
     let job = Job::new(&claimed, Mode::Run, &Options::new());
-    let misinformed = Misinformed { watch: job.witness.watch().unwrap(), plan: Plan::new(&poisson.model).unwrap() };
+
+    let watch = job.watch().unwrap();
+    let poisson = resolve(&text.replace("'erlang', k = 2, rate", "'exponential', rate"), seed);
+    let misinformed = Misinformed { watch, plan: Plan::new(&poisson.model).unwrap() };
     let mut experiment = Experiment::new(&simulated.model, true).unwrap();
-    experiment.watch = Some(if fault == Some(Fault::PoissonKernel) { &misinformed } else { misinformed.watch });
+    experiment.watch = Some(if fault == Some(Fault::PoissonKernel) { &misinformed } else { watch });
+
+    let control = Control::default();
     let mut estimates = experiment.run(&control).unwrap();
     if fault == Some(Fault::WorkloadForWait) {
         report_workload_as_wait(&mut estimates);
@@ -97,7 +117,9 @@ fn the_runs_pass_without_a_fault() {
     for run in [STEADY, TRANSIENT] {
         let results = judge(None, run, 1);
         let judged = |kind| results.rows().iter().filter(|row| row.kind == kind && row.verdict.is_some()).count();
-        assert!(results.passes_check() && judged(Kind::Exact) >= 20 && judged(Kind::Law) >= 10, "{results}");
+        assert!(results.passes_check(), "{results}");
+        assert!(judged(Kind::Exact) >= 20, "{results}");
+        assert!(judged(Kind::Law) >= 10, "{results}");
     }
 }
 
@@ -118,7 +140,8 @@ fn the_workload_in_place_of_the_wait_is_caught() {
 
 #[test]
 fn the_poisson_kernel_for_erlang_arrivals_is_caught() {
-    assert!(is_caught(Fault::PoissonKernel, STEADY, 1) && is_caught(Fault::PoissonKernel, TRANSIENT, 1));
+    assert!(is_caught(Fault::PoissonKernel, STEADY, 1));
+    assert!(is_caught(Fault::PoissonKernel, TRANSIENT, 1));
 }
 
 #[test]
@@ -155,49 +178,120 @@ fn a_law_is_withheld_where_customers_overtake_and_fails_there_if_forced() {
     let variance_by_law = |force| {
         let results = scenario.run(&Options::new().force_laws(force)).unwrap();
         assert!(results.passes_check(), "{results}");
-        let rows = results.find(Metric::L, crate::Stat::Variance).method("distributional").rows();
+        let rows = results.find(Metric::L, Stat::Variance).method("distributional").rows();
         rows.iter().map(|row| (row.kind, row.verdict)).collect::<Vec<_>>()
     };
     assert_eq!(variance_by_law(false), []);
-    assert_eq!(variance_by_law(true), [(Kind::Approximation, Some(crate::Verdict::Differs))]);
+    assert_eq!(variance_by_law(true), [(Kind::Approximation, Some(Verdict::Differs))]);
 }
 
-/// Of a load of at most 0.6, so that vacations and repeated work leave it stable.
-fn random_system(random: &mut Random, family: usize) -> String {
-    let (station, classes, servers) = match family {
-        0 => (String::new(), 1, 1),
-        1 => (String::new(), 2, 1),
-        2 => ("servers = 3".into(), 1, 3),
-        3 => ("servers = 'infinite'".into(), 1, 5),
-        4 => (format!("discipline = 'priority'\npreemption = '{}'", random.pick(&["none", "resume"])), 2, 1),
-        5 => (format!("vacation = {}\n{}", random.law(0.4), random.visit()), 1, 1),
-        6 => (format!("discipline = 'polling'\n{}", random.visit()), 2, 1),
-        _ => (
-            random.pick(&["discipline = 'lcfs'\npreemption = 'resume'", "discipline = 'processor-sharing'"]).into(),
-            1,
-            1,
-        ),
-    };
-    let mut text = format!("[observe]\npmf_to = 2\ncdf_at = [0, 1.3]\n[station]\n{station}\n");
-    for _ in 0..classes {
-        let (mean, load) = (random.pick(&["1", "2"]).parse::<f64>().unwrap(), random.between(0.3, 0.6));
-        let gap = mean * f64::from(classes) / (load * f64::from(servers));
-        text += &format!("[[class]]\narrival = {}\nservice = {}\n", random.phase_type(gap), random.law(mean));
-        if family == 6 {
-            text += &format!("switchover = {}\n", random.law(0.2));
+fn steady_or_over_time(feature: Feature) -> [(&'static [Law], Model); 2] {
+    [(steady::laws::ALL, model_with(feature)), (transient::laws::ALL, model_over_time_with(feature))]
+}
+
+#[test]
+fn every_law_on_paths_declines_each_undeclared_feature_by_name() {
+    for &feature in Feature::ALL {
+        for (laws, model) in steady_or_over_time(feature) {
+            for law in laws.iter().filter(|law| !law.covers.has(feature)) {
+                let gated = law.gate(&model);
+                let reason = gated.declined(false).unwrap().to_string();
+                assert!(reason.contains(feature.name()), "{}: {reason}", law.method);
+                assert!(law.forcible.has(feature) || !gated.is_applied(true), "{} with {feature:?}", law.method);
+            }
         }
     }
-    text
 }
 
-/// The runs are judged as one family, so together they fail by chance at most once in 100.
+/// The claims of the laws on paths, after a very short run.
+fn claims_on_paths(mut model: Model) -> Claims {
+    model.run.replicas = Some(8);
+    model.run.customers = (!model.is_transient()).then_some(200);
+    model.observe.quantiles = vec![0.5];
+    model.observe.joint_to = Some(1);
+    let path_laws = PathLaws::new(&model, false);
+    let mut experiment = Experiment::new(&model, true).unwrap();
+    experiment.watch = path_laws.watch();
+    let mut estimates = experiment.run(&Control::default()).unwrap();
+    path_laws.predict(&model, &mut estimates, &Grids::new(), &Solution::default())
+}
+
+#[test]
+fn a_run_explains_which_feature_kept_a_law_on_paths_from_giving_rows() {
+    for &feature in Feature::ALL {
+        for model in [model_with(feature), model_over_time_with(feature)] {
+            let laws = if model.is_transient() { transient::laws::ALL } else { steady::laws::ALL };
+            let claims = claims_on_paths(model);
+            for listed in &claims.uses {
+                let parts: Vec<&Law> = laws.iter().filter(|law| law.method == listed.method).collect();
+                assert!(!parts.is_empty(), "{} is missing from its list", listed.method);
+                if parts.iter().all(|law| !law.covers.has(feature)) {
+                    let reason = listed.declined.as_deref().unwrap_or("it was used");
+                    assert!(reason.contains(feature.name()), "{} with {feature:?}: {reason}", listed.method);
+                    assert!(claims.rows.iter().all(|claim| claim.method != listed.method));
+                }
+            }
+        }
+    }
+}
+
+/// A kind of system for the test below.
+struct Family {
+    station: BoxedStrategy<String>,
+    classes: u32,
+    /// The number of servers that the load is measured against.
+    servers: u32,
+    is_polled: bool,
+}
+
+fn families() -> Vec<Family> {
+    let family = |station, classes, servers| Family { station, classes, servers, is_polled: false };
+    let one_of = |stations: &'static [&'static str]| select(stations).prop_map(String::from).boxed();
+    let vacations =
+        (any_shape(), visit()).prop_map(|(vacation, visit)| format!("vacation = {}\n{visit}", vacation.with_mean(0.4)));
+    let polling = visit().prop_map(|visit| format!("discipline = 'polling'\n{visit}"));
+    vec![
+        family(one_of(&[""]), 1, 1),
+        family(one_of(&[""]), 2, 1),
+        family(one_of(&["servers = 3"]), 1, 3),
+        family(one_of(&["servers = 'infinite'"]), 1, 5),
+        family(one_of(&["discipline = 'priority'", "discipline = 'priority'\npreemption = 'resume'"]), 2, 1),
+        family(vacations.boxed(), 1, 1),
+        Family { is_polled: true, ..family(polling.boxed(), 2, 1) },
+        family(one_of(&["discipline = 'lcfs'\npreemption = 'resume'", "discipline = 'processor-sharing'"]), 1, 1),
+    ]
+}
+
+/// Of a load of at most 0.6, so that vacations leave it stable.
+fn system_of(family: &Family) -> impl Strategy<Value = String> {
+    let &Family { classes, servers, is_polled, .. } = family;
+    let class = (select(&[1.0, 2.0][..]), 0.3..0.6, phase_type_shape(), any_shape(), any_shape()).prop_map(
+        move |(mean, load, arrival, service, switchover)| {
+            let arrival = arrival.with_mean(mean * f64::from(classes) / (load * f64::from(servers)));
+            let mut text = format!("[[class]]\narrival = {arrival}\nservice = {}\n", service.with_mean(mean));
+            if is_polled {
+                text += &format!("switchover = {}\n", switchover.with_mean(0.2));
+            }
+            text
+        },
+    );
+    (family.station.clone(), vec(class, classes as usize)).prop_map(|(station, classes)| {
+        format!("[observe]\npmf_to = 2\ncdf_at = [0, 1.3]\n[station]\n{station}\n{}", classes.concat())
+    })
+}
+
+/// The runs are judged as one family, so together they fail by chance at most once in 100. They are not shrunk, since
+/// each try would be one more chance of a false alarm.
 #[test]
 fn random_systems_agree_with_their_laws() {
     const SYSTEMS: usize = 32;
-    let (mut random, mut judged) = (Random::new(1), 0);
-    for index in 0..SYSTEMS {
-        let run = if index < 24 { "customers = 10_000" } else { "replicas = 10_000\ntimes = [3, 8]" };
-        let text = format!("[run]\n{run}\n{}", random_system(&mut random, index % 8));
+    const IN_STEADY_STATE: usize = 24;
+    let mut runner = TestRunner::new(seeded(SYSTEMS as u32));
+    let mut judged = 0;
+    for (index, family) in families().iter().cycle().take(SYSTEMS).enumerate() {
+        let system = system_of(family).new_tree(&mut runner).unwrap().current();
+        let run = if index < IN_STEADY_STATE { "customers = 10_000" } else { "replicas = 10_000\ntimes = [3, 8]" };
+        let text = format!("[run]\n{run}\n{system}");
         let resolved = resolve(&text, index as u64);
         let job = Job::new(&resolved, Mode::Run, &Options::new()).one_of(SYSTEMS);
         let results = job.execute(&Control::default()).unwrap();

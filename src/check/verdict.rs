@@ -3,154 +3,184 @@
 //! All exact and law rows of a run form one family. Bonferroni's bound holds however they depend on each other;
 //! half of the promised false-alarm rate is kept back for the error of the normal approximation.
 
-use crate::laws::Value;
-use crate::model::{Key, Model, Statistic};
+use super::claim::Claim;
+use crate::model::{Model, Statistic};
 use crate::sim::{Estimates, Measured};
-use crate::stats::{Estimate, Replicates, student_quantile};
+use crate::stats::{Estimate, student_quantile};
 use crate::table::{Kind, Row, Verdict};
 
 const FAMILY_FALSE_ALARM: f64 = 0.005;
+/// What a 95 % interval leaves out on each side.
+const INTERVAL_TAIL: f64 = 0.025;
+/// A rare event that a run has missed is taken to be this many times the usual size.
+const RARE_EVENT_SIZE: f64 = 8.0;
 /// A law sees only a sample of the customers, so one rare event weighs more in it.
 const LAW_COARSENESS: f64 = 30.0;
+/// The relative errors that solvers are allowed.
+const STEADY_TOLERANCE: f64 = 1e-6;
+const TRANSIENT_TOLERANCE: f64 = 2e-5;
+/// How many customers may be cut off at the ends of a batch.
+const CUSTOMERS_CUT_OFF: f64 = 8.0;
 /// Half a bin of the histogram, within which a simulated quantile is not known.
 const BIN_REACH: f64 = 0.004;
-
-pub(super) struct Claim {
-    pub key: Key,
-    pub method: &'static str,
-    pub kind: Kind,
-    pub value: f64,
-    pub note: Option<String>,
-    /// For a claim that itself rests on the simulation.
-    pub replicates: Option<Replicates>,
-    /// What it is compared with, where that is not an ordinary simulated row.
-    pub partner: Option<Replicates>,
-}
-
-impl Claim {
-    pub fn of_formula(key: Key, method: &'static str, value: &Value) -> Self {
-        Self {
-            key,
-            method,
-            kind: value.kind,
-            value: value.value,
-            note: value.note.clone(),
-            replicates: None,
-            partner: None,
-        }
-    }
-
-    pub fn row(&self, model: &Model) -> Row {
-        Row { note: self.note.clone(), ..model.row(self.key, self.kind, self.method, self.value) }
-    }
-}
+/// Widens the error of the cdf at a quantile, which is itself known only roughly.
+const QUANTILE_ERROR_MARGIN: f64 = 1.25;
+/// The relative error allowed in the probability beyond a solver's quantile.
+const QUANTILE_TOLERANCE: f64 = 1e-4;
 
 pub(super) struct Judge<'a> {
     model: &'a Model,
     estimates: &'a Estimates,
-    /// In standard errors: the 95 % point, and the family's.
-    usual: f64,
+    /// The half-width of a 95 % interval, in standard errors.
+    interval: f64,
+    /// The critical value of the family's tests, in standard errors.
     critical: f64,
-    scale: f64,
+    time_scale: f64,
 }
 
 impl<'a> Judge<'a> {
+    /// The family holds `runs` runs, each with about as many claims as this one.
     pub fn new(model: &'a Model, estimates: &'a Estimates, claims: &[Claim], runs: usize) -> Self {
-        let tested = claims
-            .iter()
-            .filter(|claim| claim.kind != Kind::Approximation && estimates.measured.contains_key(&claim.key));
-        let quantile = |tail| student_quantile(tail, estimates.groups.len());
-        let critical = quantile(FAMILY_FALSE_ALARM / (2 * runs * tested.count().max(1)) as f64);
-        Self { model, estimates, usual: quantile(0.025), critical, scale: model.time_scale() }
+        let is_tested =
+            |claim: &&Claim| claim.kind != Kind::Approximation && estimates.measured.contains_key(&claim.key);
+        let tests = runs * claims.iter().filter(is_tested).count().max(1);
+        let groups = estimates.groups.len();
+        Self {
+            model,
+            estimates,
+            interval: student_quantile(INTERVAL_TAIL, groups),
+            critical: student_quantile(FAMILY_FALSE_ALARM / (2 * tests) as f64, groups),
+            time_scale: model.time_scale(),
+        }
     }
 
+    /// The claim's row, with its efficiency and verdict if the simulation has measured the same thing.
     pub fn row(&self, claim: &Claim) -> Row {
         let mut row = claim.row(self.model);
-        row.half_width = claim
-            .replicates
-            .as_ref()
-            .map(|replicates| self.usual * replicates.estimate().error)
-            .filter(|width| width.is_finite());
+        if let Some(replicates) = &claim.replicates {
+            row.half_width = finite(self.interval * replicates.estimate().error);
+        }
         let Some(measured) = self.estimates.measured.get(&claim.key) else { return row };
-        row.efficiency = Some(claim.value / measured.estimate.value).filter(|ratio| ratio.is_finite());
-        let differs = match claim.key.1 {
-            Statistic::Quantile(index) => self.quantile_differs(claim, measured, self.model.observe.quantiles[index]),
+        row.efficiency = finite(claim.value / measured.estimate.value);
+
+        let differs = match claim.key {
+            (_, Statistic::Quantile(index)) => self.quantile_differs(claim, measured, index),
             _ => self.differs(claim, measured),
         };
-        row.verdict = match measured.doubt {
-            // A simulation that doubts itself cannot convict an exact formula.
-            Some(_) if claim.kind != Kind::Approximation && (differs || measured.half_width.is_none()) => {
-                row.add_note("not judged, since the simulated interval is not reliable");
-                None
-            }
-            _ => Some(if differs { Verdict::Differs } else { Verdict::Agrees }),
-        };
+        // A simulation that doubts itself cannot convict an exact formula.
+        let is_doubtful = measured.doubt.is_some() && claim.kind != Kind::Approximation;
+        if is_doubtful && (differs || measured.half_width.is_none()) {
+            row.add_note("not judged, since the simulated interval is not reliable");
+        } else {
+            row.verdict = Some(if differs { Verdict::Differs } else { Verdict::Agrees });
+        }
         row
     }
 
     fn differs(&self, claim: &Claim, measured: &Measured) -> bool {
-        let ((subject, statistic), direct) = (claim.key, measured.estimate);
-        let bounded = subject.is_bounded(statistic);
-        let resolution = measured.resolution * if bounded { 1.0 } else { 8f64.powi(statistic.order() as i32) };
-        let partner = || claim.partner.clone().or_else(|| self.estimates.replicates(claim.key));
-        let pair = claim
-            .replicates
-            .as_ref()
-            .and_then(|own| Some((own.estimate(), partner()?.zip(own, |direct, own| direct - own).estimate())));
-        let gap = pair.map_or(Estimate { value: direct.value - claim.value, ..direct }, |pair| pair.1);
-        let mut variance = gap.error.powi(2) + unseen_variance(direct, claim.value, resolution, bounded);
-        variance +=
-            pair.map_or(0.0, |(own, _)| unseen_variance(own, direct.value, LAW_COARSENESS * resolution, bounded));
-        // A skewed mean falls short of the truth, on its short side, far more often than Student's law says (Johnson 1978).
-        let skew = (-gap.skew * gap.value.signum()).max(0.0);
-        let critical = self.critical + skew * (2.0 * self.critical.powi(2) + 1.0) / (6.0 * (gap.groups as f64).sqrt());
-        let size = claim.value.abs().max(if bounded || subject.metric.is_count() {
-            1.0
-        } else {
-            self.scale.powi(statistic.order() as i32)
-        });
-        // The solvers' own tolerance; and, where no chance hides them, the customers cut off at the ends of a run.
-        let effort = self.estimates.effort;
-        let ends = if self.model.is_transient() || gap.error > size / effort.customers as f64 {
-            0.0
-        } else {
-            8.0 * effort.batches() as f64 / effort.customers as f64
+        let (subject, statistic) = claim.key;
+        let direct = measured.estimate;
+        let is_bounded = subject.is_bounded(statistic);
+        let event_size = if is_bounded { 1.0 } else { RARE_EVENT_SIZE.powi(statistic.order() as i32) };
+        let resolution = measured.resolution * event_size;
+
+        let paired = self.paired(claim);
+        let gap = match &paired {
+            Some(paired) => paired.gap,
+            None => Estimate { value: direct.value - claim.value, ..direct },
         };
-        gap.value.abs()
-            > critical * variance.sqrt() + size * (if self.model.is_transient() { 2e-5 } else { 1e-6 } + ends)
+        let mut variance = gap.error.powi(2) + unseen_variance(direct, claim.value, resolution, is_bounded);
+        if let Some(paired) = &paired {
+            variance += unseen_variance(paired.predicted, direct.value, LAW_COARSENESS * resolution, is_bounded);
+        }
+        gap.value.abs() > self.critical_for(gap) * variance.sqrt() + self.tolerance(claim, gap)
+    }
+
+    /// A law and its direct estimate come from the same paths, so their gap is taken group by group.
+    fn paired(&self, claim: &Claim) -> Option<Paired> {
+        let predicted = claim.replicates.as_ref()?;
+        let direct = claim.partner.clone().or_else(|| self.estimates.replicates(claim.key))?;
+        let gap = direct.zip(predicted, |direct, predicted| direct - predicted);
+        Some(Paired { predicted: predicted.estimate(), gap: gap.estimate() })
+    }
+
+    /// A skewed mean falls short of the truth, on its short side, far more often than Student's law says
+    /// (Johnson 1978).
+    fn critical_for(&self, gap: Estimate) -> f64 {
+        let skew = (-gap.skew * gap.value.signum()).max(0.0);
+        self.critical + skew * (2.0 * self.critical.powi(2) + 1.0) / (6.0 * (gap.groups as f64).sqrt())
+    }
+
+    /// The solvers' own tolerance; and, where no chance hides them, the customers cut off at the ends of a run.
+    fn tolerance(&self, claim: &Claim, gap: Estimate) -> f64 {
+        let (subject, statistic) = claim.key;
+        let has_no_unit = subject.is_bounded(statistic) || subject.metric.is_count();
+        let usual_size = if has_no_unit { 1.0 } else { self.time_scale.powi(statistic.order() as i32) };
+        let size = claim.value.abs().max(usual_size);
+        if self.model.is_transient() {
+            return size * TRANSIENT_TOLERANCE;
+        }
+
+        let effort = self.estimates.effort;
+        let customers = effort.customers as f64;
+        let chance_hides_ends = gap.error > size / customers;
+        let ends = if chance_hides_ends { 0.0 } else { CUSTOMERS_CUT_OFF * effort.batches() as f64 / customers };
+        size * (STEADY_TOLERANCE + ends)
     }
 
     /// A quantile is judged by the simulated probability of lying below it.
-    fn quantile_differs(&self, claim: &Claim, measured: &Measured, probability: f64) -> bool {
-        let (subject, Some(pooled)) = (claim.key.0, self.estimates.distributions.get(&claim.key.0)) else {
-            return false;
-        };
+    fn quantile_differs(&self, claim: &Claim, measured: &Measured, index: usize) -> bool {
+        let (subject, _) = claim.key;
+        let Some(simulated) = self.estimates.distributions.get(&subject) else { return false };
+        let probability = self.model.observe.quantiles[index];
+
         let point = claim.value / self.estimates.unit(subject.metric);
         let (low, high) = if subject.metric.is_count() {
             (point - 1.0, point)
         } else {
             (point * (1.0 - BIN_REACH) - 1.0, point * (1.0 + BIN_REACH) + 1.0)
         };
-        let seen = probability.max(pooled.cdf(low)).min(pooled.cdf(high));
-        let error = measured.estimate.error.max((probability.min(1.0 - probability) * measured.resolution).sqrt());
-        (seen - probability).abs()
-            > 1.25 * self.critical * error
-                + 1e-4 * probability.min(1.0 - probability)
-                + self.critical * measured.resolution
+        let nearest_seen = probability.max(simulated.cdf(low)).min(simulated.cdf(high));
+
+        let tail = probability.min(1.0 - probability);
+        let error = measured.estimate.error.max((tail * measured.resolution).sqrt());
+        let allowed = QUANTILE_ERROR_MARGIN * self.critical * error
+            + QUANTILE_TOLERANCE * tail
+            + self.critical * measured.resolution;
+        (nearest_seen - probability).abs() > allowed
     }
+}
+
+struct Paired {
+    predicted: Estimate,
+    /// The direct estimate less the predicted one.
+    gap: Estimate,
+}
+
+fn finite(value: f64) -> Option<f64> {
+    value.is_finite().then_some(value)
 }
 
 /// The variance that an estimate lacks if the truth is `claimed`. A run that misses its rare events
 /// underestimates both its mean and its spread.
-fn unseen_variance(own: Estimate, claimed: f64, resolution: f64, bounded: bool) -> f64 {
-    let (seen, claimed) =
-        if bounded && own.value > 0.5 { (1.0 - own.value, 1.0 - claimed) } else { (own.value, claimed) };
+fn unseen_variance(own: Estimate, claimed: f64, resolution: f64, is_bounded: bool) -> f64 {
+    /// A missed event may be this many times as large as those that were seen.
+    const MISSED_EVENT_SIZE: f64 = 4.0;
+    /// Below this share of the claim, what was seen is rounding.
+    const NEGLIGIBLE: f64 = 1e-13;
+
+    // Of a probability near 1, the rare event is its complement.
+    let rare_side = |value: f64| if is_bounded && own.value > 0.5 { 1.0 - value } else { value };
+    let seen = rare_side(own.value);
+    let claimed = rare_side(claimed);
     if claimed <= seen || claimed <= 0.0 {
         return 0.0;
     }
+
     // The error may grow in proportion; but many missing events, each of ordinary size, cannot be explained away.
-    let as_events = (claimed * resolution).max(if seen > 0.0 { 4.0 * own.error.powi(2) * claimed / seen } else { 0.0 });
-    let in_proportion =
-        if seen > 1e-13 * claimed && own.error > 0.0 { (own.error * claimed / seen).powi(2) } else { f64::INFINITY };
+    let like_those_seen = if seen > 0.0 { MISSED_EVENT_SIZE * own.error.powi(2) * claimed / seen } else { 0.0 };
+    let as_events = (claimed * resolution).max(like_those_seen);
+    let can_scale = seen > NEGLIGIBLE * claimed && own.error > 0.0;
+    let in_proportion = if can_scale { (own.error * claimed / seen).powi(2) } else { f64::INFINITY };
     (as_events.min(in_proportion) - own.error.powi(2)).max(0.0)
 }

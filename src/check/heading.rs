@@ -1,0 +1,56 @@
+//! What a result says before its rows: the system, and the run that was made of it.
+
+use super::mode::Mode;
+use crate::model::{Class, Model};
+use crate::scenario::Resolved;
+use crate::sim::Estimates;
+use crate::table::Results;
+use crate::words::count;
+
+const MOST_DRAWN_RATES: usize = 6;
+const STEPS_OF_DRAWN_RATE: u32 = 480;
+
+/// A result without rows.
+pub(super) fn of(resolved: &Resolved, mode: Mode, estimates: Option<&Estimates>) -> Results {
+    let model = &resolved.model;
+    let mut results = Results::new(mode.name(), model.run.seed);
+    results.scenario = resolved.scenario.clone();
+    results.warnings = resolved.warnings.clone();
+    results.title = model.title();
+    results.description = model.describe();
+
+    if mode == Mode::Run {
+        for class in model.classes.iter().filter(|class| class.arrivals_vary()).take(MOST_DRAWN_RATES) {
+            results.rates.insert(class.name.clone(), arrival_rates(class, model.horizon()));
+        }
+    }
+    if let Some(estimates) = estimates {
+        describe_simulation(&mut results, model, estimates);
+    }
+    results
+}
+
+/// Times, each with the arrival rate then.
+fn arrival_rates(class: &Class, horizon: f64) -> Vec<(f64, f64)> {
+    let times = (0..=STEPS_OF_DRAWN_RATE).map(|step| horizon * f64::from(step) / f64::from(STEPS_OF_DRAWN_RATE));
+    times.map(|time| (time, class.arrival.at(time).rate(time))).collect()
+}
+
+fn describe_simulation(results: &mut Results, model: &Model, estimates: &Estimates) {
+    let effort = estimates.effort;
+    let run = &mut results.scenario["run"];
+    run["replicas"] = effort.replicas.into();
+    let mut length = String::new();
+    if !model.is_transient() {
+        run["customers"] = effort.customers.into();
+        run["warmup"] = effort.warmup.into();
+        length = format!(" of {} customers after a warm-up of {}", count(effort.customers), count(effort.warmup));
+    }
+
+    let extent = if estimates.partial { "a part of " } else { "" };
+    let replicas = count(effort.replicas);
+    results.description.push(format!("Simulated {extent}{replicas} replicas{length}, seed {}", model.run.seed));
+    results.partial = estimates.partial;
+    results.warnings.extend(estimates.warnings.iter().cloned());
+    results.left_out.clone_from(&estimates.left_out);
+}

@@ -1,0 +1,133 @@
+//! The laws on paths in steady state: what each is about, and the features that it covers.
+
+use crate::check::coverage::{
+    ALL_ARE_SERVED, ANY_INPUT, CAN_LEAVE_IN_ORDER, ONE_UNINTERRUPTED_SERVER, STARTS_IN_ORDER, UNINTERRUPTED,
+};
+use crate::check::law::Law;
+use crate::model::Feature::*;
+use crate::model::Features;
+
+#[cfg(test)]
+pub(in crate::check) const ALL: &[Law] = &[
+    LITTLE,
+    L_FROM_S,
+    Q_FROM_W,
+    SECOND_MOMENT,
+    MOMENTS_OF_L,
+    MOMENTS_OF_Q,
+    MEAN_L_FROM_Q,
+    SPREAD_OF_L_FROM_Q,
+    JOINT_FROM_S,
+    JOINT_FROM_W,
+    DECOMPOSITION,
+    WORK_FROM_W,
+    CONSERVATION,
+    INVERSE,
+];
+
+pub(super) const LITTLE: Law = Law {
+    method: "little",
+    system: "any system: L from S, and Q from W",
+    source: "Little (1961)",
+    covers: ALL_ARE_SERVED,
+    forcible: Features::NONE,
+};
+
+pub(super) const L_FROM_S: Law = Law {
+    method: "distributional",
+    system: "no overtaking: the counts from the times",
+    source: "Haji and Newell (1971); Bertsimas and Nakazato (1995), Theorem 1",
+    covers: CAN_LEAVE_IN_ORDER,
+    forcible: ALL_ARE_SERVED,
+};
+
+pub(super) const Q_FROM_W: Law = Law { covers: STARTS_IN_ORDER, ..L_FROM_S };
+
+pub(super) const SECOND_MOMENT: Law = Law {
+    method: "second-moment",
+    system: "no overtaking: E L² from S and the renewal function",
+    source: "Bertsimas and Nakazato (1995), Theorem 5, corrected",
+    covers: CAN_LEAVE_IN_ORDER,
+    forcible: ALL_ARE_SERVED,
+};
+
+/// Only the class that is counted must be Poisson.
+pub(super) const MOMENTS_OF_L: Law = Law {
+    method: "factorial-moments",
+    system: "no overtaking, Poisson arrivals: the moments of counts from those of times",
+    source: "Brumelle (1972); Bertsimas and Nakazato (1995), §3.1",
+    covers: CAN_LEAVE_IN_ORDER,
+    forcible: ALL_ARE_SERVED,
+};
+
+pub(super) const MOMENTS_OF_Q: Law = Law { covers: STARTS_IN_ORDER, ..MOMENTS_OF_L };
+
+pub(super) const MEAN_L_FROM_Q: Law = Law {
+    method: "l-from-q",
+    system: "L from Q and those in service",
+    source: "Bertsimas and Mourtzinou (1996), proof of Theorem 5",
+    covers: UNINTERRUPTED,
+    forcible: ALL_ARE_SERVED,
+};
+
+pub(super) const SPREAD_OF_L_FROM_Q: Law = Law { covers: ONE_UNINTERRUPTED_SERVER, ..MEAN_L_FROM_Q };
+
+/// With streams that are not Poisson it is an approximation.
+pub(super) const JOINT_FROM_S: Law = Law {
+    method: "joint-from-s",
+    system: "several classes, FIFO: joint counts from S",
+    source: "Bertsimas and Mourtzinou (1993), Theorem 2",
+    covers: ANY_INPUT,
+    forcible: ALL_ARE_SERVED,
+};
+
+pub(super) const JOINT_FROM_W: Law = Law {
+    method: "joint-from-w",
+    system: "several classes, FIFO: joint counts from W",
+    source: "Bertsimas and Mourtzinou (1993), Theorem 5",
+    covers: ANY_INPUT,
+    forcible: ALL_ARE_SERVED,
+};
+
+/// Only the class whose wait is predicted must be Poisson.
+pub(super) const DECOMPOSITION: Law = Law {
+    method: "decomposition",
+    system: "vacations and polling: W from the intervisit time or the cycle",
+    source: "Fuhrmann and Cooper (1985); Bertsimas and Mourtzinou (1993), equation 47",
+    covers: ANY_INPUT.and(&[Lcfs, Polling, Vacations, Switchovers, GatedVisits]),
+    forcible: ALL_ARE_SERVED,
+};
+
+pub(super) const WORK_FROM_W: Law = Law {
+    method: "work-from-w",
+    system: "the mean workload from the waits",
+    source: "Brumelle (1971)",
+    covers: UNINTERRUPTED.and(&[InfiniteServers]),
+    forcible: ALL_ARE_SERVED,
+};
+
+pub(super) const CONSERVATION: Law = Law {
+    method: "conservation",
+    system: "one class's mean wait from the others'",
+    source: "Kleinrock (1965); for polling, Boxma and Groenendijk (1987)",
+    covers: Features::START.and(&[
+        SeveralClasses,
+        InstantService,
+        Priority,
+        PriorityOrders,
+        Lcfs,
+        Polling,
+        Switchovers,
+        GatedVisits,
+        LimitedVisits,
+    ]),
+    forcible: ALL_ARE_SERVED,
+};
+
+pub(super) const INVERSE: Law = Law {
+    method: "inverse",
+    system: "no overtaking: the distribution of W from that of Q alone",
+    source: "Bertsimas and Nakazato (1995), Theorem 10, by a fit",
+    covers: STARTS_IN_ORDER,
+    forcible: ALL_ARE_SERVED,
+};

@@ -1,0 +1,103 @@
+//! Which sums the steady-state laws want from the paths, and the slot of each.
+
+use super::laws::{JOINT_FROM_S, L_FROM_S, Q_FROM_W};
+use crate::check::coverage::without_overtaking;
+use crate::check::law::Need;
+use crate::check::sums::{PredictedCount, SlotAllocator};
+use crate::model::Model;
+use crate::table::Metric;
+
+/// With more, no sums are collected.
+const MOST_CLASSES: usize = 64;
+const SECOND_MOMENT_SLOTS: usize = 3;
+
+pub(in crate::check) struct SteadyLayout {
+    pub(super) classes: Vec<ClassSlots>,
+    pub(super) force: bool,
+    pub(super) width: usize,
+}
+
+pub(super) struct ClassSlots {
+    /// L, from the sojourns.
+    pub present: Option<PredictedCount>,
+    /// Those whom an arrival finds or a departure leaves, from the sojourns.
+    pub seen: Option<PredictedCount>,
+    /// Q, from the waits.
+    pub waiting: Option<PredictedCount>,
+    pub second_moment: Option<SecondMomentSlots>,
+    pub joint_from_s: Option<JointSlots>,
+    pub joint_from_w: Option<JointSlots>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct SecondMomentSlots {
+    pub weight: usize,
+    pub sojourn: usize,
+    /// Twice the integral of the renewal function up to the sojourn.
+    pub renewal_integral: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct JointSlots {
+    pub weight: usize,
+    /// From here on, a slot for each vector of counts.
+    pub first_cell: usize,
+}
+
+impl SteadyLayout {
+    pub fn new(model: &Model, force: bool) -> Self {
+        let mut slots = SlotAllocator::default();
+        let mut classes = Vec::new();
+        if model.classes.len() <= MOST_CLASSES {
+            for class in 0..model.classes.len() {
+                classes.push(ClassSlots::new(model, class, force, &mut slots));
+            }
+        }
+        Self { classes, force, width: slots.width() }
+    }
+}
+
+impl ClassSlots {
+    fn new(model: &Model, class: usize, force: bool, slots: &mut SlotAllocator) -> Self {
+        let has = |metric| model.observe.has(metric);
+        let mut count_if = |wanted: bool, law| if wanted { slots.take_count(model, law, force) } else { None };
+
+        let from_sojourns = without_overtaking(L_FROM_S.gate(model), model, class);
+        let present = count_if(has(Metric::S) && has(Metric::L), from_sojourns);
+        let wants_seen = has(Metric::S) && (has(Metric::LArrival) || has(Metric::LDeparture));
+        let seen = count_if(wants_seen, from_sojourns.assumes(departs_singly(model, class), Need::SingleDepartures));
+        let wants_waiting = has(Metric::W) && has(Metric::Q) && model.station().servers.is_some();
+        let waiting = count_if(wants_waiting, Q_FROM_W.gate(model));
+
+        let second_moment = present.is_some().then(|| SecondMomentSlots::take(slots));
+
+        let cells = model.joint_cells();
+        let wants_joint = cells > 0 && model.classes.len() > 1 && JOINT_FROM_S.gate(model).is_applied(force);
+        let joint_from_s = wants_joint.then(|| JointSlots::take(slots, cells));
+        let joint_from_w = wants_joint.then(|| JointSlots::take(slots, cells));
+        if wants_joint && second_moment.is_none() {
+            // They stay empty, but saved parts have them.
+            slots.take(SECOND_MOMENT_SLOTS);
+        }
+
+        Self { present, seen, waiting, second_moment, joint_from_s, joint_from_w }
+    }
+}
+
+impl SecondMomentSlots {
+    fn take(slots: &mut SlotAllocator) -> Self {
+        Self { weight: slots.take(1), sojourn: slots.take(1), renewal_integral: slots.take(1) }
+    }
+}
+
+impl JointSlots {
+    fn take(slots: &mut SlotAllocator, cells: usize) -> Self {
+        Self { weight: slots.take(1), first_cell: slots.take(cells) }
+    }
+}
+
+fn departs_singly(model: &Model, class: usize) -> bool {
+    let one_at_a_time = model.classes.len() == 1 || model.stations.iter().all(|station| station.servers == Some(1));
+    let takes_time = model.classes[class].service.iter().all(|service| !service.first().can_be_zero());
+    one_at_a_time && takes_time
+}

@@ -1,0 +1,22 @@
+//! Little's law: E L = λ·E S and E Q = λ·E W, for each class and at each station.
+
+use super::laws::LITTLE;
+use crate::check::predictions::Predictions;
+use crate::model::{Class, Statistic, Subject};
+use crate::table::Metric;
+
+pub(super) fn predict(predictions: &mut Predictions) {
+    let model = predictions.model;
+    for station in model.scopes() {
+        let law = LITTLE.gate_in(model, station);
+        for class in model.groups() {
+            let rate: f64 = model.classes[model.members(class)].iter().map(Class::rate).sum();
+            for (time, count) in [(Metric::S, Metric::L), (Metric::W, Metric::Q)] {
+                let subject = Subject { station, metric: time, class, time: None };
+                let mean_time = predictions.estimates.replicates((subject, Statistic::Mean));
+                let mean_count = mean_time.map(|mean| mean.map(|mean| rate * mean));
+                predictions.add(law, (subject.with(count), Statistic::Mean), mean_count);
+            }
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The laws on paths over time: what each is about, and the features that it covers.
+
+use crate::check::coverage::{
+    ALL_ARE_SERVED, ANY_VARIATION, CAN_LEAVE_IN_ORDER, ONE_UNINTERRUPTED_SERVER, OVER_TIME, STARTS_IN_ORDER,
+};
+use crate::check::law::Law;
+use crate::model::Feature::*;
+use crate::model::Features;
+
+#[cfg(test)]
+pub(in crate::check) const ALL: &[Law] = &[LITTLE, L_FROM_S, Q_FROM_W, JOINT, L_FROM_Q, DEPARTURES, INFINITE_SERVERS];
+
+const ALL_ARE_SERVED_OVER_TIME: Features = ALL_ARE_SERVED.union(ANY_VARIATION);
+const NOT_POISSON: Features = Features::of(&[RenewalArrivals, ArrivalSchedule, OrdinaryStart]);
+
+pub(super) const LITTLE: Law = Law {
+    method: "little",
+    system: "any system: E L(t) from the sojourns of earlier arrivals",
+    source: "Bertsimas and Mourtzinou (1995), Corollary 1 and Theorem 6, corrected",
+    covers: ALL_ARE_SERVED_OVER_TIME,
+    forcible: Features::NONE,
+};
+
+pub(super) const L_FROM_S: Law = Law {
+    method: "distributional",
+    system: "no overtaking: L(t) and Q(t) from earlier times",
+    source: "Bertsimas and Mourtzinou (1995), Theorems 3 and 4, corrected",
+    covers: CAN_LEAVE_IN_ORDER.union(ANY_VARIATION),
+    forcible: ALL_ARE_SERVED_OVER_TIME,
+};
+
+pub(super) const Q_FROM_W: Law = Law { covers: STARTS_IN_ORDER.union(ANY_VARIATION), ..L_FROM_S };
+
+/// With streams that are not Poisson it is an approximation.
+pub(super) const JOINT: Law = Law {
+    method: "joint-from-s",
+    system: "several classes, FIFO: total and joint counts",
+    source: "Bertsimas and Mourtzinou (1995), Theorem 5",
+    covers: OVER_TIME.union(NOT_POISSON).and(&[
+        SeveralClasses,
+        InstantService,
+        Speeds,
+        Setup,
+        Vacations,
+        GatedVisits,
+        LimitedVisits,
+    ]),
+    forcible: ALL_ARE_SERVED_OVER_TIME,
+};
+
+pub(super) const L_FROM_Q: Law = Law {
+    method: "l-from-q",
+    system: "one server: E L(t) from E Q(t)",
+    source: "Bertsimas and Mourtzinou (1995), Proposition 3",
+    covers: ONE_UNINTERRUPTED_SERVER.union(ANY_VARIATION),
+    forcible: ALL_ARE_SERVED_OVER_TIME,
+};
+
+pub(super) const DEPARTURES: Law = Law {
+    method: "departure",
+    system: "Poisson arrivals, no overtaking: those left behind, from the sojourn",
+    source: "Fralix and Riaño (2008), Theorem 3.3",
+    covers: OVER_TIME.and(&[
+        Series,
+        SeveralServers,
+        InfiniteServers,
+        Speeds,
+        InstantService,
+        InitialCustomers,
+        Setup,
+        Vacations,
+        GatedVisits,
+        LimitedVisits,
+    ]),
+    forcible: NOT_POISSON,
+};
+
+pub(super) const INFINITE_SERVERS: Law = Law {
+    method: "factorial-moments",
+    system: "M(t)/G(t)/∞: the whole count from its mean",
+    source: "Fralix and Riaño (2008), Theorem 3.4",
+    covers: OVER_TIME.and(&[InfiniteServers, SeveralClasses, InstantService]),
+    forcible: NOT_POISSON.and(&[InitialCustomers]),
+};
