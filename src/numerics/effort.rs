@@ -16,7 +16,11 @@ pub(crate) fn spend(units: f64) {
 }
 
 pub(crate) fn is_spent() -> bool {
-    LEFT.get() <= 0.0 || CANCEL.with_borrow(|flag| flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)))
+    LEFT.get() <= 0.0 || is_cancelled()
+}
+
+fn is_cancelled() -> bool {
+    CANCEL.with_borrow(|flag| flag.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)))
 }
 
 pub(crate) fn left() -> f64 {

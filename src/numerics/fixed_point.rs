@@ -5,9 +5,34 @@ use std::collections::VecDeque;
 use super::effort;
 use super::matrix::{Matrix, Scalar};
 
+/// How many earlier rounds an extrapolation draws on.
 const MEMORY: usize = 8;
 const ACCELERATED_ROUNDS: usize = 400;
 const MOST_ROUNDS: usize = 200_000;
+/// The relative residual at which all digits are right.
+const CONVERGED: f64 = 1e-15;
+/// A direction of which less than this share is new would only add rounding.
+const LEAST_NEW_SHARE: f64 = 1e-5;
+
+/// What the map made of a point, or the difference of two such.
+struct Iterate<T: Scalar> {
+    image: Matrix<T>,
+    residual: Matrix<T>,
+}
+
+/// The image with the least relative residual so far.
+struct Best<T: Scalar> {
+    image: Matrix<T>,
+    size: f64,
+    rounds_since: usize,
+}
+
+impl<T: Scalar> Best<T> {
+    /// Rounding in the map sets a floor under the residual. The higher the floor, the longer it is tried.
+    fn is_at_floor(&self) -> bool {
+        (self.rounds_since >= 3 && self.size < 1e-14) || (self.rounds_since >= 20 && self.size < 1e-12)
+    }
+}
 
 /// The limit of x ← `map`(x) from `start`, or `None` if it does not settle. Extrapolated points that are not
 /// `admissible` are passed over, which keeps the iteration away from the equation's other roots.
@@ -17,8 +42,8 @@ pub(crate) fn fixed_point<T: Scalar>(
     admissible: impl Fn(&Matrix<T>) -> bool,
 ) -> Option<Matrix<T>> {
     let mut point = start;
-    let mut history: VecDeque<(Matrix<T>, Matrix<T>)> = VecDeque::new();
-    let (mut best, mut best_size, mut stalled) = (point.clone(), f64::INFINITY, 0);
+    let mut history = VecDeque::new();
+    let mut best = Best { image: point.clone(), size: f64::INFINITY, rounds_since: 0 };
     for round in 0..MOST_ROUNDS {
         let image = map(&point);
         let residual = &image - &point;
@@ -26,65 +51,71 @@ pub(crate) fn fixed_point<T: Scalar>(
         if !size.is_finite() || effort::is_spent() {
             return None;
         }
-        if size < 1e-15 {
+        if size < CONVERGED {
             return Some(image);
         }
-        if size < best_size {
-            (best, best_size, stalled) = (image.clone(), size, 0);
+
+        if size < best.size {
+            best = Best { image: image.clone(), size, rounds_since: 0 };
         } else {
-            stalled += 1;
+            best.rounds_since += 1;
         }
-        // Rounding in the map sets a floor under the residual.
-        if (stalled >= 3 && best_size < 1e-14) || (stalled >= 20 && best_size < 1e-12) {
-            return Some(best);
+        if best.is_at_floor() {
+            return Some(best.image);
         }
-        point = match (round < ACCELERATED_ROUNDS).then(|| extrapolate(&history, &image, &residual)) {
-            Some(guess) if admissible(&guess) => guess,
-            _ => {
-                history.clear();
-                image.clone()
-            }
-        };
-        history.push_front((image, residual));
+
+        let latest = Iterate { image, residual };
+        let guess = (round < ACCELERATED_ROUNDS).then(|| extrapolate(&history, &latest));
+        if let Some(guess) = guess.filter(&admissible) {
+            point = guess;
+        } else {
+            point = latest.image.clone();
+            history.clear();
+        }
+        history.push_front(latest);
         history.truncate(MEMORY);
     }
     None
 }
 
 /// The combination of recent images whose residual is least, by Gram–Schmidt.
-fn extrapolate<T: Scalar>(
-    history: &VecDeque<(Matrix<T>, Matrix<T>)>,
-    image: &Matrix<T>,
-    residual: &Matrix<T>,
-) -> Matrix<T> {
-    let (mut guess, mut left) = (image.clone(), residual.clone());
-    let mut basis: Vec<(Matrix<T>, Matrix<T>)> = Vec::new();
-    for (old_image, old_residual) in history {
-        let (mut step, mut change) = (image - old_image, residual - old_residual);
-        let length = change.norm();
-        for (basis_step, basis_change) in &basis {
-            let overlap = basis_change.dotc(&change);
-            change.zip_apply(basis_change, |x, y| *x -= y * overlap);
-            step.zip_apply(basis_step, |x, y| *x -= y * overlap);
+fn extrapolate<T: Scalar>(history: &VecDeque<Iterate<T>>, latest: &Iterate<T>) -> Matrix<T> {
+    let mut guess = Iterate { image: latest.image.clone(), residual: latest.residual.clone() };
+    let mut basis: Vec<Iterate<T>> = Vec::new();
+    for earlier in history {
+        let mut direction =
+            Iterate { image: &latest.image - &earlier.image, residual: &latest.residual - &earlier.residual };
+        let length = direction.residual.norm();
+        for unit in &basis {
+            direction.remove_part_along(unit);
         }
-        let new_length = change.norm();
-        if new_length <= 1e-5 * length {
+        let new_length = direction.residual.norm();
+        if new_length <= LEAST_NEW_SHARE * length {
             break;
         }
-        change.unscale_mut(new_length);
-        step.unscale_mut(new_length);
-        let share = change.dotc(&left);
-        left.zip_apply(&change, |x, y| *x -= y * share);
-        guess.zip_apply(&step, |x, y| *x -= y * share);
-        basis.push((step, change));
+
+        direction.residual.unscale_mut(new_length);
+        direction.image.unscale_mut(new_length);
+        guess.remove_part_along(&direction);
+        basis.push(direction);
     }
-    guess
+    guess.image
+}
+
+impl<T: Scalar> Iterate<T> {
+    /// Makes the residual orthogonal to that of `unit`, which has length 1. The image moves with it.
+    fn remove_part_along(&mut self, unit: &Self) {
+        let overlap = unit.residual.dotc(&self.residual);
+        self.residual.zip_apply(&unit.residual, |own, along| *own -= along * overlap);
+        self.image.zip_apply(&unit.image, |own, along| *own -= along * overlap);
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numerics::{assert_near, matrix::row};
+    use crate::numerics::assert_near;
+    use crate::numerics::matrix::row;
 
     #[test]
     fn the_smaller_of_two_close_roots_is_found_quickly() {

@@ -1,34 +1,49 @@
 //! Common divisors of numbers that are known only up to rounding.
 
+use super::number::same;
+
+/// A multiple counts as whole within this relative error. More would let irrational ratios pass.
+const WHOLE_WITHIN: f64 = 2e-14;
+
 /// The largest step of at least `finest` of which `a` and `b` are both multiples.
 pub(crate) fn common_step(a: f64, b: f64, finest: f64) -> Option<f64> {
-    let (small, large) = (a.min(b), a.max(b));
+    let small = a.min(b);
+    let large = a.max(b);
     if small == 0.0 {
         return (large >= finest).then_some(large);
     }
+
     // The convergents of the ratio's continued fraction are its best rational approximations.
     let ratio = large / small;
-    let (mut rest, mut earlier, mut denominator) = (ratio, 0.0, 1.0);
+    let mut rest = ratio;
+    let mut earlier_denominator = 0.0;
+    let mut denominator = 1.0;
     while small / denominator >= finest {
         let multiple = ratio * denominator;
-        if (multiple - multiple.round()).abs() <= 2e-14 * multiple {
+        if (multiple - multiple.round()).abs() <= WHOLE_WITHIN * multiple {
             return Some(small / denominator);
         }
         rest = 1.0 / rest.fract();
-        (earlier, denominator) = (denominator, rest.floor() * denominator + earlier);
+        let next_denominator = rest.floor() * denominator + earlier_denominator;
+        earlier_denominator = denominator;
+        denominator = next_denominator;
     }
     None
 }
 
 /// The largest step of at least `finest` that divides all `values`; 0 if all are 0.
 pub(crate) fn common_step_of(values: impl IntoIterator<Item = f64>, finest: f64) -> Option<f64> {
-    values.into_iter().filter(|&value| value != 0.0).try_fold(0.0, |step, value| common_step(step, value, finest))
+    let mut step = 0.0;
+    for value in values.into_iter().filter(|&value| value != 0.0) {
+        step = common_step(step, value, finest)?;
+    }
+    Some(step)
 }
 
 /// How many times `step` goes into `value`, if it does so evenly.
 pub(crate) fn multiple(value: f64, step: f64) -> Option<f64> {
     let ratio = value / step;
-    super::same(ratio, ratio.round()).then(|| ratio.round())
+    same(ratio, ratio.round()).then(|| ratio.round())
 }
 
 #[cfg(test)]

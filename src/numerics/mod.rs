@@ -7,6 +7,7 @@ pub(crate) mod inversion;
 pub(crate) mod lattice;
 pub(crate) mod matrix;
 pub(crate) mod moments;
+mod number;
 pub(crate) mod ode;
 pub(crate) mod quadrature;
 pub(crate) mod roots;
@@ -14,15 +15,6 @@ pub(crate) mod series;
 pub(crate) mod special;
 pub(crate) mod vector;
 
-pub(crate) type Complex = nalgebra::Complex<f64>;
-
-/// Whether two numbers differ by rounding alone.
-pub(crate) fn same(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 1e-12 * a.abs().max(b.abs())
-}
-
 #[cfg(test)]
-#[track_caller]
-pub(crate) fn assert_near(found: f64, right: f64, tolerance: f64) {
-    assert!((found - right).abs() <= tolerance, "found {found}, right is {right} ± {tolerance}");
-}
+pub(crate) use number::assert_near;
+pub(crate) use number::{Complex, same};

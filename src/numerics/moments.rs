@@ -10,19 +10,23 @@ pub(crate) fn of_sum(left: &[f64], right: &[f64]) -> Vec<f64> {
 
 /// Raw moments from the factorial moments E[N(N − 1)…(N − k + 1)].
 pub(crate) fn from_factorial(factorial: &[f64]) -> Vec<f64> {
+    // Stirling's numbers of the second kind, for one order after another.
     let mut stirling = vec![1.0];
-    let moment = |_| {
-        let moment = stirling.iter().zip(factorial).map(|(count, moment)| count * moment).sum();
+    let mut raw = Vec::with_capacity(factorial.len());
+    for _ in factorial {
+        raw.push(stirling.iter().zip(factorial).map(|(count, moment)| count * moment).sum());
         stirling.push(0.0);
-        (1..stirling.len()).rev().for_each(|j| stirling[j] = j as f64 * stirling[j] + stirling[j - 1]);
+        for j in (1..stirling.len()).rev() {
+            stirling[j] = j as f64 * stirling[j] + stirling[j - 1];
+        }
         stirling[0] = 0.0;
-        moment
-    };
-    (0..factorial.len()).map(moment).collect()
+    }
+    raw
 }
 
 pub(crate) fn of_pmf(pmf: &[f64], order: usize) -> Vec<f64> {
-    (0..=order).map(|k| pmf.iter().enumerate().map(|(n, p)| p * (n as f64).powi(k as i32)).sum()).collect()
+    let moment = |k: usize| pmf.iter().enumerate().map(|(n, p)| p * (n as f64).powi(k as i32)).sum();
+    (0..=order).map(moment).collect()
 }
 
 pub(crate) fn of_constant(value: f64, order: usize) -> Vec<f64> {
@@ -31,17 +35,24 @@ pub(crate) fn of_constant(value: f64, order: usize) -> Vec<f64> {
 
 pub(crate) fn running_sums(terms: &[f64]) -> Vec<f64> {
     let mut sums = terms.to_vec();
-    (1..sums.len()).for_each(|k| sums[k] += sums[k - 1]);
+    for k in 1..sums.len() {
+        sums[k] += sums[k - 1];
+    }
     sums
 }
 
 /// The first `length` terms of the convolution of two sequences.
 pub(crate) fn convolve(left: &[f64], right: &[f64], length: usize) -> Vec<f64> {
-    let mut sum = vec![0.0; length];
-    for (i, a) in left.iter().enumerate().take(length).filter(|(_, a)| **a != 0.0) {
-        sum[i..].iter_mut().zip(right).for_each(|(sum, b)| *sum += a * b);
+    let mut sums = vec![0.0; length];
+    for (shift, &factor) in left.iter().enumerate().take(length) {
+        if factor == 0.0 {
+            continue;
+        }
+        for (sum, term) in sums[shift..].iter_mut().zip(right) {
+            *sum += factor * term;
+        }
     }
-    sum
+    sums
 }
 
 #[cfg(test)]

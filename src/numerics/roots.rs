@@ -1,36 +1,57 @@
 //! Where a monotone function crosses a level.
 
+/// Enough for bisection, one round in three, to cross the whole range of exponents.
+const MOST_ROUNDS: usize = 3000;
+const MOST_DOUBLINGS: usize = 400;
+/// The search is slow if this many rounds have not shrunk the bracket by this factor.
+const ROUNDS_PER_CHECK: usize = 3;
+const LEAST_SHRINKING: f64 = 4.0;
+
+/// One end of a bracket.
+struct End {
+    x: f64,
+    excess: f64,
+}
+
 /// The least x in [`low`, `high`] with `excess`(x) ≥ 0, to the relative `tolerance`, for a rising function that
 /// is negative at `low` and not at `high`. `None` if the function fails on the way.
 ///
 /// The Illinois rule, with bisection whenever it is slow, so that jumps are found too.
-pub(crate) fn crossing(
-    excess: &dyn Fn(f64) -> Option<f64>,
-    mut low: f64,
-    mut high: f64,
-    tolerance: f64,
-) -> Option<f64> {
-    let (mut below, mut above) = (excess(low)?, excess(high)?);
-    let (mut raised_last, mut earlier_width) = (None, high - low);
-    for round in 1..=3000 {
-        let margin = tolerance * high.abs().max(low.abs()) / 2.0;
-        if high - low <= 2.0 * margin {
+pub(crate) fn crossing(excess: &dyn Fn(f64) -> Option<f64>, low: f64, high: f64, tolerance: f64) -> Option<f64> {
+    let mut low = End { x: low, excess: excess(low)? };
+    let mut high = End { x: high, excess: excess(high)? };
+    let mut width_at_check = high.x - low.x;
+    let mut last_moved_low = None;
+    for round in 1..=MOST_ROUNDS {
+        let width = high.x - low.x;
+        let margin = tolerance * high.x.abs().max(low.x.abs()) / 2.0;
+        if width <= 2.0 * margin {
             break;
         }
-        let secant = (low * above - high * below) / (above - below);
-        let slow = round % 3 == 0 && high - low > std::mem::replace(&mut earlier_width, high - low) / 4.0;
-        let x =
-            if slow || !secant.is_finite() { (low + high) / 2.0 } else { secant.max(low + margin).min(high - margin) };
-        let value = excess(x)?;
-        let raised = value < 0.0;
-        let damping = if raised_last.replace(raised) == Some(raised) { 0.5 } else { 1.0 };
-        if raised {
-            (low, below, above) = (x, value, above * damping);
-        } else {
-            (high, above, below) = (x, value, below * damping);
+
+        let mut is_slow = false;
+        if round % ROUNDS_PER_CHECK == 0 {
+            is_slow = width > width_at_check / LEAST_SHRINKING;
+            width_at_check = width;
         }
+        let secant = (low.x * high.excess - high.x * low.excess) / (high.excess - low.excess);
+        let x = if is_slow || !secant.is_finite() {
+            (low.x + high.x) / 2.0
+        } else {
+            secant.max(low.x + margin).min(high.x - margin)
+        };
+
+        let new_end = End { x, excess: excess(x)? };
+        let moves_low = new_end.excess < 0.0;
+        let (moved, kept) = if moves_low { (&mut low, &mut high) } else { (&mut high, &mut low) };
+        *moved = new_end;
+        // An end that is kept twice in a row counts half, which draws the next secant towards it.
+        if last_moved_low == Some(moves_low) {
+            kept.excess *= 0.5;
+        }
+        last_moved_low = Some(moves_low);
     }
-    Some(high)
+    Some(high.x)
 }
 
 /// The same above `low`, with the upper end found by doubling `step`.
@@ -43,7 +64,7 @@ pub(crate) fn crossing_above(
     if excess(low)? >= 0.0 {
         return Some(low);
     }
-    for _ in 0..400 {
+    for _ in 0..MOST_DOUBLINGS {
         if excess(low + step)? >= 0.0 {
             return crossing(excess, low, low + step, tolerance);
         }

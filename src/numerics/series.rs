@@ -1,20 +1,23 @@
 //! Power series cut after a fixed number of terms.
 
+use std::iter::successors;
+
 use super::moments::convolve;
 use super::special::factorial;
 
+/// The coefficients, from the constant term on.
 #[derive(Debug, Clone)]
 pub(crate) struct Series(pub Vec<f64>);
 
 impl Series {
     /// E exp(−sX) as a series in s.
     pub fn of_transform(moments: &[f64]) -> Self {
-        Self(moments.iter().enumerate().map(|(k, moment)| moment * (-1f64).powi(k as i32) / factorial(k)).collect())
+        Self(moments.iter().enumerate().map(|(k, moment)| moment * sign(k) / factorial(k)).collect())
     }
 
     /// The moments of the variable whose transform this is.
     pub fn moments(&self) -> Vec<f64> {
-        self.0.iter().enumerate().map(|(k, term)| term * (-1f64).powi(k as i32) * factorial(k)).collect()
+        self.0.iter().enumerate().map(|(k, term)| term * sign(k) * factorial(k)).collect()
     }
 
     pub fn times(&self, other: &Self) -> Self {
@@ -33,11 +36,16 @@ impl Series {
     /// This series to the powers 0, 1, 2 and so on.
     pub fn powers(&self) -> impl Iterator<Item = Self> {
         let one = Self((0..self.0.len()).map(|k| f64::from(k == 0)).collect());
-        std::iter::successors(Some(one), move |power| Some(power.times(self)))
+        successors(Some(one), move |power| Some(power.times(self)))
     }
 
     /// (1 − f(s)) / s for an f with f(0) = 1. It is one term shorter.
     pub fn complement(&self) -> Self {
         Self(self.0[1..].iter().map(|term| -term).collect())
     }
+}
+
+/// (−1)ᵏ.
+fn sign(k: usize) -> f64 {
+    if k.is_multiple_of(2) { 1.0 } else { -1.0 }
 }

@@ -3,6 +3,7 @@
 //! The functions use only operations that IEEE 754 rounds exactly, and no fused multiply-add, so every
 //! instruction set gives the same digits.
 
+use std::env;
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LN_2, LOG2_E};
 use std::sync::LazyLock;
 
@@ -10,10 +11,17 @@ use fearless_simd::{Level, dispatch};
 
 /// Sums are kept in this many parts whatever the hardware's width, which fixes their order.
 pub(crate) const LANES: usize = 16;
-const TWO_TO_52: f64 = (1u64 << 52) as f64;
+const MANTISSA_BITS: u32 = 52;
+const MANTISSA_MASK: u64 = (1 << MANTISSA_BITS) - 1;
+const EXPONENT_BIAS: f64 = 1023.0;
+/// Adding this rounds a smaller number to a whole one, which then stands in the low bits of the sum.
+const TWO_TO_52: f64 = (1u64 << MANTISSA_BITS) as f64;
+const TWO_TO_31: f64 = (1u64 << 31) as f64;
+/// Within ± this, e to the x is a normal number.
+const LARGEST_EXPONENT: f64 = 700.0;
 
 static LEVEL: LazyLock<Level> =
-    LazyLock::new(|| if std::env::var_os("QLAWS_PORTABLE").is_some() { Level::baseline() } else { Level::new() });
+    LazyLock::new(|| if env::var_os("QLAWS_PORTABLE").is_some() { Level::baseline() } else { Level::new() });
 
 /// The instruction set in use.
 #[inline]
@@ -81,8 +89,9 @@ pub(crate) fn round(x: f64) -> f64 {
 /// The whole part of `x`, held from 0 to 2³¹, as a float and as an integer.
 #[inline(always)]
 pub(crate) fn floor(x: f64) -> (f64, u32) {
-    let x = max(min(x, 2_147_483_648.0), 0.0);
-    let whole = round(x) - if round(x) > x { 1.0 } else { 0.0 };
+    let x = max(min(x, TWO_TO_31), 0.0);
+    let nearest = round(x);
+    let whole = nearest - if nearest > x { 1.0 } else { 0.0 };
     (whole, (whole + TWO_TO_52).to_bits() as u32)
 }
 
@@ -97,7 +106,9 @@ fn horner<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
 
 /// 1/`first`!, `sign`/(`first` + `stride`)!, and so on.
 const fn reciprocal_factorials<const N: usize>(first: usize, stride: usize, sign: f64) -> [f64; N] {
-    let (mut terms, mut value, mut n) = ([0.0; N], 1.0, 0);
+    let mut terms = [0.0; N];
+    let mut value = 1.0;
+    let mut n = 0;
     while n < first + stride * N {
         if n >= first && (n - first).is_multiple_of(stride) {
             terms[(n - first) / stride] = value;
@@ -112,10 +123,14 @@ const fn reciprocal_factorials<const N: usize>(first: usize, stride: usize, sign
 /// The logarithm of a positive normal number, with a relative error under 1e-13.
 #[inline(always)]
 pub(crate) fn ln(x: f64) -> f64 {
+    /// The series of 2·atanh(r)/r in r².
     const ATANH: [f64; 8] = [2.0, 2.0 / 3.0, 2.0 / 5.0, 2.0 / 7.0, 2.0 / 9.0, 2.0 / 11.0, 2.0 / 13.0, 2.0 / 15.0];
+
+    // x = mantissa·2^exponent, with the mantissa from 1/√2 to √2, where the series is short.
     let bits = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
-    let exponent = f64::from_bits((bits >> 52) | TWO_TO_52.to_bits()) - (TWO_TO_52 + 1023.0);
-    let mantissa = f64::from_bits((bits & ((1 << 52) - 1)).wrapping_add(FRAC_1_SQRT_2.to_bits()));
+    let exponent = f64::from_bits((bits >> MANTISSA_BITS) | TWO_TO_52.to_bits()) - (TWO_TO_52 + EXPONENT_BIAS);
+    let mantissa = f64::from_bits((bits & MANTISSA_MASK).wrapping_add(FRAC_1_SQRT_2.to_bits()));
+
     let ratio = (mantissa - 1.0) / (mantissa + 1.0);
     exponent * LN_2 + ratio * horner(&ATANH, ratio * ratio)
 }
@@ -124,10 +139,15 @@ pub(crate) fn ln(x: f64) -> f64 {
 #[inline(always)]
 pub(crate) fn exp(x: f64) -> f64 {
     const TERMS: [f64; 12] = reciprocal_factorials(0, 1, 1.0);
-    let x = max(min(x, 700.0), -700.0);
-    let biased = x * LOG2_E + (TWO_TO_52 + 1023.0);
-    let rest = x - (biased - (TWO_TO_52 + 1023.0)) * LN_2;
-    horner(&TERMS, rest) * f64::from_bits(biased.to_bits() << 52)
+
+    // x = exponent·ln 2 + rest, with a whole exponent.
+    let x = max(min(x, LARGEST_EXPONENT), -LARGEST_EXPONENT);
+    let biased = x * LOG2_E + (TWO_TO_52 + EXPONENT_BIAS);
+    let exponent = biased - (TWO_TO_52 + EXPONENT_BIAS);
+    let rest = x - exponent * LN_2;
+
+    let power_of_two = f64::from_bits(biased.to_bits() << MANTISSA_BITS);
+    horner(&TERMS, rest) * power_of_two
 }
 
 /// The sine and cosine of `turns` full turns, for |`turns`| ≤ ½, within 1e-13.
@@ -135,14 +155,24 @@ pub(crate) fn exp(x: f64) -> f64 {
 pub(crate) fn sin_cos_turns(turns: f64) -> (f64, f64) {
     const SINE: [f64; 8] = reciprocal_factorials(1, 2, -1.0);
     const COSINE: [f64; 8] = reciprocal_factorials(0, 2, -1.0);
+
+    // The series are short for a quarter of the angle, which is then doubled twice.
     let quarter = turns * FRAC_PI_2;
-    let (sine, cosine) = (quarter * horner(&SINE, quarter * quarter), horner(&COSINE, quarter * quarter));
-    let (sine, cosine) = (2.0 * sine * cosine, cosine * cosine - sine * sine);
+    let quarter_sine = quarter * horner(&SINE, quarter * quarter);
+    let quarter_cosine = horner(&COSINE, quarter * quarter);
+    let (half_sine, half_cosine) = double_angle(quarter_sine, quarter_cosine);
+    double_angle(half_sine, half_cosine)
+}
+
+#[inline(always)]
+fn double_angle(sine: f64, cosine: f64) -> (f64, f64) {
     (2.0 * sine * cosine, cosine * cosine - sine * sine)
 }
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::TAU;
+
     use super::*;
     use crate::numerics::assert_near;
 
@@ -151,9 +181,11 @@ mod tests {
         for x in (-7000..7000).map(|i| f64::from(i) * 0.099_731 + 0.01) {
             assert_near(exp(x) / x.exp(), 1.0, 1e-13);
             assert_near(ln(x.exp()) / x.exp().ln(), 1.0, 1e-13);
-            let (sine, cosine) = (x / 1400.0 * std::f64::consts::TAU).sin_cos();
-            assert_near(sin_cos_turns(x / 1400.0).0, sine, 1e-13);
-            assert_near(sin_cos_turns(x / 1400.0).1, cosine, 1e-13);
+
+            let turns = x / 1400.0;
+            let (sine, cosine) = sin_cos_turns(turns);
+            assert_near(sine, (turns * TAU).sin(), 1e-13);
+            assert_near(cosine, (turns * TAU).cos(), 1e-13);
         }
     }
 }
