@@ -3,16 +3,30 @@
 use rand_distr::Distribution;
 use rand_distr::weighted::WeightedAliasIndex;
 
-use super::{Block, Dist, Family, Source, Tail};
+use super::distribution::Dist;
+use super::family::{Family, Tail};
+use super::source::{Block, Source};
 use crate::numerics::{Complex, effort};
+use crate::words;
+
+/// A value within this relative distance of a point is that point.
+const ROUNDING: f64 = 1e-12;
+const EFFORT_PER_ATOM: f64 = 30.0;
 
 #[derive(Debug)]
 struct Discrete {
+    /// The values, rising, each with its probability.
     atoms: Vec<(f64, f64)>,
-    /// The probability and the partial mean of each atom and all above it, ending in zeros.
-    above: Vec<(f64, f64)>,
+    /// For each atom, the sums over it and all above it. An empty sum comes last.
+    tails: Vec<TailSums>,
     /// `None` for a single value.
     alias: Option<WeightedAliasIndex<f64>>,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct TailSums {
+    probability: f64,
+    partial_mean: f64,
 }
 
 impl Dist {
@@ -22,24 +36,50 @@ impl Dist {
 
     /// Values with weights, in any order and with repeats.
     pub fn discrete(weighted: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        let mut atoms: Vec<(f64, f64)> = weighted.into_iter().filter(|atom| atom.1 > 0.0).collect();
-        atoms.sort_by(|a, b| a.0.total_cmp(&b.0));
-        atoms.dedup_by(|later, kept| (later.0 == kept.0).then(|| kept.1 += later.1).is_some());
-        let total: f64 = atoms.iter().map(|atom| atom.1).sum();
-        atoms.iter_mut().for_each(|atom| atom.1 /= total);
-        let mut above = vec![(0.0, 0.0); atoms.len() + 1];
-        for (i, &(value, probability)) in atoms.iter().enumerate().rev() {
-            above[i] = (above[i + 1].0 + probability, above[i + 1].1 + probability * value);
+        let mut atoms = merge_repeats(weighted);
+        let total: f64 = atoms.iter().map(|(_, weight)| weight).sum();
+        for (_, weight) in &mut atoms {
+            *weight /= total;
         }
-        let alias = WeightedAliasIndex::new(atoms.iter().map(|atom| atom.1).collect()).ok().filter(|_| atoms.len() > 1);
-        Self::new(Discrete { atoms, above, alias })
+
+        let mut tails = vec![TailSums::default(); atoms.len() + 1];
+        for (index, &(value, probability)) in atoms.iter().enumerate().rev() {
+            let above = tails[index + 1];
+            tails[index].probability = above.probability + probability;
+            tails[index].partial_mean = above.partial_mean + probability * value;
+        }
+
+        let probabilities = atoms.iter().map(|&(_, probability)| probability).collect();
+        let alias = if atoms.len() > 1 { WeightedAliasIndex::new(probabilities).ok() } else { None };
+        Self::new(Discrete { atoms, tails, alias })
     }
 }
 
+/// Each value that has any weight once, in rising order, with its whole weight.
+fn merge_repeats(weighted: impl IntoIterator<Item = (f64, f64)>) -> Vec<(f64, f64)> {
+    let mut sorted: Vec<(f64, f64)> = weighted.into_iter().filter(|&(_, weight)| weight > 0.0).collect();
+    sorted.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+
+    let mut merged: Vec<(f64, f64)> = Vec::new();
+    for (value, weight) in sorted {
+        match merged.last_mut() {
+            Some((last_value, last_weight)) if *last_value == value => *last_weight += weight,
+            _ => merged.push((value, weight)),
+        }
+    }
+    merged
+}
+
 impl Discrete {
+    #[inline]
+    fn value(&self, index: usize) -> f64 {
+        let (value, _) = self.atoms[index];
+        value
+    }
+
     /// What lies above `x`, where a value that differs from it by rounding alone does not.
-    fn beyond(&self, x: f64) -> (f64, f64) {
-        self.above[self.atoms.partition_point(|atom| atom.0 <= x + 1e-12 * x.abs())]
+    fn beyond(&self, x: f64) -> TailSums {
+        self.tails[self.atoms.partition_point(|&(value, _)| value <= x + ROUNDING * x.abs())]
     }
 }
 
@@ -47,12 +87,13 @@ impl Family for Discrete {
     fn name(&self) -> String {
         match self.atoms.len() {
             1 => "deterministic".into(),
-            count => format!("discrete on {} values", crate::words::count(count)),
+            count => format!("discrete on {} values", words::count(count)),
         }
     }
 
     fn symbol(&self) -> String {
-        if self.atoms.len() == 1 { "D" } else { "G" }.into()
+        let symbol = if self.atoms.len() == 1 { "D" } else { "G" };
+        symbol.into()
     }
 
     fn moment(&self, order: usize) -> f64 {
@@ -60,7 +101,7 @@ impl Family for Discrete {
     }
 
     fn survival(&self, x: f64) -> f64 {
-        self.beyond(x).0.min(1.0)
+        self.beyond(x).probability.min(1.0)
     }
 
     fn density(&self, _: f64) -> f64 {
@@ -68,12 +109,12 @@ impl Family for Discrete {
     }
 
     fn excess(&self, x: f64) -> f64 {
-        let (probability, partial_mean) = self.beyond(x);
+        let TailSums { probability, partial_mean } = self.beyond(x);
         (partial_mean - x * probability).max(0.0)
     }
 
     fn support(&self) -> (f64, f64) {
-        (self.atoms[0].0, self.atoms[self.atoms.len() - 1].0)
+        (self.value(0), self.value(self.atoms.len() - 1))
     }
 
     fn tail(&self) -> Tail {
@@ -85,19 +126,20 @@ impl Family for Discrete {
     }
 
     fn closed_transform(&self, s: Complex) -> Option<Complex> {
-        effort::spend(30.0 * self.atoms.len() as f64);
+        effort::spend(EFFORT_PER_ATOM * self.atoms.len() as f64);
         Some(self.atoms.iter().map(|&(value, probability)| (-s * value).exp() * probability).sum())
     }
 
     fn fill(&self, source: &mut Source, block: &mut Block) {
         match &self.alias {
-            Some(alias) => block.fill_with(|| self.atoms[alias.sample(source)].0),
-            None => block.fill(self.atoms[0].0),
+            Some(alias) => block.fill_with(|| self.value(alias.sample(source))),
+            None => block.fill(self.value(0)),
         }
     }
 
     fn length_biased(&self, source: &mut Source) -> f64 {
-        let level = source.uniform() * self.above[0].1;
-        self.atoms[self.above.partition_point(|above| above.1 > level).saturating_sub(1)].0
+        let level = source.uniform() * self.tails[0].partial_mean;
+        let atoms_reaching_level = self.tails.partition_point(|tail| tail.partial_mean > level);
+        self.value(atoms_reaching_level.saturating_sub(1))
     }
 }

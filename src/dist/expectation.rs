@@ -1,16 +1,24 @@
 //! Expectations under any law, by quadrature over its density.
 
-use super::Dist;
-use crate::numerics::Complex;
+use super::distribution::Dist;
 use crate::numerics::quadrature::panel;
+use crate::numerics::{Complex, effort};
 
 /// Mass this small is lumped at an end of the range.
 pub(super) const NEGLIGIBLE: f64 = 1e-17;
+/// A panel spans at most this many standard deviations of the density, and so many radians of the integrand.
+const DEVIATIONS_PER_PANEL: f64 = 1.5;
+const RADIANS_PER_PANEL: f64 = 14.0;
+/// Below this share of its scale, an integrand is constant but for rounding.
+const CONSTANT_BELOW: f64 = 1e-14;
+/// exp(−x) is negligible past this.
+const DECAYED: f64 = 38.0;
+const MOST_NODES: usize = 4_000_000;
 
 impl Dist {
     /// The widest panel from `x` on which the density is as smooth as a polynomial.
     pub(super) fn panel_width(&self, x: f64) -> f64 {
-        x * (1.5 * self.scv.sqrt()).min(1.0)
+        x * (DEVIATIONS_PER_PANEL * self.scv().sqrt()).min(1.0)
     }
 
     /// A point below which the density may be replaced by its mass, for an integrand that varies on the
@@ -20,13 +28,23 @@ impl Dist {
         if least > 0.0 {
             return least;
         }
-        let shrink = 1.0 + (1.5 * self.scv.sqrt()).min(1.0);
-        let floor = 1e-14 * self.mean.min(1.0 / frequency);
-        let mut x = self.mean;
+        let shrink = 1.0 + self.panel_width(1.0);
+        let floor = CONSTANT_BELOW * self.mean().min(1.0 / frequency);
+        let mut x = self.mean();
         while x > floor && x * self.density(x) > NEGLIGIBLE {
             x /= shrink;
         }
         x
+    }
+
+    /// One point and weight for all the mass below `x`.
+    pub(super) fn node_below(&self, x: f64) -> (f64, f64) {
+        (x / 2.0, (1.0 - self.survival(x)).max(0.0))
+    }
+
+    /// The points of a Gauss panel, with its weights times the density.
+    pub(super) fn nodes_between(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> {
+        panel(from, to).map(|(x, weight)| (x, weight * self.density(x)))
     }
 
     /// Points and weights for E g(X), where g is smooth, turns no faster than `frequency`, and is either
@@ -35,14 +53,17 @@ impl Dist {
         if self.is_discrete() {
             return self.atoms().to_vec();
         }
-        let (mut x, most) = (self.lower_cut(frequency), self.support().1);
-        let mut nodes = vec![(x / 2.0, (1.0 - self.survival(x)).max(0.0))];
-        while x < most.min(reach) && (x < self.mean || self.survival(x) > NEGLIGIBLE) {
-            if crate::numerics::effort::is_spent() || nodes.len() > 4_000_000 {
+
+        let (_, most) = self.support();
+        let mut x = self.lower_cut(frequency);
+        let mut nodes = vec![self.node_below(x)];
+        while x < most.min(reach) && (x < self.mean() || self.survival(x) > NEGLIGIBLE) {
+            if effort::is_spent() || nodes.len() > MOST_NODES {
                 return vec![(x, f64::NAN)];
             }
-            let end = (x + self.panel_width(x).min(14.0 / frequency)).min(most);
-            nodes.extend(panel(x, end).map(|(x, weight)| (x, weight * self.density(x))));
+            let width = self.panel_width(x).min(RADIANS_PER_PANEL / frequency);
+            let end = (x + width).min(most);
+            nodes.extend(self.nodes_between(x, end));
             x = end;
         }
         nodes.push((x, self.survival(x)));
@@ -51,12 +72,14 @@ impl Dist {
 
     /// E exp(−sX). Without a formula it needs Re s > 0, and is NaN elsewhere.
     pub fn transform(&self, s: Complex) -> Complex {
-        self.closed_transform(s).unwrap_or_else(|| match s.re {
-            decay if decay > 0.0 => {
-                self.nodes(s.norm(), 38.0 / decay).iter().map(|&(x, weight)| (-s * x).exp() * weight).sum()
-            }
-            _ => Complex::from(if s == Complex::ZERO { 1.0 } else { f64::NAN }),
-        })
+        if let Some(value) = self.closed_transform(s) {
+            return value;
+        }
+        if s.re > 0.0 {
+            let nodes = self.nodes(s.norm(), DECAYED / s.re);
+            return nodes.iter().map(|&(x, weight)| (-s * x).exp() * weight).sum();
+        }
+        Complex::from(if s == Complex::ZERO { 1.0 } else { f64::NAN })
     }
 
     /// E exp(θX) for θ ≥ 0; infinite where it diverges.
@@ -67,9 +90,10 @@ impl Dist {
         if rate >= self.decay_rate() {
             return f64::INFINITY;
         }
-        self.closed_transform(Complex::from(-rate)).map_or_else(
-            || self.nodes(rate, f64::INFINITY).iter().map(|&(x, weight)| (rate * x).exp() * weight).sum(),
-            |value| if value.re.is_nan() { f64::INFINITY } else { value.re },
-        )
+        match self.closed_transform(Complex::from(-rate)) {
+            Some(value) if value.re.is_nan() => f64::INFINITY,
+            Some(value) => value.re,
+            None => self.nodes(rate, f64::INFINITY).iter().map(|&(x, weight)| (rate * x).exp() * weight).sum(),
+        }
     }
 }

@@ -6,11 +6,20 @@
 use rand_distr::Distribution;
 use statrs::function::gamma::ln_gamma;
 
-use super::{BLOCK, Block, Dist, Family, PhaseType, Source, Tail};
+use super::distribution::Dist;
+use super::family::{Family, Tail};
+use super::phase_type::PhaseType;
+use super::source::{BLOCK, Block, Source};
 use crate::limits;
 use crate::numerics::special::gamma_tail;
 use crate::numerics::vector::{self, map_in_place, vectorized};
 use crate::numerics::{Complex, lattice};
+
+/// With more stages, rejection is quicker than a product of uniforms.
+const MOST_MULTIPLIED_STAGES: usize = 8;
+/// Stands in for a candidate that is not positive, so that it has a logarithm and is rejected.
+const LEAST_CANDIDATE: f64 = 1e-300;
+const REJECTED: f64 = -1.0;
 
 #[derive(Debug)]
 struct Gamma {
@@ -33,8 +42,8 @@ impl Dist {
     }
 
     fn with_gamma_shape(shape: f64, mean: f64) -> Self {
-        let law = Self::new(Gamma { shape, rate: shape / mean, log_normaliser: ln_gamma(shape) });
-        Self { mean, scv: 1.0 / shape, ..law }
+        let family = Gamma { shape, rate: shape / mean, log_normaliser: ln_gamma(shape) };
+        Self::with_mean_and_scv(family, mean, 1.0 / shape)
     }
 }
 
@@ -43,37 +52,65 @@ impl Gamma {
         (self.shape.fract() == 0.0).then_some(self.shape as usize)
     }
 
-    fn fill_by_rejection(&self, source: &mut Source, block: &mut Block) {
-        let lifted = if self.shape < 1.0 { self.shape + 1.0 } else { self.shape } - 1.0 / 3.0;
-        let (spread, scale) = (1.0 / (9.0 * lifted).sqrt(), lifted / self.rate);
-        let (mut candidates, mut uniforms) = ([0.0; BLOCK], [0.0; BLOCK]);
-        source.normals(&mut candidates);
-        source.uniforms(&mut uniforms);
-        let (values, candidates, tests) = (&mut *block, &candidates, &uniforms);
-        vectorized(
-            #[inline(always)]
-            move || {
-                for ((value, &normal), &uniform) in values.iter_mut().zip(candidates).zip(tests) {
-                    let root = 1.0 + spread * normal;
-                    let cube = vector::max(root * root * root, 1e-300);
-                    let bound = normal * normal / 2.0 + lifted * (1.0 - cube + vector::ln(cube));
-                    *value = if vector::ln(uniform) < bound { cube * scale } else { -1.0 };
-                }
-            },
-        );
-        // A few in a hundred are rejected; those are drawn again one by one.
-        for value in block.iter_mut().filter(|value| **value < 0.0) {
-            *value = unit_gamma(lifted + 1.0 / 3.0, source) / self.rate;
+    fn fill_by_product(&self, stages: usize, source: &mut Source, block: &mut Block) {
+        source.uniforms(block);
+        for _ in 1..stages {
+            let mut factors = [0.0; BLOCK];
+            source.uniforms(&mut factors);
+            multiply(block, &factors);
         }
-        if self.shape < 1.0 {
-            source.uniforms(&mut uniforms);
-            let exponent = 1.0 / self.shape;
-            map_in_place(&mut uniforms, move |uniform| vector::exp(vector::ln(uniform) * exponent));
-            block.iter_mut().zip(uniforms).for_each(|(value, factor)| *value *= factor);
-        }
+        let scale = -1.0 / self.rate;
+        map_in_place(block, move |product| vector::ln(product) * scale);
+    }
+
+    /// Rejection needs a shape of at least 1. A draw of shape + 1, times U^(1/shape), has the smaller shape.
+    fn fill_small_shape(&self, source: &mut Source, block: &mut Block) {
+        fill_by_rejection(self.shape + 1.0, self.rate, source, block);
+        let mut factors = [0.0; BLOCK];
+        source.uniforms(&mut factors);
+        let exponent = 1.0 / self.shape;
+        map_in_place(&mut factors, move |uniform| vector::exp(vector::ln(uniform) * exponent));
+        multiply(block, &factors);
     }
 }
 
+/// The candidate is d·(1 + c·N)³ for a normal N, with the paper's d and c.
+fn fill_by_rejection(shape: f64, rate: f64, source: &mut Source, block: &mut Block) {
+    let d = shape - 1.0 / 3.0;
+    let c = 1.0 / (9.0 * d).sqrt();
+    let scale = d / rate;
+    let mut normals = [0.0; BLOCK];
+    let mut uniforms = [0.0; BLOCK];
+    source.normals(&mut normals);
+    source.uniforms(&mut uniforms);
+
+    let draws = block.iter_mut().zip(&normals).zip(&uniforms);
+    vectorized(
+        #[inline(always)]
+        move || {
+            for ((value, &normal), &uniform) in draws {
+                let root = 1.0 + c * normal;
+                let cube = vector::max(root * root * root, LEAST_CANDIDATE);
+                let bound = normal * normal / 2.0 + d * (1.0 - cube + vector::ln(cube));
+                *value = if vector::ln(uniform) < bound { cube * scale } else { REJECTED };
+            }
+        },
+    );
+
+    // A few in a hundred are rejected; those are drawn again one by one.
+    for value in block.iter_mut().filter(|value| **value == REJECTED) {
+        *value = unit_gamma(d + 1.0 / 3.0, source) / rate;
+    }
+}
+
+#[inline]
+fn multiply(values: &mut Block, factors: &Block) {
+    for (value, factor) in values.iter_mut().zip(factors) {
+        *value *= factor;
+    }
+}
+
+/// One draw of scale 1.
 pub(super) fn unit_gamma(shape: f64, source: &mut Source) -> f64 {
     rand_distr::Gamma::new(shape, 1.0).map_or(shape, |law| law.sample(source))
 }
@@ -110,7 +147,8 @@ impl Family for Gamma {
     }
 
     fn excess(&self, x: f64) -> f64 {
-        (self.shape / self.rate * gamma_tail(self.shape + 1.0, self.rate * x) - x * self.survival(x)).max(0.0)
+        let biased_tail = gamma_tail(self.shape + 1.0, self.rate * x);
+        (self.shape / self.rate * biased_tail - x * self.survival(x)).max(0.0)
     }
 
     fn tail(&self) -> Tail {
@@ -128,7 +166,10 @@ impl Family for Gamma {
 
     fn closed_transform(&self, s: Complex) -> Option<Complex> {
         let stage = (1.0 + s / self.rate).inv();
-        Some(self.stages().map_or_else(|| stage.powf(self.shape), |stages| stage.powu(stages as u32)))
+        Some(match self.stages() {
+            Some(stages) => stage.powu(stages as u32),
+            None => stage.powf(self.shape),
+        })
     }
 
     fn spike(&self) -> Option<f64> {
@@ -136,19 +177,14 @@ impl Family for Gamma {
     }
 
     fn fill(&self, source: &mut Source, block: &mut Block) {
-        let Some(stages) = self.stages().filter(|&stages| stages <= 8) else {
-            return self.fill_by_rejection(source, block);
-        };
-        source.uniforms(block);
-        for _ in 1..stages {
-            let mut factors = [0.0; BLOCK];
-            source.uniforms(&mut factors);
-            block.iter_mut().zip(&factors).for_each(|(product, factor)| *product *= factor);
+        match self.stages() {
+            Some(stages) if stages <= MOST_MULTIPLIED_STAGES => self.fill_by_product(stages, source, block),
+            _ if self.shape < 1.0 => self.fill_small_shape(source, block),
+            _ => fill_by_rejection(self.shape, self.rate, source, block),
         }
-        let scale = -1.0 / self.rate;
-        map_in_place(block, move |product| vector::ln(product) * scale);
     }
 
+    /// Length bias adds 1 to the shape.
     fn length_biased(&self, source: &mut Source) -> f64 {
         unit_gamma(self.shape + 1.0, source) / self.rate
     }

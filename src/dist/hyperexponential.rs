@@ -1,27 +1,38 @@
 //! Mixtures of exponential laws: P(X > x) = Σ pᵢ·exp(−rateᵢ·x).
 
-use super::{BLOCK, Block, Dist, Family, PhaseType, Source, Tail};
+use super::distribution::Dist;
+use super::family::{Family, Tail};
+use super::phase_type::PhaseType;
+use super::source::{BLOCK, Block, Source};
 use crate::numerics::Complex;
 use crate::numerics::matrix::{Matrix, row};
 use crate::numerics::special::factorial;
 use crate::numerics::vector::{self, map_in_place, vectorized};
 
-/// The probability and the rate of each branch.
 #[derive(Debug)]
-struct Hyperexponential(Vec<(f64, f64)>);
+struct Hyperexponential {
+    branches: Vec<Branch>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Branch {
+    probability: f64,
+    rate: f64,
+}
 
 impl Dist {
+    /// Branches of equal rates are merged.
     pub fn hyperexponential(probabilities: &[f64], rates: &[f64]) -> Self {
-        let mut branches: Vec<(f64, f64)> = Vec::new();
+        let mut branches: Vec<Branch> = Vec::new();
         for (&probability, &rate) in probabilities.iter().zip(rates).filter(|(probability, _)| **probability > 0.0) {
-            match branches.iter_mut().find(|branch| branch.1 == rate) {
-                Some(branch) => branch.0 += probability,
-                None => branches.push((probability, rate)),
+            match branches.iter_mut().find(|branch| branch.rate == rate) {
+                Some(branch) => branch.probability += probability,
+                None => branches.push(Branch { probability, rate }),
             }
         }
         match branches[..] {
-            [(_, rate)] => Self::exponential(1.0 / rate),
-            _ => Self::new(Hyperexponential(branches)),
+            [only] => Self::exponential(1.0 / only.rate),
+            _ => Self::new(Hyperexponential { branches }),
         }
     }
 
@@ -35,7 +46,7 @@ impl Dist {
 
 impl Hyperexponential {
     fn mix(&self, of_rate: impl Fn(f64) -> f64) -> f64 {
-        self.0.iter().map(|&(probability, rate)| probability * of_rate(rate)).sum()
+        self.branches.iter().map(|branch| branch.probability * of_rate(branch.rate)).sum()
     }
 }
 
@@ -45,7 +56,7 @@ impl Family for Hyperexponential {
     }
 
     fn symbol(&self) -> String {
-        format!("H{}", self.0.len())
+        format!("H{}", self.branches.len())
     }
 
     fn moment(&self, order: usize) -> f64 {
@@ -65,17 +76,18 @@ impl Family for Hyperexponential {
     }
 
     fn tail(&self) -> Tail {
-        Tail::Exponential(self.0.iter().map(|branch| branch.1).fold(f64::INFINITY, f64::min))
+        Tail::Exponential(self.branches.iter().map(|branch| branch.rate).fold(f64::INFINITY, f64::min))
     }
 
     fn phase_type(&self) -> Option<PhaseType> {
-        let (start, rates): (Vec<f64>, Vec<f64>) = self.0.iter().copied().unzip();
-        let generator = Matrix::from_fn(rates.len(), rates.len(), |i, j| if i == j { -rates[i] } else { 0.0 });
+        let order = self.branches.len();
+        let start: Vec<f64> = self.branches.iter().map(|branch| branch.probability).collect();
+        let generator = Matrix::from_fn(order, order, |i, j| if i == j { -self.branches[i].rate } else { 0.0 });
         Some(PhaseType::new(row(&start), generator))
     }
 
     fn closed_transform(&self, s: Complex) -> Option<Complex> {
-        Some(self.0.iter().map(|&(probability, rate)| probability * rate / (s + rate)).sum())
+        Some(self.branches.iter().map(|branch| branch.probability * branch.rate / (s + branch.rate)).sum())
     }
 
     fn fill(&self, source: &mut Source, block: &mut Block) {
@@ -86,21 +98,26 @@ impl Family for Hyperexponential {
         vectorized(
             #[inline(always)]
             move || {
-                let (mut means, mut passed) = ([0.0; BLOCK], 0.0);
-                for &(probability, rate) in &self.0 {
+                // Each branch claims the choices past the branches before it, so the last claim stands.
+                let mut means = [0.0; BLOCK];
+                let mut passed = 0.0;
+                for &Branch { probability, rate } in &self.branches {
                     let branch_mean = 1.0 / rate;
                     for (mean, &choice) in means.iter_mut().zip(&choices) {
                         *mean = if choice > passed { branch_mean } else { *mean };
                     }
                     passed += probability;
                 }
-                block.iter_mut().zip(&means).for_each(|(value, mean)| *value *= mean);
+                for (value, mean) in block.iter_mut().zip(&means) {
+                    *value *= mean;
+                }
             },
         );
     }
 
+    /// A branch is chosen by its share of the mean, and length bias makes it Erlang-2.
     fn length_biased(&self, source: &mut Source) -> f64 {
-        let branch = source.choose(self.0.iter().map(|(probability, rate)| probability / rate));
-        (source.exponential() + source.exponential()) / self.0[branch].1
+        let chosen = source.choose(self.branches.iter().map(|branch| branch.probability / branch.rate));
+        (source.exponential() + source.exponential()) / self.branches[chosen].rate
     }
 }

@@ -2,7 +2,9 @@
 
 use rand_distr::{Distribution, StandardNormal};
 
-use super::{Block, Dist, Family, Source, Tail};
+use super::distribution::Dist;
+use super::family::{Family, Tail};
+use super::source::{Block, Source};
 use crate::numerics::special::{normal_density, normal_tail};
 use crate::numerics::vector::{self, map_in_place};
 
@@ -14,7 +16,9 @@ struct Lognormal {
 
 impl Dist {
     pub fn lognormal(mean: f64, scv: f64) -> Self {
-        Self { mean, scv, ..Self::new(Lognormal { median: mean / (1.0 + scv).sqrt(), sigma: scv.ln_1p().sqrt() }) }
+        let median = mean / (1.0 + scv).sqrt();
+        let sigma = scv.ln_1p().sqrt();
+        Self::with_mean_and_scv(Lognormal { median, sigma }, mean, scv)
     }
 }
 
@@ -42,7 +46,8 @@ impl Family for Lognormal {
     }
 
     fn excess(&self, x: f64) -> f64 {
-        (self.moment(1) * normal_tail(self.standardised(x) - self.sigma) - x * self.survival(x)).max(0.0)
+        let biased_tail = normal_tail(self.standardised(x) - self.sigma);
+        (self.moment(1) * biased_tail - x * self.survival(x)).max(0.0)
     }
 
     fn tail(&self) -> Tail {
@@ -55,6 +60,7 @@ impl Family for Lognormal {
         map_in_place(block, move |normal| median * vector::exp(sigma * normal));
     }
 
+    /// Length bias adds σ² to μ.
     fn length_biased(&self, source: &mut Source) -> f64 {
         let normal: f64 = StandardNormal.sample(source);
         self.median * (self.sigma * (self.sigma + normal)).exp()

@@ -1,7 +1,13 @@
 //! The Pareto law of type I: P(X > x) = (least/x)^shape. Moments exist below the shape, which exceeds 1.
 
-use super::{Block, Dist, Family, Source, Tail};
+use super::distribution::Dist;
+use super::family::{Family, Tail};
+use super::source::{Block, Source};
 use crate::numerics::vector::{self, map_in_place};
+use crate::words;
+
+/// With a shape near 1 a length-biased draw could overflow, so its logarithm is held below this.
+const LARGEST_LOGARITHM: f64 = 200.0;
 
 #[derive(Debug)]
 struct Pareto {
@@ -17,7 +23,7 @@ impl Dist {
 
 impl Family for Pareto {
     fn name(&self) -> String {
-        format!("Pareto of shape {}", crate::words::number(self.shape))
+        format!("Pareto of shape {}", words::number(self.shape))
     }
 
     fn moment(&self, order: usize) -> f64 {
@@ -47,12 +53,15 @@ impl Family for Pareto {
 
     fn fill(&self, source: &mut Source, block: &mut Block) {
         source.uniforms(block);
-        let (least, power) = (self.least, -1.0 / self.shape);
+        let least = self.least;
+        let power = -1.0 / self.shape;
         map_in_place(block, move |uniform| vector::ln(uniform) * power);
         map_in_place(block, move |logarithm| least * vector::exp(logarithm));
     }
 
+    /// Length bias lowers the shape by 1.
     fn length_biased(&self, source: &mut Source) -> f64 {
-        self.least * vector::exp((source.exponential() / (self.shape - 1.0)).min(200.0))
+        let logarithm = source.exponential() / (self.shape - 1.0);
+        self.least * vector::exp(logarithm.min(LARGEST_LOGARITHM))
     }
 }

@@ -1,5 +1,6 @@
 //! Random bits in blocks: sixteen PCG generators side by side, which vector instructions step together.
 
+use std::array;
 use std::convert::Infallible;
 
 use rand::{Rng, TryRng};
@@ -22,20 +23,24 @@ pub(crate) struct Source {
 impl Source {
     /// The stream that `key` names. Keys that differ anywhere give unrelated streams.
     pub fn new(key: &[u64]) -> Self {
-        let hash = |start: u64| u128::from(key.iter().fold(start, |hash, &word| mix(mix(hash) ^ word)));
-        let mut single = Pcg64::new(hash(1) << 64 | hash(2), hash(3) << 64 | hash(4));
-        let states = std::array::from_fn(|_| single.next_u64());
-        let increments = std::array::from_fn(|_| single.next_u64() | 1);
+        let state = hash(key, 1) << 64 | hash(key, 2);
+        let stream = hash(key, 3) << 64 | hash(key, 4);
+        let mut single = Pcg64::new(state, stream);
+        let states = array::from_fn(|_| single.next_u64());
+        // PCG needs odd increments.
+        let increments = array::from_fn(|_| single.next_u64() | 1);
         Self { states, increments, single }
     }
 
     /// Uniform on (0, 1), on a grid of 2⁻⁵² that leaves out both ends.
     pub fn uniforms(&mut self, block: &mut Block) {
-        let (mut states, increments) = (self.states, self.increments);
+        let mut states = self.states;
+        let increments = self.increments;
         self.states = vectorized(
             #[inline(always)]
             move || {
-                for chunk in block.as_chunks_mut::<LANES>().0 {
+                let (chunks, _) = block.as_chunks_mut::<LANES>();
+                for chunk in chunks {
                     for lane in 0..LANES {
                         let low = step(&mut states[lane], increments[lane]);
                         let high = step(&mut states[lane], increments[lane]);
@@ -57,7 +62,8 @@ impl Source {
                 for (first, second) in radii.iter_mut().zip(angles) {
                     let radius = (-2.0 * vector::ln(*first)).sqrt();
                     let (sine, cosine) = vector::sin_cos_turns(*second - 0.5);
-                    (*first, *second) = (radius * sine, radius * cosine);
+                    *first = radius * sine;
+                    *second = radius * cosine;
                 }
             },
         );
@@ -76,7 +82,8 @@ impl Source {
         let mut left = self.uniform() * weights.clone().sum::<f64>();
         let mut chosen = 0;
         for (index, weight) in weights.enumerate().filter(|(_, weight)| *weight > 0.0) {
-            (chosen, left) = (index, left - weight);
+            chosen = index;
+            left -= weight;
             if left < 0.0 {
                 break;
             }
@@ -104,15 +111,30 @@ impl TryRng for Source {
 /// One step of PCG XSH RR 64/32, the generator of `rand_pcg::Pcg32`, kept in 64-bit lanes throughout.
 #[inline(always)]
 fn step(state: &mut u64, increment: u64) -> u64 {
+    const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
+    const LOW_HALF: u64 = 0xffff_ffff;
+
     let old = *state;
-    *state = old.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(increment);
-    let word = (((old >> 18) ^ old) >> 27) & 0xffff_ffff;
-    ((word << 32 | word) >> (old >> 59)) & 0xffff_ffff
+    *state = old.wrapping_mul(MULTIPLIER).wrapping_add(increment);
+    let word = (((old >> 18) ^ old) >> 27) & LOW_HALF;
+    let rotation = old >> 59;
+    // Shifting two copies of the word rotates it.
+    ((word << 32 | word) >> rotation) & LOW_HALF
 }
 
+/// The top 52 bits become the mantissa of a number in [1, 2), which is moved down by half a grid step less than 1.
 #[inline(always)]
 fn unit_interval(bits: u64) -> f64 {
     f64::from_bits(1f64.to_bits() | bits >> 12) - (1.0 - f64::EPSILON / 2.0)
+}
+
+/// 64 bits that depend on the whole key. Each `salt` gives other ones.
+fn hash(key: &[u64], salt: u64) -> u128 {
+    let mut hash = salt;
+    for &word in key {
+        hash = mix(mix(hash) ^ word);
+    }
+    u128::from(hash)
 }
 
 /// SplitMix64's bijection.
@@ -129,18 +151,19 @@ mod tests {
 
     use super::*;
 
+    /// A scalar generator in the state of one lane.
+    fn pcg32_of(source: &Source, lane: usize) -> Pcg32 {
+        // `Pcg32::new` adds the increment and takes a step before its first output.
+        let increment = source.increments[lane];
+        let mut scalar = Pcg32::new(source.states[lane].wrapping_sub(increment), increment >> 1);
+        scalar.advance(u64::MAX);
+        scalar
+    }
+
     #[test]
     fn each_lane_is_bit_for_bit_a_pcg32() {
         let mut source = Source::new(&[7]);
-        // `Pcg32::new` adds the increment and takes a step before its first output.
-        let mut scalars: Vec<Pcg32> = (0..LANES)
-            .map(|lane| {
-                let increment = source.increments[lane];
-                let mut scalar = Pcg32::new(source.states[lane].wrapping_sub(increment), increment >> 1);
-                scalar.advance(u64::MAX);
-                scalar
-            })
-            .collect();
+        let mut scalars: Vec<Pcg32> = (0..LANES).map(|lane| pcg32_of(&source, lane)).collect();
         let mut block = [0.0; BLOCK];
         for _ in 0..3 {
             source.uniforms(&mut block);
@@ -152,6 +175,7 @@ mod tests {
 
     #[test]
     fn uniforms_exclude_both_ends() {
-        assert!(unit_interval(0) > 0.0 && unit_interval(u64::MAX) < 1.0);
+        assert!(unit_interval(0) > 0.0);
+        assert!(unit_interval(u64::MAX) < 1.0);
     }
 }

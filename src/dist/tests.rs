@@ -2,9 +2,11 @@
 
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use super::*;
-use crate::numerics::assert_near;
+use super::distribution::Dist;
+use super::phase_type::PhaseType;
+use super::source::{BLOCK, Source};
 use crate::numerics::matrix::{Matrix, row};
+use crate::numerics::{Complex, assert_near};
 
 fn families() -> Vec<Dist> {
     let looping = Matrix::from_row_slice(3, 3, &[-3.0, 1.0, 1.0, 0.5, -1.0, 0.0, 2.0, 1.0, -4.0]);
@@ -32,14 +34,23 @@ fn families() -> Vec<Dist> {
 /// Pearson's test at a false-alarm rate of 1e-6. The last edges lie far in the tail.
 fn assert_fits(name: &str, draws: &[f64], edges: &[f64], survival: impl Fn(f64) -> f64) {
     let mut seen = vec![0.0; edges.len() + 1];
-    draws.iter().for_each(|&x| seen[edges.partition_point(|&edge| edge < x)] += 1.0);
-    let above: Vec<f64> = [1.0].into_iter().chain(edges.iter().map(|&x| survival(x))).chain([0.0]).collect();
-    let expected = above.windows(2).map(|pair| (pair[0] - pair[1]) * draws.len() as f64);
-    let cells: Vec<f64> = expected.zip(seen).map(|(right, seen)| (seen - right).powi(2) / right.max(1e-9)).collect();
-    let statistic: f64 = cells.iter().sum();
+    for &draw in draws {
+        seen[edges.partition_point(|&edge| edge < draw)] += 1.0;
+    }
+
+    let mut above = vec![1.0];
+    above.extend(edges.iter().map(|&edge| survival(edge)));
+    above.push(0.0);
+
+    let mut statistic = 0.0;
+    for (cell, seen) in seen.iter().enumerate() {
+        let expected = (above[cell] - above[cell + 1]) * draws.len() as f64;
+        statistic += (seen - expected).powi(2) / expected.max(1e-9);
+    }
     assert!(ChiSquared::new(edges.len() as f64).unwrap().sf(statistic) > 1e-6, "{name}: χ² = {statistic}");
 }
 
+/// Points just above the quantiles that leave these tails, without repeats.
 fn edges(law: &Dist, tails: &[f64]) -> Vec<f64> {
     let mut edges: Vec<f64> = tails.iter().map(|&tail| law.upper_quantile(tail) * (1.0 + 1e-8)).collect();
     edges.dedup_by(|a, b| (*a - *b).abs() < 1e-6 * *b);
@@ -52,7 +63,10 @@ fn every_sampler_follows_its_law_into_both_tails() {
     for law in families() {
         let mut source = Source::new(&[1]);
         let mut draws = vec![0.0; 16_000 * BLOCK];
-        draws.as_chunks_mut().0.iter_mut().for_each(|block| law.fill(&mut source, block));
+        let (blocks, _) = draws.as_chunks_mut();
+        for block in blocks {
+            law.fill(&mut source, block);
+        }
         assert_fits(&law.name(), &draws, &edges(&law, &tails), |x| law.survival(x));
     }
 }
@@ -74,6 +88,7 @@ fn moments_and_transforms_agree_with_the_density() {
         let expect = |g: &dyn Fn(f64) -> f64| nodes.iter().map(|&(x, weight)| weight * g(x)).sum::<f64>();
         assert_near(expect(&|x| x) / law.mean(), 1.0, 1e-10);
         assert_near(expect(&|x| x * x) / law.mean().powi(2) - 1.0, law.scv(), 1e-6);
+
         let s = Complex::new(0.7, 9.0);
         let direct: Complex = law.nodes(9.0, 60.0).iter().map(|&(x, weight)| (-s * x).exp() * weight).sum();
         assert_near((law.transform(s) - direct).norm(), 0.0, 1e-12);

@@ -1,6 +1,8 @@
 //! The uniform law on [low, high].
 
-use super::{Block, Dist, Family, Source, Tail};
+use super::distribution::Dist;
+use super::family::{Family, Tail};
+use super::source::{Block, Source};
 use crate::numerics::Complex;
 use crate::numerics::special::mean_decay;
 use crate::numerics::vector::map_in_place;
@@ -28,7 +30,9 @@ impl Family for Uniform {
 
     fn moment(&self, order: usize) -> f64 {
         let order = order as i32;
-        (0..=order).map(|k| self.low.powi(k) * self.high.powi(order - k)).sum::<f64>() / f64::from(order + 1)
+        // The difference of two powers over high − low, written so that nothing cancels.
+        let sum: f64 = (0..=order).map(|k| self.low.powi(k) * self.high.powi(order - k)).sum();
+        sum / f64::from(order + 1)
     }
 
     fn survival(&self, x: f64) -> f64 {
@@ -36,7 +40,7 @@ impl Family for Uniform {
     }
 
     fn density(&self, x: f64) -> f64 {
-        f64::from((self.low..=self.high).contains(&x)) / (self.high - self.low)
+        if (self.low..=self.high).contains(&x) { 1.0 / (self.high - self.low) } else { 0.0 }
     }
 
     fn excess(&self, x: f64) -> f64 {
@@ -57,10 +61,12 @@ impl Family for Uniform {
 
     fn fill(&self, source: &mut Source, block: &mut Block) {
         source.uniforms(block);
-        let (low, width) = (self.low, self.high - self.low);
+        let low = self.low;
+        let width = self.high - self.low;
         map_in_place(block, move |uniform| low + width * uniform);
     }
 
+    /// Its square is uniform.
     fn length_biased(&self, source: &mut Source) -> f64 {
         (self.low.powi(2) + source.uniform() * (self.high.powi(2) - self.low.powi(2))).sqrt()
     }

@@ -2,11 +2,15 @@
 
 use statrs::function::gamma::ln_gamma;
 
+use super::distribution::Dist;
+use super::family::{Family, Tail};
 use super::gamma::unit_gamma;
-use super::{Block, Dist, Family, Source, Tail};
+use super::source::{Block, Source};
 use crate::numerics::roots;
 use crate::numerics::special::gamma_tail;
 use crate::numerics::vector::{self, map_in_place};
+
+const SHAPE_TOLERANCE: f64 = 1e-15;
 
 #[derive(Debug)]
 struct Weibull {
@@ -19,10 +23,12 @@ impl Dist {
         if scv == 1.0 {
             return Self::exponential(mean);
         }
+
+        // With power = 1/shape, 1 + scv = Γ(1 + 2·power) / Γ(1 + power)².
         let excess = |power: f64| Some(ln_gamma(1.0 + 2.0 * power) - 2.0 * ln_gamma(1.0 + power) - scv.ln_1p());
-        let power = roots::crossing_above(&excess, 0.0, scv.sqrt().min(1.0), 1e-15).unwrap_or(1.0);
+        let power = roots::crossing_above(&excess, 0.0, scv.sqrt().min(1.0), SHAPE_TOLERANCE).unwrap_or(1.0);
         let scale = mean / ln_gamma(1.0 + power).exp();
-        Self { mean, scv, ..Self::new(Weibull { shape: 1.0 / power, scale }) }
+        Self::with_mean_and_scv(Weibull { shape: 1.0 / power, scale }, mean, scv)
     }
 }
 
@@ -65,7 +71,8 @@ impl Family for Weibull {
 
     fn fill(&self, source: &mut Source, block: &mut Block) {
         source.uniforms(block);
-        let (scale, power) = (self.scale, 1.0 / self.shape);
+        let scale = self.scale;
+        let power = 1.0 / self.shape;
         map_in_place(block, move |uniform| -vector::ln(uniform));
         map_in_place(block, move |exponential| vector::ln(exponential) * power);
         map_in_place(block, move |logarithm| scale * vector::exp(logarithm));

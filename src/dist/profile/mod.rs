@@ -1,181 +1,118 @@
 //! Arrival rates that vary in time: λ(t), its integral Λ(t), and the inverse of that.
 
-use std::f64::consts::TAU;
-use std::sync::OnceLock;
+mod cycle;
+mod pieces;
+mod sinusoid;
 
-use crate::numerics::interpolant::Interpolant;
-use crate::numerics::{lattice, roots, vector};
+use cycle::Cycle;
+use pieces::Pieces;
+use sinusoid::Sinusoid;
+
 use crate::words;
+
+/// A step within this relative distance after a time has been taken by then.
+const ROUNDING: f64 = 1e-13;
+/// A few samples describe a sinusoid over this many parts of its period.
+const SMOOTH_SPANS_PER_PERIOD: f64 = 8.0;
 
 #[derive(Debug)]
 pub(crate) struct Profile {
     shape: Shape,
-    /// The period, and the integral of the rate over one.
-    cycle: Option<(f64, f64)>,
+    cycle: Option<Cycle>,
 }
 
 #[derive(Debug)]
 enum Shape {
-    Pieces(Vec<Piece>),
-    Sinusoid { base: f64, amplitude: f64, phase: f64, period: f64, inverse: OnceLock<Interpolant> },
-}
-
-#[derive(Debug, Clone, Copy)]
-struct Piece {
-    from: f64,
-    rate: f64,
-    slope: f64,
-    /// Λ(`from`).
-    before: f64,
-}
-
-impl Piece {
-    fn cumulative(&self, time: f64) -> f64 {
-        self.before + (time - self.from) * (self.rate + self.slope * (time - self.from) / 2.0)
-    }
+    Pieces(Pieces),
+    Sinusoid(Sinusoid),
 }
 
 impl Profile {
     /// Steps, or lines between the points. `times` rise from 0. With a period, the last line leads back to
     /// the first value; without, the last value holds for ever.
     pub fn pieces(times: &[f64], rates: &[f64], linear: bool, period: Option<f64>) -> Self {
-        let mut pieces: Vec<Piece> = Vec::with_capacity(times.len());
-        for (i, (&from, &rate)) in times.iter().zip(rates).enumerate().filter(|(_, point)| Some(*point.0) != period) {
-            let next = times.get(i + 1).map(|&time| (time, rates[i + 1])).or(period.map(|time| (time, rates[0])));
-            let slope = next.filter(|_| linear).map_or(0.0, |(time, next_rate)| (next_rate - rate) / (time - from));
-            pieces.push(Piece { from, rate, slope, before: pieces.last().map_or(0.0, |last| last.cumulative(from)) });
-        }
-        let cycle = period.map(|period| (period, pieces[pieces.len() - 1].cumulative(period)));
+        let pieces = Pieces::new(times, rates, linear, period);
+        let cycle = period.map(|period| Cycle { period, total: pieces.last().cumulative(period) });
         Self { shape: Shape::Pieces(pieces), cycle }
     }
 
     /// `base` + `amplitude`·sin(2πt/`period` + `phase`), with |`amplitude`| ≤ `base`.
     pub fn sinusoid(base: f64, amplitude: f64, period: f64, phase: f64) -> Self {
-        let shape = Shape::Sinusoid { base, amplitude, phase, period, inverse: OnceLock::new() };
-        Self { shape, cycle: Some((period, base * period)) }
+        let sinusoid = Sinusoid::new(base, amplitude, period, phase);
+        Self { cycle: Some(sinusoid.cycle), shape: Shape::Sinusoid(sinusoid) }
     }
 
-    /// The whole periods before `time`, and the rest.
-    fn fold(&self, time: f64) -> (f64, f64) {
-        self.cycle.map_or((0.0, time), |(period, _)| {
-            let periods = lattice::multiple(time, period).unwrap_or((time / period).floor());
-            (periods, (time - periods * period).max(0.0))
-        })
-    }
-
-    /// The piece in force `within` a period. A step that differs from `time` by rounding alone has been taken.
-    fn piece(pieces: &[Piece], within: f64, time: f64) -> &Piece {
-        &pieces[pieces.partition_point(|piece| piece.from <= within + 1e-13 * time).max(1) - 1]
+    /// The whole periods before `time`, and the time since.
+    fn split_time(&self, time: f64) -> (f64, f64) {
+        self.cycle.map_or((0.0, time), |cycle| cycle.split_time(time))
     }
 
     /// λ(t); at a step, the new rate.
     pub fn rate(&self, time: f64) -> f64 {
-        let (_, within) = self.fold(time);
+        let (_, within) = self.split_time(time);
         let rate = match &self.shape {
-            Shape::Pieces(pieces) => {
-                let piece = Self::piece(pieces, within, time);
-                piece.rate + piece.slope * (within - piece.from)
-            }
-            Shape::Sinusoid { base, amplitude, phase, period, .. } => {
-                base + amplitude * (TAU * within / period + phase).sin()
-            }
+            Shape::Pieces(pieces) => pieces.in_force_at(within + ROUNDING * time).rate_at(within),
+            Shape::Sinusoid(sinusoid) => sinusoid.rate(within),
         };
         rate.max(0.0)
     }
 
     /// Λ(t).
     pub fn cumulative(&self, time: f64) -> f64 {
-        let (periods, within) = self.fold(time);
-        let partial = match &self.shape {
-            Shape::Pieces(pieces) => Self::piece(pieces, within, 0.0).cumulative(within),
-            Shape::Sinusoid { base, amplitude, phase, period, .. } => {
-                let half = TAU * within / period / 2.0;
-                base * within + 2.0 * amplitude * period / TAU * (half + phase).sin() * half.sin()
-            }
+        let (periods, within) = self.split_time(time);
+        let in_this_period = match &self.shape {
+            Shape::Pieces(pieces) => pieces.in_force_at(within).cumulative(within),
+            Shape::Sinusoid(sinusoid) => sinusoid.cumulative(within),
         };
-        periods * self.cycle.map_or(0.0, |cycle| cycle.1) + partial
+        periods * self.cycle.map_or(0.0, |cycle| cycle.total) + in_this_period
     }
 
     /// The first time at which Λ reaches `level` > 0; beyond any horizon if it never does.
     #[inline]
     pub fn inverse(&self, level: f64) -> f64 {
-        let (start, level) = Self::unfold(self.cycle, level);
-        match &self.shape {
-            Shape::Pieces(pieces) => start + Self::within_pieces(pieces, level),
-            Shape::Sinusoid { period, .. } => {
-                start + self.table().and_then(|table| table.at(level)).unwrap_or_else(|| self.search(level, *period))
-            }
+        match self.cycle {
+            Some(cycle) => cycle.start_for(level) + self.inverse_in_first_period(cycle.level_within(level)),
+            None => self.inverse_in_first_period(level),
         }
     }
 
-    /// The same for many levels, in place. Short passes let the processor overlap what one long chain would not.
-    pub fn invert_all(&self, levels: &mut [f64]) {
-        let (Some(table), Some(cycle)) = (self.table(), self.cycle) else {
-            return levels.iter_mut().for_each(|level| *level = self.inverse(*level));
-        };
-        for levels in levels.chunks_mut(256) {
-            let mut starts = [0.0; 256];
-            let starts = &mut starts[..levels.len()];
-            starts.copy_from_slice(levels);
-            vector::map_in_place(starts, move |level| Self::unfold(Some(cycle), level).0);
-            vector::map_in_place(levels, move |level| Self::unfold(Some(cycle), level).1);
-            table.map_all(levels, |level| self.search(level, cycle.0));
-            levels.iter_mut().zip(starts).for_each(|(time, start)| *time += *start);
-        }
-    }
-
-    /// The start of the period in which a level is reached, and what is left of the level there.
-    #[inline(always)]
-    fn unfold(cycle: Option<(f64, f64)>, level: f64) -> (f64, f64) {
-        let Some((period, total)) = cycle else { return (0.0, level) };
-        // A level reached at the end of a period belongs to that period, not to the next.
-        let periods = vector::round(level * ((1.0 - 1e-14) / vector::max(total, 1e-100)) + 0.5) - 1.0;
-        let periods = vector::max(periods, 0.0);
-        (periods * period, vector::max(vector::min(level - periods * total, total), 0.0))
-    }
-
-    fn within_pieces(pieces: &[Piece], level: f64) -> f64 {
-        let piece = &pieces[pieces.partition_point(|piece| piece.before < level * (1.0 - 1e-14)).max(1) - 1];
-        let rest = level - piece.before;
-        let end_rate = (piece.rate * piece.rate + 2.0 * piece.slope * rest).max(0.0).sqrt();
-        piece.from + if rest > 0.0 { 2.0 * rest / (piece.rate + end_rate) } else { 0.0 }
-    }
-
-    /// Of a sinusoid's inverse over one period.
     #[inline]
-    fn table(&self) -> Option<&Interpolant> {
-        let &Shape::Sinusoid { base, period, ref inverse, .. } = &self.shape else { return None };
-        Some(
-            inverse.get_or_init(|| {
-                Interpolant::new(|level| self.search(level, period), base * period, 512, 1e-12 * period)
-            }),
-        )
+    fn inverse_in_first_period(&self, level: f64) -> f64 {
+        match &self.shape {
+            Shape::Pieces(pieces) => pieces.inverse(level),
+            Shape::Sinusoid(sinusoid) => sinusoid.inverse(level),
+        }
     }
 
-    #[cold]
-    fn search(&self, level: f64, period: f64) -> f64 {
-        match level > 0.0 {
-            true => {
-                roots::crossing(&|time| Some(self.cumulative(time) - level), 0.0, 1.01 * period, 1e-15).unwrap_or(0.0)
-            }
-            false => 0.0,
+    /// [`Self::inverse`] of many levels, in place.
+    pub fn invert_all(&self, levels: &mut [f64]) {
+        if let Shape::Sinusoid(sinusoid) = &self.shape {
+            return sinusoid.invert_all(levels);
+        }
+        for level in levels {
+            *level = self.inverse(*level);
         }
     }
 
     /// The times in (0, `end`) at which the rate jumps or bends, or `None` if there are more than `most`.
     pub fn breaks(&self, end: f64, most: usize) -> Option<Vec<f64>> {
         let Shape::Pieces(pieces) = &self.shape else { return Some(Vec::new()) };
-        let (period, periods) = self.cycle.map_or((0.0, 1), |(period, _)| (period, (end / period).ceil() as usize));
-        let all = (0..periods).flat_map(|k| pieces.iter().map(move |piece| k as f64 * period + piece.from));
-        let breaks: Vec<f64> = all.skip(1).take_while(|&time| time < end).take(most + 1).collect();
+        let period = self.cycle.map_or(0.0, |cycle| cycle.period);
+        let periods = self.cycle.map_or(1, |cycle| (end / cycle.period).ceil() as usize);
+
+        let starts_in = |index: usize| pieces.iter().map(move |piece| index as f64 * period + piece.from);
+        let after_zero = (0..periods).flat_map(starts_in).skip(1);
+        let breaks: Vec<f64> = after_zero.take_while(|&time| time < end).take(most + 1).collect();
         (breaks.len() <= most).then_some(breaks)
     }
 
     /// The times and spacings that evenly spaced arrivals on this profile are made of.
     pub fn fixed_times(&self) -> Vec<f64> {
         let Shape::Pieces(pieces) = &self.shape else { return Vec::new() };
-        let spacings = pieces.iter().flat_map(|piece| [piece.from, 1.0 / piece.rate]);
-        spacings.chain(self.cycle.map(|cycle| cycle.0)).filter(|time| time.is_finite()).collect()
+        let mut times: Vec<f64> = pieces.iter().flat_map(|piece| [piece.from, 1.0 / piece.rate]).collect();
+        times.extend(self.cycle.map(|cycle| cycle.period));
+        times.retain(|time| time.is_finite());
+        times
     }
 
     pub fn is_stepwise(&self) -> bool {
@@ -184,8 +121,8 @@ impl Profile {
 
     /// A time over which the rate is well described by a few samples, between breaks.
     pub fn smooth_span(&self) -> f64 {
-        match self.shape {
-            Shape::Sinusoid { period, .. } => period / 8.0,
+        match &self.shape {
+            Shape::Sinusoid(sinusoid) => sinusoid.cycle.period / SMOOTH_SPANS_PER_PERIOD,
             Shape::Pieces(_) => f64::INFINITY,
         }
     }
@@ -193,12 +130,11 @@ impl Profile {
     /// The least and the greatest rate.
     pub fn range(&self) -> (f64, f64) {
         match &self.shape {
-            Shape::Sinusoid { base, amplitude, .. } => (base - amplitude.abs(), base + amplitude.abs()),
+            Shape::Sinusoid(Sinusoid { base, amplitude, .. }) => (base - amplitude.abs(), base + amplitude.abs()),
             Shape::Pieces(pieces) => {
-                let closing =
-                    self.cycle.zip(pieces.last()).map(|((end, _), last)| last.rate + last.slope * (end - last.from));
-                let rates = pieces.iter().map(|piece| piece.rate).chain(closing);
-                rates.fold((f64::INFINITY, 0.0), |(least, most), rate| (least.min(rate), most.max(rate)))
+                let at_period_end = self.cycle.map(|cycle| pieces.last().rate_at(cycle.period));
+                let rates = || pieces.iter().map(|piece| piece.rate).chain(at_period_end);
+                (rates().fold(f64::INFINITY, f64::min), rates().fold(0.0, f64::max))
             }
         }
     }
@@ -206,11 +142,11 @@ impl Profile {
     pub fn describe(&self) -> String {
         let (least, most) = self.range();
         let manner = match self.shape {
-            Shape::Sinusoid { .. } => "as a sinusoid",
-            _ if self.is_stepwise() => "in steps",
-            _ => "linearly",
+            Shape::Sinusoid(_) => "as a sinusoid",
+            Shape::Pieces(_) if self.is_stepwise() => "in steps",
+            Shape::Pieces(_) => "linearly",
         };
-        let period = self.cycle.map_or(String::new(), |cycle| format!(" with period {}", words::number(cycle.0)));
+        let period = self.cycle.map_or(String::new(), |cycle| format!(" with period {}", words::number(cycle.period)));
         format!("rate varying {manner} between {} and {}{period}", words::number(least), words::number(most))
     }
 }
