@@ -1,135 +1,169 @@
 //! The distributional law: a count has the law of the arrivals during an independent time.
 //!
 //! L and Q take the stream in equilibrium; what arrivals and departures see takes it from a renewal
-//! (Bertsimas and Nakazato 1995, Theorem 1).
+//! (Bertsimas and Nakazato 1995, Theorem 1). For a phase-type stream, the count in a time T has the generating
+//! function start·E exp(D(z)·T)·1, with D(z) = D₀ + z·D₁. The eigenvalues of D(z) turn that into values of T's transform.
 
 use std::rc::Rc;
 
-use super::marginal::{Marginal, Memo};
-use super::sheet::Sheet;
+use super::marginal::Marginal;
+use super::memo::Memo;
 use super::time::Time;
 use crate::dist::PhaseType;
-use crate::model::Subject;
 use crate::numerics::matrix::{Matrix, eigen, lift, ones, solve};
 use crate::numerics::series::Series;
 use crate::numerics::special::factorial;
 use crate::numerics::{Complex, inversion, moments};
-use crate::table::Metric;
 
 const FAILED: [Complex; 2] = [Complex::new(f64::NAN, 0.0); 2];
+/// Larger weights on the eigenvalues show that these are nearly repeated, and would cancel too many digits.
+const LARGEST_WEIGHT: f64 = 1e5;
 
-/// A phase-type stream: the count in a time T has the generating function start·E exp(D(z)·T)·1.
+/// Moments are read off circles around z = 1 that shrink by this factor, until two in a row agree.
+const SHRINKING: f64 = 3.0;
+const MOST_SHRINKINGS: i32 = 7;
+/// The radius of the first circle when the count is small.
+const WIDEST_RADIUS: f64 = 0.25;
+/// The points on a circle, beyond two for each moment.
+const SPARE_POINTS: usize = 12;
+/// The relative difference within which two circles agree. It is absolute for moments below `SMALL_MOMENT`.
+const AGREEMENT: f64 = 2e-8;
+const SMALL_MOMENT: f64 = 1e-3;
+
+/// One count, as it is seen at a random instant and by an arrival.
 #[derive(Clone)]
-struct Stream {
-    generator: Matrix<Complex>,
-    renewal: Matrix<Complex>,
-    /// In equilibrium, and after a renewal.
-    starts: [Matrix<Complex>; 2],
+pub(super) struct Counts {
+    /// The stream is in equilibrium.
+    pub at_random: Marginal,
+    /// The stream starts with a renewal.
+    pub at_arrival: Marginal,
 }
 
-impl Stream {
-    /// Both generating functions. `transform` is told whether its argument is the slowest mode of D(z).
-    fn pgfs(&self, z: Complex, transform: &dyn Fn(Complex, bool) -> Complex) -> [Complex; 2] {
-        let Some((values, vectors)) = eigen(&(&self.generator + &self.renewal * z)) else { return FAILED };
-        let slowest = values.iter().map(|value| value.re).fold(f64::NEG_INFINITY, f64::max);
-        let right = solve(&vectors, &ones(values.len()));
-        let shares = self.starts.each_ref().map(|start| (start * &vectors).component_mul(&right.transpose()));
-        if shares.iter().any(|share| share.norm() > 1e5) {
-            return FAILED;
+impl Counts {
+    /// From the moments of both, and a function that finds both pmfs at once. In each pair the random instant is first.
+    pub fn new(moments: [Vec<f64>; 2], pmfs: impl Fn(usize) -> Option<[Vec<f64>; 2]> + 'static) -> Self {
+        let memo = Memo::new();
+        let pmfs = Rc::new(move |length| memo.get(length, || pmfs(length)));
+        let same_pmfs = pmfs.clone();
+        let [at_random, at_arrival] = moments.map(Marginal::of_moments);
+        Self {
+            at_random: at_random.with_pmf(move |length| pmfs(length).map(|[at_random, _]| at_random)),
+            at_arrival: at_arrival.with_pmf(move |length| same_pmfs(length).map(|[_, at_arrival]| at_arrival)),
         }
-        let at_modes: Vec<Complex> = values.iter().map(|value| transform(-value, value.re == slowest)).collect();
-        shares.map(|share| share.iter().zip(&at_modes).map(|(share, value)| share * value).sum())
     }
 
-    /// Factorial moments from a circle around z = 1. There the slowest mode leaves the transform's domain, but
-    /// only its Taylor polynomial matters, and the time's moments give that whatever its tail.
-    fn moments(&self, time: &Time, rate: f64) -> [Vec<f64>; 2] {
+    /// The arrivals of a stream during `time`.
+    pub fn during(time: &Time, arrivals: &PhaseType) -> Self {
+        let stream = ArrivalProcess::new(arrivals);
+        let moments = if arrivals.order() == 1 {
+            let of_poisson = poisson_moments(time, stream.rate);
+            [of_poisson.clone(), of_poisson]
+        } else {
+            stream.moments(time)
+        };
+        let transform = time.transform.clone();
+        Self::new(moments, move |length| inversion::probabilities(&|z| stream.pgfs(z, &|s, _| transform(s)), length))
+    }
+}
+
+/// The factorial moments of a Poisson count are λᵏ·E Tᵏ.
+fn poisson_moments(time: &Time, rate: f64) -> Vec<f64> {
+    let factorial_moments: Vec<f64> =
+        time.marginal.moments.iter().zip(0..).map(|(moment, k)| moment * rate.powi(k)).collect();
+    moments::from_factorial(&factorial_moments)
+}
+
+/// The moments of a count from the Taylor coefficients of its generating function about z = 1.
+pub(super) fn moments_of_taylor_terms(terms: &[f64]) -> Vec<f64> {
+    let factorial_moments: Vec<f64> = terms.iter().enumerate().map(|(k, term)| term * factorial(k)).collect();
+    moments::from_factorial(&factorial_moments)
+}
+
+struct ArrivalProcess {
+    /// D₀ and D₁.
+    generator: Matrix<Complex>,
+    renewal: Matrix<Complex>,
+    /// The phase in equilibrium, and after a renewal.
+    starts: [Matrix<Complex>; 2],
+    rate: f64,
+}
+
+impl ArrivalProcess {
+    fn new(arrivals: &PhaseType) -> Self {
+        let equilibrium = arrivals.equilibrium();
+        Self {
+            generator: lift(&arrivals.generator),
+            renewal: lift(&arrivals.renewal()),
+            starts: [lift(&equilibrium), lift(&arrivals.start)],
+            rate: (&equilibrium * &arrivals.exit)[0],
+        }
+    }
+
+    /// Both generating functions. `transform` is told whether its argument is the slowest mode of D(z).
+    fn pgfs(&self, z: Complex, transform: &dyn Fn(Complex, bool) -> Complex) -> [Complex; 2] {
+        let Some((modes, vectors)) = eigen(&(&self.generator + &self.renewal * z)) else { return FAILED };
+        let right = solve(&vectors, &ones(modes.len()));
+        let weights = self.starts.each_ref().map(|start| (start * &vectors).component_mul(&right.transpose()));
+        if weights.iter().any(|weights| weights.norm() > LARGEST_WEIGHT) {
+            return FAILED;
+        }
+
+        let slowest = modes.iter().map(|mode| mode.re).fold(f64::NEG_INFINITY, f64::max);
+        let at_modes: Vec<Complex> = modes.iter().map(|mode| transform(-mode, mode.re == slowest)).collect();
+        weights.map(|weights| weights.iter().zip(&at_modes).map(|(weight, value)| weight * value).sum())
+    }
+
+    /// The moments of both counts. Each is NaN unless two circles agree on it.
+    fn moments(&self, time: &Time) -> [Vec<f64>; 2] {
         let known: Vec<f64> = time.marginal.moments.iter().copied().take_while(|moment| moment.is_finite()).collect();
-        let (series, order) = (Series::of_transform(&known), known.len() - 1);
-        let transform = |s: Complex, slowest: bool| match slowest {
-            true => series.0.iter().rev().fold(Complex::ZERO, |sum, term| sum * s + term),
-            false => (time.transform)(s),
-        };
-        let at = |radius: f64| {
-            let terms = inversion::taylor(&|z| self.pgfs(z, &transform), (1.0, radius), 2 * order + 12, order + 1)?;
-            Some(terms.map(|terms| {
-                moments::from_factorial(
-                    &terms.iter().enumerate().map(|(k, term)| term * factorial(k)).collect::<Vec<_>>(),
-                )
-            }))
-        };
-        let widest = 0.25 / (1.0 + rate * known[order].powf(1.0 / order.max(1) as f64) / 2.0);
-        let mut best = [vec![f64::NAN; order + 1], vec![f64::NAN; order + 1]];
-        let mut wider = at(widest);
-        for step in 1..=7 {
-            let narrower = at(widest / 3f64.powi(step));
-            for (best, (wider, narrower)) in best.iter_mut().zip(wider.iter().flatten().zip(narrower.iter().flatten()))
-            {
-                for k in (0..=order).filter(|&k| (wider[k] - narrower[k]).abs() <= 2e-8 * narrower[k].abs().max(1e-3)) {
-                    best[k] = if best[k].is_nan() { narrower[k] } else { best[k] };
+        let order = known.len() - 1;
+        let series = Series::of_transform(&known);
+        let typical_time = known[order].powf(1.0 / order.max(1) as f64);
+        let widest = WIDEST_RADIUS / (1.0 + self.rate * typical_time / 2.0);
+
+        let mut agreed = [vec![f64::NAN; order + 1], vec![f64::NAN; order + 1]];
+        let mut wider = self.moments_on_circle(time, &series, widest);
+        for shrinkings in 1..=MOST_SHRINKINGS {
+            let narrower = self.moments_on_circle(time, &series, widest / SHRINKING.powi(shrinkings));
+            if let (Some(wider), Some(narrower)) = (&wider, &narrower) {
+                for (start, agreed) in agreed.iter_mut().enumerate() {
+                    fill_where_close(agreed, &wider[start], &narrower[start]);
                 }
             }
-            if best.iter().flatten().all(|moment| moment.is_finite()) {
+            if agreed.iter().flatten().all(|moment| moment.is_finite()) {
                 break;
             }
             wider = narrower;
         }
-        best[0].iter_mut().zip([1.0, rate * time.marginal.mean()]).for_each(|(moment, exact)| *moment = exact);
-        best
+
+        // In equilibrium the mean is known exactly, by Little's law.
+        let [at_random, _] = &mut agreed;
+        at_random[0] = 1.0;
+        if order > 0 {
+            at_random[1] = self.rate * time.marginal.mean();
+        }
+        agreed
+    }
+
+    /// Around z = 1 the slowest mode leaves the transform's domain. But only its Taylor polynomial `series` matters,
+    /// and the time's moments give that whatever its tail.
+    fn moments_on_circle(&self, time: &Time, series: &Series, radius: f64) -> Option<[Vec<f64>; 2]> {
+        let Series(coefficients) = series;
+        let polynomial = |s: Complex| coefficients.iter().rev().fold(Complex::ZERO, |sum, term| sum * s + term);
+        let transform = |s, is_slowest| if is_slowest { polynomial(s) } else { (time.transform)(s) };
+
+        let order = coefficients.len() - 1;
+        let points = 2 * order + SPARE_POINTS;
+        let terms = inversion::taylor(&|z| self.pgfs(z, &transform), (1.0, radius), points, order + 1)?;
+        Some(terms.map(|terms| moments_of_taylor_terms(&terms)))
     }
 }
 
-/// The count of a stream during `time`, from equilibrium and from a renewal.
-pub(super) fn during(time: &Time, arrivals: &PhaseType) -> [Marginal; 2] {
-    let equilibrium = arrivals.equilibrium();
-    let rate = (&equilibrium * &arrivals.exit)[0];
-    let stream = Stream {
-        generator: lift(&arrivals.generator),
-        renewal: lift(&arrivals.renewal()),
-        starts: [lift(&equilibrium), lift(&arrivals.start)],
-    };
-    let all = match arrivals.order() {
-        1 => [0, 1].map(|_| {
-            moments::from_factorial(
-                &time.marginal.moments.iter().zip(0..).map(|(moment, k)| moment * rate.powi(k)).collect::<Vec<_>>(),
-            )
-        }),
-        _ => stream.moments(time, rate),
-    };
-    let (transform, memo) = (time.transform.clone(), Memo::new());
-    let pmfs = Rc::new(move |length: usize| {
-        memo.get(length, || inversion::probabilities(&|z| stream.pgfs(z, &|s, _| transform(s)), length))
-    });
-    [0, 1].map(|start| {
-        let pmfs = pmfs.clone();
-        Marginal::of_moments(all[start].clone()).with_pmf(move |length| pmfs(length).map(|pmfs| pmfs[start].clone()))
-    })
-}
-
-impl Sheet<'_> {
-    /// The counts of a class that is served in its order of arrival: Q from its wait, the rest from its sojourn.
-    pub(super) fn put_counts(
-        &mut self,
-        class: Option<usize>,
-        wait: Option<&Time>,
-        sojourn: &Time,
-        arrivals: &PhaseType,
-    ) {
-        let subject = |metric| Subject::of(metric).for_class(class);
-        if let Some(wait) = wait.filter(|_| self.wants(subject(Metric::Q))) {
-            self.put(subject(Metric::Q), &during(wait, arrivals)[0]);
+fn fill_where_close(agreed: &mut [f64], wider: &[f64], narrower: &[f64]) {
+    for (k, moment) in agreed.iter_mut().enumerate() {
+        let close = (wider[k] - narrower[k]).abs() <= AGREEMENT * narrower[k].abs().max(SMALL_MOMENT);
+        if close && moment.is_nan() {
+            *moment = narrower[k];
         }
-        if [Metric::L, Metric::LArrival, Metric::LDeparture].into_iter().any(|metric| self.wants(subject(metric))) {
-            let [present, seen] = during(sojourn, arrivals);
-            self.put(subject(Metric::L), &present);
-            self.put_seen(class, &seen);
-        }
-    }
-
-    /// What arrivals find and departures leave, which have one law since both come one at a time.
-    pub(super) fn put_seen(&mut self, class: Option<usize>, seen: &Marginal) {
-        [Metric::LArrival, Metric::LDeparture]
-            .into_iter()
-            .for_each(|metric| self.put(Subject::of(metric).for_class(class), seen));
     }
 }

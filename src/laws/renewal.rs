@@ -1,29 +1,22 @@
 //! Counts of a renewal process in a fixed time: the kernels Ke and Ko of Bertsimas and Mourtzinou (1995).
+//!
+//! With α(s) the transform of a gap, the n-th arrival after a renewal comes at a time with the transform α(s)ⁿ. From
+//! equilibrium the first gap is a residual one, with the transform (1 − α(s)) / (s·E A).
 
+use super::counts::Counts;
 use super::marginal::{Marginal, pmf_of_tail};
-use super::time::Roughness;
+use super::roughness::{Jumps, Roughness};
 use crate::dist::Dist;
 use crate::numerics::inversion::FINE;
 use crate::numerics::{Complex, lattice, matrix};
 
-/// Inverts `of_gap`(α(s), s), a feature of the count from equilibrium or from a renewal. With `open`, an arrival
-/// exactly at `time` is left out.
-fn invert(
-    gap: &Dist,
-    from_renewal: bool,
-    open: bool,
-    time: f64,
-    of_gap: &dyn Fn(Complex, Complex) -> Complex,
-) -> Option<f64> {
-    let roughness = Roughness::of_sum([gap].into_iter());
-    let transform = |s| of_gap(gap.transform(s), s);
-    match roughness.jumps {
-        Some((step, true)) if from_renewal && open => {
-            roughness.invert(&transform, time - step / 2.0 * f64::from(lattice::multiple(time, step).is_some()), FINE)
-        }
-        _ if from_renewal => roughness.invert(&transform, time, FINE),
-        _ => Roughness { jumps: None, ..roughness }.invert(&transform, time, FINE),
-    }
+/// A pmf ends where less than this is left, which is under the error of the inversion.
+const NEGLIGIBLE_TAIL: f64 = 1e-8;
+
+#[derive(Clone, Copy)]
+enum Start {
+    Equilibrium,
+    Renewal,
 }
 
 /// E z^N for the arrivals in (0, `time`], from equilibrium and from a renewal.
@@ -35,9 +28,14 @@ pub(crate) fn kernels(gap: &Dist, z: f64, time: f64) -> Option<(f64, f64)> {
     if time == 0.0 {
         return Some((1.0, 1.0));
     }
-    let ordinary = |alpha: Complex, s: Complex| (1.0 - alpha) / (s * (1.0 - z * alpha));
-    let equilibrium = |alpha: Complex, s: Complex| (1.0 - (1.0 - z) / gap.mean() * ordinary(alpha, s)) / s;
-    invert(gap, false, false, time, &equilibrium).zip(invert(gap, true, false, time, &ordinary))
+    let ordinary = |s: Complex| {
+        let alpha = gap.transform(s);
+        (1.0 - alpha) / (s * (1.0 - z * alpha))
+    };
+    let equilibrium = |s: Complex| (1.0 - (1.0 - z) / gap.mean() * ordinary(s)) / s;
+    let from_equilibrium = roughness(gap, Start::Equilibrium).invert(&equilibrium, time, FINE)?;
+    let from_renewal = roughness(gap, Start::Renewal).invert(&ordinary, time, FINE)?;
+    Some((from_equilibrium, from_renewal))
 }
 
 /// The same two by Proposition 1, which needs only the rate and the scv.
@@ -47,23 +45,53 @@ pub(crate) fn asymptotic_kernels(gap: &Dist, z: f64, time: f64) -> (f64, f64) {
     (equilibrium, share * equilibrium)
 }
 
-/// The arrivals before `time`, from equilibrium and from a renewal.
-pub(super) fn counts_before(gap: &Dist, time: f64, order: usize) -> Option<[Marginal; 2]> {
+/// The arrivals before `time`. One exactly at `time` is left out.
+pub(super) fn counts_before(gap: &Dist, time: f64, order: usize) -> Option<Counts> {
     if let Some(fixed) = gap.fixed() {
-        let ratio = lattice::multiple(time, fixed).unwrap_or(time / fixed);
-        let between = |count: f64| [vec![0.0; count as usize], vec![1.0 - count.fract(), count.fract()]].concat();
-        return Some([ratio, ratio.ceil() - 1.0].map(|count| Marginal::of_pmf(between(count), order)));
+        let gaps = lattice::multiple(time, fixed).unwrap_or(time / fixed);
+        return Some(Counts { at_random: rounded(gaps, order), at_arrival: rounded(gaps.ceil() - 1.0, order) });
     }
-    let count = |from_renewal: bool| {
-        let mut tail = Vec::new();
-        while tail.last().is_none_or(|&last| last > 1e-8) {
-            let first =
-                |alpha: Complex, s: Complex| if from_renewal { alpha } else { (1.0 - alpha) / (s * gap.mean()) };
-            tail.push(invert(gap, from_renewal, true, time, &|alpha, s| {
-                first(alpha, s) * alpha.powu(tail.len() as u32) / s
-            })?);
-        }
-        Some(Marginal::of_pmf(pmf_of_tail(tail), order))
+    let at_random = count_before(gap, Start::Equilibrium, time, order)?;
+    let at_arrival = count_before(gap, Start::Renewal, time, order)?;
+    Some(Counts { at_random, at_arrival })
+}
+
+/// The count with this mean that takes only the two nearest whole values.
+fn rounded(mean: f64, order: usize) -> Marginal {
+    let mut pmf = vec![0.0; mean as usize];
+    pmf.extend([1.0 - mean.fract(), mean.fract()]);
+    Marginal::of_pmf(pmf, order)
+}
+
+/// P(N ≥ n) is the cdf of the time of the n-th arrival.
+fn count_before(gap: &Dist, start: Start, time: f64, order: usize) -> Option<Marginal> {
+    let roughness = roughness(gap, start);
+    let just_before = match roughness.jumps {
+        Some(Jumps { step, flat_between: true }) if lattice::multiple(time, step).is_some() => time - step / 2.0,
+        _ => time,
     };
-    Some([count(false)?, count(true)?])
+
+    let mut tail = Vec::new();
+    while tail.last().is_none_or(|&last| last > NEGLIGIBLE_TAIL) {
+        let later_gaps = tail.len() as u32;
+        let arrived = |s: Complex| {
+            let alpha = gap.transform(s);
+            let first_gap = match start {
+                Start::Equilibrium => (1.0 - alpha) / (s * gap.mean()),
+                Start::Renewal => alpha,
+            };
+            first_gap * alpha.powu(later_gaps) / s
+        };
+        tail.push(roughness.invert(&arrived, just_before, FINE)?);
+    }
+    Some(Marginal::of_pmf(pmf_of_tail(tail), order))
+}
+
+/// A residual gap has a density, so from equilibrium nothing jumps.
+fn roughness(gap: &Dist, start: Start) -> Roughness {
+    let of_gaps = Roughness::of_sum([gap]);
+    match start {
+        Start::Equilibrium => Roughness { jumps: None, ..of_gaps },
+        Start::Renewal => of_gaps,
+    }
 }

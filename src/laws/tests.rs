@@ -1,69 +1,175 @@
-//! The exact solvers against each other, and against closed forms where the numerics are hardest.
+//! The laws together: the gate before each, the exact solvers against each other, and against closed forms where the
+//! numerics are hardest.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::slice;
 
-use super::{Grids, solve_with};
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::TestRunner;
+
+use super::registry::Registry;
+use super::solution::Grids;
+use super::testing::{SolvedAlone, class, erlang, exponential};
+use super::writer::Overlap;
+use super::{steady, transient};
 use crate::control::Control;
-use crate::model::{Key, Statistic, Subject};
+use crate::model::{Feature, Key, Model, Statistic, Subject};
 use crate::table::{Kind, Metric};
-use crate::testing::{Random, model};
+use crate::testing::strategies::{Shape, any_shape, phase_type_shape, seeded};
+use crate::testing::{model, model_over_time_with, model_with};
 
 const OBSERVE: &str = "[observe]\npmf_to = 3\ncdf_at = [0, 1.3]\nmoments = 3\n";
 
+/// Gives the methods that gave rows for some model, so that the caller can tell that not all is declined.
+fn assert_undeclared_features_are_named(
+    registry: Registry,
+    model_with: fn(Feature) -> Model,
+) -> BTreeSet<&'static str> {
+    let mut used = BTreeSet::new();
+    for law in registry.laws {
+        let mut alone = registry;
+        alone.laws = slice::from_ref(law);
+        let declared = law.covers.union(registry.shared);
+        let mut undeclared = 0;
+
+        for &feature in Feature::ALL {
+            let model = model_with(feature);
+            assert!(model.features().has(feature), "the model for {feature:?} lacks it");
+            let solved = SolvedAlone::new(alone, &model);
+            let names_it = solved.declined().is_some_and(|reason| {
+                reason.starts_with("it does not cover") && named_features(reason).contains(&feature.name())
+            });
+            assert_eq!(names_it, !declared.has(feature), "{}, {feature:?}: {:?}", law.method, solved.declined());
+
+            undeclared += usize::from(names_it);
+            if solved.declined().is_none() {
+                used.insert(law.method);
+            }
+        }
+        assert!(undeclared > 0, "{} claims every feature", law.method);
+    }
+    used
+}
+
+/// The names in "it does not cover a, b or c".
+fn named_features(reason: &str) -> Vec<&str> {
+    let list = reason.trim_start_matches("it does not cover ");
+    list.split(", ").flat_map(|part| part.split(" or ")).collect()
+}
+
+fn methods_but(registry: Registry, left_out: &[&str]) -> BTreeSet<&'static str> {
+    registry.laws.iter().map(|law| law.method).filter(|method| !left_out.contains(method)).collect()
+}
+
+#[test]
+fn a_steady_law_declines_by_name_just_the_features_that_it_has_not_declared() {
+    let used = assert_undeclared_features_are_named(steady::REGISTRY, model_with);
+    // No model of one feature has several servers with a fixed service time, or priority with repeats.
+    assert_eq!(used, methods_but(steady::REGISTRY, &["ph-d-s", "priority-repeat"]));
+}
+
+#[test]
+fn a_transient_law_declines_by_name_just_the_features_that_it_has_not_declared() {
+    let used = assert_undeclared_features_are_named(transient::REGISTRY, model_over_time_with);
+    assert_eq!(used, methods_but(transient::REGISTRY, &[]));
+}
+
+/// What one solver gives for a row.
+#[derive(Debug)]
+struct Exact {
+    method: &'static str,
+    value: f64,
+}
+
 /// Every solver's exact value of each row.
-fn exact_values(text: &str) -> BTreeMap<Key, Vec<(&'static str, f64)>> {
-    let mut values: BTreeMap<Key, Vec<_>> = BTreeMap::new();
-    for answer in solve_with(&model(text), &Grids::new(), &Control::default(), true).answers {
-        for (key, value) in answer.rows.into_iter().filter(|row| row.1.kind == Kind::Exact) {
-            values.entry(key).or_default().push((answer.method, value.value));
+fn exact_values(scenario: &str) -> BTreeMap<Key, Vec<Exact>> {
+    let model = model(scenario);
+    let registry = if model.is_transient() { transient::REGISTRY } else { steady::REGISTRY };
+    let solution = registry.solve(&model, &Grids::new(), &Control::default(), Overlap::Wanted);
+
+    let mut values: BTreeMap<Key, Vec<Exact>> = BTreeMap::new();
+    for answer in solution.answers {
+        for (key, row) in answer.rows {
+            if row.kind == Kind::Exact {
+                values.entry(key).or_default().push(Exact { method: answer.method, value: row.value });
+            }
         }
     }
     values
 }
 
-/// Gives the solvers that were compared with another.
-fn assert_solvers_agree(text: &str, tolerance: f64) -> BTreeSet<&'static str> {
-    let mut compared = BTreeSet::new();
-    for (key, values) in exact_values(text).into_iter().filter(|row| row.1.len() > 1) {
-        let first = values[0].1;
-        let agree = values.iter().all(|other| (other.1 - first).abs() <= tolerance * first.abs().max(1.0));
-        assert!(agree, "{key:?}: {values:?}\n{text}");
-        compared.extend(values.iter().map(|value| value.0));
+/// Solves `cases` of the `systems`, and gives the solvers that were compared with another.
+fn assert_solvers_agree(systems: impl Strategy<Value = String>, cases: u32, tolerance: f64) -> BTreeSet<&'static str> {
+    let compared = RefCell::new(BTreeSet::new());
+    let agree = |system: String| {
+        let values = exact_values(&format!("{OBSERVE}{system}"));
+        for (key, values) in values.iter().filter(|(_, values)| values.len() > 1) {
+            let first = values[0].value;
+            let is_near = |other: &Exact| (other.value - first).abs() <= tolerance * first.abs().max(1.0);
+            prop_assert!(values.iter().all(is_near), "{key:?}: {values:?}");
+            compared.borrow_mut().extend(values.iter().map(|exact| exact.method));
+        }
+        Ok(())
+    };
+    if let Err(failure) = TestRunner::new(seeded(cases)).run(&systems, agree) {
+        panic!("{failure}");
     }
-    compared
+    compared.into_inner()
 }
 
-fn class(arrival: &str, service: &str) -> String {
-    format!("[[class]]\narrival = {arrival}\nservice = {service}\n")
+/// The mean gap for a load from 0.2 to 0.9, with a mean service of 1.
+fn mean_gap() -> impl Strategy<Value = f64> {
+    (0.2..0.9).prop_map(|load: f64| 1.0 / load)
 }
 
-fn exponential(mean: f64) -> String {
-    format!("{{ dist = 'exponential', mean = {mean:e} }}")
+fn one_class(service: impl Strategy<Value = Shape>) -> impl Strategy<Value = String> {
+    (mean_gap(), phase_type_shape(), service)
+        .prop_map(|(gap, arrival, service)| class(&arrival.with_mean(gap), &service.with_mean(1.0)))
+}
+
+fn two_poisson_classes(station: &'static str) -> impl Strategy<Value = String> {
+    (mean_gap(), [any_shape(), any_shape()]).prop_map(move |(gap, services)| {
+        services.map(|service| class(&exponential(2.0 * gap), &service.with_mean(1.0))).concat() + station
+    })
+}
+
+fn with_vacations() -> impl Strategy<Value = String> {
+    (mean_gap(), any_shape(), any_shape()).prop_map(|(gap, service, vacation)| {
+        class(&exponential(gap), &service.with_mean(1.0)) + "[station]\nvacation = " + &vacation.with_mean(0.5)
+    })
+}
+
+fn with_preemption() -> impl Strategy<Value = String> {
+    (mean_gap(), phase_type_shape(), select(&["resume", "repeat-different"][..])).prop_map(
+        |(gap, arrival, preemption)| {
+            class(&arrival.with_mean(2.0 * gap), &exponential(1.0)).repeat(2) + &preemptive_priority(preemption)
+        },
+    )
+}
+
+fn preemptive_priority(preemption: &str) -> String {
+    format!("[station]\ndiscipline = 'priority'\npreemption = '{preemption}'")
 }
 
 #[test]
 fn steady_solvers_that_overlap_agree() {
-    let (mut random, mut compared) = (Random::new(1), BTreeSet::new());
-    for index in 0..42 {
-        let gap = 1.0 / random.between(0.2, 0.9);
-        let (renewal, poisson) = (random.phase_type(gap), exponential(gap));
-        let two_classes =
-            |random: &mut Random| [0, 1].map(|_| class(&exponential(2.0 * gap), &random.law(1.0))).concat();
-        let system = match index % 7 {
-            0 => class(&renewal, &random.phase_type(1.0)),
-            1 => class(&renewal, &exponential(1.0)),
-            2 => class(&renewal, &random.law(1.0)),
-            3 => two_classes(&mut random),
-            4 => two_classes(&mut random) + "[station]\ndiscipline = 'priority'",
-            5 => class(&poisson, &random.law(1.0)) + "[station]\nvacation = " + &random.law(0.5),
-            _ => {
-                let preemption = random.pick(&["resume", "repeat-different"]);
-                class(&random.phase_type(2.0 * gap), &exponential(1.0)).repeat(2)
-                    + &format!("[station]\ndiscipline = 'priority'\npreemption = '{preemption}'")
-            }
-        };
-        // Each may be off by 1e-6.
-        compared.extend(assert_solvers_agree(&format!("{OBSERVE}{system}"), 2e-6));
+    const CASES_OF_EACH: u32 = 6;
+    // Each solver may be off by 1e-6.
+    const TOLERANCE: f64 = 2e-6;
+    let families = [
+        one_class(phase_type_shape()).boxed(),
+        one_class(Just(Shape::Named("'exponential'"))).boxed(),
+        one_class(any_shape()).boxed(),
+        two_poisson_classes("").boxed(),
+        two_poisson_classes("[station]\ndiscipline = 'priority'").boxed(),
+        with_vacations().boxed(),
+        with_preemption().boxed(),
+    ];
+    let mut compared = BTreeSet::new();
+    for systems in families {
+        compared.extend(assert_solvers_agree(systems, CASES_OF_EACH, TOLERANCE));
     }
     for method in ["gi-ph-1", "ph-g-1", "lindley-grid", "multiclass-fifo", "priority", "vacation"] {
         assert!(compared.contains(method), "{method} is not among {compared:?}");
@@ -72,123 +178,156 @@ fn steady_solvers_that_overlap_agree() {
 
 #[test]
 fn transient_solvers_that_overlap_agree() {
-    let (mut random, mut compared) = (Random::new(2), BTreeSet::new());
-    for _ in 0..4 {
-        let rates = [0, 1].map(|_| random.between(0.2, 1.5));
+    let systems = ([0.2..1.5, 0.2..1.5], phase_type_shape(), 0..3).prop_map(|(rates, service, initial)| {
         let arrival = format!("{{ dist = 'exponential', rate = {{ times = [0, 2], values = {rates:?} }} }}");
-        let system = class(&arrival, &random.phase_type(1.0));
-        let text = format!("{OBSERVE}{system}initial = {}\n[run]\ntimes = [1, 4]", random.below(3));
-        // The lattice promises 2e-5, and the chain is far closer.
-        compared.extend(assert_solvers_agree(&text, 2e-5));
-    }
+        class(&arrival, &service.with_mean(1.0)) + &format!("initial = {initial}\n[run]\ntimes = [1, 4]")
+    });
+    // The lattice promises 2e-5, and the chain is far closer.
+    let compared = assert_solvers_agree(systems, 4, 2e-5);
     assert!(compared.contains("phase-chain") && compared.contains("workload-lattice"), "{compared:?}");
 }
 
-/// Systems that are the same in law, though different solvers answer them.
+/// The two systems are the same in law, though different solvers answer them.
+#[track_caller]
+fn assert_same_answer(metric: Metric, one: &str, other: &str) {
+    let one = exact_values(&format!("{OBSERVE}{one}"));
+    let other = exact_values(&format!("{OBSERVE}{other}"));
+    let mut shared = 0;
+    for (key, own) in one.iter().filter(|((subject, _), _)| subject.metric == metric) {
+        let Some(theirs) = other.get(key) else { continue };
+        let difference = (own[0].value - theirs[0].value).abs();
+        assert!(difference <= 2e-6 * own[0].value.max(1.0), "{key:?}: {own:?}, {theirs:?}");
+        shared += 1;
+    }
+    assert!(shared >= 2, "{metric}: {shared} rows in common");
+}
+
 #[test]
-fn a_system_written_in_two_ways_has_one_answer() {
-    let (poisson, erlang) = (exponential(2.5), "{ dist = 'erlang', k = 2, mean = 1 }");
-    let priority = |preemption: &str| {
-        class("{ dist = 'erlang', k = 2, mean = 3 }", &exponential(1.0)).repeat(2)
-            + &format!("[station]\ndiscipline = 'priority'\npreemption = '{preemption}'")
-    };
-    let over_time = |station: &str| class(&exponential(1.25), &exponential(1.0)) + "[run]\ntimes = [3]\n" + station;
+fn two_like_poisson_classes_wait_as_one() {
+    let service = erlang(2, 1.0);
+    assert_same_answer(Metric::W, &class(&exponential(2.5), &service).repeat(2), &class(&exponential(1.25), &service));
+}
+
+#[test]
+fn an_exponential_service_may_as_well_start_afresh() {
+    let classes = class(&erlang(2, 3.0), &exponential(1.0)).repeat(2);
+    let under = |preemption| classes.clone() + &preemptive_priority(preemption);
+    assert_same_answer(Metric::S, &under("resume"), &under("repeat-different"));
+}
+
+#[test]
+fn the_order_of_exponential_services_does_not_change_the_number_present() {
+    let in_order = class(&exponential(1.25), &exponential(1.0)) + "[run]\ntimes = [3]\n";
+    let last_first = in_order.clone() + "[station]\ndiscipline = 'lcfs'\npreemption = 'resume'";
+    assert_same_answer(Metric::L, &in_order, &last_first);
+}
+
+#[test]
+fn a_key_that_changes_nothing_changes_no_answer() {
+    let one_class = class(&erlang(2, 2.0), "1");
+    let two_classes = class(&exponential(4.0), "1").repeat(2) + "[station]\ndiscipline = 'priority'\n";
     let pairs = [
-        (Metric::W, class(&poisson, erlang).repeat(2), class(&exponential(1.25), erlang)),
-        (Metric::S, priority("resume"), priority("repeat-different")),
-        (Metric::L, over_time(""), over_time("[station]\ndiscipline = 'lcfs'\npreemption = 'resume'")),
+        (&one_class, preemptive_priority("repeat-identical")),
+        (&one_class, "[station]\ndiscipline = 'polling'\nvisit = 'gated'".into()),
+        (&two_classes, "vacation = 0".into()),
     ];
-    for (metric, one, other) in pairs {
-        let [one, other] = [one, other].map(|system| exact_values(&format!("{OBSERVE}{system}")));
-        let mut shared = 0;
-        for (key, values) in one.iter().filter(|(key, _)| key.0.metric == metric && other.contains_key(key)) {
-            let (own, theirs) = (values[0].1, other[key][0].1);
-            assert!((own - theirs).abs() <= 2e-6 * own.max(1.0), "{key:?}: {values:?}, {:?}", other[key]);
-            shared += 1;
-        }
-        assert!(shared >= 2, "{metric}: {shared} rows in common");
+    for (plain, keys) in pairs {
+        let rows = |scenario: &str| format!("{:?}", exact_values(scenario));
+        assert!(!exact_values(plain).is_empty());
+        assert_eq!(rows(&format!("{plain}{keys}")), rows(plain));
     }
 }
 
-fn assert_exact(text: &str, rows: &[(Metric, Statistic, f64)]) {
-    let values = exact_values(text);
-    for &(metric, statistic, right) in rows {
-        let found = values.get(&(Subject::of(metric), statistic));
-        let holds = found.is_some_and(|found| found.iter().all(|value| (value.1 / right - 1.0).abs() <= 1e-6));
-        assert!(holds, "{metric} {statistic:?} is {right}, not {found:?}\n{text}");
-    }
+/// Every solver that gives a row must be within a relative 1e-6.
+#[track_caller]
+fn assert_exact(values: &BTreeMap<Key, Vec<Exact>>, metric: Metric, statistic: Statistic, right: f64) {
+    let found = values.get(&(Subject::of(metric), statistic));
+    let holds = found.is_some_and(|found| found.iter().all(|exact| (exact.value / right - 1.0).abs() <= 1e-6));
+    assert!(holds, "{metric} {statistic:?} is {right}, not {found:?}");
 }
 
-/// Cobham's formula, for more classes than the solver of whole distributions takes.
-#[test]
-fn many_poisson_classes_keep_their_mean_waits() {
-    const CLASSES: usize = 60;
-    let share = 0.75 / CLASSES as f64;
-    let classes = class(&exponential(1.0 / share), &exponential(1.0)).repeat(CLASSES);
-    let values = exact_values(&(classes + "[station]\ndiscipline = 'priority'"));
-    for rank in [0, 40, CLASSES - 1] {
-        let right = 0.75 / ((1.0 - share * rank as f64) * (1.0 - share * (rank + 1) as f64));
-        let found = values[&(Subject::of(Metric::W).for_class(Some(rank)), Statistic::Mean)][0].1;
-        assert!((found / right - 1.0).abs() <= 1e-9, "class {rank}: {found}, not {right}");
-    }
-}
-
-const LOAD: f64 = 0.98;
+const HIGH_LOAD: f64 = 0.98;
 const UNITS: [f64; 3] = [1e-6, 1.0, 1e6];
 
-/// A law of mean 1 as a mixture of Erlang laws: (probability, stages, rate of a stage).
-type Mixture = Vec<(f64, i32, f64)>;
+/// A law of mean 1 that is very regular or very variable, with its parts as a mixture of Erlang laws.
+struct HardLaw {
+    keys: &'static str,
+    parts: Vec<ErlangPart>,
+}
 
-fn hard_laws() -> [(&'static str, Mixture); 2] {
-    let first = 0.5 * (1.0 + (19.0f64 / 21.0).sqrt());
-    [
-        ("dist = 'erlang', k = 16", vec![(1.0, 16, 16.0)]),
-        ("dist = 'hyperexponential', scv = 20", [first, 1.0 - first].map(|share| (share, 1, 2.0 * share)).to_vec()),
-    ]
+struct ErlangPart {
+    probability: f64,
+    stages: i32,
+    stage_rate: f64,
+}
+
+impl HardLaw {
+    fn all() -> [Self; 2] {
+        let erlang = ErlangPart { probability: 1.0, stages: 16, stage_rate: 16.0 };
+        let balanced = |probability| ErlangPart { probability, stages: 1, stage_rate: 2.0 * probability };
+        let likelier = 0.5 * (1.0 + (19.0f64 / 21.0).sqrt());
+        [
+            Self { keys: "dist = 'erlang', k = 16", parts: vec![erlang] },
+            Self {
+                keys: "dist = 'hyperexponential', scv = 20",
+                parts: vec![balanced(likelier), balanced(1.0 - likelier)],
+            },
+        ]
+    }
+
+    fn with_mean(&self, mean: f64) -> String {
+        format!("{{ {}, mean = {mean:e} }}", self.keys)
+    }
+
+    fn moment(&self, order: i32) -> f64 {
+        let of_part = |part: &ErlangPart| -> f64 {
+            (part.stages..part.stages + order).map(|factor| f64::from(factor) / part.stage_rate).product()
+        };
+        self.parts.iter().map(|part| part.probability * of_part(part)).sum()
+    }
+
+    fn transform(&self, s: f64) -> f64 {
+        let of_part = |part: &ErlangPart| (part.stage_rate / (part.stage_rate + s)).powi(part.stages);
+        self.parts.iter().map(|part| part.probability * of_part(part)).sum()
+    }
 }
 
 #[test]
 fn hard_service_laws_match_pollaczek_and_khinchine() {
-    for (law, mixture) in hard_laws() {
-        let moment = |order: i32| -> f64 {
-            let of_part = |&(share, stages, rate): &(f64, i32, f64)| {
-                share * (stages..stages + order).map(|factor| f64::from(factor) / rate).product::<f64>()
-            };
-            mixture.iter().map(of_part).sum()
-        };
-        let wait = LOAD * moment(2) / (2.0 * (1.0 - LOAD));
-        let variance = wait * wait + LOAD * moment(3) / (3.0 * (1.0 - LOAD));
+    const LOAD: f64 = HIGH_LOAD;
+    for service in HardLaw::all() {
+        let wait = LOAD * service.moment(2) / (2.0 * (1.0 - LOAD));
+        let variance = wait * wait + LOAD * service.moment(3) / (3.0 * (1.0 - LOAD));
         for unit in UNITS {
-            let system = class(&exponential(unit / LOAD), &format!("{{ {law}, mean = {unit:e} }}"));
-            let rows = [
-                (Metric::W, Statistic::Mean, wait * unit),
-                (Metric::W, Statistic::Variance, variance * unit * unit),
-                (Metric::Q, Statistic::Variance, LOAD * wait + LOAD * LOAD * variance),
-                (Metric::L, Statistic::Pmf(0), 1.0 - LOAD),
-            ];
-            assert_exact(&format!("[observe]\nmetrics = ['W', 'L', 'Q']\npmf_to = 0\n{system}"), &rows);
+            let system = class(&exponential(unit / LOAD), &service.with_mean(unit));
+            let values = exact_values(&format!("[observe]\nmetrics = ['W', 'L', 'Q']\npmf_to = 0\n{system}"));
+
+            assert_exact(&values, Metric::W, Statistic::Mean, wait * unit);
+            assert_exact(&values, Metric::W, Statistic::Variance, variance * unit * unit);
+            assert_exact(&values, Metric::Q, Statistic::Variance, LOAD * wait + LOAD * LOAD * variance);
+            assert_exact(&values, Metric::L, Statistic::Pmf(0), 1.0 - LOAD);
         }
     }
 }
 
 #[test]
 fn hard_arrival_laws_match_the_geometric_solution() {
-    for (law, mixture) in hard_laws() {
-        let transform = |s: f64| -> f64 {
-            mixture.iter().map(|&(share, stages, rate)| share * (rate / (rate + s / LOAD)).powi(stages)).sum()
-        };
+    const LOAD: f64 = HIGH_LOAD;
+    for gap in HardLaw::all() {
         // The chance of waiting in GI/M/1 is the least root of σ = α(1 − σ).
-        let root = (0..100_000).fold(0.0, |root, _| transform(1.0 - root));
+        let mut root = 0.0;
+        for _ in 0..100_000 {
+            root = gap.transform((1.0 - root) / LOAD);
+        }
         for unit in UNITS {
-            let system = class(&format!("{{ {law}, mean = {:e} }}", unit / LOAD), &exponential(unit));
+            let system = class(&gap.with_mean(unit / LOAD), &exponential(unit));
             let observe = format!("metrics = ['W', 'L']\npmf_to = 2\ncdf_at = [{:e}]\nquantiles = [0.99]", 50.0 * unit);
-            let rows = [
-                (Metric::W, Statistic::Mean, unit * root / (1.0 - root)),
-                (Metric::W, Statistic::Cdf(0), 1.0 - root * (-50.0 * (1.0 - root)).exp()),
-                (Metric::W, Statistic::Quantile(0), unit * (root / 0.01).ln() / (1.0 - root)),
-                (Metric::L, Statistic::Pmf(2), LOAD * (1.0 - root) * root),
-            ];
-            assert_exact(&format!("[observe]\n{observe}\n{system}"), &rows);
+            let values = exact_values(&format!("[observe]\n{observe}\n{system}"));
+
+            assert_exact(&values, Metric::W, Statistic::Mean, unit * root / (1.0 - root));
+            assert_exact(&values, Metric::W, Statistic::Cdf(0), 1.0 - root * (-50.0 * (1.0 - root)).exp());
+            assert_exact(&values, Metric::W, Statistic::Quantile(0), unit * (root / 0.01).ln() / (1.0 - root));
+            assert_exact(&values, Metric::L, Statistic::Pmf(2), LOAD * (1.0 - root) * root);
         }
     }
 }

@@ -1,49 +1,16 @@
-//! A time known by its Laplace transform.
+//! A time known by its Laplace transform, whose cdf is found by inversion.
 
 use std::rc::Rc;
 
-use super::marginal::{Marginal, Memo};
+use super::marginal::{Marginal, TIME_ROUNDING, has_few_atoms};
+use super::memo::Memo;
+use super::roughness::Roughness;
 use crate::dist::Dist;
 use crate::numerics::matrix::{self, Matrix, divide, lift, shifted};
 use crate::numerics::special::factorial;
-use crate::numerics::{Complex, inversion, lattice, moments};
+use crate::numerics::{Complex, moments};
 
 type Transform = dyn Fn(Complex) -> Complex;
-
-/// Where a cdf is not smooth, beyond its atom at 0.
-#[derive(Clone, Copy)]
-pub(super) struct Roughness {
-    /// The spacing of its ripple.
-    pub ripple: f64,
-    /// It may jump at the multiples of this, and, if so marked, rises nowhere else.
-    pub jumps: Option<(f64, bool)>,
-}
-
-impl Roughness {
-    /// Of a wait for services with these laws: it has kinks, but no jumps.
-    pub fn of<'a>(laws: impl IntoIterator<Item = &'a Dist>) -> Self {
-        Self { ripple: laws.into_iter().map(Dist::ripple).fold(f64::INFINITY, f64::min), jumps: None }
-    }
-
-    /// Of a sum of whole services.
-    pub fn of_sum<'a>(laws: impl Iterator<Item = &'a Dist> + Clone) -> Self {
-        let finest = 1e-7 * laws.clone().map(Dist::mean).fold(0.0, f64::max);
-        let step = lattice::common_step_of(laws.clone().flat_map(|law| law.atoms()).map(|atom| atom.0), finest);
-        let pure = laws.clone().all(Dist::is_discrete) && step.is_some();
-        let jumps = Some((step.unwrap_or(finest), pure)).filter(|jumps| jumps.0 > 0.0);
-        Self { ripple: jumps.filter(|_| pure).map_or(Self::of(laws).ripple, |jumps| jumps.0), jumps }
-    }
-
-    /// f(`x`) from its transform, continuous from the right; `None` at a jump that cannot be stepped past.
-    pub fn invert(self, transform: &dyn Fn(Complex) -> Complex, x: f64, error: f64) -> Option<f64> {
-        let x = match self.jumps {
-            Some((step, true)) => (lattice::multiple(x, step).unwrap_or((x / step).floor()) + 0.5) * step,
-            Some((step, false)) if lattice::multiple(x, step).is_some() => return None,
-            _ => x,
-        };
-        inversion::laplace(transform, x, error, self.ripple)
-    }
-}
 
 #[derive(Clone)]
 pub(super) struct Time {
@@ -63,87 +30,98 @@ impl Time {
         roughness: Roughness,
     ) -> Self {
         let memo = Memo::new();
-        let transform = Rc::new(move |s: Complex| memo.get((s.re.to_bits(), s.im.to_bits()), || transform(s)));
-        let inner = transform.clone();
+        let transform = Rc::new(move |s| memo.at(s, || transform(s)));
+
+        let inverted = transform.clone();
         let cdf = move |x, error| {
-            if x > 0.0 { Some(atom + roughness.invert(&|s| (inner(s) - atom) / s, x, error)?) } else { Some(atom) }
+            let without_atom = |s| (inverted(s) - atom) / s;
+            if x > 0.0 { Some(atom + roughness.invert(&without_atom, x, error)?) } else { Some(atom) }
         };
         Self { marginal: Marginal::of_moments(moments).with_cdf(cdf), transform, atom, roughness }
     }
 
     /// With P(T > x) = `start`·exp(`generator`·x)·1.
     pub fn matrix_exponential(start: &Matrix, generator: &Matrix, order: usize) -> Self {
-        let powers = std::iter::successors(Some(divide(start, &-generator)), |row| Some(divide(row, &-generator)));
-        let moments = [1.0].into_iter().chain(powers.zip(1..=order).map(|(row, k)| factorial(k) * row.sum())).collect();
-        let (row, rates) = (lift::<Complex>(start), -lift::<Complex>(generator));
-        let time = Self::new(
-            move |s| 1.0 - s * divide(&row, &shifted(&rates, s)).sum(),
-            1.0 - start.sum(),
-            moments,
-            Roughness::of([]),
-        );
-        let (start, generator) = (start.clone(), generator.clone());
-        Self {
-            marginal: time.marginal.with_cdf(move |x, _| Some(1.0 - (&start * matrix::exp(&generator, x)).sum())),
-            ..time
+        let rates = -generator;
+        let mut moments = vec![1.0];
+        let mut row = divide(start, &rates);
+        for k in 1..=order {
+            moments.push(factorial(k) * row.sum());
+            row = divide(&row, &rates);
         }
+
+        let complex_start = lift::<Complex>(start);
+        let complex_rates = -lift::<Complex>(generator);
+        let transform = move |s| 1.0 - s * divide(&complex_start, &shifted(&complex_rates, s)).sum();
+        let time = Self::new(transform, 1.0 - start.sum(), moments, Roughness::SMOOTH);
+
+        let start = start.clone();
+        let generator = generator.clone();
+        time.with_cdf(0.0, move |x, _| Some(1.0 - (&start * matrix::exp(&generator, x)).sum()))
     }
 
     /// The residual of a time with this law, at a random instant.
     pub fn residual(law: &Dist, order: usize) -> Self {
-        let (own, moments, roughness) = (law.clone(), law.residual_moments(order), Roughness::of([law]));
-        Self::new(move |s| (1.0 - own.transform(s)) / (s * own.mean()), 0.0, moments, roughness)
+        let whole = law.clone();
+        let transform = move |s| (1.0 - whole.transform(s)) / (s * whole.mean());
+        Self::new(transform, 0.0, law.residual_moments(order), Roughness::of([law]))
     }
 
     /// The sum of this time and an independent one, of which at least one has no atom but at 0.
     pub fn plus(&self, other: &Self) -> Self {
-        let (left, right) = (self.transform.clone(), other.transform.clone());
+        let left = self.transform.clone();
+        let right = other.transform.clone();
+        let moments = moments::of_sum(&self.marginal.moments, &other.marginal.moments);
         let roughness = Roughness { ripple: self.roughness.ripple.min(other.roughness.ripple), jumps: None };
-        Self::new(
-            move |s| left(s) * right(s),
-            self.atom * other.atom,
-            moments::of_sum(&self.marginal.moments, &other.marginal.moments),
-            roughness,
-        )
+        Self::new(move |s| left(s) * right(s), self.atom * other.atom, moments, roughness)
     }
 
-    /// The sum of this time, which has no atom but at 0, and an independent one with the given law.
+    /// The sum of this wait, which has no atom but at 0, and an independent time with the given law.
     pub fn plus_law(&self, law: &Dist) -> Self {
-        let (own, floor, atom) = (law.clone(), law.support().0, self.atom);
-        let added = Self::new(
-            move |s| own.transform(s),
-            1.0 - law.survival(0.0),
-            law.moments(self.marginal.moments.len()),
-            Roughness::of([law]),
-        );
+        let added = Self::of_law(law, self.marginal.moments.len());
         let sum = self.plus(&added);
-        if (1..=32).contains(&law.atoms().len()) {
+        if has_few_atoms(law) {
             return Self { marginal: self.marginal.plus_atoms(law), ..sum };
         }
+
         // The part with no wait has the law's own corners, so it is not left to the inversion.
-        let (law, wait, roughness) = (law.clone(), self.transform.clone(), sum.roughness);
-        let cdf = move |x: f64, error| {
-            let delayed = if x > floor {
-                roughness.invert(&|s| (wait(s) - atom) * (added.transform)(s) / s, x, error)?
-            } else {
-                0.0
-            };
-            Some(atom * (1.0 - law.survival(x)) + delayed)
-        };
-        Self { marginal: Marginal { floor, ..sum.marginal.with_cdf(cdf) }, ..sum }
+        let (floor, _) = law.support();
+        let law = law.clone();
+        let wait = self.transform.clone();
+        let no_wait = self.atom;
+        let roughness = sum.roughness;
+        sum.with_cdf(floor, move |x, error| {
+            let after_a_wait = |s| (wait(s) - no_wait) * (added.transform)(s) / s;
+            let delayed = if x > floor { roughness.invert(&after_a_wait, x, error)? } else { 0.0 };
+            Some(no_wait * (1.0 - law.survival(x)) + delayed)
+        })
     }
 
-    /// With the cdf exact at and around these atoms.
+    /// With the cdf exact at and around these rising values with their masses. No value lies below the first.
     pub fn with_atoms(self, atoms: Vec<(f64, f64)>) -> Self {
-        let (transform, roughness, floor) =
-            (self.transform.clone(), self.roughness, atoms.first().map_or(0.0, |atom| atom.0));
-        let cdf = move |x: f64, error| {
-            let rest = |s: Complex| {
-                (transform(s) - atoms.iter().map(|&(value, mass)| (-s * value).exp() * mass).sum::<Complex>()) / s
-            };
-            let spread = if x > floor * (1.0 + 1e-12) { roughness.invert(&rest, x, error)? } else { 0.0 };
-            Some(spread + atoms.iter().filter(|atom| atom.0 <= x * (1.0 + 1e-12)).map(|atom| atom.1).sum::<f64>())
-        };
-        Self { marginal: Marginal { floor, ..self.marginal.with_cdf(cdf) }, ..self }
+        let floor = atoms.first().map_or(0.0, |&(value, _)| value);
+        let transform = self.transform.clone();
+        let roughness = self.roughness;
+        self.with_cdf(floor, move |x, error| {
+            let of_atoms = |s: Complex| atoms.iter().map(|&(value, mass)| (-s * value).exp() * mass).sum::<Complex>();
+            let without_atoms = |s| (transform(s) - of_atoms(s)) / s;
+            let above_floor = x > floor * (1.0 + TIME_ROUNDING);
+            let continuous = if above_floor { roughness.invert(&without_atoms, x, error)? } else { 0.0 };
+
+            let reached = atoms.iter().filter(|&&(value, _)| value <= x * (1.0 + TIME_ROUNDING));
+            Some(continuous + reached.map(|&(_, mass)| mass).sum::<f64>())
+        })
+    }
+
+    fn of_law(law: &Dist, order: usize) -> Self {
+        let own = law.clone();
+        Self::new(move |s| own.transform(s), 1.0 - law.survival(0.0), law.moments(order), Roughness::of([law]))
+    }
+
+    /// With a better cdf than the plain inversion.
+    fn with_cdf(mut self, floor: f64, cdf: impl Fn(f64, f64) -> Option<f64> + 'static) -> Self {
+        self.marginal = self.marginal.with_cdf(cdf);
+        self.marginal.floor = floor;
+        self
     }
 }

@@ -1,9 +1,14 @@
-//! What follows from work in equalling work done, for any arrivals.
+//! What follows from work in equalling work done, for any arrivals at one server who loses no work.
+//!
+//! The server works a share ρ of the time. So it is idle, or away, a share 1 − ρ, and a cycle with the mean time away
+//! d lasts d / (1 − ρ) on average (Bertsimas and Mourtzinou 1993, equation 58).
 
+use crate::laws::decline::Outcome;
+use crate::laws::law::{Law, Solver};
 use crate::laws::marginal::Marginal;
-use crate::laws::sheet::Sheet;
-use crate::laws::{Law, Outcome, assume};
-use crate::model::{Discipline, Model, Subject};
+use crate::laws::view::RenewalQueue;
+use crate::laws::writer::RowWriter;
+use crate::model::{Discipline, Feature, Features, Subject};
 use crate::table::{Kind, Metric};
 
 pub(super) const LAW: Law = Law {
@@ -11,23 +16,43 @@ pub(super) const LAW: Law = Law {
     system: "G/G/1: the idle share, and the mean cycle and intervisit time",
     source: "Bertsimas and Mourtzinou (1993), equation 58",
     kind: Kind::Exact,
-    solve,
+    covers: Features::of(&[
+        Feature::RenewalArrivals,
+        Feature::SeveralClasses,
+        Feature::Priority,
+        Feature::PriorityOrders,
+        Feature::Lcfs,
+        Feature::ProcessorSharing,
+        Feature::Polling,
+        Feature::Resume,
+        Feature::Vacations,
+        Feature::Switchovers,
+        Feature::GatedVisits,
+        Feature::LimitedVisits,
+    ]),
+    solver: Solver::Renewal(solve),
 };
 
-fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
-    let station = assume::one_server(model)?;
-    assume::need(!station.repeats(), "that no work is repeated")?;
-    let (load, away) = (model.load(0), model.time_away(0));
-    if away == 0.0 {
-        sheet.put(Subject::of(Metric::Idle), &Marginal::indicator(1.0 - load, model.observe.order()));
+fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
+    let free = 1.0 - queue.load;
+    if queue.time_away == 0.0 {
+        writer.put(Subject::of(Metric::Idle), &Marginal::indicator(free, queue.question.order()));
         return Ok(());
     }
-    let cycle = away / (1.0 - load);
-    for (queue, class) in model.classes.iter().enumerate() {
-        let (group, visiting) =
-            if station.discipline == Discipline::Polling { (model.group(queue), class.load()) } else { (None, load) };
-        sheet.put(Subject::of(Metric::Cycle).for_class(group), &Marginal::of_mean(cycle));
-        sheet.put(Subject::of(Metric::Intervisit).for_class(group), &Marginal::of_mean((1.0 - visiting) * cycle));
+
+    let cycle = queue.time_away / free;
+    if queue.discipline == Discipline::Polling {
+        for (index, class) in queue.classes.iter().enumerate() {
+            put_cycle(writer, Some(index), cycle, class.load);
+        }
+    } else {
+        put_cycle(writer, None, cycle, queue.load);
     }
     Ok(())
+}
+
+/// The visit to a group takes the share `load` of a cycle.
+fn put_cycle(writer: &mut RowWriter, group: Option<usize>, cycle: f64, load: f64) {
+    writer.put(Subject::of(Metric::Cycle).for_class(group), &Marginal::of_mean(cycle));
+    writer.put(Subject::of(Metric::Intervisit).for_class(group), &Marginal::of_mean((1.0 - load) * cycle));
 }

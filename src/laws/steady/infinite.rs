@@ -1,149 +1,126 @@
-//! Infinitely many servers. Classes do not meet, so each is solved alone.
+//! Infinitely many servers. Nobody waits, and classes do not meet, so each is solved alone.
+//!
+//! The number present is Poisson for Poisson arrivals. For a fixed service time it is the number of arrivals in that
+//! time (Bertsimas and Nakazato 1995, Theorem 1). For phase-type arrivals it follows from equations over the ages of
+//! those present. Otherwise only its mean is known, by Little's law.
 
-use std::rc::Rc;
-
-use crate::dist::{Dist, PhaseType};
-use crate::laws::marginal::{Marginal, Memo};
-use crate::laws::sheet::Sheet;
-use crate::laws::{Law, Outcome, assume, renewal};
-use crate::model::{Class, Model, Statistic, Subject};
-use crate::numerics::special::{factorial, poisson};
-use crate::numerics::{effort, moments, ode};
+use super::delays::{put_delays, put_seen};
+use super::infinite_ages;
+use crate::laws::counts::Counts;
+use crate::laws::decline::Outcome;
+use crate::laws::law::{Law, Solver};
+use crate::laws::marginal::Marginal;
+use crate::laws::view::{RenewalClass, RenewalQueue};
+use crate::laws::writer::RowWriter;
+use crate::laws::{assume, renewal};
+use crate::model::{Feature, Features, Subject};
 use crate::table::{Kind, Metric};
+
+/// With a fixed service time, each value of the count takes an inversion.
+const HIGHEST_LOAD_TO_INVERT: f64 = 300.0;
+/// What arrivals see of all classes takes a convolution for each pair of them.
+const MOST_CLASSES_TO_ADD: usize = 32;
 
 pub(super) const LAW: Law = Law {
     method: "infinite-server",
     system: "ΣPH/G/∞ and ΣGI/D/∞; the means of ΣGI/G/∞",
     source: "Bertsimas and Nakazato (1995), Theorem 1, and the equations over the age of those present",
     kind: Kind::Exact,
-    solve,
+    covers: Features::of(&[Feature::RenewalArrivals, Feature::SeveralClasses, Feature::InfiniteServers]),
+    solver: Solver::Renewal(solve),
 };
 
-/// The first terms of the generating function of L, in z or else in z − 1, at a random instant and at an arrival.
-///
-/// It follows the arrivals from long ago until now; one of age x is still present with probability P(X > x).
-fn terms(arrivals: &PhaseType, work: &Dist, count: usize, about_one: bool) -> Option<[Vec<f64>; 2]> {
-    let (phases, equilibrium) = (arrivals.order(), arrivals.equilibrium());
-    let (rate, fastest) = ((&equilibrium * &arrivals.exit)[0], -arrivals.generator.diagonal().min());
-    let oldest = work.upper_quantile(1e-11).min(work.support().1);
-    let cost = oldest * fastest * (count * phases * (phases + 20)) as f64 * 3.0;
-    if cost > effort::left() || work.atoms().len() > 2000 {
-        return None;
-    }
-    // The few who are older than that are as good as Poisson.
-    let few = rate * work.excess(oldest);
-    let first = |n: usize| if about_one { few.powi(n as i32) / factorial(n) } else { poisson(few, n) };
-    let mut state: Vec<f64> =
-        (0..count * phases).map(|index| first(index / phases) * equilibrium[index % phases]).collect();
-    let mut edges: Vec<f64> = work
-        .atoms()
-        .iter()
-        .map(|atom| atom.0)
-        .chain([0.0, work.support().0, oldest])
-        .filter(|&age| age <= oldest)
-        .collect();
-    edges.sort_by(|a, b| b.total_cmp(a));
-    for edge in edges.windows(2).filter(|edge| edge[0] > edge[1]) {
-        let mut slope = |time: f64, state: &[f64], slope: &mut [f64]| {
-            let stays = work.survival(if work.is_discrete() { edge[1] } else { -time });
-            let mut from_below = 0.0;
-            for (own, slope) in state.chunks(phases).zip(slope.chunks_mut(phases)) {
-                let arriving: f64 = own.iter().zip(&arrivals.exit).map(|(own, exit)| own * exit).sum();
-                let renewed = arriving * if about_one { 1.0 } else { 1.0 - stays }
-                    + stays * std::mem::replace(&mut from_below, arriving);
-                for (j, slope) in slope.iter_mut().enumerate() {
-                    *slope = renewed * arrivals.start[j]
-                        + own.iter().zip(arrivals.generator.column(j)).map(|(own, rate)| own * rate).sum::<f64>();
-                }
-            }
-        };
-        ode::integrate(&mut slope, &mut state, (-edge[0], -edge[1]), 1.5 / fastest, 1e-12)?;
-    }
-    let at_arrival = |own: &[f64]| own.iter().zip(&arrivals.exit).map(|(own, exit)| own * exit / rate).sum();
-    Some([state.chunks(phases).map(|own| own.iter().sum()).collect(), state.chunks(phases).map(at_arrival).collect()])
-}
+fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
+    assume::need(queue.servers.is_none(), "infinitely many servers")?;
+    let question = queue.question;
+    put_times(writer, queue);
 
-/// The number present of one class, at a random instant and at its arrivals.
-fn counts(class: &Class, order: usize) -> [Marginal; 2] {
-    let (work, means_only) = (class.work().clone(), [Marginal::of_mean(class.load()), Marginal::default()]);
-    match (class.gap().phase_type(), work.fixed()) {
-        _ if class.is_poisson() => [0, 1].map(|_| Marginal::poisson(class.load(), order)),
-        (Some(arrivals), _) => {
-            let Some(factorials) = terms(&arrivals, &work, order + 1, true) else { return means_only };
-            let memo = Memo::new();
-            let pmfs = Rc::new(move |length| memo.get(length, || terms(&arrivals, &work, length, false)));
-            [0, 1].map(|view| {
-                let factorials: Vec<f64> =
-                    factorials[view].iter().enumerate().map(|(k, term)| term * factorial(k)).collect();
-                let pmfs = pmfs.clone();
-                Marginal::of_moments(moments::from_factorial(&factorials))
-                    .with_pmf(move |length| pmfs(length).map(|pmfs| pmfs[view].clone()))
-            })
-        }
-        (None, Some(time)) if class.load() <= 300.0 || class.gap().fixed().is_some() => {
-            renewal::counts_before(class.gap(), time, order).unwrap_or(means_only)
-        }
-        (None, _) => means_only,
+    let by_class: Vec<Counts> = queue.classes.iter().map(|class| number_present(class, question.order())).collect();
+    for (index, counts) in by_class.iter().enumerate() {
+        writer.put(Subject::of(Metric::L).for_class(question.group(index)), &counts.at_random);
+        put_seen(writer, question.group(index), &counts.at_arrival);
     }
-}
 
-fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
-    assume::need(assume::station(model)?.servers.is_none(), "infinitely many servers")?;
-    let (order, classes) = (model.observe.order(), &model.classes);
-    let sojourns: Vec<_> = classes.iter().map(|class| Marginal::of_law(class.work(), order)).collect();
-    sheet.put_delays(&vec![Marginal::zero(order); classes.len()], &sojourns);
-    model
-        .groups()
-        .into_iter()
-        .for_each(|group| sheet.put(Subject::of(Metric::Q).for_class(group), &Marginal::zero(order)));
-    let work_left: f64 = classes.iter().map(|class| class.rate() * class.work().moment(2) / 2.0).sum();
-    sheet.put(
-        Subject::of(Metric::Workload),
-        &Marginal::of_moments([1.0, work_left].into_iter().filter(|moment| moment.is_finite()).collect()),
-    );
-    // Streams on a lattice that start together stay in step, so the classes are not independent.
-    let independent = classes.iter().filter(|class| class.ordinary && class.gap().is_discrete()).count() < 2;
-    let own: Vec<[Marginal; 2]> = classes.iter().map(|class| counts(class, order)).collect();
-    for (class, [present, seen]) in own.iter().enumerate() {
-        sheet.put(Subject::of(Metric::L).for_class(model.group(class)), present);
-        sheet.put_seen(model.group(class), seen);
+    let Some(total) = total_present(queue, &by_class) else { return Ok(()) };
+    writer.put(Subject::of(Metric::L), &total.at_random);
+    put_seen(writer, None, &total.at_arrival);
+    if writer.wants(Subject::of(Metric::Idle))
+        && let Some(pmf) = total.at_random.probabilities(1)
+    {
+        writer.put(Subject::of(Metric::Idle), &Marginal::indicator(pmf[0], question.order()));
     }
-    let sum_with = |arriving: Option<usize>| {
-        let mut views =
-            own.iter().enumerate().map(|(class, views)| views[usize::from(Some(class) == arriving)].clone());
-        views.next().map(|first| views.fold(first, |sum, view| sum.plus_count(&view))).unwrap_or_default()
-    };
-    let [present, seen] = match classes.len() {
-        _ if model.is_poisson() => [0, 1].map(|_| Marginal::poisson(model.offered(0), order)),
-        ..=32 if independent => [
-            sum_with(None),
-            Marginal::mixture(
-                &(0..classes.len()).map(|class| (classes[class].rate(), sum_with(Some(class)))).collect::<Vec<_>>(),
-            ),
-        ],
-        _ => return Ok(()),
-    };
-    sheet.put(Subject::of(Metric::L), &present);
-    sheet.put_seen(None, &seen);
-    if let Some(pmf) = present.pmf.filter(|_| sheet.wants(Subject::of(Metric::Idle))).and_then(|pmf| pmf(1)) {
-        sheet.put(Subject::of(Metric::Idle), &Marginal::indicator(pmf[0], order));
-    }
-    sheet.put_product(Subject::of(Metric::L), model, &own.into_iter().map(|[present, _]| present).collect::<Vec<_>>());
+
+    let independent: Vec<Marginal> = by_class.into_iter().map(|counts| counts.at_random).collect();
+    writer.put_product(Subject::of(Metric::L), &independent);
     Ok(())
 }
 
-impl Sheet<'_> {
-    /// The joint counts of independent classes.
-    pub(in crate::laws) fn put_product(&mut self, subject: Subject, model: &Model, classes: &[Marginal]) {
-        let Some(last) = model.observe.joint_to else { return };
-        let Some(pmfs) = classes.iter().map(|class| class.pmf.as_ref()?(last + 1)).collect::<Option<Vec<_>>>() else {
-            return;
-        };
-        for cell in 0..model.joint_cells() {
-            self.set(
-                (subject, Statistic::Joint(cell)),
-                model.joint_counts(cell).iter().zip(&pmfs).map(|(&count, pmf)| pmf[count]).product(),
-            );
-        }
+/// W, S and the mean workload, with the Q of nobody waiting.
+fn put_times(writer: &mut RowWriter, queue: &RenewalQueue) {
+    let order = queue.question.order();
+    let waits = vec![Marginal::zero(order); queue.classes.len()];
+    let sojourns: Vec<Marginal> = queue.classes.iter().map(|class| Marginal::of_law(&class.service, order)).collect();
+    put_delays(writer, &queue.rates(), &waits, &sojourns);
+    for group in queue.question.groups() {
+        writer.put(Subject::of(Metric::Q).for_class(group), &Marginal::zero(order));
     }
+
+    let work_left: f64 = queue.classes.iter().map(|class| class.rate * class.service.moment(2) / 2.0).sum();
+    let moments = if work_left.is_finite() { vec![1.0, work_left] } else { vec![1.0] };
+    writer.put(Subject::of(Metric::Workload), &Marginal::of_moments(moments));
+}
+
+fn number_present(class: &RenewalClass, order: usize) -> Counts {
+    let mean_alone = || Counts { at_random: Marginal::of_mean(class.load), at_arrival: Marginal::default() };
+    whole_distribution(class, order).unwrap_or_else(mean_alone)
+}
+
+fn whole_distribution(class: &RenewalClass, order: usize) -> Option<Counts> {
+    if class.is_poisson() {
+        return Some(poisson_counts(class.load, order));
+    }
+    if let Some(arrivals) = class.gap.phase_type() {
+        return infinite_ages::number_present(arrivals, &class.service, order);
+    }
+    let service_time = class.service.fixed()?;
+    if class.load > HIGHEST_LOAD_TO_INVERT && class.gap.fixed().is_none() {
+        return None;
+    }
+    renewal::counts_before(&class.gap, service_time, order)
+}
+
+/// Poisson arrivals see time averages.
+fn poisson_counts(mean: f64, order: usize) -> Counts {
+    let count = Marginal::poisson(mean, order);
+    Counts { at_random: count.clone(), at_arrival: count }
+}
+
+/// `None` if the classes are too many, or not independent.
+fn total_present(queue: &RenewalQueue, by_class: &[Counts]) -> Option<Counts> {
+    if queue.is_poisson() {
+        return Some(poisson_counts(queue.offered, queue.question.order()));
+    }
+    // Streams on a lattice that start together stay in step.
+    let in_step = queue.classes.iter().filter(|class| class.ordinary && class.gap.is_discrete()).count();
+    if in_step > 1 || by_class.len() > MOST_CLASSES_TO_ADD {
+        return None;
+    }
+    let seen_by_each: Vec<Marginal> = (0..by_class.len()).map(|class| sum_seen_by(by_class, Some(class))).collect();
+    Some(Counts {
+        at_random: sum_seen_by(by_class, None),
+        at_arrival: Marginal::mixture(&queue.rates(), &seen_by_each),
+    })
+}
+
+/// An arrival finds the other classes as they are at a random instant.
+fn sum_seen_by(by_class: &[Counts], arriving: Option<usize>) -> Marginal {
+    let seen = |class: usize| {
+        let counts = &by_class[class];
+        if arriving == Some(class) { &counts.at_arrival } else { &counts.at_random }
+    };
+    let mut sum = seen(0).clone();
+    for class in 1..by_class.len() {
+        sum = sum.plus_count(seen(class));
+    }
+    sum
 }

@@ -1,11 +1,14 @@
 //! Phase-type streams of work, taken together on their joint phases, and how work that they bring drains.
 //!
 //! While the work in the system falls by x, with these streams adding to it, the phase moves by exp(Q·x), where
-//! Q = D₀ + Σ Dᵢ·E exp(Q·Xᵢ) (Takine and Hasegawa 1994). No roots are needed.
+//! Q = D₀ + Σ Dᵢ·E exp(Q·Xᵢ) (Takine and Hasegawa 1994). Q is found by iteration, so no roots are needed.
+
+use std::slice;
 
 use crate::dist::{Dist, PhaseType};
-use crate::laws::{Outcome, assume};
-use crate::model::Class;
+use crate::laws::assume;
+use crate::laws::decline::{Decline, Outcome};
+use crate::laws::view::RenewalClass;
 use crate::numerics::Complex;
 use crate::numerics::fixed_point::fixed_point;
 use crate::numerics::matrix::{
@@ -15,14 +18,51 @@ use crate::numerics::series::Series;
 
 const MOST_PHASES: f64 = 256.0;
 const MOST_CLASSES: f64 = 200.0;
+/// A row of Q may gain this share of the norm by rounding.
+const ROW_ROUNDING: f64 = 1e-13;
+/// Stands in for a divisor of 0.
+pub(super) const TINY: f64 = 1e-300;
 
-/// The last stream's phase varies fastest.
+/// A class whose interarrival law is phase-type.
+#[derive(Clone)]
+pub(super) struct PhaseTypeClass {
+    pub arrivals: PhaseType,
+    pub service: Dist,
+}
+
+impl PhaseTypeClass {
+    pub fn of(class: &RenewalClass) -> Outcome<Self> {
+        Ok(Self { arrivals: assume::phase_type(&class.gap, "arrivals")?, service: class.service.clone() })
+    }
+
+    /// Declines classes that are too many for one `Input`.
+    pub fn of_all(classes: &[RenewalClass]) -> Outcome<Vec<Self>> {
+        let classes: Vec<Self> = classes.iter().map(Self::of).collect::<Outcome<_>>()?;
+        assume::at_most(classes.len() as f64, MOST_CLASSES, "classes")?;
+        assume::at_most(joint_phases(&classes), MOST_PHASES, "joint arrival phases")?;
+        Ok(classes)
+    }
+}
+
+/// As a float, since the product can be vast.
+pub(super) fn joint_phases(classes: &[PhaseTypeClass]) -> f64 {
+    classes.iter().map(|class| class.arrivals.order() as f64).product()
+}
+
+/// One class on the joint phases.
+#[derive(Clone)]
+pub(super) struct MarkedArrivals<T: Scalar = f64> {
+    /// Dᵢ: the moves with an arrival of this class.
+    pub rates: Matrix<T>,
+    pub service: Dist,
+}
+
+/// A marked Markovian arrival process. The last class's phase varies fastest.
 #[derive(Clone)]
 pub(super) struct Input {
     /// D₀: the moves without an arrival.
     pub quiet: Matrix,
-    /// Each stream's arrivals Dᵢ, and the work that each brings.
-    pub streams: Vec<(Matrix, Dist)>,
+    pub classes: Vec<MarkedArrivals>,
     /// The joint phase at a random instant.
     pub equilibrium: Matrix,
     pub load: f64,
@@ -30,129 +70,152 @@ pub(super) struct Input {
     pub drain: Matrix,
 }
 
-/// The Q with Q = `base` + Σ Dᵢ·E exp(Q·Xᵢ) whose eigenvalues lie to the left.
-pub(super) fn drain_with<T: Scalar>(
-    base: &Matrix<T>,
-    streams: &[(Matrix<T>, Dist)],
-    start: Matrix<T>,
-) -> Option<Matrix<T>> {
-    let dissipative = |matrix: &Matrix<T>| {
-        let excess = |i: usize| {
-            matrix.row(i).iter().map(|x| x.modulus()).sum::<f64>() - matrix[(i, i)].modulus() + matrix[(i, i)].real()
-        };
-        (0..matrix.nrows()).all(|i| excess(i) <= 1e-13 * norm(base))
-    };
-    // The iteration runs on Q − base, so that a large base does not hide its error.
-    let added = |added: &Matrix<T>| {
-        let drain = base + added;
-        streams.iter().fold(base.scale(0.0), |sum, (arrivals, work)| sum + product(arrivals, &work.expect_exp(&drain)))
-    };
-    fixed_point(start - base, added, |added| dissipative(&(base + added))).map(|added| base + added)
-}
-
-/// The moments of a time from the terms of its transform as a series in s/`step`.
-pub(super) fn moments_of_series(terms: impl Iterator<Item = f64>, step: f64) -> Vec<f64> {
-    Series(terms.zip(0..).map(|(term, k)| term / step.powi(k)).collect()).moments()
-}
-
-/// The sums of the blocks of a row.
-pub(super) fn block_sums(row: &Matrix, block: usize) -> impl Iterator<Item = f64> {
-    row.as_slice().chunks(block).map(|block| block.iter().sum())
-}
-
 impl Input {
     /// No streams at all.
     pub fn none() -> Self {
-        Self {
-            quiet: Matrix::zeros(1, 1),
-            streams: Vec::new(),
-            equilibrium: ones(1),
-            load: 0.0,
-            drain: Matrix::zeros(1, 1),
-        }
+        let zero = Matrix::zeros(1, 1);
+        Self { quiet: zero.clone(), classes: Vec::new(), equilibrium: ones(1), load: 0.0, drain: zero }
     }
 
-    pub fn of_classes(classes: &[Class]) -> Outcome<Self> {
-        Self::new(&Self::streams_of(classes)?)
+    pub fn of_classes(classes: &[RenewalClass]) -> Outcome<Self> {
+        Self::new(&PhaseTypeClass::of_all(classes)?)
     }
 
-    pub fn streams_of(classes: &[Class]) -> Outcome<Vec<(PhaseType, Dist)>> {
-        let streams: Vec<_> = classes
-            .iter()
-            .map(|class| Ok((assume::phase_type(class.gap(), "arrivals")?, class.work().clone())))
-            .collect::<Outcome<_>>()?;
-        assume::at_most(classes.len() as f64, MOST_CLASSES, "classes")?;
-        assume::at_most(
-            streams.iter().map(|stream| stream.0.order() as f64).product(),
-            MOST_PHASES,
-            "joint arrival phases",
-        )?;
-        Ok(streams)
-    }
-
-    pub fn new(streams: &[(PhaseType, Dist)]) -> Outcome<Self> {
+    pub fn new(classes: &[PhaseTypeClass]) -> Outcome<Self> {
         let mut input = Self::none();
-        for (arrivals, work) in streams {
-            let (before, own) = (eye::<f64>(input.phases()), eye::<f64>(arrivals.order()));
-            input.streams.iter_mut().for_each(|stream| stream.0 = stream.0.kronecker(&own));
-            input.streams.push((before.kronecker(&arrivals.renewal()), work.clone()));
-            input.quiet = kronecker_sum(&input.quiet, &arrivals.generator);
-            input.equilibrium = input.equilibrium.kronecker(&arrivals.equilibrium());
-            input.load += (arrivals.equilibrium() * &arrivals.exit)[0] * work.mean();
+        for class in classes {
+            input.add(class);
         }
-        let drain = match input.phases() {
-            1 => Some(Matrix::zeros(1, 1)),
-            _ => drain_with(&input.quiet, &input.streams, input.counting(&vec![1.0; streams.len()])),
-        };
-        let drain = drain.ok_or_else(|| assume::unsettled("its iteration does not converge"))?;
-        assume::check(
-            norm(&(&drain * ones::<f64>(input.phases()))) / norm(&input.quiet).max(1e-300),
-            0.0,
-            "a row sum of the generator",
-        )?;
-        Ok(Self { drain: with_row_sums(drain, 0.0), ..input })
+        if input.phases() > 1 {
+            input.drain = input.find_drain()?;
+        }
+        Ok(input)
+    }
+
+    fn add(&mut self, PhaseTypeClass { arrivals, service }: &PhaseTypeClass) {
+        let own_phase_stays = eye::<f64>(arrivals.order());
+        for earlier in &mut self.classes {
+            earlier.rates = earlier.rates.kronecker(&own_phase_stays);
+        }
+        let rates = eye::<f64>(self.phases()).kronecker(&arrivals.renewal());
+        self.classes.push(MarkedArrivals { rates, service: service.clone() });
+
+        self.quiet = kronecker_sum(&self.quiet, &arrivals.generator);
+        self.equilibrium = self.equilibrium.kronecker(&arrivals.equilibrium());
+        let rate = (arrivals.equilibrium() * &arrivals.exit)[0];
+        self.load += rate * service.mean();
+    }
+
+    fn find_drain(&self) -> Outcome<Matrix> {
+        let drain = drain_with(&self.quiet, &self.classes, self.counting(1.0)).ok_or_else(Decline::no_convergence)?;
+        let row_sums = &drain * ones::<f64>(self.phases());
+        assume::check(norm(&row_sums) / norm(&self.quiet).max(TINY), 0.0, "a row sum of the generator")?;
+        Ok(with_row_sums(drain, 0.0))
     }
 
     pub fn phases(&self) -> usize {
         self.quiet.nrows()
     }
 
-    /// D(z) = D₀ + Σ zᵢ·Dᵢ.
-    pub fn counting<T: Scalar>(&self, z: &[T]) -> Matrix<T> {
-        self.streams.iter().zip(z).fold(lift(&self.quiet), |sum, (stream, &z)| sum + lift::<T>(&stream.0) * z)
+    pub fn services(&self) -> impl Iterator<Item = &Dist> + Clone {
+        self.classes.iter().map(|class| &class.service)
+    }
+
+    /// D(z) = D₀ + z·Σ Dᵢ.
+    pub fn counting<T: Scalar>(&self, z: T) -> Matrix<T> {
+        let mut sum = lift(&self.quiet);
+        for class in &self.classes {
+            sum += lift::<T>(&class.rates) * z;
+        }
+        sum
     }
 
     /// A rate at which a transform's series has terms of like size.
-    pub fn series_step(&self, scale: f64) -> f64 {
-        (1.0 - self.load).powi(2) / scale
+    pub fn series_step(&self, time_scale: f64) -> f64 {
+        (1.0 - self.load).powi(2) / time_scale
     }
 
     /// The highest order up to `order` for which all services have the moment `spare` orders higher.
     pub fn order_within(&self, order: usize, spare: usize) -> usize {
-        self.streams.iter().map(|stream| stream.1.moments(order + spare).len() - 1 - spare).fold(order, usize::min)
+        self.services().map(|service| service.moments(order + spare).len() - 1 - spare).fold(order, usize::min)
     }
 
     /// Q(s): exp(Q(s)·x)·1 is the transform of the time for the work to fall by x. NaN if it cannot be found.
     pub fn drain_at(&self, s: Complex) -> Matrix<Complex> {
         let base = shifted(&lift(&self.quiet), -s);
-        let streams: Vec<_> = self.streams.iter().map(|(arrivals, work)| (lift(arrivals), work.clone())).collect();
-        let found = if streams.is_empty() { Some(base.clone()) } else { drain_with(&base, &streams, base.clone()) };
-        found.unwrap_or(base * Complex::from(f64::NAN))
+        if self.classes.is_empty() {
+            return base;
+        }
+        let lifted =
+            |class: &MarkedArrivals| MarkedArrivals { rates: lift(&class.rates), service: class.service.clone() };
+        let classes: Vec<MarkedArrivals<Complex>> = self.classes.iter().map(lifted).collect();
+        drain_with(&base, &classes, base.clone()).unwrap_or(base * Complex::from(f64::NAN))
     }
 
     /// Q(s) as a series in s/`step`, up to `order`. Each term solves a linear equation in itself.
     pub fn drain_series(&self, order: usize, step: f64) -> Outcome<Vec<Matrix>> {
-        let (phases, mut terms) = (self.phases(), vec![self.drain.clone()]);
+        let mut terms = vec![self.drain.clone()];
         for k in 1..=order {
-            let forced = eye::<f64>(phases) * if k == 1 { -step } else { 0.0 };
-            let next = |term: &Matrix| {
-                let series = toeplitz(&[&terms[..], std::slice::from_ref(term)].concat());
-                let top = |work: &Dist| work.expect_exp(&series).view((0, k * phases), (phases, phases)).into_owned();
-                self.streams.iter().fold(forced.clone(), |sum, (arrivals, work)| sum + product(arrivals, &top(work)))
-            };
-            let term = fixed_point(forced.clone(), next, |_| true);
-            terms.push(term.ok_or_else(|| assume::unsettled("the iteration for its moments does not converge"))?);
+            let of_base = eye::<f64>(self.phases()) * if k == 1 { -step } else { 0.0 };
+            let term = fixed_point(of_base.clone(), |guess| self.next_term(&terms, guess, &of_base), |_| true);
+            terms.push(term.ok_or_else(|| Decline::unreliable("the iteration for its moments does not converge"))?);
         }
         Ok(terms)
     }
+
+    /// The term after those `known` on the right side of the equation for Q(s), with `guess` for that term of Q(s).
+    fn next_term(&self, known: &[Matrix], guess: &Matrix, of_base: &Matrix) -> Matrix {
+        let phases = self.phases();
+        let series = toeplitz(&[known, slice::from_ref(guess)].concat());
+        let mut term = of_base.clone();
+        for class in &self.classes {
+            let over_service = class.service.expect_exp(&series);
+            let last_block = over_service.view((0, known.len() * phases), (phases, phases)).into_owned();
+            term += product(&class.rates, &last_block);
+        }
+        term
+    }
+}
+
+/// The Q with Q = `base` + Σ Dᵢ·E exp(Q·Xᵢ) whose eigenvalues lie to the left.
+pub(super) fn drain_with<T: Scalar>(
+    base: &Matrix<T>,
+    classes: &[MarkedArrivals<T>],
+    start: Matrix<T>,
+) -> Option<Matrix<T>> {
+    // The iteration runs on Q − base, so that a large base does not hide its error.
+    let next = |added: &Matrix<T>| {
+        let drain = base + added;
+        let mut sum = base.scale(0.0);
+        for class in classes {
+            sum += product(&class.rates, &class.service.expect_exp(&drain));
+        }
+        sum
+    };
+    let admissible = |added: &Matrix<T>| is_dissipative(&(base + added), ROW_ROUNDING * norm(base));
+    let added = fixed_point(start - base, next, admissible)?;
+    Some(base + added)
+}
+
+/// Whether Gershgorin's discs, and so the eigenvalues, lie to the left of `allowed`.
+fn is_dissipative<T: Scalar>(matrix: &Matrix<T>, allowed: f64) -> bool {
+    (0..matrix.nrows()).all(|i| {
+        let centre = matrix[(i, i)];
+        let radius = matrix.row(i).iter().map(|entry| entry.modulus()).sum::<f64>() - centre.modulus();
+        radius + centre.real() <= allowed
+    })
+}
+
+/// The moments of a time from the terms of its transform as a series in s/`step`.
+pub(super) fn moments_of_series(terms: &[f64], step: f64) -> Vec<f64> {
+    Series(terms.iter().zip(0..).map(|(term, k)| term / step.powi(k)).collect()).moments()
+}
+
+/// The sums of the blocks of a row.
+pub(super) fn block_sums(row: &Matrix, block: usize) -> Vec<f64> {
+    row.as_slice().chunks(block).map(|block| block.iter().sum()).collect()
+}
+
+pub(super) fn real_part(matrix: &Matrix<Complex>) -> Matrix {
+    matrix.map(|entry| entry.re)
 }

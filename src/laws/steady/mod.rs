@@ -2,48 +2,54 @@
 
 mod asymptotic;
 mod balance;
-mod busy_period;
+mod clearing;
+mod delays;
 mod fifo;
+mod fifo_counts;
+mod generator;
+mod geometric;
 mod gi_ph_1;
 mod heavy_traffic;
 mod infinite;
+mod infinite_ages;
 mod input;
-mod insensitive;
+mod ladder;
 mod lindley;
+mod ph_d_s;
 mod ph_m_c;
 mod polling;
 mod priority;
+mod processor_sharing;
 mod repeat;
-mod rivals;
 mod series;
+mod two_moment;
 mod vacation;
+mod work_conserving;
 mod workload;
 
-pub(super) use rivals::erlang_c;
-
-use super::Law;
+use super::registry::Registry;
 
 /// Exact solvers come first, the cheaper and more accurate before the more general.
-pub(super) const LAWS: &[Law] = &[
+pub(super) const REGISTRY: Registry = Registry::steady(&[
     balance::LAW,
     gi_ph_1::LAW,
     fifo::ONE_CLASS,
     fifo::CLASSES,
-    fifo::DETERMINISTIC_SERVERS,
+    ph_d_s::LAW,
     ph_m_c::LAW,
     infinite::LAW,
     series::LAW,
-    insensitive::LAW,
+    geometric::LAW,
     vacation::LAW,
     priority::LAW,
     repeat::LAW,
     polling::LAW,
-    busy_period::LAW,
+    work_conserving::LAW,
     lindley::LAW,
     asymptotic::LAW,
     heavy_traffic::PLAIN,
     heavy_traffic::FULL_RATE,
-    rivals::KINGMAN,
-    rivals::KRAEMER,
-    rivals::ALLEN_CUNNEEN,
-];
+    two_moment::KINGMAN,
+    two_moment::KRAEMER,
+    two_moment::ALLEN_CUNNEEN,
+]);

@@ -1,72 +1,138 @@
-//! PH/M/c: the balance equations level by level, with a geometric tail above c.
+//! PH/M/c. The state is the number present, the level, with the arrival phase.
+//!
+//! Above c the probabilities fall by σ a level, where σ = α(c·μ·(1 − σ)) and α is the transform of a gap. Below c the
+//! balance equations are solved level by level (after Neuts 1981). One who waits does so for an exponential time of
+//! rate c·μ·(1 − σ).
 
-use super::gi_ph_1::assume_order_or_same_counts;
-use crate::dist::PhaseType;
+use super::delays::{keep_what_holds_out_of_order, put_delays, put_seen};
+use crate::dist::{Dist, PhaseType};
+use crate::laws::assume;
+use crate::laws::decline::{Decline, Outcome};
+use crate::laws::law::{Law, Solver};
 use crate::laws::marginal::Marginal;
-use crate::laws::sheet::Sheet;
 use crate::laws::time::Time;
-use crate::laws::{Law, Outcome, assume};
-use crate::model::{Model, Subject};
+use crate::laws::view::RenewalQueue;
+use crate::laws::writer::RowWriter;
+use crate::model::{Feature, Features, Subject};
 use crate::numerics::Complex;
 use crate::numerics::fixed_point::fixed_point;
 use crate::numerics::matrix::{Matrix, divide, row, shifted, stationary, with_row_sums};
 use crate::table::{Kind, Metric};
+
+const MOST_OPERATIONS: f64 = 1e9;
 
 pub(super) const LAW: Law = Law {
     method: "ph-m-c",
     system: "PH/M/c",
     source: "the matrix-geometric solution, after Neuts (1981)",
     kind: Kind::Exact,
-    solve,
+    covers: Features::of(&[Feature::RenewalArrivals, Feature::SeveralServers, Feature::Lcfs]),
+    solver: Solver::Renewal(solve),
 };
 
-fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
-    assume_order_or_same_counts(model, sheet).and_then(|()| assume::no_absences(model))?;
-    let (class, servers, order) =
-        (assume::one_class(model)?, model.station().servers.unwrap_or(0), model.observe.order());
+struct Equilibrium {
+    /// P(L = n) for n up to c, at a random instant and at an arrival.
+    present: Vec<f64>,
+    found: Vec<f64>,
+    /// σ.
+    ratio: f64,
+    /// The chance to wait, and the rate of such a wait.
+    delayed: f64,
+    wait_rate: f64,
+}
+
+fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
+    let class = queue.only_class();
+    let servers = queue.server_count();
     assume::need(servers > 1, "several servers")?;
-    assume::need(class.work().is_exponential(), "exponential service")?;
-    let arrivals = assume::phase_type(class.gap(), "arrivals")?;
-    assume::at_most(servers as f64 * (arrivals.order() as f64).powi(3), 1e9, "operations")?;
-    assume::clear_of_saturation(model.load(0))?;
-    let (rate, all_busy) = (1.0 / class.work().mean(), servers as f64 / class.work().mean());
-    let next = |ratio: &Matrix| row(&[class.gap().transform(Complex::from(all_busy * (1.0 - ratio[0]))).re]);
-    let ratio = fixed_point(row(&[0.0]), next, |ratio| (0.0..1.0).contains(&ratio[0]))
-        .ok_or_else(|| assume::unsettled("its iteration does not converge"))?[0];
-    let levels = levels(&arrivals, servers, rate, all_busy * (1.0 - ratio));
-    let total = levels.iter().map(Matrix::sum).sum::<f64>() + levels[servers].sum() * ratio / (1.0 - ratio);
-    let present: Vec<f64> = levels.iter().map(|level| level.sum() / total).collect();
-    let found: Vec<f64> = levels.iter().map(|level| (level * &arrivals.exit)[0] / total / class.rate()).collect();
-    let delayed = found[servers] / (1.0 - ratio);
-    assume::check(found[..servers].iter().sum::<f64>() + delayed, 1.0, "the total probability")?;
-    let queued = vec![present.iter().sum(), present[servers] * ratio];
-    sheet.put(Subject::of(Metric::Idle), &Marginal::indicator(present[0], order));
-    sheet.put(Subject::of(Metric::BusyPeriod), &Marginal::of_mean((1.0 - present[0]) / (found[0] * class.rate())));
-    sheet.put(Subject::of(Metric::L), &Marginal::geometric_after(present, ratio, order));
-    sheet.put(Subject::of(Metric::Q), &Marginal::geometric_after(queued, ratio, order));
-    sheet.put_seen(None, &Marginal::geometric_after(found, ratio, order));
-    let both = PhaseType::in_series(&[all_busy * (1.0 - ratio), rate], &[0.0, 1.0]).generator;
-    let wait = Time::matrix_exponential(&row(&[delayed]), &row(&[both[0]]), order);
-    sheet.put_delays(
-        &[wait.marginal],
-        &[Time::matrix_exponential(&row(&[delayed, 1.0 - delayed]), &both, order).marginal],
-    );
+    assume::need(class.service.is_exponential(), "exponential service")?;
+    let arrivals = assume::phase_type(&class.gap, "arrivals")?;
+    assume::at_most(servers as f64 * (arrivals.order() as f64).powi(3), MOST_OPERATIONS, "operations")?;
+    assume::clear_of_saturation(queue.load)?;
+    keep_what_holds_out_of_order(queue, writer);
+
+    let equilibrium = Equilibrium::of(queue, &arrivals)?;
+    equilibrium.put_counts(writer, queue);
+    equilibrium.put_times(writer, queue);
     Ok(())
 }
 
-/// In proportion to P(L = n, phase), for n up to the number of servers.
-fn levels(arrivals: &PhaseType, servers: usize, rate: f64, decay: f64) -> Vec<Matrix> {
-    // From level n − 1 to n the factor is exit·`rises[n]`.
-    let mut rises = vec![divide(&arrivals.start, &shifted(&-&arrivals.generator, decay))];
-    for n in (1..servers).rev() {
-        let returning = &arrivals.exit * &rises[rises.len() - 1] * ((n + 1) as f64 * rate);
-        rises.push(divide(&arrivals.start, &with_row_sums(-(&arrivals.generator + returning), n as f64 * rate)));
+impl Equilibrium {
+    fn of(queue: &RenewalQueue, arrivals: &PhaseType) -> Outcome<Self> {
+        let class = queue.only_class();
+        let servers = queue.server_count();
+        let full_rate = servers as f64 / class.service.mean();
+        let ratio = tail_ratio(&class.gap, full_rate)?;
+        let wait_rate = full_rate * (1.0 - ratio);
+
+        let levels = levels(arrivals, servers, 1.0 / class.service.mean(), wait_rate);
+        let total = levels.iter().map(Matrix::sum).sum::<f64>() + levels[servers].sum() * ratio / (1.0 - ratio);
+        let present = levels.iter().map(|level| level.sum() / total).collect();
+        let found: Vec<f64> = levels.iter().map(|level| (level * &arrivals.exit)[0] / total / class.rate).collect();
+
+        let delayed = found[servers] / (1.0 - ratio);
+        assume::check(found[..servers].iter().sum::<f64>() + delayed, 1.0, "the total probability")?;
+        Ok(Self { present, found, ratio, delayed, wait_rate })
     }
-    let mut levels = vec![(0.0, stationary(&(&arrivals.generator + &arrivals.exit * &rises[servers - 1] * rate)))];
-    for rise in rises.iter().rev() {
-        let (logarithm, below) = &levels[levels.len() - 1];
-        levels.push((logarithm + ((below * &arrivals.exit)[0] * rise.sum()).ln(), rise / rise.sum()));
+
+    fn put_counts(&self, writer: &mut RowWriter, queue: &RenewalQueue) {
+        let order = queue.question.order();
+        let with_tail = |head: &[f64]| Marginal::geometric_after(head.to_vec(), self.ratio, order);
+        let none_or_one_waiting = [self.present.iter().sum(), self.present[queue.server_count()] * self.ratio];
+        let busy_periods_begun = self.found[0] * queue.only_class().rate;
+
+        writer.put(Subject::of(Metric::Idle), &Marginal::indicator(self.present[0], order));
+        writer.put(Subject::of(Metric::BusyPeriod), &Marginal::of_mean((1.0 - self.present[0]) / busy_periods_begun));
+        writer.put(Subject::of(Metric::L), &with_tail(&self.present));
+        writer.put(Subject::of(Metric::Q), &with_tail(&none_or_one_waiting));
+        put_seen(writer, None, &with_tail(&self.found));
     }
-    let largest = levels.iter().map(|level| level.0).fold(f64::NEG_INFINITY, f64::max);
-    levels.into_iter().map(|(logarithm, phases)| phases * (logarithm - largest).exp()).collect()
+
+    fn put_times(&self, writer: &mut RowWriter, queue: &RenewalQueue) {
+        let order = queue.question.order();
+        let wait = Time::matrix_exponential(&row(&[self.delayed]), &row(&[-self.wait_rate]), order);
+
+        let service_rate = 1.0 / queue.only_class().service.mean();
+        let wait_then_service = PhaseType::in_series(&[self.wait_rate, service_rate], &[0.0, 1.0]).generator;
+        let sojourn = Time::matrix_exponential(&row(&[self.delayed, 1.0 - self.delayed]), &wait_then_service, order);
+        put_delays(writer, &queue.rates(), &[wait.marginal], &[sojourn.marginal]);
+    }
+}
+
+/// σ, for servers that together work at `full_rate`.
+fn tail_ratio(gap: &Dist, full_rate: f64) -> Outcome<f64> {
+    let next = |ratio: &Matrix| row(&[gap.transform(Complex::from(full_rate * (1.0 - ratio[0]))).re]);
+    let admissible = |ratio: &Matrix| (0.0..1.0).contains(&ratio[0]);
+    let ratio = fixed_point(row(&[0.0]), next, admissible).ok_or_else(Decline::no_convergence)?;
+    Ok(ratio[0])
+}
+
+/// Rows in proportion to P(L = n, phase), for n up to the number of servers.
+fn levels(arrivals: &PhaseType, servers: usize, service_rate: f64, wait_rate: f64) -> Vec<Matrix> {
+    let rises = rises(arrivals, servers, service_rate, wait_rate);
+    let while_empty = &arrivals.generator + &arrivals.exit * &rises[0] * service_rate;
+
+    // With many servers the masses of the levels pass the range of a float, so their logarithms are kept apart.
+    let mut phases = vec![stationary(&while_empty)];
+    let mut log_masses = vec![0.0];
+    for (below, rise) in rises.iter().enumerate() {
+        let growth = (&phases[below] * &arrivals.exit)[0] * rise.sum();
+        log_masses.push(log_masses[below] + growth.ln());
+        phases.push(rise / rise.sum());
+    }
+    let largest = log_masses.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    phases.into_iter().zip(log_masses).map(|(phases, log_mass)| phases * (log_mass - largest).exp()).collect()
+}
+
+/// From level n to n + 1 the factor is exit·`rises[n]`. Each is found from the one above it.
+fn rises(arrivals: &PhaseType, servers: usize, service_rate: f64, wait_rate: f64) -> Vec<Matrix> {
+    let mut rises = vec![divide(&arrivals.start, &shifted(&-&arrivals.generator, wait_rate))];
+    for level in (1..servers).rev() {
+        let above = &rises[rises.len() - 1];
+        let returning = &arrivals.exit * above * ((level + 1) as f64 * service_rate);
+        let leaving = with_row_sums(-(&arrivals.generator + returning), level as f64 * service_rate);
+        rises.push(divide(&arrivals.start, &leaving));
+    }
+    rises.reverse();
+    rises
 }

@@ -1,180 +1,216 @@
 //! Priority with phase-type streams and any number of classes, without preemption or with resume.
 //!
-//! A customer waits until the work ahead of it has drained, while only higher classes add to it.
+//! A customer waits until the work ahead of it has drained, while only higher classes add to it. That work is the
+//! workload of its own and the higher classes. Without preemption, services of lower classes count in it as vacations,
+//! whose rates come from solving the classes from the lowest up (Bertsimas and Mourtzinou 1996, Theorems 10 and 11).
 
 use std::rc::Rc;
 
-use super::input::{Input, block_sums, moments_of_series};
-use super::workload::{Generator, Workload};
-use crate::dist::{Dist, PhaseType};
-use crate::laws::marginal::{Marginal, Memo};
-use crate::laws::sheet::Sheet;
-use crate::laws::time::{Roughness, Time};
-use crate::laws::{Law, Outcome, assume};
-use crate::model::{Class, Discipline, Model, Preemption};
+use super::delays::{Delays, put_in_order, put_mean_delays};
+use super::generator::Generator;
+use super::input::{Input, PhaseTypeClass, block_sums, joint_phases, moments_of_series, real_part};
+use super::workload::{Vacation, Workload};
+use crate::dist::Dist;
+use crate::laws::assume;
+use crate::laws::decline::Outcome;
+use crate::laws::law::{Law, Solver};
+use crate::laws::memo::Memo;
+use crate::laws::roughness::Roughness;
+use crate::laws::time::Time;
+use crate::laws::view::{Question, RenewalClass, RenewalQueue};
+use crate::laws::writer::RowWriter;
+use crate::model::{Discipline, Feature, Features, Preemption};
 use crate::numerics::Complex;
 use crate::numerics::matrix::{self, Matrix, eye, lift, ones};
 use crate::table::Kind;
 
 /// Past this, only means are given, and only for Poisson streams.
 const MOST_CLASSES: usize = 40;
+const MOST_PHASES: f64 = 100.0;
 
 pub(super) const LAW: Law = Law {
     method: "priority",
     system: "ΣPH/G/1 with priority, without preemption or with resume",
     source: "Bertsimas and Mourtzinou (1996), Theorems 10 and 11, by first passage for any number of classes",
     kind: Kind::Exact,
-    solve,
+    covers: Features::of(&[Feature::RenewalArrivals, Feature::SeveralClasses, Feature::Priority, Feature::Resume]),
+    solver: Solver::Renewal(solve),
 };
 
-/// One server with a fixed order of priority among several classes.
-pub(super) fn assume_priority(model: &Model) -> Outcome<Preemption> {
-    let station = assume::one_server(model)?;
-    assume::need(
-        station.discipline == Discipline::Priority && model.classes.len() > 1,
-        "priority among several classes",
-    )?;
-    assume::need(station.orders.is_empty(), "priority in the order of the classes")?;
-    // Even a vacation of no length closes a gate.
-    assume::need(station.vacation.is_none(), "a server without vacations").map(|()| station.preemption)
-}
-
-pub(super) fn put_all(model: &Model, sheet: &mut Sheet, delays: &[(Time, Time)], streams: &[(PhaseType, Dist)]) {
-    let (waits, sojourns): (Vec<_>, Vec<_>) =
-        delays.iter().map(|(wait, sojourn)| (wait.marginal.clone(), sojourn.marginal.clone())).unzip();
-    sheet.put_delays(&waits, &sojourns);
-    for (class, ((wait, sojourn), stream)) in delays.iter().zip(streams).enumerate() {
-        sheet.put_counts(model.group(class), Some(wait), sojourn, &stream.0);
-    }
-}
-
-fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
-    let preemption = assume_priority(model)?;
-    assume::need(!model.station().repeats(), "no preemption, or resume")?;
-    if model.classes.len() > MOST_CLASSES && model.classes.iter().all(|class| class.is_poisson()) {
-        put_poisson_means(model, preemption == Preemption::Resume, sheet);
+fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
+    assume::need(queue.discipline == Discipline::Priority, "priority among several classes")?;
+    if queue.classes.len() > MOST_CLASSES && queue.is_poisson() {
+        put_poisson_means(writer, queue);
         return Ok(());
     }
-    assume::at_most(model.classes.len() as f64, MOST_CLASSES as f64, "classes")?;
-    let streams = Input::streams_of(&model.classes)?;
-    assume::at_most(streams.iter().map(|stream| stream.0.order() as f64).product(), 100.0, "joint arrival phases")?;
-    let mut workload = Workload::new(Input::new(&streams)?);
-    let mut delays = Vec::new();
-    for (class, (arrivals, work)) in streams.iter().enumerate().rev() {
-        let above = if class == 0 { Input::none() } else { Input::new(&streams[..class])? };
-        let level = Level {
-            arriving: eye::<f64>(above.phases()).kronecker(&arrivals.exit) / model.classes[class].rate(),
-            workload,
-            above,
-            work: work.clone(),
-        };
-        let (wait, sojourn, starts) = level.delays(model, preemption == Preemption::Resume && class > 0)?;
-        delays.push((wait, sojourn));
-        // To the classes above, this one is invisible under preemption, and else work that starts when theirs runs out.
-        let summed = |row: &Matrix| row * eye::<f64>(level.above.phases()).kronecker(&ones::<f64>(arrivals.order()));
-        let lower = level.workload.fillers.iter().map(|(rates, law)| (summed(rates), law.clone()));
-        let fillers = lower.chain([(starts * model.classes[class].rate(), work.clone())]).collect();
-        workload = match preemption {
-            Preemption::None => Workload { empty: summed(&level.workload.empty), fillers, input: level.above },
-            _ => Workload::new(level.above),
-        };
-    }
-    delays.reverse();
-    put_all(model, sheet, &delays, &streams);
+    assume::at_most(queue.classes.len() as f64, MOST_CLASSES as f64, "classes")?;
+    let classes = PhaseTypeClass::of_all(&queue.classes)?;
+    assume::at_most(joint_phases(&classes), MOST_PHASES, "joint arrival phases")?;
+
+    let delays = delays_by_class(queue, &classes)?;
+    put_in_order(writer, &queue.rates(), &classes, &delays);
     Ok(())
 }
 
 /// Cobham's (1954) mean waits. Under preemption a class meets no unfinished service of those below it.
-fn put_poisson_means(model: &Model, resume: bool, sheet: &mut Sheet) {
-    let residual = |class: &Class| class.rate() * class.work().mean().powi(2) * (1.0 + class.work().scv()) / 2.0;
-    let mut met = if resume { 0.0 } else { model.classes.iter().map(residual).sum() };
-    let (mut free, mut waits, mut sojourns) = (1.0, Vec::new(), Vec::new());
-    for class in &model.classes {
-        let (work, free_above) = (class.work().mean(), free);
-        met += if resume { residual(class) } else { 0.0 };
-        free -= class.rate() * work;
-        let wait = met / (free_above * free);
-        waits.push(Marginal::of_mean(wait));
-        sojourns.push(Marginal::of_mean(wait + if resume { work / free_above } else { work }));
+fn put_poisson_means(writer: &mut RowWriter, queue: &RenewalQueue) {
+    let preemptive = queue.preemption == Preemption::Resume;
+    let residual = |class: &RenewalClass| class.rate * class.service.mean().powi(2) * (1.0 + class.service.scv()) / 2.0;
+    let mut residuals_met = if preemptive { 0.0 } else { queue.classes.iter().map(residual).sum() };
+
+    let mut free_above = 1.0;
+    let mut waits = Vec::new();
+    let mut sojourns = Vec::new();
+    for class in &queue.classes {
+        let mut in_service = class.service.mean();
+        if preemptive {
+            residuals_met += residual(class);
+            in_service /= free_above;
+        }
+        let free = free_above - class.load;
+        let wait = residuals_met / (free_above * free);
+        waits.push(wait);
+        sojourns.push(wait + in_service);
+        free_above = free;
     }
-    sheet.put_delays(&waits, &sojourns);
+    put_mean_delays(writer, queue, &waits, &sojourns);
 }
 
-#[derive(Clone)]
+fn delays_by_class(queue: &RenewalQueue, classes: &[PhaseTypeClass]) -> Outcome<Vec<Delays>> {
+    let preemptive = queue.preemption == Preemption::Resume;
+    let mut workload = Workload::new(Input::new(classes)?);
+    let mut delays = Vec::new();
+    for (rank, class) in classes.iter().enumerate().rev() {
+        let rate = queue.classes[rank].rate;
+        let above = Input::new(&classes[..rank])?;
+        let arriving = eye::<f64>(above.phases()).kronecker(&class.arrivals.exit) / rate;
+        let interrupted = preemptive && rank > 0;
+        let level = Rc::new(Level { workload, above, arriving, service: class.service.clone(), interrupted });
+
+        let (own_delays, phase_at_start) = level.delays(queue.question)?;
+        delays.push(own_delays);
+
+        // To the classes above, this one is invisible under preemption.
+        workload =
+            if preemptive { Workload::new(level.above.clone()) } else { level.workload_above(phase_at_start * rate) };
+    }
+    delays.reverse();
+    Ok(delays)
+}
+
+/// One class, with those above it.
 struct Level {
     /// The work ahead of an arrival of this class.
     workload: Workload,
     above: Input,
     /// Turns the joint phase into that of the higher classes, weighted by this class's arrivals.
     arriving: Matrix,
-    work: Dist,
+    service: Dist,
+    interrupted: bool,
+}
+
+/// The transforms of the wait and the sojourn at one point, which share their costly part.
+#[derive(Clone, Copy)]
+pub(super) struct Transforms {
+    pub wait: Complex,
+    pub sojourn: Complex,
 }
 
 impl Level {
-    /// The wait, the sojourn, and the phase of the higher classes when service starts.
-    fn delays(&self, model: &Model, interrupted: bool) -> Outcome<(Time, Time, Matrix)> {
-        let (phases, step) = (self.above.phases(), self.workload.input.series_step(model.time_scale()));
-        let series =
-            Generator::of_series(&self.above.drain_series(self.workload.order_within(model.observe.order()), step)?);
-        let started = self.workload.passage(&series, &series.widened(&self.arriving));
-        let moments = |row: &Matrix<Complex>| moments_of_series(block_sums(&row.map(|x| x.re), phases), step);
-        assume::check(moments(&started)[0], 1.0, "the total probability")?;
-        let (level, memo) = (self.clone(), Memo::new());
-        let both = Rc::new(move |s: Complex| {
-            memo.get((s.re.to_bits(), s.im.to_bits()), || {
-                let generator = Generator::new(level.above.drain_at(s));
-                let started = level.workload.passage(&generator, &lift(&level.arriving));
-                (
-                    started.sum(),
-                    if interrupted { (started * generator.over(&level.work, false).0).sum() } else { Complex::ZERO },
-                )
-            })
-        });
-        let (first, at_once) = (both.clone(), &self.workload.empty * &self.arriving);
-        let wait = Time::new(move |s| first(s).0, at_once.sum(), moments(&started), self.workload.roughness());
-        let sojourn = match interrupted {
-            false => wait.plus_law(&self.work),
-            true => {
-                let moments = moments(&(&started * series.over(&self.work, false).0));
-                self.interrupted(
-                    move |s| both(s).1,
-                    moments,
-                    &at_once,
-                    self.above.streams.iter().any(|stream| stream.1.is_discrete()),
-                )
-            }
+    /// The delays, and the phase of the higher classes when service starts.
+    fn delays(self: &Rc<Self>, question: Question) -> Outcome<(Delays, Matrix)> {
+        let phases = self.above.phases();
+        let step = self.workload.input.series_step(question.time_scale);
+        let order = self.workload.order_within(question.order());
+        let series = Generator::of_series(&self.above.drain_series(order, step)?);
+        let moments_of = |row: &Matrix<Complex>| moments_of_series(&block_sums(&real_part(row), phases), step);
+
+        let until_start = self.workload.passage(&series, &series.widened(&self.arriving));
+        let wait_moments = moments_of(&until_start);
+        assume::check(wait_moments[0], 1.0, "the total probability")?;
+
+        let level = self.clone();
+        let memo = Memo::new();
+        let transforms = Rc::new(move |s| memo.at(s, || level.transforms(s)));
+        let for_wait = transforms.clone();
+        let at_once = &self.workload.empty * &self.arriving;
+        let wait = Time::new(move |s| for_wait(s).wait, at_once.sum(), wait_moments, self.workload.roughness());
+
+        let delays = if self.interrupted {
+            let moments = moments_of(&(&until_start * series.exp_over(&self.service)));
+            Delays { wait, sojourn: self.interrupted_sojourn(move |s| transforms(s).sojourn, moments, &at_once) }
+        } else {
+            Delays::uninterrupted(wait, &self.service)
         };
-        Ok((wait, sojourn, started.columns(0, phases).map(|x| x.re)))
+        Ok((delays, real_part(&until_start).columns(0, phases).into_owned()))
     }
 
-    fn interrupted(
+    /// That of the sojourn is left at 0 if service is not interrupted, since it is then a plain sum.
+    fn transforms(&self, s: Complex) -> Transforms {
+        let generator = Generator::new(self.above.drain_at(s));
+        let until_start = self.workload.passage(&generator, &lift(&self.arriving));
+        let sojourn =
+            if self.interrupted { (&until_start * generator.exp_over(&self.service)).sum() } else { Complex::ZERO };
+        Transforms { wait: until_start.sum(), sojourn }
+    }
+
+    /// `at_once` is the chance to find no work ahead, by the phase of the higher classes.
+    fn interrupted_sojourn(
         &self,
         transform: impl Fn(Complex) -> Complex + 'static,
         moments: Vec<f64>,
         at_once: &Matrix,
-        fixed_above: bool,
     ) -> Time {
-        let sums = Roughness::of_sum(self.workload.input.streams.iter().map(|stream| &stream.1));
-        match self.work.is_discrete() && fixed_above {
-            true => Time::new(
-                transform,
-                0.0,
-                moments,
-                Roughness { jumps: sums.jumps.map(|jumps| (jumps.0, false)), ..self.workload.roughness() },
-            ),
-            false => uninterrupted_atoms(
-                Time::new(transform, 0.0, moments, self.workload.roughness()),
-                &self.work,
-                at_once,
-                &self.above.quiet,
-            ),
+        let roughness = self.workload.roughness();
+        // Fixed interruptions of a fixed service give an atom at each of their sums.
+        if self.service.is_discrete() && self.above.services().any(Dist::is_discrete) {
+            let with_jumps = roughness.with_jumps_of(Roughness::of_sum(self.workload.input.services()));
+            return Time::new(transform, 0.0, moments, with_jumps);
         }
+        let sojourn = Time::new(transform, 0.0, moments, roughness);
+        with_uninterrupted_atoms(sojourn, &self.service, at_once, &self.above.quiet)
+    }
+
+    /// The workload of the higher classes without preemption. This class's services start, at `starting_rates` by
+    /// their phase, when that work has run out.
+    fn workload_above(&self, starting_rates: Matrix) -> Workload {
+        let own_phases = self.workload.input.phases() / self.above.phases();
+        let summing = eye::<f64>(self.above.phases()).kronecker(&ones::<f64>(own_phases));
+        let summed = |lower: &Vacation| Vacation { rates: &lower.rates * &summing, length: lower.length.clone() };
+
+        let mut vacations: Vec<Vacation> = self.workload.vacations.iter().map(summed).collect();
+        vacations.push(Vacation { rates: starting_rates, length: self.service.clone() });
+        Workload { input: self.above.clone(), empty: &self.workload.empty * &summing, vacations }
     }
 }
 
 /// A sojourn equals a fixed service time when it starts at once and no higher customer comes.
-pub(super) fn uninterrupted_atoms(sojourn: Time, work: &Dist, at_once: &Matrix, quiet_above: &Matrix) -> Time {
-    let atom =
-        |&(value, probability): &(f64, f64)| (value, probability * (at_once * matrix::exp(quiet_above, value)).sum());
-    if work.is_discrete() { sojourn.with_atoms(work.atoms().iter().map(atom).collect()) } else { sojourn }
+pub(super) fn with_uninterrupted_atoms(sojourn: Time, service: &Dist, at_once: &Matrix, quiet_above: &Matrix) -> Time {
+    if !service.is_discrete() {
+        return sojourn;
+    }
+    let undisturbed = |length: f64| (at_once * matrix::exp(quiet_above, length)).sum();
+    let atoms = service.atoms().iter().map(|&(length, probability)| (length, probability * undisturbed(length)));
+    sojourn.with_atoms(atoms.collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, exponential, of_class, solve_alone};
+    use crate::model::Statistic;
+    use crate::table::Metric;
+
+    /// Cobham's formula, for more classes than the solver of whole distributions takes.
+    #[test]
+    fn many_poisson_classes_keep_their_mean_waits() {
+        const CLASSES: usize = 60;
+        let share = 0.75 / CLASSES as f64;
+        let classes = class(&exponential(1.0 / share), &exponential(1.0)).repeat(CLASSES);
+        let solved = solve_alone(&LAW, &(classes + "[station]\ndiscipline = 'priority'"));
+        for rank in [0, 40, CLASSES - 1] {
+            let right = 0.75 / ((1.0 - share * rank as f64) * (1.0 - share * (rank + 1) as f64));
+            solved.assert_exact(of_class(Metric::W, rank), Statistic::Mean, right, 1e-9 * right.min(1.0));
+        }
+    }
 }

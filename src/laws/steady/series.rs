@@ -1,13 +1,22 @@
-//! The two simple series of single servers: all exponential with Poisson arrivals, or all deterministic.
+//! The two simple series of single servers.
+//!
+//! With Poisson arrivals and exponential service each station is an M/M/1 queue. The numbers at the stations are
+//! independent, and so are a customer's sojourns (Burke 1956). With fixed service times, all the waiting might as well
+//! be done in front of the slowest server (Friedman 1965). Nobody overtakes, so the number in the whole line follows
+//! from the distributional law.
 
-use super::input::Input;
+use super::delays::{put_delays, put_number_present};
+use super::input::{Input, PhaseTypeClass};
 use super::workload::Workload;
 use crate::dist::{Dist, PhaseType};
+use crate::laws::assume;
+use crate::laws::decline::Outcome;
+use crate::laws::law::{Law, Solver};
 use crate::laws::marginal::Marginal;
-use crate::laws::sheet::Sheet;
 use crate::laws::time::Time;
-use crate::laws::{Law, Outcome, assume};
-use crate::model::{Model, Subject};
+use crate::laws::view::Tandem;
+use crate::laws::writer::RowWriter;
+use crate::model::{Feature, Features, Subject};
 use crate::numerics::matrix::row;
 use crate::table::{Kind, Metric};
 
@@ -16,66 +25,101 @@ pub(super) const LAW: Law = Law {
     system: "M/M/1 stations in series, and PH/D/1 stations in series",
     source: "Burke (1956), Friedman (1965), and the distributional law",
     kind: Kind::Exact,
-    solve,
+    covers: Features::of(&[Feature::RenewalArrivals, Feature::Series]),
+    solver: Solver::Tandem(solve),
 };
 
-fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
-    assume::need(model.stations.len() > 1, "stations in series")?;
-    let (class, order) = (assume::one_class(model)?, model.observe.order());
-    let plain = |(index, station): (usize, &crate::model::Station)| {
-        station.servers == Some(1)
-            && station.speeds.is_empty()
-            && model.serves_in_order(index)
-            && model.time_away(index) == 0.0
-    };
-    assume::need(
-        model.stations.iter().enumerate().all(plain),
-        "one plain first-come-first-served server at each station",
-    )?;
-    let works: Vec<&Dist> = class.service.iter().map(|schedule| schedule.first()).collect();
-    let arrivals = assume::phase_type(class.gap(), "arrivals")?;
-    let (wait, sojourn) = if works.iter().all(|work| work.fixed().is_some_and(|time| time > 0.0)) {
-        // All the waiting might as well be done in front of the slowest server.
-        let slowest = Dist::deterministic(works.iter().map(|work| work.mean()).fold(0.0, f64::max));
-        let wait = Workload::new(Input::new(&[(arrivals.clone(), slowest)])?).found_by(0, order, model.time_scale());
-        let sojourn = wait.plus_law(&Dist::deterministic(works.iter().map(|work| work.mean()).sum()));
-        (wait.marginal, sojourn)
+/// The times of a customer in the whole line.
+struct Passage {
+    wait: Marginal,
+    sojourn: Time,
+}
+
+fn solve(tandem: &Tandem, writer: &mut RowWriter) -> Outcome {
+    let arrivals = assume::phase_type(tandem.gap, "arrivals")?;
+    let passage = if tandem.services.iter().all(|service| service.fixed().is_some()) {
+        with_fixed_services(tandem, &arrivals)?
     } else {
-        assume::need(
-            class.is_poisson() && works.iter().all(|work| work.is_exponential()),
-            "fixed service times, or exponential ones with Poisson arrivals",
-        )?;
-        exponential_stations(model, sheet)
+        let memoryless = tandem.gap.is_exponential() && tandem.services.iter().all(|service| service.is_exponential());
+        assume::need(memoryless, "fixed service times, or exponential ones with Poisson arrivals")?;
+        with_exponential_services(tandem, writer)
     };
-    sheet.put_counts(None, None, &sojourn, &arrivals);
-    sheet.put_delays(&[wait], &[sojourn.marginal]);
+    put_number_present(writer, None, &passage.sojourn, &arrivals);
+    put_delays(writer, &[tandem.rate], &[passage.wait], &[passage.sojourn.marginal]);
     Ok(())
 }
 
-/// Each station is an M/M/1 queue, and the numbers at them are independent, as are a customer's sojourns.
-fn exponential_stations(model: &Model, sheet: &mut Sheet) -> (Marginal, Time) {
-    let order = model.observe.order();
-    let (mut queued, mut rates, mut wait, mut empty) = (Marginal::zero(order), Vec::new(), 0.0, 1.0);
-    for station in 0..model.stations.len() {
-        let load = model.load(station);
-        let rate = model.rate() * (1.0 - load) / load;
-        let [waiting, staying] =
-            [load, 1.0].map(|share| Time::matrix_exponential(&row(&[share]), &row(&[-rate]), order).marginal);
-        let (present, in_queue) = (
-            Marginal::geometric_after(vec![1.0 - load], load, order),
-            vec![1.0 - load * load, (1.0 - load) * load * load],
-        );
-        let in_queue = Marginal::geometric_after(in_queue, load, order);
-        let idle = Marginal::indicator(1.0 - load, order);
-        let marginals = [&waiting, &staying, &present, &in_queue, &present, &present, &idle, &waiting];
-        Metric::OBSERVABLE.into_iter().zip(marginals).for_each(|(metric, marginal)| {
-            sheet.put(Subject { station: Some(station), ..Subject::of(metric) }, marginal)
-        });
-        (queued, wait, empty) = (queued.plus_count(&in_queue), wait + waiting.mean(), empty * (1.0 - load));
-        rates.push(rate);
+fn with_fixed_services(tandem: &Tandem, arrivals: &PhaseType) -> Outcome<Passage> {
+    let times = || tandem.services.iter().map(|service| service.mean());
+    let longest = Dist::deterministic(times().fold(0.0, f64::max));
+    let at_slowest = Workload::new(Input::new(&[PhaseTypeClass { arrivals: arrivals.clone(), service: longest }])?);
+
+    let wait = at_slowest.found_by(0, tandem.question.order(), tandem.question.time_scale);
+    let sojourn = wait.plus_law(&Dist::deterministic(times().sum()));
+    Ok(Passage { wait: wait.marginal, sojourn })
+}
+
+/// Also puts the rows of each station, and Q and `idle` of the line.
+fn with_exponential_services(tandem: &Tandem, writer: &mut RowWriter) -> Passage {
+    let order = tandem.question.order();
+    let mut number_waiting = Marginal::zero(order);
+    let mut mean_wait = 0.0;
+    let mut all_idle = 1.0;
+    let mut sojourn_rates = Vec::new();
+    for (index, service) in tandem.services.iter().enumerate() {
+        let station = MarkovianStation::new(tandem.rate, service, order);
+        station.put(writer, index);
+        number_waiting = number_waiting.plus_count(&station.number_waiting());
+        mean_wait += station.wait().mean();
+        all_idle *= 1.0 - station.load;
+        sojourn_rates.push(station.sojourn_rate);
     }
-    sheet.put(Subject::of(Metric::Q), &queued);
-    sheet.put(Subject::of(Metric::Idle), &Marginal::indicator(empty, order));
-    let passage = PhaseType::in_series(&rates, &vec![0.0; rates.len()]);
-    (Marginal::of_mean(wait), Time::matrix_exponential(&passage.start, &passage.generator, order))
+    writer.put(Subject::of(Metric::Q), &number_waiting);
+    writer.put(Subject::of(Metric::Idle), &Marginal::indicator(all_idle, order));
+
+    let sojourn = PhaseType::in_series(&sojourn_rates, &vec![0.0; sojourn_rates.len()]);
+    let sojourn = Time::matrix_exponential(&sojourn.start, &sojourn.generator, order);
+    Passage { wait: Marginal::of_mean(mean_wait), sojourn }
+}
+
+/// M/M/1.
+struct MarkovianStation {
+    load: f64,
+    /// μ − λ.
+    sojourn_rate: f64,
+    order: usize,
+}
+
+impl MarkovianStation {
+    fn new(rate: f64, service: &Dist, order: usize) -> Self {
+        let load = rate * service.mean();
+        Self { load, sojourn_rate: rate * (1.0 - load) / load, order }
+    }
+
+    /// A time that is like the sojourn with this probability, and else 0.
+    fn sojourn_with(&self, probability: f64) -> Marginal {
+        Time::matrix_exponential(&row(&[probability]), &row(&[-self.sojourn_rate]), self.order).marginal
+    }
+
+    fn wait(&self) -> Marginal {
+        self.sojourn_with(self.load)
+    }
+
+    fn number_waiting(&self) -> Marginal {
+        let load = self.load;
+        Marginal::geometric_after(vec![1.0 - load * load, (1.0 - load) * load * load], load, self.order)
+    }
+
+    fn put(&self, writer: &mut RowWriter, station: usize) {
+        let subject = |metric| Subject { station: Some(station), ..Subject::of(metric) };
+        let present = Marginal::geometric_after(vec![1.0 - self.load], self.load, self.order);
+        writer.put(subject(Metric::W), &self.wait());
+        writer.put(subject(Metric::S), &self.sojourn_with(1.0));
+        writer.put(subject(Metric::L), &present);
+        writer.put(subject(Metric::Q), &self.number_waiting());
+        writer.put(subject(Metric::LArrival), &present);
+        writer.put(subject(Metric::LDeparture), &present);
+        writer.put(subject(Metric::Idle), &Marginal::indicator(1.0 - self.load, self.order));
+        writer.put(subject(Metric::Workload), &self.wait());
+    }
 }

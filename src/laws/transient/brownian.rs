@@ -1,9 +1,12 @@
 //! Regulated Brownian motion: the heavy-traffic approximation `ht`, and its moments from any start.
 
+use crate::laws::assume;
+use crate::laws::decline::Outcome;
+use crate::laws::law::{Law, Solver};
 use crate::laws::marginal::Marginal;
-use crate::laws::sheet::Sheet;
-use crate::laws::{Law, Outcome, assume};
-use crate::model::{Model, Statistic, Subject};
+use crate::laws::view::RenewalQueue;
+use crate::laws::writer::RowWriter;
+use crate::model::{Feature, Features, Statistic, Subject};
 use crate::numerics::special::{factorial, normal_density, normal_tail};
 use crate::numerics::{Complex, inversion, quadrature};
 use crate::table::{Kind, Metric};
@@ -13,7 +16,14 @@ pub(super) const LAW: Law = Law {
     system: "ΣGI/G/1 FIFO: the wait as regulated Brownian motion",
     source: "Bertsimas and Mourtzinou (1995), equation 53, corrected",
     kind: Kind::Approximation,
-    solve,
+    covers: Features::of(&[
+        Feature::SeveralClasses,
+        Feature::RenewalArrivals,
+        Feature::OrdinaryStart,
+        Feature::InitialCustomers,
+        Feature::Setup,
+    ]),
+    solver: Solver::Renewal(solve),
 };
 
 #[derive(Debug, Clone, Copy)]
@@ -65,30 +75,33 @@ impl Motion {
     }
 }
 
-fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
-    assume::one_fifo_server(model)
-        .and_then(|()| assume::constant_input(model))
-        .and_then(|()| assume::finite_variances(model))?;
-    let classes = || model.classes.iter();
+fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
+    queue.need_finite_variances()?;
+    let classes = || queue.classes.iter();
     let variance: f64 =
-        classes().map(|class| class.load() * class.work().mean() * (class.gap().scv() + class.work().scv())).sum();
+        classes().map(|class| class.load * class.service.mean() * (class.gap.scv() + class.service.scv())).sum();
     assume::need(variance > 0.0, "some randomness")?;
-    let start = model.station().setup.as_ref().map_or(0.0, |setup| setup.mean())
-        + classes().map(|class| class.initial as f64 * class.work().mean()).sum::<f64>();
-    if model.station().setup.as_ref().is_some_and(|setup| setup.fixed().is_none()) || model.initial() > 0 {
-        sheet.note = Some("started from the mean of the initial work".into());
+    let start = queue.setup.map_or(0.0, |setup| setup.mean())
+        + classes().map(|class| class.initial as f64 * class.service.mean()).sum::<f64>();
+    if queue.setup.is_some_and(|setup| setup.fixed().is_none()) || queue.initial() > 0 {
+        writer.set_note(Some("started from the mean of the initial work".into()));
     }
-    for (index, &time) in model.run.times.iter().enumerate().filter(|time| *time.1 > 0.0) {
-        let (motion, subject) = (Motion { start, descent: 1.0 - model.load(0), variance, time }, |metric| {
-            Subject::of(metric).at_time(index)
-        });
-        sheet.set((subject(Metric::Idle), Statistic::Mean), motion.idle());
-        if model.observe.has(Metric::W) || model.observe.has(Metric::Workload) {
-            let moments =
-                [1.0].into_iter().chain((1..=model.observe.order()).map(|order| motion.moment(order))).collect();
+    for (index, &time) in queue.question.times.iter().enumerate().filter(|time| *time.1 > 0.0) {
+        let (motion, subject) =
+            (Motion { start, descent: 1.0 - queue.load, variance, time }, |metric| Subject::of(metric).at_time(index));
+        writer.set((subject(Metric::Idle), Statistic::Mean), motion.idle());
+        if queue.question.observe.has(Metric::W) || queue.question.observe.has(Metric::Workload) {
+            let moments = [1.0]
+                .into_iter()
+                .chain((1..=queue.question.observe.order()).map(|order| motion.moment(order)))
+                .collect();
             let wait = Marginal::of_moments(moments).with_cdf(move |x, _| Some((1.0 - motion.survival(x)).max(0.0)));
-            model.groups().into_iter().for_each(|group| sheet.put(subject(Metric::W).for_class(group), &wait));
-            sheet.put(subject(Metric::Workload), &wait);
+            queue
+                .question
+                .groups()
+                .into_iter()
+                .for_each(|group| writer.put(subject(Metric::W).for_class(group), &wait));
+            writer.put(subject(Metric::Workload), &wait);
         }
     }
     Ok(())

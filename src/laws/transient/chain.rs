@@ -5,10 +5,13 @@
 
 use super::servers::{Servers, SideBySide, Space};
 use super::{inside, pieces, tagged};
+use crate::laws::assume;
+use crate::laws::decline::{Decline, Outcome};
+use crate::laws::law::{Law, Solver};
 use crate::laws::marginal::Marginal;
-use crate::laws::sheet::Sheet;
-use crate::laws::{Law, Outcome, assume};
-use crate::model::{Class, Model, Statistic, Subject};
+use crate::laws::view::{VaryingClass, VaryingQueue};
+use crate::laws::writer::RowWriter;
+use crate::model::{Feature, Features, Statistic, Subject};
 use crate::numerics::special::poisson_window;
 use crate::numerics::{effort, ode};
 use crate::table::{Kind, Metric};
@@ -18,14 +21,23 @@ pub(super) const LAW: Law = Law {
     system: "PH(t)/PH(t)/c FIFO, with initial customers",
     source: "the forward equations, by uniformization (Jensen 1953)",
     kind: Kind::Exact,
-    solve,
+    covers: Features::of(&[
+        Feature::SeveralServers,
+        Feature::RenewalArrivals,
+        Feature::RateProfile,
+        Feature::ArrivalSchedule,
+        Feature::ServiceScheduleAtStart,
+        Feature::OrdinaryStart,
+        Feature::InitialCustomers,
+    ]),
+    solver: Solver::Varying(solve),
 };
 
 /// A step of the solver spans about this many steps of the uniformized chain.
 const STEPS_AT_ONCE: f64 = 1500.0;
 
 struct Chain<'a> {
-    class: &'a Class,
+    class: &'a VaryingClass<'a>,
     arrivals: SideBySide,
     servers: Servers,
     space: Space,
@@ -109,13 +121,13 @@ impl Chain<'_> {
     }
 
     fn cross(&mut self, piece: (f64, f64), progress: impl Fn(f64)) -> Outcome {
-        let (mut time, entry) = (piece.0, self.class.service[0].index_at(piece.0));
+        let (mut time, entry) = (piece.0, self.class.service.index_at(piece.0));
         if entry != self.entry {
             self.resize(self.space.top(), entry)?;
         }
         while time < piece.1 {
             let (end, top) = ((time + STEPS_AT_ONCE / self.fastest()).min(piece.1), self.space.top());
-            let mass = self.advanced((time, end), piece).ok_or_else(assume::too_slow)?;
+            let mass = self.advanced((time, end), piece).ok_or_else(Decline::too_slow)?;
             let overflow = self.space.states() - 1;
             if self.mass_from(&mass, overflow) - self.mass_from(&self.mass, overflow) > 1e-14 {
                 self.resize(top + top / 2 + 8, entry)?;
@@ -143,8 +155,8 @@ impl Chain<'_> {
             .collect()
     }
 
-    fn report(&mut self, model: &Model, sheet: &mut Sheet, index: usize) -> Outcome {
-        let (time, order, schedule) = (model.run.times[index], model.observe.order(), &self.class.service[0]);
+    fn report(&mut self, queue: &VaryingQueue, writer: &mut RowWriter, index: usize) -> Outcome {
+        let (time, order, schedule) = (queue.question.times[index], queue.question.observe.order(), self.class.service);
         if schedule.index_at(time) != self.entry {
             self.resize(self.space.top(), schedule.index_at(time))?;
         }
@@ -154,17 +166,17 @@ impl Chain<'_> {
             self.space.levels.windows(2).map(|level| found[level[0]..level[1]].iter().sum()).collect();
         assume::check(present.iter().sum(), 1.0, "the total probability")?;
         let (served, queued) = present.split_at((self.servers.count + 1).min(present.len()));
-        sheet.put(subject(Metric::Q), &Marginal::of_pmf([&[served.iter().sum()], queued].concat(), order));
-        sheet.put(subject(Metric::Idle), &Marginal::indicator(present[0], order));
+        writer.put(subject(Metric::Q), &Marginal::of_pmf([&[served.iter().sum()], queued].concat(), order));
+        writer.put(subject(Metric::Idle), &Marginal::indicator(present[0], order));
         let present = [Marginal::of_pmf(present, order)];
-        sheet.put(subject(Metric::L), &present[0]);
-        sheet.put_product(subject(Metric::L), model, &present);
-        if sheet.wants(subject(Metric::Workload)) {
+        writer.put(subject(Metric::L), &present[0]);
+        writer.put_product(subject(Metric::L), &present);
+        if writer.wants(subject(Metric::Workload)) {
             let workload = match self.servers.count {
                 1 => tagged::delays(&mut self.servers, &self.space, schedule, time, &found, order)?[0].clone(),
                 _ => self.workload(&found),
             };
-            sheet.put(subject(Metric::Workload), &workload);
+            writer.put(subject(Metric::Workload), &workload);
         }
         let mut arriving = self.seen(&self.arrivals.exit);
         let intensity: f64 = arriving.iter().sum();
@@ -172,20 +184,23 @@ impl Chain<'_> {
             || (!self.class.is_poisson() && self.class.arrival.at(time).pace(time) == 0.0)
         {
             [Metric::W, Metric::S].into_iter().for_each(|metric| {
-                sheet.withhold((subject(metric), Statistic::Mean), "the stream can have no arrival then")
+                writer.withhold(
+                    (subject(metric), Statistic::Mean),
+                    Decline::NoValue("the stream can have no arrival then"),
+                )
             });
-        } else if sheet.wants(subject(Metric::W)) || sheet.wants(subject(Metric::S)) {
+        } else if writer.wants(subject(Metric::W)) || writer.wants(subject(Metric::S)) {
             arriving.iter_mut().for_each(|mass| *mass /= intensity);
             let [wait, sojourn] = tagged::delays(&mut self.servers, &self.space, schedule, time, &arriving, order)?;
-            sheet.put(subject(Metric::W), &wait);
-            sheet.put(subject(Metric::S), &sojourn);
+            writer.put(subject(Metric::W), &wait);
+            writer.put(subject(Metric::S), &sojourn);
         }
         Ok(())
     }
 
     /// Given the state, the work of those present is a sum of independent times.
     fn workload(&self, found: &[f64]) -> Marginal {
-        let (work, mut moments) = (self.class.work(), vec![1.0, 0.0, 0.0]);
+        let (work, mut moments) = (self.class.service.first(), vec![1.0, 0.0, 0.0]);
         let states = (0..=self.space.top())
             .flat_map(|level| self.servers.spreads(level).iter().map(move |spread| (level, spread)));
         for ((level, spread), mass) in states.zip(found) {
@@ -202,11 +217,9 @@ impl Chain<'_> {
     }
 }
 
-fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
-    let class = assume::fifo(model).and_then(|()| assume::one_class(model))?;
-    let count = model.station().servers.ok_or("it needs finitely many servers")?;
-    assume::need(model.station().setup.is_none(), "a start without set-up work")?;
-    assume::need(!(class.drawn_at_arrival && class.service[0].varies()), "service drawn when it starts")?;
+fn solve(queue: &VaryingQueue, writer: &mut RowWriter) -> Outcome {
+    let class = queue.only_class();
+    let count = queue.server_count();
     assume::need(
         !class.arrival.varies() || class.arrival.entries().all(|stream| stream.profile.is_none()),
         "a schedule or a profile, not both",
@@ -214,13 +227,15 @@ fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
     let gaps: Vec<_> =
         class.arrival.entries().map(|stream| assume::phase_type(&stream.gap, "arrivals")).collect::<Outcome<_>>()?;
     let works: Vec<_> =
-        class.service[0].entries().map(|law| assume::phase_type(law, "service")).collect::<Outcome<_>>()?;
+        class.service.entries().map(|law| assume::phase_type(law, "service")).collect::<Outcome<_>>()?;
     assume::at_most(gaps.iter().chain(&works).map(|law| law.order() as f64).sum(), 1000.0, "phases")?;
     let (arrivals, mut servers) = (SideBySide::new(&gaps), Servers::new(count, SideBySide::new(&works)));
-    let offered = class.arrivals_by(model.horizon()).min(class.arrival.first().peak_rate() * class.work().mean());
+    let offered = class
+        .arrivals_by(queue.question.horizon())
+        .min(class.arrival.first().peak_rate() * class.service.first().mean());
     let (top, usual) = (class.initial + 16, class.initial + 16 + (2.0 * offered) as usize);
-    let steps =
-        model.horizon() * (servers.service.fastest * usual.min(count) as f64 + class.arrival.first().peak_rate());
+    let steps = queue.question.horizon()
+        * (servers.service.fastest * usual.min(count) as f64 + class.arrival.first().peak_rate());
     assume::at_most(
         steps * servers.states(usual) * (3 * arrivals.phases() * servers.service.phases()) as f64,
         effort::left(),
@@ -238,9 +253,9 @@ fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
         .flat_map(|phase| found.iter().map(|mass| mass * first.get(phase).unwrap_or(&0.0)).collect::<Vec<_>>())
         .collect();
     let mut chain = Chain { class, arrivals, servers, space, entry: 0, mass };
-    for (from, to, asked) in pieces(model)? {
-        chain.cross((from, to), |time| sheet.control.report("solving", time / model.horizon()))?;
-        asked.map_or(Ok(()), |index| chain.report(model, sheet, index))?;
+    for (from, to, asked) in pieces(queue)? {
+        chain.cross((from, to), |time| writer.control().report("solving", time / queue.question.horizon()))?;
+        asked.map_or(Ok(()), |index| chain.report(queue, writer, index))?;
     }
     Ok(())
 }

@@ -10,11 +10,14 @@ use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use super::breaks;
 use super::lattice_counts::{Census, Initial};
 use crate::dist::Dist;
+use crate::laws::assume;
+use crate::laws::decline::Outcome;
+use crate::laws::law::{self, Law};
 use crate::laws::marginal::Marginal;
 use crate::laws::refine::{Refinement, interpolate};
-use crate::laws::sheet::Sheet;
-use crate::laws::{Law, Outcome, assume};
-use crate::model::{Class, Model, Subject};
+use crate::laws::view::{VaryingClass, VaryingQueue};
+use crate::laws::writer::RowWriter;
+use crate::model::{Feature, Features, Subject};
 use crate::numerics::special::binomial;
 use crate::numerics::{Complex, effort, lattice, moments};
 use crate::table::{Kind, Metric};
@@ -24,7 +27,22 @@ pub(super) const LAW: Law = Law {
     system: "ΣM(t)/G(t)/1 with set-up work and initial customers, with joint counts",
     source: "Bertsimas and Mourtzinou (1995), Theorems 4, 5 and 11, corrected, on a lattice",
     kind: Kind::Exact,
-    solve,
+    covers: Features::of(&[
+        Feature::SeveralClasses,
+        Feature::Priority,
+        Feature::PriorityOrders,
+        Feature::Lcfs,
+        Feature::ProcessorSharing,
+        Feature::Polling,
+        Feature::Resume,
+        Feature::GatedVisits,
+        Feature::LimitedVisits,
+        Feature::RateProfile,
+        Feature::ServiceScheduleAtArrival,
+        Feature::InitialCustomers,
+        Feature::Setup,
+    ]),
+    solver: law::Solver::Varying(solve),
 };
 
 /// Mass that leaves the grid does not matter below this.
@@ -99,7 +117,7 @@ pub(super) struct OnGrid {
 pub(super) type Slot = Vec<(f64, usize)>;
 
 struct Solver<'a> {
-    model: &'a Model,
+    queue: &'a VaryingQueue<'a>,
     grid: Grid,
     /// By class and entry.
     laws: Vec<Vec<OnGrid>>,
@@ -110,19 +128,20 @@ struct Solver<'a> {
 impl Solver<'_> {
     fn slot(&self, index: usize) -> Slot {
         let (from, to) = (index as f64 * self.grid.step, (index + 1) as f64 * self.grid.step);
-        let arriving =
-            |class: &Class| (class.arrival.first().clock(to) - class.arrival.first().clock(from)) / class.gap().mean();
-        self.model.classes.iter().map(|class| (arriving(class), class.service[0].index_at((from + to) / 2.0))).collect()
+        let arriving = |class: &VaryingClass| {
+            (class.arrival.first().clock(to) - class.arrival.first().clock(from)) / class.arrival.first().gap.mean()
+        };
+        self.queue.classes.iter().map(|class| (arriving(class), class.service.index_at((from + to) / 2.0))).collect()
     }
 
     /// `None` if the grid is too short for the work that builds up.
-    fn run(&self, sheet: &mut Sheet, progress: &dyn Fn(f64)) -> Outcome<Option<()>> {
-        let (model, grid) = (self.model, &self.grid);
-        let initial = Initial::new(model, grid, &self.laws);
-        let mut census = Census::new(model, grid, sheet);
+    fn run(&self, writer: &mut RowWriter, progress: &dyn Fn(f64)) -> Outcome<Option<()>> {
+        let (queue, grid) = (self.queue, &self.grid);
+        let initial = Initial::new(queue, grid, &self.laws);
+        let mut census = Census::new(queue, grid, writer);
         let (mut masses, mut raw) = (initial.work.clone(), initial.moments.clone());
         let (mut before, mut compound): (Slot, Vec<Complex>) = (Vec::new(), Vec::new());
-        let (last, mut asked) = (grid.slot(model.horizon()), 0);
+        let (last, mut asked) = (grid.slot(queue.question.horizon()), 0);
         for index in 0..=last {
             let after = self.slot(index);
             let cdf = moments::running_sums(&masses);
@@ -130,9 +149,9 @@ impl Solver<'_> {
                 return Ok(None);
             }
             census.add(index, &cdf, [&before, &after], &self.laws);
-            while model.run.times.get(asked).is_some_and(|&time| grid.slot(time) == index) {
-                self.report(sheet, asked, &masses, &raw);
-                census.report(sheet, asked, &initial, masses[0]);
+            while queue.question.times.get(asked).is_some_and(|&time| grid.slot(time) == index) {
+                self.report(writer, asked, &masses, &raw);
+                census.report(writer, asked, &initial, masses[0]);
                 asked += 1;
             }
             let alike = before.len() == after.len()
@@ -163,14 +182,14 @@ impl Solver<'_> {
         let (cdf, step) = (moments::running_sums(masses), self.grid.step);
         let whole = 1.0 - cdf[cdf.len() - 1] <= 10.0 * NEGLIGIBLE;
         let sound =
-            if whole { cdf.len() } else { cdf.len().saturating_sub(self.grid.slot(self.model.run.times[asked])) };
+            if whole { cdf.len() } else { cdf.len().saturating_sub(self.grid.slot(self.queue.question.times[asked])) };
         Marginal::of_moments(moments)
             .with_cdf(move |x, _| interpolate(&cdf[..sound], x / step).or(whole.then_some(1.0)))
     }
 
-    fn report(&self, sheet: &mut Sheet, asked: usize, masses: &[f64], raw: &[f64]) {
-        let (model, time, subject) =
-            (self.model, self.model.run.times[asked], |metric| Subject::of(metric).at_time(asked));
+    fn report(&self, writer: &mut RowWriter, asked: usize, masses: &[f64], raw: &[f64]) {
+        let (queue, time, subject) =
+            (self.queue, self.queue.question.times[asked], |metric| Subject::of(metric).at_time(asked));
         let on_grid = || {
             moments::of_pmf(masses, raw.len() - 1)
                 .iter()
@@ -179,24 +198,25 @@ impl Solver<'_> {
                 .collect()
         };
         let wait = self.time(asked, masses, if self.complete { raw.to_vec() } else { on_grid() });
-        sheet.put(subject(Metric::Workload), &wait);
-        sheet.put(subject(Metric::Idle), &Marginal::indicator(masses[0], model.observe.order()));
-        let rates: Vec<f64> = model.classes.iter().map(|class| class.arrival.first().rate(time)).collect();
-        let weights = rates.iter().map(|&rate| if rates.iter().any(|&rate| rate > 0.0) { rate } else { 1.0 });
-        sheet
-            .put_classes(subject(Metric::W), &weights.clone().map(|weight| (weight, wait.clone())).collect::<Vec<_>>());
-        let sojourn = |(class, laws): (&Class, &Vec<OnGrid>)| {
-            let own = &laws[class.service[0].index_at(time)];
+        writer.put(subject(Metric::Workload), &wait);
+        writer.put(subject(Metric::Idle), &Marginal::indicator(masses[0], queue.question.observe.order()));
+        let rates: Vec<f64> = queue.classes.iter().map(|class| class.arrival.first().rate(time)).collect();
+        let weights: Vec<f64> =
+            rates.iter().map(|&rate| if rates.iter().any(|&rate| rate > 0.0) { rate } else { 1.0 }).collect();
+        writer.put_classes(subject(Metric::W), &weights, &vec![wait.clone(); weights.len()]);
+        let sojourn = |(class, laws): (&VaryingClass, &Vec<OnGrid>)| {
+            let own = &laws[class.service.index_at(time)];
             self.time(
                 asked,
                 &self.grid.convolve(masses, &own.spectrum),
                 moments::of_sum(&wait.moments, &own.law.moments(raw.len())),
             )
         };
-        if model.observe.has(Metric::S) {
-            sheet.put_classes(
+        if queue.question.observe.has(Metric::S) {
+            writer.put_classes(
                 subject(Metric::S),
-                &weights.zip(model.classes.iter().zip(&self.laws).map(sojourn)).collect::<Vec<_>>(),
+                &weights,
+                &queue.classes.iter().zip(&self.laws).map(sojourn).collect::<Vec<_>>(),
             );
         }
     }
@@ -216,31 +236,32 @@ fn advance_moments(raw: &[f64], idle: f64, step: f64, cumulant: impl Fn(usize) -
 }
 
 /// The coarsest step, and whether all that is fixed lies on it.
-fn first_step(model: &Model) -> Outcome<(f64, bool)> {
+fn first_step(queue: &VaryingQueue) -> Outcome<(f64, bool)> {
     let typical =
-        model.classes.iter().flat_map(|class| class.service[0].entries()).map(Dist::mean).fold(f64::INFINITY, f64::min);
-    let peak: f64 = model.classes.iter().map(|class| class.arrival.first().peak_rate()).sum();
-    let spans = model
+        queue.classes.iter().flat_map(|class| class.service.entries()).map(Dist::mean).fold(f64::INFINITY, f64::min);
+    let peak: f64 = queue.classes.iter().map(|class| class.arrival.first().peak_rate()).sum();
+    let spans = queue
         .classes
         .iter()
         .filter_map(|class| class.arrival.first().profile.as_ref())
         .map(|profile| profile.smooth_span());
-    let wanted = spans
-        .fold(typical.min(2.0 / peak).min(if model.horizon() > 0.0 { model.horizon() } else { typical }), f64::min)
-        / 4.0;
-    let mut needed: Vec<f64> = model
+    let wanted = spans.fold(
+        typical.min(2.0 / peak).min(if queue.question.horizon() > 0.0 { queue.question.horizon() } else { typical }),
+        f64::min,
+    ) / 4.0;
+    let mut needed: Vec<f64> = queue
         .durations()
         .flat_map(|law| law.atoms())
         .map(|atom| atom.0)
-        .chain(model.run.times.iter().copied())
+        .chain(queue.question.times.iter().copied())
         .collect();
-    let mut welcome = model.observe.cdf_at.clone();
-    for class in &model.classes {
-        needed.extend(class.service[0].switches().filter(|&time| time < model.horizon()));
-        welcome.extend(breaks(class, model.horizon())?);
+    let mut welcome = queue.question.observe.cdf_at.clone();
+    for class in &queue.classes {
+        needed.extend(class.service.switches().filter(|&time| time < queue.question.horizon()));
+        welcome.extend(breaks(class, queue.question.horizon())?);
     }
     welcome.extend(
-        model.durations().flat_map(|law| [law.support().0, law.support().1]).filter(|corner| corner.is_finite()),
+        queue.durations().flat_map(|law| [law.support().0, law.support().1]).filter(|corner| corner.is_finite()),
     );
     let Some(common) = lattice::common_step_of(needed, wanted / 26.0) else { return Ok((wanted / 2.0, false)) };
     let common = welcome
@@ -249,52 +270,49 @@ fn first_step(model: &Model) -> Outcome<(f64, bool)> {
     Ok((if common > 0.0 { common / (common / wanted).ceil() } else { wanted }, true))
 }
 
-fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
-    assume::conserving(model).and_then(|()| assume::poisson(model))?;
-    assume::need(model.knows_work(0), "service times that are fixed on arrival (`service_drawn = \"at-arrival\"`)")?;
-    if !model.serves_in_order(0) {
-        sheet.keep = |key| matches!(key.0.metric, Metric::Idle | Metric::Workload);
+fn solve(queue: &VaryingQueue, writer: &mut RowWriter) -> Outcome {
+    if !queue.serves_in_order {
+        writer.keep_only(|key| matches!(key.0.metric, Metric::Idle | Metric::Workload));
     }
-    if !sheet.wants_any(&Metric::OBSERVABLE) {
+    if !writer.wants_any(&Metric::OBSERVABLE) {
         return Ok(());
     }
-    assume::at_most(model.initial() as f64, 2000.0, "initial customers")?;
-    assume::at_most(model.classes.iter().map(|class| class.service[0].0.len() as f64).sum(), 400.0, "service laws")?;
-    let (step, fits) = first_step(model)?;
-    let longest = model.durations().map(|law| law.upper_quantile(NEGLIGIBLE / 100.0)).fold(0.0, f64::max);
-    let backlog = model.classes.iter().map(|class| class.initial as f64 * class.work().mean()).sum::<f64>()
-        + model.station().setup.as_ref().map_or(0.0, Dist::mean);
-    let for_quantiles = if model.observe.quantiles.is_empty() {
+    assume::at_most(queue.initial() as f64, 2000.0, "initial customers")?;
+    assume::at_most(queue.classes.iter().map(|class| class.service.0.len() as f64).sum(), 400.0, "service laws")?;
+    let (step, fits) = first_step(queue)?;
+    let longest = queue.durations().map(|law| law.upper_quantile(NEGLIGIBLE / 100.0)).fold(0.0, f64::max);
+    let backlog = queue.classes.iter().map(|class| class.initial as f64 * class.service.first().mean()).sum::<f64>()
+        + queue.setup.map_or(0.0, Dist::mean);
+    let for_quantiles = if queue.question.observe.quantiles.is_empty() {
         0.0
     } else {
-        2.0 * backlog + model.horizon() + 20.0 * model.time_scale()
+        2.0 * backlog + queue.question.horizon() + 20.0 * queue.question.time_scale
     };
-    let enough = model.horizon()
-        + model.observe.cdf_at.last().unwrap_or(&0.0).max(sheet.farthest_point(false)).max(for_quantiles);
-    let mut reach = (backlog + 1.5 * longest + 8.0 * model.time_scale()).min(enough);
+    let enough = queue.question.horizon()
+        + queue.question.observe.cdf_at.last().unwrap_or(&0.0).max(writer.longest_time()).max(for_quantiles);
+    let mut reach = (backlog + 1.5 * longest + 8.0 * queue.question.time_scale).min(enough);
     let (powers, caveat): (&[i32], _) =
         if fits { (&[1, 2, 3, 4], None) } else { (&[], Some("the fixed times do not lie on one lattice")) };
     let refinement =
         Refinement { powers, tolerance: 2e-5, most_levels: if fits { 8 } else { 5 }, affordable: 2e9, caveat };
-    let control = sheet.control;
-    refinement.run(model, sheet, |level, sheet| {
+    let control = writer.control();
+    refinement.run(writer, |level, writer| {
         let step = step / f64::from(1 << level);
         loop {
             // The third level is the first that has an error estimate, and each costs four times the one before.
-            let cost =
-                30.0 * (model.horizon() / step + 1.0) * (reach / step + 10.0) * 4f64.powi(2 - level.min(2) as i32);
+            let cost = 30.0
+                * (queue.question.horizon() / step + 1.0)
+                * (reach / step + 10.0)
+                * 4f64.powi(2 - level.min(2) as i32);
             assume::at_most(cost, effort::left() / 2.0, "operations")
                 .and_then(|()| assume::at_most(reach / step, 2e6, "points"))?;
             let grid = Grid::new(step, reach);
-            let laws = model
-                .classes
-                .iter()
-                .map(|class| class.service[0].entries().map(|law| grid.law(law)).collect())
-                .collect();
-            let mut draft = sheet.draft();
+            let laws =
+                queue.classes.iter().map(|class| class.service.entries().map(|law| grid.law(law)).collect()).collect();
+            let mut draft = writer.draft();
             let progress = |share| control.report(&format!("solving on lattice {}", level + 1), share);
-            if (Solver { model, grid, laws, complete: reach >= enough }).run(&mut draft, &progress)?.is_some() {
-                *sheet = draft;
+            if (Solver { queue, grid, laws, complete: reach >= enough }).run(&mut draft, &progress)?.is_some() {
+                *writer = draft;
                 return Ok(());
             }
             reach = (1.5 * reach).min(enough);

@@ -5,8 +5,9 @@
 
 use super::lattice::{Grid, OnGrid, Slot};
 use crate::laws::marginal::{Marginal, pmf_of_tail};
-use crate::laws::sheet::Sheet;
-use crate::model::{Model, Statistic, Subject};
+use crate::laws::view::VaryingQueue;
+use crate::laws::writer::RowWriter;
+use crate::model::{Statistic, Subject};
 use crate::numerics::special::poisson;
 use crate::numerics::vector::{LANES, vectorized};
 use crate::numerics::{effort, moments};
@@ -24,10 +25,11 @@ pub(super) struct Initial {
 }
 
 impl Initial {
-    pub fn new(model: &Model, grid: &Grid, laws: &[Vec<OnGrid>]) -> Self {
-        let order = model.durations().map(|law| law.moments(model.observe.order()).len()).min().unwrap_or(1) - 1;
-        let setup = model.station().setup.clone().unwrap_or_else(|| crate::dist::Dist::deterministic(0.0));
-        let classes: Vec<usize> = model
+    pub fn new(queue: &VaryingQueue, grid: &Grid, laws: &[Vec<OnGrid>]) -> Self {
+        let order =
+            queue.durations().map(|law| law.moments(queue.question.observe.order()).len()).min().unwrap_or(1) - 1;
+        let setup = queue.setup.cloned().unwrap_or_else(|| crate::dist::Dist::deterministic(0.0));
+        let classes: Vec<usize> = queue
             .classes
             .iter()
             .enumerate()
@@ -35,7 +37,7 @@ impl Initial {
             .collect();
         let unfinished = |work: &[f64]| {
             let cdf = moments::running_sums(work);
-            model.run.times.iter().map(|&time| cdf.get(grid.slot(time)).map_or(0.0, |done| 1.0 - done)).collect()
+            queue.question.times.iter().map(|&time| cdf.get(grid.slot(time)).map_or(0.0, |done| 1.0 - done)).collect()
         };
         let work = setup.on_lattice(grid.step, grid.length);
         let mut initial = Self { unfinished: vec![unfinished(&work)], work, moments: setup.moments(order), classes };
@@ -77,7 +79,7 @@ impl Sums {
 }
 
 pub(super) struct Census<'a> {
-    model: &'a Model,
+    queue: &'a VaryingQueue<'a>,
     grid: &'a Grid,
     /// By time asked: each class's mean number of arrivals so far.
     arrived: Vec<Vec<f64>>,
@@ -104,45 +106,47 @@ fn dot(left: &[f64], right: &[f64]) -> f64 {
 }
 
 impl<'a> Census<'a> {
-    pub fn new(model: &'a Model, grid: &'a Grid, sheet: &Sheet) -> Self {
-        let times = if sheet.wants_any(&[Metric::L, Metric::Q]) { &model.run.times[..] } else { &[] };
+    pub fn new(queue: &'a VaryingQueue<'a>, grid: &'a Grid, writer: &RowWriter) -> Self {
+        let times = if writer.wants_any(&[Metric::L, Metric::Q]) { queue.question.times } else { &[] };
         let arrived: Vec<Vec<f64>> = times
             .iter()
             .map(|&time| {
-                model.classes.iter().map(|class| class.arrivals_by(grid.slot(time) as f64 * grid.step)).collect()
+                queue.classes.iter().map(|class| class.arrivals_by(grid.slot(time) as f64 * grid.step)).collect()
             })
             .collect();
-        let all = arrived.last().map_or(0.0, |arrived| arrived.iter().sum()) + model.initial() as f64;
-        let for_quantiles = if model.observe.quantiles.is_empty() { 0.0 } else { all + 6.0 * all.sqrt() + 10.0 };
-        let length = model
+        let all = arrived.last().map_or(0.0, |arrived| arrived.iter().sum()) + queue.initial() as f64;
+        let for_quantiles =
+            if queue.question.observe.quantiles.is_empty() { 0.0 } else { all + 6.0 * all.sqrt() + 10.0 };
+        let length = queue
+            .question
             .observe
             .pmf_length(Metric::L)
-            .max((for_quantiles.max(sheet.farthest_point(true)) as usize + 1).min(LONGEST_PMF));
+            .max((for_quantiles.max(writer.largest_count()) as usize + 1).min(LONGEST_PMF));
         let sums = Sums {
             tail: vec![0.0; length],
-            factorials: (0..=model.observe.order()).map(|k| f64::from(k == 0)).collect(),
+            factorials: (0..=queue.question.observe.order()).map(|k| f64::from(k == 0)).collect(),
         };
         let (sums, joint) = (
-            vec![vec![[sums.clone(), sums]; model.groups().len()]; times.len()],
-            vec![vec![0.0; model.joint_cells()]; times.len()],
+            vec![vec![[sums.clone(), sums]; queue.question.groups().len()]; times.len()],
+            vec![vec![0.0; queue.question.joint_cells()]; times.len()],
         );
         Self {
-            model,
+            queue,
             grid,
             arrived,
             sums,
             joint,
-            joint_counts: (0..model.joint_cells()).map(|cell| model.joint_counts(cell)).collect(),
+            joint_counts: (0..queue.question.joint_cells()).map(|cell| queue.question.joint_counts(cell)).collect(),
         }
     }
 
     /// Adds the arrivals of the half slots on both sides of a lattice point, where the wait has this cdf.
     pub fn add(&mut self, index: usize, cdf: &[f64], slots: [&Slot; 2], laws: &[Vec<OnGrid>]) {
-        let (model, grid) = (self.model, self.grid);
-        let so_far: Vec<f64> = model.classes.iter().map(|class| class.arrivals_by(index as f64 * grid.step)).collect();
-        let first = model.run.times.partition_point(|&time| grid.slot(time) < index);
+        let (queue, grid) = (self.queue, self.grid);
+        let so_far: Vec<f64> = queue.classes.iter().map(|class| class.arrivals_by(index as f64 * grid.step)).collect();
+        let first = queue.question.times.partition_point(|&time| grid.slot(time) < index);
         for asked in first..self.sums.len() {
-            let age = grid.slot(model.run.times[asked]) - index;
+            let age = grid.slot(queue.question.times[asked]) - index;
             let Some(&started) = cdf.get(age) else { break };
             let since: Vec<f64> =
                 self.arrived[asked].iter().zip(&so_far).map(|(all, so_far)| (all - so_far).max(0.0)).collect();
@@ -172,7 +176,7 @@ impl<'a> Census<'a> {
 
     /// With this chance the classes have `known` customers, and Poisson numbers more.
     fn add_joint(&mut self, asked: usize, chance: f64, known: impl Fn(usize) -> usize, since: &[f64]) {
-        let Some(last) = self.model.observe.joint_to else { return };
+        let Some(last) = self.queue.question.observe.joint_to else { return };
         let own = |class: usize| {
             (0..=last)
                 .map(|count| count.checked_sub(known(class)).map_or(0.0, |more| poisson(since[class], more)))
@@ -185,14 +189,16 @@ impl<'a> Census<'a> {
         }
     }
 
-    pub fn report(&mut self, sheet: &mut Sheet, asked: usize, initial: &Initial, idle: f64) {
+    pub fn report(&mut self, writer: &mut RowWriter, asked: usize, initial: &Initial, idle: f64) {
         let Some(arrived) = self.arrived.get(asked).cloned() else { return };
-        let (model, order) = (self.model, self.model.observe.order());
-        for (group, sums) in model.groups().into_iter().zip(&self.sums[asked]) {
+        let (queue, order) = (self.queue, self.queue.question.observe.order());
+        for (group, sums) in queue.question.groups().into_iter().zip(&self.sums[asked]) {
             for (metric, sums) in [Metric::L, Metric::Q].into_iter().zip(sums) {
                 // While an initial customer is left, so are all who have arrived: Theorem 4, corrected.
-                let (mean, mut left) =
-                    (arrived[model.members(group)].iter().sum(), initial.left(asked, group, metric == Metric::L));
+                let (mean, mut left) = (
+                    arrived[queue.question.members(group)].iter().sum(),
+                    initial.left(asked, group, metric == Metric::L),
+                );
                 left[0] -= 1.0;
                 let all: Vec<f64> = (0..sums.tail.len()).map(|n| poisson(mean, n)).collect();
                 let pmf: Vec<f64> = pmf_of_tail(sums.tail.clone())
@@ -207,13 +213,13 @@ impl<'a> Census<'a> {
                     (whole || length <= pmf.len())
                         .then(|| pmf.iter().copied().chain(std::iter::repeat(0.0)).take(length).collect())
                 };
-                sheet.put(
+                writer.put(
                     Subject::of(metric).at_time(asked).for_class(group),
                     &Marginal::of_moments(raw).with_pmf(padded),
                 );
             }
         }
-        for oldest in (0..initial.classes.len().max(1)).filter(|_| model.joint_cells() > 0) {
+        for oldest in (0..initial.classes.len().max(1)).filter(|_| queue.question.joint_cells() > 0) {
             let unfinished = |customer: usize| initial.unfinished[customer.min(initial.classes.len())][asked];
             let chance = unfinished(oldest + 1) - if oldest > 0 { unfinished(oldest) } else { 0.0 };
             self.add_joint(
@@ -224,7 +230,7 @@ impl<'a> Census<'a> {
             );
         }
         for (cell, sum) in self.joint[asked].iter().enumerate() {
-            sheet.set(
+            writer.set(
                 (Subject::of(Metric::L).at_time(asked), Statistic::Joint(cell)),
                 sum + idle * f64::from(cell == 0),
             );

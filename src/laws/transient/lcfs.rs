@@ -4,11 +4,15 @@
 use std::rc::Rc;
 
 use crate::dist::Dist;
-use crate::laws::marginal::{Marginal, Memo};
-use crate::laws::sheet::Sheet;
-use crate::laws::time::Roughness;
-use crate::laws::{Law, Outcome, assume};
-use crate::model::{Discipline, Model, Preemption, Subject};
+use crate::laws::assume;
+use crate::laws::decline::Outcome;
+use crate::laws::law::{Law, Solver};
+use crate::laws::marginal::Marginal;
+use crate::laws::memo::{ComplexMemo, Memo};
+use crate::laws::roughness::Roughness;
+use crate::laws::view::RenewalQueue;
+use crate::laws::writer::RowWriter;
+use crate::model::{Feature, Features, Preemption, Subject};
 use crate::numerics::fixed_point::fixed_point;
 use crate::numerics::inversion::FINE;
 use crate::numerics::matrix::Matrix;
@@ -21,7 +25,14 @@ pub(super) const LAW: Law = Law {
     system: "M/G/1 under preemptive LCFS of all three kinds, from any initial count",
     source: "Fralix and Riaño (2008), Theorem 4.1",
     kind: Kind::Exact,
-    solve,
+    covers: Features::of(&[
+        Feature::Lcfs,
+        Feature::Resume,
+        Feature::RepeatDifferent,
+        Feature::RepeatIdentical,
+        Feature::InitialCustomers,
+    ]),
+    solver: Solver::Renewal(solve),
 };
 
 struct System {
@@ -29,7 +40,7 @@ struct System {
     work: Dist,
     preemption: Preemption,
     initial: usize,
-    busy_periods: Memo<(u64, u64), Complex>,
+    busy_periods: ComplexMemo<Complex>,
 }
 
 impl System {
@@ -39,7 +50,7 @@ impl System {
         let solve = |next: &dyn Fn(Complex) -> Complex| {
             fixed_point(Matrix::zeros(1, 1), |b| b.map(next), |b| b[0].norm() <= 1.0).map_or(f64::NAN.into(), |b| b[0])
         };
-        self.busy_periods.get((s.re.to_bits(), s.im.to_bits()), || match self.preemption {
+        self.busy_periods.at(s, || match self.preemption {
             Preemption::RepeatDifferent => {
                 let through = self.work.transform(either);
                 2.0 * through / (1.0 + (1.0 - 4.0 * through * (1.0 - through) * rate / either).sqrt())
@@ -72,9 +83,11 @@ impl System {
             feature(&left, self.rate * (1.0 - busy) / s) / s
         };
         // Initial customers with fixed service times can leave at fixed instants.
-        let sums = Roughness::of_sum([&self.work].into_iter());
-        let jumps = sums.jumps.filter(|_| self.initial > 0 && time <= self.latest_jump()).map(|jumps| (jumps.0, false));
-        Roughness { jumps, ..Roughness::of([&self.work]) }.invert(&transform, time, FINE)
+        let mut roughness = Roughness::of([&self.work]);
+        if self.initial > 0 && time <= self.latest_jump() {
+            roughness = roughness.with_jumps_of(Roughness::of_sum([&self.work]));
+        }
+        roughness.invert(&transform, time, FINE)
     }
 
     fn latest_jump(&self) -> f64 {
@@ -117,38 +130,36 @@ impl System {
     }
 }
 
-fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
-    let (station, class, order) = (assume::one_server(model)?, assume::one_class(model)?, model.observe.order());
-    assume::need(station.discipline == Discipline::Lcfs && station.preemption != Preemption::None, "preemptive LCFS")?;
-    assume::poisson(model).and_then(|()| assume::constant_input(model))?;
-    assume::need(station.vacation.is_none() && station.setup.is_none(), "a server without vacations or set-up work")?;
+fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
+    assume::need(queue.preemption != Preemption::None, "preemptive LCFS")?;
+    let (class, order) = (queue.only_class(), queue.question.observe.order());
     assume::at_most(class.initial as f64, 1e4, "initial customers")?;
     let system = System {
-        rate: class.rate(),
-        work: class.work().clone(),
-        preemption: station.preemption,
+        rate: class.rate,
+        work: class.service.clone(),
+        preemption: queue.preemption,
         initial: class.initial,
         busy_periods: Memo::new(),
     };
     let system = Rc::new(system);
-    for (index, &time) in model.run.times.iter().enumerate() {
+    for (index, &time) in queue.question.times.iter().enumerate() {
         let subject = |metric| Subject::of(metric).at_time(index);
         let present = [if time > 0.0 {
             system.present(time, order)
         } else {
             Marginal::of_pmf([vec![0.0; class.initial], vec![1.0]].concat(), order)
         }];
-        sheet.put(subject(Metric::L), &present[0]);
-        sheet.put_product(subject(Metric::L), model, &present);
-        sheet.put(
+        writer.put(subject(Metric::L), &present[0]);
+        writer.put_product(subject(Metric::L), &present);
+        writer.put(
             subject(Metric::Idle),
             &Marginal::indicator(present[0].pmf.as_ref().and_then(|pmf| pmf(1)).map_or(f64::NAN, |pmf| pmf[0]), order),
         );
-        sheet.put(subject(Metric::W), &Marginal::zero(order));
+        writer.put(subject(Metric::W), &Marginal::zero(order));
         if class.initial <= 1 {
-            sheet.put(subject(Metric::Q), &Marginal::zero(order));
+            writer.put(subject(Metric::Q), &Marginal::zero(order));
         }
-        sheet.control.report("solving", (index + 1) as f64 / model.run.times.len() as f64);
+        writer.control().report("solving", (index + 1) as f64 / queue.question.times.len() as f64);
     }
     Ok(())
 }

@@ -12,10 +12,11 @@ mod roots;
 mod servers;
 mod tagged;
 
-use super::{Law, Outcome, assume};
-use crate::model::{Class, Model};
+use super::decline::{Decline, Outcome};
+use super::registry::Registry;
+use super::view::{VaryingClass, VaryingQueue};
 
-pub(super) const LAWS: &[Law] = &[
+pub(super) const REGISTRY: Registry = Registry::over_time(&[
     chain::LAW,
     offered_load::LAW,
     lcfs::LAW,
@@ -25,19 +26,19 @@ pub(super) const LAWS: &[Law] = &[
     brownian::LAW,
     rivals::STATIONARY,
     rivals::FLUID,
-];
+]);
 
 const MOST_BREAKS: usize = 1_000_000;
 
 /// The times before `end` at which a class's input jumps or bends, in order.
-fn breaks(class: &Class, end: f64) -> Outcome<Vec<f64>> {
+fn breaks(class: &VaryingClass, end: f64) -> Outcome<Vec<f64>> {
     let mut breaks: Vec<f64> =
-        class.arrival.switches().chain(class.service[0].switches()).filter(|&time| time < end).collect();
+        class.arrival.switches().chain(class.service.switches()).filter(|&time| time < end).collect();
     for profile in class.arrival.entries().filter_map(|stream| stream.profile.as_ref()) {
         breaks.extend(
             profile
                 .breaks(end, MOST_BREAKS)
-                .ok_or_else(|| format!("{}: the rate has over a million pieces", assume::TOO_LARGE))?,
+                .ok_or_else(|| Decline::TooLarge("the rate has over a million pieces".into()))?,
         );
     }
     breaks.sort_by(f64::total_cmp);
@@ -45,11 +46,11 @@ fn breaks(class: &Class, end: f64) -> Outcome<Vec<f64>> {
 }
 
 /// The pieces between all classes' breaks and the times asked, each with the index of the time that ends it, if one does.
-fn pieces(model: &Model) -> Outcome<Vec<(f64, f64, Option<usize>)>> {
+fn pieces(queue: &VaryingQueue) -> Outcome<Vec<(f64, f64, Option<usize>)>> {
     let mut stops: Vec<(f64, Option<usize>)> =
-        model.run.times.iter().enumerate().map(|(index, &time)| (time, Some(index))).collect();
-    for class in &model.classes {
-        stops.extend(breaks(class, model.horizon())?.into_iter().map(|time| (time, None)));
+        queue.question.times.iter().enumerate().map(|(index, &time)| (time, Some(index))).collect();
+    for class in &queue.classes {
+        stops.extend(breaks(class, queue.question.horizon())?.into_iter().map(|time| (time, None)));
     }
     stops.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut earlier = 0.0;

@@ -4,10 +4,13 @@
 use super::servers::SideBySide;
 use super::{breaks, inside};
 use crate::dist::Dist;
+use crate::laws::assume;
+use crate::laws::decline::{Decline, Outcome};
+use crate::laws::law::{Law, Solver};
 use crate::laws::marginal::Marginal;
-use crate::laws::sheet::Sheet;
-use crate::laws::{Law, Outcome, assume};
-use crate::model::{Class, Model, Subject};
+use crate::laws::view::{VaryingClass, VaryingQueue};
+use crate::laws::writer::RowWriter;
+use crate::model::{Feature, Features, Subject};
 use crate::numerics::special::binomial;
 use crate::numerics::{effort, moments, ode, quadrature};
 use crate::table::{Kind, Metric};
@@ -17,7 +20,18 @@ pub(super) const LAW: Law = Law {
     system: "ΣM(t)/G(t)/∞ with initial customers; the mean of ΣGI(t)/G(t)/∞",
     source: "Bertsimas and Mourtzinou (1995), Theorem 7",
     kind: Kind::Exact,
-    solve,
+    covers: Features::of(&[
+        Feature::SeveralClasses,
+        Feature::InfiniteServers,
+        Feature::RenewalArrivals,
+        Feature::RateProfile,
+        Feature::ArrivalSchedule,
+        Feature::ServiceScheduleAtArrival,
+        Feature::ServiceScheduleAtStart,
+        Feature::OrdinaryStart,
+        Feature::InitialCustomers,
+    ]),
+    solver: Solver::Varying(solve),
 };
 
 /// Where P(X > `time` − u) has a corner or changes scale, as u varies.
@@ -28,7 +42,7 @@ fn corners(law: &Dist, time: f64) -> impl Iterator<Item = f64> {
 }
 
 /// The mean number present at `time` of those who have arrived, where the intensity is the rate.
-fn by_quadrature(class: &Class, breaks: &[f64], time: f64) -> f64 {
+fn by_quadrature(class: &VaryingClass, breaks: &[f64], time: f64) -> f64 {
     let stream = class.arrival.first();
     let part = |(from, to, law): (f64, f64, &Dist)| {
         if law.is_discrete() {
@@ -53,11 +67,11 @@ fn by_quadrature(class: &Class, breaks: &[f64], time: f64) -> f64 {
             1e-12 * stream.peak_rate() * law.mean(),
         )
     };
-    class.service[0].spans(time).map(part).sum()
+    class.service.spans(time).map(part).sum()
 }
 
 /// The same for a phase-type stream whose intensity has to be followed through its phases.
-fn by_phases(class: &Class, breaks: &[f64], time: f64) -> Outcome<f64> {
+fn by_phases(class: &VaryingClass, breaks: &[f64], time: f64) -> Outcome<f64> {
     let gaps: Vec<_> = class
         .arrival
         .entries()
@@ -70,11 +84,11 @@ fn by_phases(class: &Class, breaks: &[f64], time: f64) -> Outcome<f64> {
     let (arrivals, first) =
         (SideBySide::new(&gaps), if class.ordinary { gaps[0].start.clone() } else { gaps[0].equilibrium() });
     let mut state: Vec<f64> = first.iter().copied().chain(std::iter::repeat(0.0)).take(arrivals.phases() + 1).collect();
-    let all = class.service[0].entries().flat_map(|law| corners(law, time)).chain(breaks.iter().copied());
+    let all = class.service.entries().flat_map(|law| corners(law, time)).chain(breaks.iter().copied());
     let mut edges: Vec<f64> = all.filter(|&at| 0.0 < at && at < time).chain([0.0, time]).collect();
     edges.sort_by(f64::total_cmp);
     for piece in edges.windows(2).map(|edge| (edge[0], edge[1])) {
-        let (stream, law) = (class.arrival.at(piece.0), class.service[0].at(piece.0));
+        let (stream, law) = (class.arrival.at(piece.0), class.service.at(piece.0));
         let mut slope = |u: f64, state: &[f64], slope: &mut [f64]| {
             let pace = stream.pace(inside(u, piece));
             let intensity = pace * state.iter().zip(&arrivals.exit).map(|(mass, exit)| mass * exit).sum::<f64>();
@@ -91,7 +105,7 @@ fn by_phases(class: &Class, breaks: &[f64], time: f64) -> Outcome<f64> {
             .as_ref()
             .map_or(f64::INFINITY, |profile| profile.smooth_span())
             .min(1.0 / stream.peak_rate());
-        ode::integrate(&mut slope, &mut state, piece, longest, 1e-11).ok_or_else(assume::too_slow)?;
+        ode::integrate(&mut slope, &mut state, piece, longest, 1e-11).ok_or_else(Decline::too_slow)?;
     }
     Ok(state[arrivals.phases()])
 }
@@ -106,60 +120,58 @@ fn survivors(initial: usize, probability: f64, order: usize) -> Marginal {
     Marginal::of_moments(moments::from_factorial(&factorials)).with_pmf(pmf)
 }
 
-fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
-    assume::need(assume::station(model)?.servers.is_none(), "infinitely many servers")?;
-    assume::need(model.station().setup.is_none(), "a start without set-up work")?;
+fn solve(queue: &VaryingQueue, writer: &mut RowWriter) -> Outcome {
+    assume::need(queue.servers.is_none(), "infinitely many servers")?;
     let all_breaks: Vec<Vec<f64>> =
-        model.classes.iter().map(|class| breaks(class, model.horizon())).collect::<Outcome<_>>()?;
-    let order = model.observe.order();
-    for (index, &time) in model.run.times.iter().enumerate() {
+        queue.classes.iter().map(|class| breaks(class, queue.question.horizon())).collect::<Outcome<_>>()?;
+    let order = queue.question.observe.order();
+    for (index, &time) in queue.question.times.iter().enumerate() {
         assume::effort_left()?;
         let subject = |metric, class| Subject::of(metric).at_time(index).for_class(class);
-        let arrived = |(class, breaks): (&Class, &Vec<f64>)| {
+        let arrived = |(class, breaks): (&VaryingClass, &Vec<f64>)| {
             if class.has_known_intensity() {
                 Ok(by_quadrature(class, breaks, time))
             } else {
                 by_phases(class, breaks, time)
             }
         };
-        let arrived: Vec<f64> = model.classes.iter().zip(&all_breaks).map(arrived).collect::<Outcome<_>>()?;
+        let arrived: Vec<f64> = queue.classes.iter().zip(&all_breaks).map(arrived).collect::<Outcome<_>>()?;
         let present = |group: Option<usize>| {
-            let (classes, mean) = (&model.classes[model.members(group)], arrived[model.members(group)].iter().sum());
-            let start = if classes.iter().all(Class::is_poisson) {
+            let (classes, mean) =
+                (&queue.classes[queue.question.members(group)], arrived[queue.question.members(group)].iter().sum());
+            let start = if classes.iter().all(VaryingClass::is_poisson) {
                 Marginal::poisson(mean, order)
             } else {
                 Marginal::of_mean(mean)
             };
             let initial = classes.iter().filter(|class| class.initial > 0);
-            initial
-                .fold(start, |sum, class| sum.plus_count(&survivors(class.initial, class.work().survival(time), order)))
+            initial.fold(start, |sum, class| {
+                sum.plus_count(&survivors(class.initial, class.service.first().survival(time), order))
+            })
         };
-        for group in model.groups() {
-            sheet.put(subject(Metric::L, group), &present(group));
-            sheet.put(subject(Metric::Q, group), &Marginal::zero(order));
+        for group in queue.question.groups() {
+            writer.put(subject(Metric::L, group), &present(group));
+            writer.put(subject(Metric::Q, group), &Marginal::zero(order));
         }
         if let Some(pmf) = present(None).pmf.and_then(|pmf| pmf(1)) {
-            sheet.put(subject(Metric::Idle, None), &Marginal::indicator(pmf[0], order));
+            writer.put(subject(Metric::Idle, None), &Marginal::indicator(pmf[0], order));
         }
-        sheet.put_product(
+        writer.put_product(
             subject(Metric::L, None),
-            model,
-            &(0..model.classes.len()).map(|class| present(Some(class))).collect::<Vec<_>>(),
+            &(0..queue.classes.len()).map(|class| present(Some(class))).collect::<Vec<_>>(),
         );
-        let rate = |class: &Class| class.arrival.first().rate(time);
-        if model.classes.iter().all(|class| class.is_poisson() || (class.has_known_intensity() && rate(class) > 0.0)) {
-            let weight =
-                |class: &Class| if model.classes.iter().any(|class| rate(class) > 0.0) { rate(class) } else { 1.0 };
-            let parts = |of: &dyn Fn(&Class) -> Marginal| {
-                model.classes.iter().map(|class| (weight(class), of(class))).collect::<Vec<_>>()
+        let rate = |class: &VaryingClass| class.arrival.first().rate(time);
+        if queue.classes.iter().all(|class| class.is_poisson() || (class.has_known_intensity() && rate(class) > 0.0)) {
+            let weight = |class: &VaryingClass| {
+                if queue.classes.iter().any(|class| rate(class) > 0.0) { rate(class) } else { 1.0 }
             };
-            sheet.put_classes(subject(Metric::W, None), &parts(&|_| Marginal::zero(order)));
-            sheet.put_classes(
-                subject(Metric::S, None),
-                &parts(&|class| Marginal::of_law(class.service[0].at(time), order)),
-            );
+            let weights: Vec<f64> = queue.classes.iter().map(weight).collect();
+            let sojourns: Vec<Marginal> =
+                queue.classes.iter().map(|class| Marginal::of_law(class.service.at(time), order)).collect();
+            writer.put_classes(subject(Metric::W, None), &weights, &vec![Marginal::zero(order); weights.len()]);
+            writer.put_classes(subject(Metric::S, None), &weights, &sojourns);
         }
-        sheet.control.report("solving", (index + 1) as f64 / model.run.times.len() as f64);
+        writer.control().report("solving", (index + 1) as f64 / queue.question.times.len() as f64);
     }
     Ok(())
 }

@@ -5,11 +5,14 @@
 use std::cell::Cell;
 
 use super::asymptotic::{System, assume_start};
-use crate::laws::marginal::Memo;
-use crate::laws::sheet::Sheet;
-use crate::laws::time::Roughness;
-use crate::laws::{Law, Outcome, assume};
-use crate::model::Model;
+use crate::laws::assume;
+use crate::laws::decline::Outcome;
+use crate::laws::law::{Law, Solver};
+use crate::laws::memo::Memo;
+use crate::laws::roughness::Roughness;
+use crate::laws::view::{RenewalClass, RenewalQueue};
+use crate::laws::writer::RowWriter;
+use crate::model::{Feature, Features};
 use crate::numerics::{Complex, effort, inversion};
 use crate::table::Kind;
 
@@ -18,7 +21,8 @@ pub(super) const EXACT_ROOT: Law = Law {
     system: "GI/G/1 and GI/D/s from empty, with set-up work",
     source: "Bertsimas and Mourtzinou (1995), Theorems 9 and 10",
     kind: Kind::Approximation,
-    solve: |model, sheet| assume::one_class(model).and_then(|_| solve(model, sheet)),
+    covers: Features::of(&[Feature::SeveralServers, Feature::RenewalArrivals, Feature::Setup]),
+    solver: Solver::Renewal(solve),
 };
 
 struct Root<'a> {
@@ -32,13 +36,13 @@ impl Root<'_> {
     fn residual(&self, s: Complex, w: Complex) -> Complex {
         let share = |class: usize| {
             let (gap, work) =
-                (self.system.gap(class, s - w).inv(), self.system.model.classes[class].work().transform(w));
+                (self.system.gap(class, s - w).inv(), self.system.queue.classes[class].service.transform(w));
             let busy = self.system.rate(class) * (1.0 - work);
             busy / (busy + (w - s) * (gap - work) / (gap - 1.0))
         };
-        effort::spend(200.0 * self.system.model.classes.len() as f64);
-        match self.system.model.classes.len() {
-            1 => self.system.gap(0, s - w).inv() - self.system.model.classes[0].work().transform(w),
+        effort::spend(200.0 * self.system.queue.classes.len() as f64);
+        match self.system.queue.classes.len() {
+            1 => self.system.gap(0, s - w).inv() - self.system.queue.classes[0].service.transform(w),
             classes => (0..classes).map(share).sum::<Complex>() - 1.0,
         }
     }
@@ -63,7 +67,7 @@ impl Root<'_> {
     }
 
     fn at(&self, target: Complex) -> Complex {
-        let (free, scale) = (1.0 - self.system.load, self.system.model.time_scale());
+        let (free, scale) = (1.0 - self.system.load, self.system.queue.question.time_scale);
         if target.im == 0.0 {
             let s = Complex::from(target.re.min(0.02 * free * free / scale));
             self.last.set((s, self.polish(s, s / free, s.re / free).unwrap_or(f64::NAN.into())));
@@ -83,21 +87,21 @@ impl Root<'_> {
     }
 }
 
-pub(super) fn solve(model: &Model, sheet: &mut Sheet) -> Outcome {
-    let system = assume_start(model)?;
-    let analytic = |class: &crate::model::Class| class.gap().closed_transform(Complex::ONE).is_some();
-    assume::need(model.classes.iter().all(analytic), "interarrival laws whose transforms have a formula")?;
-    assume::at_most(model.classes.len() as f64, 32.0, "classes")?;
-    let exact = model.is_poisson() && system.servers == 1;
-    sheet.exact_if(exact);
+pub(super) fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
+    let system = assume_start(queue)?;
+    let analytic = |class: &RenewalClass| class.gap.closed_transform(Complex::ONE).is_some();
+    assume::need(queue.classes.iter().all(analytic), "interarrival laws whose transforms have a formula")?;
+    assume::at_most(queue.classes.len() as f64, 32.0, "classes")?;
+    let exact = queue.is_poisson() && system.servers == 1;
+    writer.exact_if(exact);
     let (root, memo) = (Root { system: &system, last: Cell::default() }, Memo::new());
     // After a fixed set-up the chance to be idle jumps, at its end and at each fixed service more.
-    let jumps = Roughness::of_sum(model.durations())
-        .jumps
-        .filter(|_| model.station().setup.as_ref().is_some_and(|setup| setup.is_discrete()));
-    let roughness = Roughness { jumps: jumps.map(|jumps| (jumps.0, false)), ..Roughness::of(model.durations()) };
-    system.put_means(sheet, |time, feature| {
-        let transform = |s: Complex| feature(s, memo.get((s.re.to_bits(), s.im.to_bits()), || root.at(s)));
+    let mut roughness = Roughness::of(queue.durations());
+    if queue.setup.is_some_and(|setup| setup.is_discrete()) {
+        roughness = roughness.with_jumps_of(Roughness::of_sum(queue.durations()));
+    }
+    system.put_means(writer, |time, feature| {
+        let transform = |s: Complex| feature(s, memo.at(s, || root.at(s)));
         effort::within(2e7, || roughness.invert(&transform, time, if exact { inversion::FINE } else { 1e-5 })).0
     });
     Ok(())

@@ -6,7 +6,8 @@
 use std::collections::HashMap;
 
 use crate::dist::PhaseType;
-use crate::laws::{Outcome, assume};
+use crate::laws::assume;
+use crate::laws::decline::Outcome;
 use crate::numerics::matrix::Matrix;
 
 const MOST_STATES: f64 = 2e6;

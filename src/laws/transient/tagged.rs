@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use super::servers::{Servers, Space};
 use crate::dist::Dist;
+use crate::laws::assume;
+use crate::laws::decline::Outcome;
 use crate::laws::marginal::Marginal;
-use crate::laws::{Outcome, assume};
 use crate::model::Schedule;
 use crate::numerics::effort;
 use crate::numerics::special::{binomial, poisson_window};

@@ -1,0 +1,62 @@
+//! The variance, the quantiles and the whole cdf of a marginal.
+
+use super::marginal::Marginal;
+use crate::numerics::inversion::{COARSE, FINE};
+use crate::numerics::{moments, roots};
+
+/// A variance under this share of the second moment is rounding error.
+const VARIANCE_ROUNDING: f64 = 1e-13;
+/// A cdf that falls short of a probability by this little has reached it.
+const TIME_CDF_ROUNDING: f64 = 1e-13;
+const COUNT_CDF_ROUNDING: f64 = 1e-11;
+const QUANTILE_TOLERANCE: f64 = 1e-9;
+/// An arbitrary factor, which keeps a search off the round numbers where cdfs have their jumps.
+const OFF_ROUND_NUMBERS: f64 = 1.037;
+/// In a tail of less than 10⁻⁴, the error of an inversion would move the quantile.
+const THINNEST_TAIL: f64 = 0.9e-4;
+const SHORTEST_PMF: usize = 16;
+const LONGEST_PMF: usize = 1 << 23;
+
+pub(super) fn variance(moments: &[f64]) -> f64 {
+    let variance = moments[2] - moments[1].powi(2);
+    let is_real = variance.is_nan() || variance.abs() > VARIANCE_ROUNDING * moments[2];
+    if is_real { variance } else { 0.0 }
+}
+
+/// `time_scale` is the first step of the search where the mean gives none.
+pub(super) fn time_quantile(time: &Marginal, probability: f64, time_scale: f64) -> Option<f64> {
+    let above_floor = time.mean() - time.floor;
+    let step = if above_floor.is_finite() && above_floor > 0.0 { above_floor } else { time_scale };
+    let excess = |x| Some(time.cdf_at(x, FINE)? - probability + TIME_CDF_ROUNDING);
+    let quantile = roots::crossing_above(&excess, time.floor, OFF_ROUND_NUMBERS * step, QUANTILE_TOLERANCE)?;
+
+    // A closed form ignores the error allowed.
+    let is_closed_form = || time.cdf_at(quantile, FINE) == time.cdf_at(quantile, COARSE);
+    (1.0 - probability >= THINNEST_TAIL || is_closed_form()).then_some(quantile)
+}
+
+/// Asks for ever longer pmfs, until one reaches the probability.
+pub(super) fn count_quantile(count: &Marginal, probability: f64) -> Option<f64> {
+    let twice_the_mean = if count.mean().is_finite() { (2.0 * count.mean()) as usize } else { 0 };
+    let mut length = twice_the_mean.clamp(SHORTEST_PMF, LONGEST_PMF).next_power_of_two();
+    while length <= LONGEST_PMF {
+        let cdf = moments::running_sums(&count.probabilities(length)?);
+        if let Some(quantile) = cdf.iter().position(|&below| below >= probability - COUNT_CDF_ROUNDING) {
+            return Some(quantile as f64);
+        }
+        length *= 2;
+    }
+    None
+}
+
+/// The cdf at each point of `grid` where it can be found.
+pub(super) fn time_curve(time: &Marginal, grid: &[f64]) -> Vec<Option<f64>> {
+    grid.iter().map(|&x| time.cdf_at(x, COARSE)).collect()
+}
+
+/// The same for a rising grid of counts.
+pub(super) fn count_curve(count: &Marginal, grid: &[f64]) -> Vec<Option<f64>> {
+    let pmf = grid.last().and_then(|&last| count.probabilities(last as usize + 1));
+    let cdf_at = |n: f64| Some(pmf.as_ref()?[..=n as usize].iter().sum());
+    grid.iter().copied().map(cdf_at).collect()
+}

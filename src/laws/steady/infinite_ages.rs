@@ -1,0 +1,117 @@
+//! The number present in PH/G/∞, from equations over the ages of the customers.
+//!
+//! The arrivals are followed from long ago until now. One of age x is still present with probability P(X > x), so the
+//! generating function g of the count, by arrival phase, obeys g′ = g·(D₀ + D₁·(1 + (z − 1)·P(X > x))) as x falls to 0.
+//! Its first terms in z are probabilities, and those in z − 1 give moments.
+
+use crate::dist::{Dist, PhaseType};
+use crate::laws::counts::{Counts, moments_of_taylor_terms};
+use crate::numerics::special::{factorial, poisson};
+use crate::numerics::{effort, ode};
+
+/// The ages are followed until a customer is present with this probability.
+const NEGLIGIBLE_SURVIVAL: f64 = 1e-11;
+/// The equations start afresh at each value of a discrete law.
+const MOST_ATOMS: usize = 2000;
+/// The longest step, in mean stays in the fastest phase.
+const LONGEST_STEP: f64 = 1.5;
+const TOLERANCE: f64 = 1e-12;
+/// Each entry of the state costs about as much as this many phases more, and each mean stay this many slopes.
+const OVERHEAD_IN_PHASES: usize = 20;
+const SLOPES_PER_STAY: f64 = 3.0;
+
+/// The point about which the generating function is expanded.
+#[derive(Clone, Copy)]
+enum Centre {
+    Zero,
+    One,
+}
+
+struct AgeEquations {
+    arrivals: PhaseType,
+    service: Dist,
+}
+
+/// `None` if even the moments would take too long.
+pub(super) fn number_present(arrivals: PhaseType, service: &Dist, order: usize) -> Option<Counts> {
+    let equations = AgeEquations { arrivals, service: service.clone() };
+    let moments = equations.terms(order + 1, Centre::One)?.map(|terms| moments_of_taylor_terms(&terms));
+    Some(Counts::new(moments, move |length| equations.terms(length, Centre::Zero)))
+}
+
+impl AgeEquations {
+    /// The first `count` terms of the generating function, at a random instant and at an arrival.
+    fn terms(&self, count: usize, centre: Centre) -> Option<[Vec<f64>; 2]> {
+        let phases = self.arrivals.order();
+        let equilibrium = self.arrivals.equilibrium();
+        let rate = (&equilibrium * &self.arrivals.exit)[0];
+        let fastest = -self.arrivals.generator.diagonal().min();
+        let (_, longest_service) = self.service.support();
+        let oldest = self.service.upper_quantile(NEGLIGIBLE_SURVIVAL).min(longest_service);
+
+        let cost = oldest * fastest * (count * phases * (phases + OVERHEAD_IN_PHASES)) as f64 * SLOPES_PER_STAY;
+        if cost > effort::left() || self.service.atoms().len() > MOST_ATOMS {
+            return None;
+        }
+
+        // The few who are older than that are as good as Poisson.
+        let older = rate * self.service.excess(oldest);
+        let mut state = Vec::new();
+        for n in 0..count {
+            let term = match centre {
+                Centre::Zero => poisson(older, n),
+                Centre::One => older.powi(n as i32) / factorial(n),
+            };
+            state.extend(equilibrium.iter().map(|share| term * share));
+        }
+        self.follow_to_now(&mut state, oldest, LONGEST_STEP / fastest, centre)?;
+
+        let at_random = |term: &[f64]| term.iter().sum();
+        let at_arrival = |term: &[f64]| term.iter().zip(&self.arrivals.exit).map(|(own, exit)| own * exit / rate).sum();
+        Some([state.chunks(phases).map(at_random).collect(), state.chunks(phases).map(at_arrival).collect()])
+    }
+
+    /// The time of the equations is minus the age.
+    fn follow_to_now(&self, state: &mut [f64], oldest: f64, longest_step: f64, centre: Centre) -> Option<()> {
+        for ages in self.corners(oldest).windows(2) {
+            let older = ages[0];
+            let younger = ages[1];
+            let mut slope = |time: f64, state: &[f64], slope: &mut [f64]| {
+                let age = if self.service.is_discrete() { younger } else { -time };
+                self.slope(self.service.survival(age), centre, state, slope);
+            };
+            ode::integrate(&mut slope, state, (-older, -younger), longest_step, TOLERANCE)?;
+        }
+        Some(())
+    }
+
+    /// The ages from `oldest` down to 0 between which P(X > x) is smooth.
+    fn corners(&self, oldest: f64) -> Vec<f64> {
+        let (shortest_service, _) = self.service.support();
+        let mut ages: Vec<f64> = self.service.atoms().iter().map(|&(value, _)| value).collect();
+        ages.extend([0.0, shortest_service, oldest]);
+        ages.retain(|&age| age <= oldest);
+        ages.sort_by(|a, b| b.total_cmp(a));
+        ages.dedup();
+        ages
+    }
+
+    /// An arrival `stays` until now with this probability, and then moves the count up by one term.
+    fn slope(&self, stays: f64, centre: Centre, state: &[f64], slope: &mut [f64]) {
+        let PhaseType { start, generator, exit } = &self.arrivals;
+        let keeps_its_term = match centre {
+            Centre::Zero => 1.0 - stays,
+            Centre::One => 1.0,
+        };
+        let mut arriving_below = 0.0;
+        for (term, slope) in state.chunks(start.len()).zip(slope.chunks_mut(start.len())) {
+            let arriving: f64 = term.iter().zip(exit).map(|(mass, rate)| mass * rate).sum();
+            let renewed = arriving * keeps_its_term + stays * arriving_below;
+            for (phase, slope) in slope.iter_mut().enumerate() {
+                let moved: f64 = term.iter().zip(generator.column(phase)).map(|(mass, rate)| mass * rate).sum();
+                *slope = renewed * start[phase] + moved;
+            }
+            arriving_below = arriving;
+        }
+    }
+}

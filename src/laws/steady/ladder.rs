@@ -1,0 +1,99 @@
+//! The ladder heights of GI/PH/1, of which the wait is a sum.
+//!
+//! With service PH(β, S) and exit rates s, the wait is PH(p, U), where U = S + s·p and p = β·E exp(U·A) over an
+//! interarrival time A (Bertsimas and Nakazato 1995, Theorems 8 and 9, in matrix form). p is found by iteration from 0.
+
+use crate::dist::{Dist, PhaseType};
+use crate::laws::assume;
+use crate::laws::decline::{Decline, Outcome};
+use crate::laws::marginal::{Marginal, pmf_of_tail};
+use crate::laws::time::Time;
+use crate::numerics::fixed_point::fixed_point;
+use crate::numerics::matrix::{Matrix, divide, eye, product};
+use crate::numerics::special::factorial;
+use crate::numerics::{effort, moments};
+
+pub(super) struct Ladder {
+    service: PhaseType,
+    /// p and U.
+    waiting: Matrix,
+    descent: Matrix,
+    /// E exp(U·A) over an interarrival time, and over its residual.
+    over_gap: Matrix,
+    over_residual: Matrix,
+}
+
+impl Ladder {
+    pub fn new(gap: &Dist, service: &Dist) -> Outcome<Self> {
+        let load = service.mean() / gap.mean();
+        let service = assume::phase_type(service, "service")?;
+        assume::clear_of_saturation(load)?;
+
+        let descent_of = |waiting: &Matrix| &service.generator + &service.exit * waiting;
+        let next = |waiting: &Matrix| &service.start * gap.expect_exp(&descent_of(waiting));
+        let admissible = |waiting: &Matrix| waiting.min() >= 0.0 && waiting.sum() < 1.0;
+        let waiting = fixed_point(&service.start * 0.0, next, admissible).ok_or_else(Decline::no_convergence)?;
+
+        let descent = descent_of(&waiting);
+        let (over_gap, integral) = gap.expect_exp_and_integral(&descent);
+        let over_residual = integral / gap.mean();
+        assume::check((&service.start * &over_residual).sum(), load, "the busy share")?;
+        Ok(Self { service, waiting, descent, over_gap, over_residual })
+    }
+
+    pub fn wait(&self, order: usize) -> Time {
+        Time::matrix_exponential(&self.waiting, &self.descent, order)
+    }
+
+    pub fn sojourn(&self, order: usize) -> Time {
+        Time::matrix_exponential(&self.service.start, &self.descent, order)
+    }
+
+    /// What is left of the last arrival's sojourn.
+    pub fn workload(&self, order: usize) -> Time {
+        Time::matrix_exponential(&(&self.service.start * &self.over_residual), &self.descent, order)
+    }
+
+    pub fn number_present(&self, order: usize) -> Marginal {
+        self.count(&self.service.start * &self.over_residual, order)
+    }
+
+    pub fn number_waiting(&self, order: usize) -> Marginal {
+        self.count(&self.waiting * &self.over_residual, order)
+    }
+
+    pub fn number_found(&self, order: usize) -> Marginal {
+        self.count(&self.service.start * &self.over_gap, order)
+    }
+
+    /// The count with P(N ≥ n) = `first`·Rⁿ⁻¹·1, where R = E exp(U·A). Its k-th factorial moment is
+    /// k!·`first`·Rᵏ⁻¹·(I − R)⁻ᵏ·1.
+    fn count(&self, first: Matrix, order: usize) -> Marginal {
+        let ratio = self.over_gap.clone();
+        let complement = eye::<f64>(first.len()) - &ratio;
+        let mut factorial_moments = vec![1.0];
+        let mut row = first.clone();
+        for k in 1..=order {
+            row = divide(&row, &complement);
+            factorial_moments.push(factorial(k) * row.sum());
+            row = &row * &ratio;
+        }
+        let moments = moments::from_factorial(&factorial_moments);
+        Marginal::of_moments(moments).with_pmf(move |length| matrix_geometric_pmf(&first, &ratio, length))
+    }
+}
+
+fn matrix_geometric_pmf(first: &Matrix, ratio: &Matrix, length: usize) -> Option<Vec<f64>> {
+    let mut tail = Vec::new();
+    let mut row = first.clone();
+    for n in 0..length {
+        if n > 0 {
+            if effort::is_spent() {
+                return None;
+            }
+            row = product(&row, ratio);
+        }
+        tail.push(row.sum());
+    }
+    Some(pmf_of_tail(tail))
+}

@@ -1,0 +1,90 @@
+//! Masses on the whole numbers modulo a power of 2, and the maximum of a random walk on them.
+//!
+//! With c(z) the generating function of a step, 1 − c(z) has a factor for the rises and one for the falls, and the
+//! maximum has the generating function of the first at 1 over that at z. The terms of the logarithm part the two.
+
+use std::f64::consts::TAU;
+
+use realfft::RealFftPlanner;
+
+use crate::numerics::{Complex, effort};
+
+/// About the nanoseconds for each point of a forward transform, with the work that goes with it.
+const POINT_EFFORT: f64 = 40.0;
+
+/// The first half of the points are the numbers from 0 up, and the second half the negative ones.
+#[derive(Clone, Copy)]
+pub(super) struct Circle {
+    pub points: usize,
+}
+
+impl Circle {
+    pub fn half(self) -> usize {
+        self.points / 2
+    }
+
+    /// The masses that are not given are 0.
+    pub fn spectrum(self, mut masses: Vec<f64>) -> Vec<Complex> {
+        let fft = RealFftPlanner::new().plan_fft_forward(self.points);
+        let mut spectrum = fft.make_output_vec();
+        masses.resize(self.points, 0.0);
+        effort::spend(POINT_EFFORT * self.points as f64);
+        // It fails only for buffers of the wrong length.
+        _ = fft.process(&mut masses, &mut spectrum);
+        spectrum
+    }
+
+    pub fn masses(self, spectrum: &[Complex]) -> Vec<f64> {
+        let mut spectrum: Vec<Complex> = spectrum.iter().map(|value| value / self.points as f64).collect();
+        // These two are real but for rounding, at which the library would report an error.
+        spectrum[0].im = 0.0;
+        spectrum[self.half()].im = 0.0;
+        let mut masses = vec![0.0; self.points];
+        _ = RealFftPlanner::new().plan_fft_inverse(self.points).process(&mut spectrum, &mut masses);
+        masses
+    }
+
+    /// The masses of the sum of two independent numbers with these spectra.
+    pub fn masses_of_sum(self, left: &[Complex], right: &[Complex]) -> Vec<f64> {
+        let spectrum: Vec<Complex> = left.iter().zip(right).map(|(left, right)| left * right).collect();
+        self.masses(&spectrum)
+    }
+
+    /// The spectrum of the maximum of a walk that drifts down, from that of a step, which is a multiple of `period`.
+    pub fn maximum(self, step: &[Complex], period: usize) -> Vec<Complex> {
+        let without_zeros = self.without_zeros(&self.masses(step), period);
+        let logarithm = continuous_logarithm(self.spectrum(without_zeros));
+
+        let mut of_rises = self.masses(&logarithm);
+        of_rises.truncate(self.half());
+        of_rises[0] = -of_rises[1..].iter().sum::<f64>();
+        self.spectrum(of_rises).into_iter().map(|value| (-value).exp()).collect()
+    }
+
+    /// The terms of (1 − c(z)) / (1 − z^(−period)), which has no zero on the circle. They are sums of tails.
+    fn without_zeros(self, step: &[f64], period: usize) -> Vec<f64> {
+        let half = self.half();
+        let mut terms = vec![0.0; self.points];
+        for k in (1..half).rev() {
+            let farther_up = if k + period < half { terms[k + period] } else { 0.0 };
+            terms[k] = farther_up - step[k];
+        }
+        for k in half + period..=self.points {
+            let farther_down = if k - period > half { terms[k - period] } else { 0.0 };
+            terms[k % self.points] = step[k - period] + farther_down;
+        }
+        terms
+    }
+}
+
+/// Each value takes the branch that is nearest to the one before.
+fn continuous_logarithm(values: Vec<Complex>) -> Vec<Complex> {
+    let mut logarithms = Vec::with_capacity(values.len());
+    let mut angle = 0.0;
+    for value in values {
+        let turns = ((angle - value.arg()) / TAU).round();
+        angle = value.arg() + TAU * turns;
+        logarithms.push(Complex::new(value.norm().ln(), angle));
+    }
+    logarithms
+}

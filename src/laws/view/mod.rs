@@ -1,0 +1,13 @@
+//! Narrow views of a model. A solver reads one of these and never the model.
+//!
+//! A view can be built only for a model that it describes in full, so it has a gate of its own.
+
+mod question;
+mod renewal_queue;
+mod tandem;
+mod varying_queue;
+
+pub(super) use question::Question;
+pub(super) use renewal_queue::{RenewalClass, RenewalQueue};
+pub(super) use tandem::Tandem;
+pub(super) use varying_queue::{VaryingClass, VaryingQueue};
