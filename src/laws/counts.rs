@@ -2,7 +2,8 @@
 //!
 //! L and Q take the stream in equilibrium; what arrivals and departures see takes it from a renewal
 //! (Bertsimas and Nakazato 1995, Theorem 1). For a phase-type stream, the count in a time T has the generating
-//! function start·E exp(D(z)·T)·1, with D(z) = D₀ + z·D₁. The eigenvalues of D(z) turn that into values of T's transform.
+//! function start·E exp(D(z)·T)·1, with D(z) = D₀ + z·D₁. The eigenvalues of D(z) turn that into values of T's
+//! transform.
 
 use std::rc::Rc;
 
@@ -165,5 +166,27 @@ fn fill_where_close(agreed: &mut [f64], wider: &[f64], narrower: &[f64]) {
         if close && moment.is_nan() {
             *moment = narrower[k];
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dist::Dist;
+    use crate::numerics::assert_near;
+    use crate::numerics::matrix::row;
+
+    /// In a time of rate 1, each Erlang-2 gap of mean 2 passes with the chance ¼, and a residual gap with the chance ⅜.
+    #[test]
+    fn the_arrivals_in_an_exponential_time_are_geometric() {
+        let time = Time::matrix_exponential(&row(&[1.0]), &row(&[-1.0]), 2);
+        let Counts { at_random, at_arrival } = Counts::during(&time, &Dist::erlang(2, 2.0).phase_type().unwrap());
+
+        assert_near(at_arrival.probabilities(3).unwrap()[2], 0.75 / 16.0, 1e-9);
+        assert_near(at_arrival.mean(), 1.0 / 3.0, 1e-8);
+        assert_near(at_arrival.moments[2], 5.0 / 9.0, 1e-8);
+
+        assert_near(at_random.probabilities(2).unwrap()[1], 0.375 * 0.75, 1e-9);
+        assert_near(at_random.moments[2], 0.375 * 20.0 / 9.0, 1e-8);
     }
 }

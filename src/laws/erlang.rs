@@ -14,3 +14,28 @@ pub(super) fn erlang_c(servers: usize, offered: f64) -> f64 {
     }
     blocked / (1.0 - offered / servers as f64 * (1.0 - blocked))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+
+    /// aᶜ/c! / (1 − a/c) over the sum of that and the aⁿ/n! below c, with all terms divided by aᶜ/c!.
+    fn by_its_definition(servers: usize, offered: f64) -> f64 {
+        let all_busy = 1.0 / (1.0 - offered / servers as f64);
+        let mut total = all_busy;
+        let mut term = 1.0;
+        for n in (1..=servers).rev() {
+            term *= n as f64 / offered;
+            total += term;
+        }
+        all_busy / total
+    }
+
+    #[test]
+    fn the_recursion_gives_the_formula_also_where_it_starts_late() {
+        assert_near(erlang_c(1, 0.8), 0.8, 1e-15);
+        assert_near(erlang_c(2, 1.0), 1.0 / 3.0, 1e-15);
+        assert_near(erlang_c(10_100, 10_000.0), by_its_definition(10_100, 10_000.0), 1e-12);
+    }
+}

@@ -205,3 +205,39 @@ pub(super) fn pmf_of_tail(tail: impl IntoIterator<Item = f64>) -> Vec<f64> {
     }
     pmf
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+
+    #[test]
+    fn a_geometric_tail_has_its_known_moments() {
+        let count = Marginal::geometric_after(vec![0.5, 0.25], 0.5, 3);
+        assert_eq!(count.moments, [1.0, 1.0, 3.0, 13.0]);
+        assert_eq!(count.probabilities(4), Some(vec![0.5, 0.25, 0.125, 0.0625]));
+    }
+
+    #[test]
+    fn poisson_counts_add_to_a_poisson_count() {
+        let sum = Marginal::poisson(1.0, 2).plus_count(&Marginal::poisson(2.0, 2));
+        assert_near(sum.moments[2], 12.0, 1e-12);
+        assert_near(sum.probabilities(3).unwrap()[2], 4.5 * (-3.0f64).exp(), 1e-14);
+    }
+
+    #[test]
+    fn a_mixture_passes_over_parts_without_weight() {
+        let parts = [Marginal::indicator(1.0, 1), Marginal::zero(1), Marginal::default()];
+        let mixed = Marginal::mixture(&[1.0, 3.0, 0.0], &parts);
+        assert_eq!(mixed.mean(), 0.25);
+        assert_eq!(mixed.probabilities(2), Some(vec![0.75, 0.25]));
+        assert_eq!(mixed.cdf_at(1.0, 0.0), None);
+    }
+
+    #[test]
+    fn an_added_atom_is_reached_in_spite_of_rounding() {
+        let sum = Marginal::zero(1).plus_atoms(&Dist::deterministic(0.1 + 0.2));
+        assert_eq!(sum.cdf_at(0.3, 0.0), Some(1.0));
+        assert_eq!(sum.cdf_at(0.29, 0.0), Some(0.0));
+    }
+}

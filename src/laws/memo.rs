@@ -65,3 +65,18 @@ impl Hasher for WordHasher {
         self.0
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_result_is_kept_unless_the_effort_was_spent() {
+        let memo = Memo::new();
+        let (spoilt, _) = effort::within(0.0, || memo.at(Complex::ONE, || "spoilt"));
+        assert_eq!(spoilt, "spoilt");
+        assert_eq!(memo.at(Complex::ONE, || "sound"), "sound");
+        assert_eq!(memo.at(Complex::ONE, || "again"), "sound");
+        assert_eq!(memo.at(Complex::I, || "other"), "other");
+    }
+}

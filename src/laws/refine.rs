@@ -153,3 +153,52 @@ pub(super) fn interpolate(values: &[f64], position: f64) -> Option<f64> {
     };
     Some(nearest.iter().enumerate().map(|(i, value)| value * lagrange_basis(i)).sum())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::law::{Law, Solver};
+    use crate::laws::testing::{class, exponential, solve_alone};
+    use crate::laws::view::RenewalQueue;
+    use crate::model::{Features, Subject};
+    use crate::numerics::assert_near;
+    use crate::table::{Kind, Metric};
+
+    const LAW: Law = Law {
+        method: "test",
+        system: "",
+        source: "",
+        kind: Kind::Exact,
+        covers: Features::NONE,
+        solver: Solver::Renewal(solve),
+    };
+
+    /// Three means whose limit is 1: with the errors that are expected, with a slower one, and with one that stays.
+    fn solve(_: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
+        let refinement = Refinement { powers: &[2, 4], tolerance: 1e-6, most_levels: 7, affordable: 1.0, caveat: None };
+        refinement.run(writer, |level, draft| {
+            let step = 0.5f64.powi(level as i32);
+            draft.set((Subject::of(Metric::W), Statistic::Mean), 1.0 + step.powi(2) + step.powi(4));
+            draft.set((Subject::of(Metric::S), Statistic::Mean), 1.0 + step / 10.0);
+            draft.set((Subject::of(Metric::L), Statistic::Mean), 1.0 + (level % 2) as f64);
+            Ok(())
+        })
+    }
+
+    #[test]
+    fn each_row_is_exact_approximate_or_withheld_by_its_own_error() {
+        let solved = solve_alone(&LAW, &class(&exponential(2.0), "1"));
+        solved.assert_exact(Subject::of(Metric::W), Statistic::Mean, 1.0, 1e-12);
+        solved.assert_approximate(Subject::of(Metric::S), Statistic::Mean, 1.0, 2e-3);
+        assert!(solved.row(Subject::of(Metric::L), Statistic::Mean).is_none());
+    }
+
+    #[test]
+    fn interpolation_is_exact_for_a_cubic_and_stops_at_the_end() {
+        let cubes = [0.0, 1.0, 8.0, 27.0, 64.0];
+        assert_near(interpolate(&cubes, 0.5).unwrap(), 0.125, 1e-12);
+        assert_near(interpolate(&cubes, 2.5).unwrap(), 15.625, 1e-12);
+        assert_eq!(interpolate(&cubes, 4.0), Some(64.0));
+        assert_eq!(interpolate(&cubes, 3.5), None);
+    }
+}

@@ -138,3 +138,60 @@ fn answer(method: &'static str, values: BTreeMap<Entry, Value>, grids: &Grids) -
     }
     answer
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::assume;
+    use crate::laws::law::Solver;
+    use crate::laws::testing::{class, exponential};
+    use crate::laws::view::RenewalQueue;
+    use crate::model::Statistic;
+    use crate::table::Metric;
+    use crate::testing::model;
+
+    const fn law(method: &'static str, kind: Kind, solve: fn(&RenewalQueue, &mut RowWriter) -> Outcome) -> Law {
+        Law { method, system: "", source: "", kind, covers: Features::NONE, solver: Solver::Renewal(solve) }
+    }
+
+    fn set_mean(writer: &mut RowWriter, metric: Metric, value: f64) -> Outcome {
+        writer.set((Subject::of(metric), Statistic::Mean), value);
+        Ok(())
+    }
+
+    const REGISTRY: Registry = Registry::steady(&[
+        law("impossible", Kind::Exact, |_, writer| set_mean(writer, Metric::Idle, 1.1)),
+        law("rounded", Kind::Exact, |_, writer| set_mean(writer, Metric::W, -1e-9)),
+        law("late", Kind::Exact, |_, writer| set_mean(writer, Metric::W, 2.0)),
+        law("rough", Kind::Approximation, |_, writer| set_mean(writer, Metric::W, -1.0)),
+        law("choosy", Kind::Exact, |_, _| assume::need(false, "more")),
+        law("large", Kind::Exact, |_, _| assume::at_most(3.0, 2.0, "states")),
+    ]);
+
+    fn solution() -> Solution {
+        let model = model(&class(&exponential(2.0), "1"));
+        REGISTRY.solve(&model, &Grids::new(), &Control::default(), Overlap::Avoided)
+    }
+
+    #[test]
+    fn the_first_exact_value_stands_and_an_approximation_speaks_beside_it() {
+        let answers = solution().answers;
+        let methods: Vec<&str> = answers.iter().map(|answer| answer.method).collect();
+        assert_eq!(methods, ["rounded", "rough"]);
+
+        let key = (Subject::of(Metric::W), Statistic::Mean);
+        assert_eq!(answers[0].rows[&key].value, 0.0);
+        assert_eq!(answers[1].rows[&key].value, -1.0);
+        assert!(answers[1].rows[&key].note.as_ref().unwrap().starts_with("negative"));
+    }
+
+    #[test]
+    fn all_reasons_are_explained_but_only_failures_are_left_out() {
+        let Solution { uses, left_out, .. } = solution();
+        let impossible = "the computation does not settle on a possible value";
+        let too_large = "too large: 3 states, past its limit of 2";
+        let reasons: Vec<&str> = uses.iter().filter_map(|law| law.declined.as_deref()).collect();
+        assert_eq!(reasons, [impossible, "it adds no row that was asked for", "it needs more", too_large]);
+        assert_eq!(left_out, [format!("large: {too_large}"), format!("impossible, mean idle: {impossible}")]);
+    }
+}

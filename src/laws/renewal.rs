@@ -95,3 +95,37 @@ fn roughness(gap: &Dist, start: Start) -> Roughness {
         Start::Renewal => of_gaps,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+
+    #[test]
+    fn the_kernels_of_a_poisson_stream_are_exact_in_both_forms() {
+        let gap = Dist::erlang(1, 2.0);
+        let right = (-0.7 * 3.0 / 2.0f64).exp();
+        for (equilibrium, ordinary) in [kernels(&gap, 0.3, 3.0).unwrap(), asymptotic_kernels(&gap, 0.3, 3.0)] {
+            assert_near(equilibrium, right, 1e-12);
+            assert_near(ordinary, right, 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_fixed_gap_counts_an_arrival_at_the_end_in_the_kernel_but_not_before_it() {
+        let gap = Dist::deterministic(1.0);
+        let (equilibrium, ordinary) = kernels(&gap, 0.5, 2.0).unwrap();
+        assert_near(equilibrium, 0.25, 1e-6);
+        assert_near(ordinary, 0.25, 1e-6);
+        assert_eq!(counts_before(&gap, 2.0, 1).unwrap().at_arrival.mean(), 1.0);
+        assert_eq!(counts_before(&gap, 2.25, 1).unwrap().at_random.probabilities(4), Some(vec![0.0, 0.0, 0.75, 0.25]));
+    }
+
+    /// The renewal function of Erlang-2 gaps with mean 1 is t − (1 − e^(−4t)) / 4.
+    #[test]
+    fn inverted_counts_have_the_means_of_renewal_theory() {
+        let counts = counts_before(&Dist::erlang(2, 1.0), 1.5, 1).unwrap();
+        assert_near(counts.at_random.mean(), 1.5, 1e-6);
+        assert_near(counts.at_arrival.mean(), 1.5 - (1.0 - (-6.0f64).exp()) / 4.0, 1e-6);
+    }
+}

@@ -64,3 +64,31 @@ impl Roughness {
         inversion::laplace(transform, smooth_point, error, self.ripple)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+    use crate::numerics::inversion::FINE;
+
+    /// Of the cdf of a time that is 1 or 1.5, each with the chance ½.
+    fn two_steps(s: Complex) -> Complex {
+        ((-s).exp() + (-1.5 * s).exp()) / (2.0 * s)
+    }
+
+    #[test]
+    fn a_staircase_is_continuous_from_the_right() {
+        let roughness = Roughness::of_sum([&Dist::deterministic(1.0), &Dist::deterministic(1.5)]);
+        assert_eq!(roughness.jumps, Some(Jumps { step: 0.5, flat_between: true }));
+        for (x, right) in [(0.99, 0.0), (1.0, 0.5), (1.49, 0.5), (1.5, 1.0)] {
+            assert_near(roughness.invert(&two_steps, x, FINE).unwrap(), right, 1e-6);
+        }
+    }
+
+    #[test]
+    fn a_jump_between_slopes_has_no_value() {
+        let roughness = Roughness::of_sum([&Dist::deterministic(0.5), &Dist::erlang(1, 1.0)]);
+        assert_eq!(roughness.invert(&two_steps, 1.0, FINE), None);
+        assert_near(roughness.invert(&two_steps, 1.25, FINE).unwrap(), 0.5, 1e-6);
+    }
+}

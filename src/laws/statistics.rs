@@ -60,3 +60,35 @@ pub(super) fn count_curve(count: &Marginal, grid: &[f64]) -> Vec<Option<f64>> {
     let cdf_at = |n: f64| Some(pmf.as_ref()?[..=n as usize].iter().sum());
     grid.iter().copied().map(cdf_at).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dist::Dist;
+    use crate::numerics::assert_near;
+
+    #[test]
+    fn quantiles_of_an_exponential_time_and_of_a_geometric_count() {
+        let time = Marginal::of_law(&Dist::erlang(1, 2.0), 1);
+        assert_near(time_quantile(&time, 0.99, 1.0).unwrap(), 2.0 * 100f64.ln(), 1e-7);
+
+        // P(N ≤ n) = 1 − 2^(−n − 1).
+        let count = Marginal::geometric_after(vec![0.5], 0.5, 1);
+        assert_eq!(count_quantile(&count, 0.75), Some(1.0));
+        assert_eq!(count_quantile(&count, 1.0 - 1e-6), Some(19.0));
+        assert_eq!(count_curve(&count, &[0.0, 2.0]), [Some(0.5), Some(0.875)]);
+    }
+
+    #[test]
+    fn a_far_quantile_is_refused_if_the_cdf_depends_on_the_error_allowed() {
+        let inverted = Marginal::of_mean(1.0).with_cdf(|x, error| Some(1.0 - (-x).exp() + error / 10.0));
+        assert!(time_quantile(&inverted, 0.9999, 1.0).is_some());
+        assert_eq!(time_quantile(&inverted, 0.99999, 1.0), None);
+    }
+
+    #[test]
+    fn the_variance_of_a_constant_is_zero_in_spite_of_rounding() {
+        assert_eq!(variance(&[1.0, 0.1, 0.01]), 0.0);
+        assert_eq!(variance(&[1.0, 1.0, 3.0]), 2.0);
+    }
+}

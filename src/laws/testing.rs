@@ -24,6 +24,11 @@ pub(super) fn erlang(stages: usize, mean: f64) -> String {
     format!("{{ dist = 'erlang', k = {stages}, mean = {mean:e} }}")
 }
 
+/// With balanced means.
+pub(super) fn hyperexponential(mean: f64, scv: f64) -> String {
+    format!("{{ dist = 'hyperexponential', mean = {mean:e}, scv = {scv:e} }}")
+}
+
 /// A metric of one class, in steady state unless a time is added.
 pub(super) fn of_class(metric: Metric, class: usize) -> Subject {
     Subject::of(metric).for_class(Some(class))

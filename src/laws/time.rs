@@ -125,3 +125,41 @@ impl Time {
         self
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+    use crate::numerics::inversion::FINE;
+    use crate::numerics::matrix::row;
+
+    /// The wait of M/M/1 with μ = 1 at a load of ½.
+    fn wait() -> Time {
+        Time::matrix_exponential(&row(&[0.5]), &row(&[-0.5]), 2)
+    }
+
+    #[track_caller]
+    fn assert_cdf(time: &Time, x: f64, right: f64) {
+        assert_near(time.marginal.cdf_at(x, FINE).unwrap(), right, 1e-6);
+    }
+
+    #[test]
+    fn the_wait_and_the_service_of_m_m_1_add_to_an_exponential_sojourn() {
+        let service = Dist::erlang(1, 1.0);
+        for sojourn in [wait().plus_law(&service), wait().plus(&Time::residual(&service, 2))] {
+            assert_near(sojourn.marginal.moments[2], 8.0, 1e-12);
+            assert_cdf(&sojourn, 3.0, 1.0 - (-1.5f64).exp());
+        }
+    }
+
+    #[test]
+    fn a_fixed_service_moves_the_atom() {
+        let by_law = wait().plus_law(&Dist::deterministic(1.0));
+        let by_atoms = by_law.clone().with_atoms(vec![(1.0, 0.5)]);
+        for sojourn in [by_law, by_atoms] {
+            assert_cdf(&sojourn, 0.99, 0.0);
+            assert_cdf(&sojourn, 1.0, 0.5);
+            assert_cdf(&sojourn, 3.0, 1.0 - 0.5 * (-1.0f64).exp());
+        }
+    }
+}

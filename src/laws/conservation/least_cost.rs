@@ -46,3 +46,32 @@ impl Region {
         2 * count + (DESCENT_OPERATIONS / count.pow(3)).min(MOST_ROUNDS)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, exponential};
+    use crate::numerics::assert_near;
+    use crate::testing::model;
+
+    /// Two like M/M classes at a load of ½. Their waits add to 2, and each lies from ⅔ to 4/3.
+    fn two_classes() -> Region {
+        Region::new(&model(&class(&exponential(4.0), &exponential(1.0)).repeat(2)))
+    }
+
+    #[test]
+    fn quadratic_costs_share_the_waits_so_that_their_slopes_are_equal() {
+        let weights = [3.0, 2.0];
+        let best = two_classes().minimise(&|class, wait| weights[class] * wait * wait, 0.1);
+        assert_near(best.waits[0], 0.8, 1e-6);
+        let (probability, order) = &best.orders[0];
+        assert_eq!(order, &[0, 1]);
+        assert_near(*probability, 0.8, 1e-6);
+    }
+
+    #[test]
+    fn the_least_cost_may_lie_at_a_kink() {
+        let cost = |class, wait: f64| if class == 0 { 5.0 * (wait - 0.9).max(0.0) } else { wait };
+        assert_near(two_classes().minimise(&cost, 0.1).waits[0], 0.9, 1e-6);
+    }
+}

@@ -41,3 +41,27 @@ impl Region {
         order
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, exponential};
+    use crate::testing::model;
+
+    /// Under FIFO each class waits 1. The first can wait no less than ½ / (1 − its load).
+    #[test]
+    fn waits_must_conserve_work_and_leave_each_class_its_least() {
+        for count in [2, FEW_CLASSES + 1] {
+            let classes = class(&exponential(2.0 * count as f64), &exponential(1.0)).repeat(count);
+            let region = Region::new(&model(&classes));
+            let with_first_at = |first: f64| {
+                let mut waits = vec![1.0 + (1.0 - first) / (count - 1) as f64; count];
+                waits[0] = first;
+                waits
+            };
+            assert!(region.contains(&with_first_at(0.7), 1e-6));
+            assert!(!region.contains(&with_first_at(0.5), 1e-6));
+            assert!(!region.contains(&vec![1.01; count], 1e-6));
+        }
+    }
+}

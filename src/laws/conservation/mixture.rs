@@ -72,7 +72,8 @@ fn largest_share(region: &Region, levels: &[usize], waits: &[f64], vertex: &[f64
     share
 }
 
-/// The least share that any set allows, among the sets that would wait least if `size` were taken. `None` if all allow `size`.
+/// The least share that any set allows, among the sets that would wait least if `size` were taken.
+/// `None` if all allow `size`.
 fn smaller_share(region: &Region, levels: &[usize], waits: &[f64], vertex: &[f64], size: f64) -> Option<Share> {
     let rest: Vec<f64> = waits.iter().zip(vertex).map(|(wait, part)| wait - size * part).collect();
     let order = ranked(levels, &rest);

@@ -98,3 +98,22 @@ impl Region {
         order
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, exponential};
+    use crate::numerics::assert_near;
+    use crate::testing::model;
+
+    /// The loads are ¼ and ½, and the residual work is ⅛ + ½.
+    #[test]
+    fn a_vertex_has_the_waits_of_cobham() {
+        let region = Region::new(&model(&(class(&exponential(4.0), "1") + &class(&exponential(4.0), "2"))));
+        let waits = region.vertex(&[1, 0]);
+        assert_near(waits[1], 0.625 / 0.5, 1e-12);
+        assert_near(waits[0], 0.625 / (0.5 * 0.25), 1e-12);
+        assert_eq!(region.best_order(&[1.0, 1.9]), [0, 1]);
+        assert_eq!(region.best_order(&[1.0, 2.1]), [1, 0]);
+    }
+}

@@ -56,3 +56,25 @@ fn put_cycle(writer: &mut RowWriter, group: Option<usize>, cycle: f64, load: f64
     writer.put(Subject::of(Metric::Cycle).for_class(group), &Marginal::of_mean(cycle));
     writer.put(Subject::of(Metric::Intervisit).for_class(group), &Marginal::of_mean((1.0 - load) * cycle));
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, of_class, solve_alone};
+    use crate::model::Statistic::Mean;
+
+    #[test]
+    fn a_server_who_stays_is_idle_when_not_working() {
+        let solved = solve_alone(&LAW, &class(&erlang(2, 4.0), "3"));
+        solved.assert_exact(Subject::of(Metric::Idle), Mean, 0.25, 1e-12);
+    }
+
+    #[test]
+    fn a_cycle_is_the_switchovers_and_the_work_that_arrives_in_it() {
+        let queue = |service| class(&erlang(2, 4.0), service) + "switchover = 1\n";
+        let solved = solve_alone(&LAW, &(queue("1") + &queue("2") + "[station]\ndiscipline = 'polling'"));
+        solved.assert_exact(of_class(Metric::Cycle, 0), Mean, 8.0, 1e-12);
+        solved.assert_exact(of_class(Metric::Intervisit, 0), Mean, 6.0, 1e-12);
+        solved.assert_exact(of_class(Metric::Intervisit, 1), Mean, 4.0, 1e-12);
+    }
+}

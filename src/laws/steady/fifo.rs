@@ -70,3 +70,34 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     put_joint_counts(writer, queue, &workload);
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, exponential, of_class, solve_alone};
+    use crate::model::Statistic::{Cdf, Joint, Mean, Pmf, Variance};
+
+    #[test]
+    fn coxian_arrivals_at_a_fixed_service_match_values_computed_apart() {
+        let arrival = "{ dist = 'coxian', rates = [3, 1, 2], exit = [0.3, 0.5, 1] }";
+        let solved = solve_alone(&ONE_CLASS, &(class(arrival, "1") + "[observe]\ncdf_at = [1.75]\npmf_to = 4"));
+        solved.assert_exact(Subject::of(Metric::W), Mean, 2.10952372, 1e-6);
+        solved.assert_exact(Subject::of(Metric::S), Cdf(0), 0.351105464, 1e-6);
+        solved.assert_exact(Subject::of(Metric::Q), Variance, 5.60028236, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(4), 0.0875886254, 1e-6);
+    }
+
+    #[test]
+    fn two_erlang_classes_match_values_computed_apart() {
+        let classes =
+            class(&erlang(2, 1.0 / 0.3), &exponential(1.0)) + &class(&erlang(4, 1.0 / 0.6), &exponential(0.5));
+        let solved = solve_alone(&CLASSES, &(classes + "[observe]\npmf_to = 2\njoint_to = 2"));
+        solved.assert_exact(of_class(Metric::W, 0), Mean, 0.700888737, 1e-6);
+        solved.assert_exact(of_class(Metric::W, 1), Mean, 0.744175972, 1e-6);
+        solved.assert_exact(of_class(Metric::L, 1), Pmf(2), 0.101827263, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(2), 0.158162036, 1e-6);
+        // The counts 1, 0 and 1, 2.
+        solved.assert_exact(Subject::of(Metric::L), Joint(3), 0.107277932, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Joint(5), 0.0449804564, 1e-6);
+    }
+}

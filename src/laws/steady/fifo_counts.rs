@@ -129,3 +129,33 @@ fn adding_one(question: Question, class: usize) -> Matrix {
     }
     adding
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::steady::input::Input;
+    use crate::laws::testing::{class, exponential};
+    use crate::numerics::assert_near;
+    use crate::testing::model;
+
+    /// Together they are M/M/1 at a load of ½, and each customer is of the first class with the chance ⅖.
+    #[test]
+    fn two_poisson_classes_with_like_services_share_a_geometric_count() {
+        let classes = class(&exponential(5.0), &exponential(1.0)) + &class(&exponential(1.0 / 0.3), &exponential(1.0));
+        let model = model(&(classes + "[observe]\njoint_to = 1"));
+        let queue = RenewalQueue::of(&model).unwrap();
+        let workload = Workload::new(Input::of_classes(&queue.classes).unwrap());
+
+        for metric in [Metric::L, Metric::LDeparture] {
+            let total = total_count(&queue, &workload, metric);
+            assert_near(total.moments[2], 3.0, 1e-9);
+            assert_near(total.probabilities(3).unwrap()[2], 0.125, 1e-9);
+        }
+        assert_near(total_count(&queue, &workload, Metric::Q).mean(), 0.5, 1e-9);
+
+        let joint = joint_pmf(&queue, &workload);
+        for (cell, right) in [0.5, 0.5 * 0.3, 0.5 * 0.2, 0.5 * 2.0 * 0.2 * 0.3].into_iter().enumerate() {
+            assert_near(joint[cell], right, 1e-9);
+        }
+    }
+}

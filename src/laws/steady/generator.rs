@@ -72,3 +72,20 @@ impl Generator {
         (self.matrix.len() == 1 && !self.singular).then(|| self.matrix[0])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+
+    #[test]
+    fn the_series_of_a_time_gives_the_terms_of_a_transform() {
+        // E exp(−2s) = 1 − 2·s + 2·s², here in s/0.5.
+        let series = Generator::of_time_series(2, 0.5).exp_over(&Dist::deterministic(2.0));
+        for (k, term) in [1.0, -1.0, 0.5].into_iter().enumerate() {
+            assert_near(series[(0, k)].re, term, 1e-12);
+        }
+        let integral = Generator::of_time(Complex::ONE).integral_over(&Dist::deterministic(2.0));
+        assert_near(integral[0].re, 1.0 - (-2.0f64).exp(), 1e-12);
+    }
+}

@@ -99,3 +99,35 @@ fn whole_sojourns(queue: &RenewalQueue) -> Outcome<Vec<Marginal>> {
     };
     classes.clone().map(busy_period_from).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, exponential, of_class, solve_alone};
+    use crate::model::Statistic::{Joint, Mean, Pmf, Variance};
+
+    fn preemptive_lcfs(preemption: &str) -> String {
+        format!("[station]\ndiscipline = 'lcfs'\npreemption = '{preemption}'\n[observe]\npmf_to = 2\njoint_to = 1")
+    }
+
+    /// The loads are ¼ each. A busy period that starts with the work x has the variance λ·x·E X² / (1 − ρ)³.
+    #[test]
+    fn with_resume_the_counts_are_geometric_and_a_sojourn_is_a_busy_period() {
+        let classes = class(&exponential(4.0), "1") + &class(&exponential(8.0), "2");
+        let solved = solve_alone(&LAW, &(classes + &preemptive_lcfs("resume")));
+        solved.assert_exact(Subject::of(Metric::L), Pmf(2), 0.125, 1e-12);
+        solved.assert_exact(of_class(Metric::L, 0), Mean, 0.5, 1e-12);
+        solved.assert_exact(Subject::of(Metric::L), Joint(3), 0.5 * 2.0 / 16.0, 1e-12);
+        solved.assert_exact(of_class(Metric::S, 1), Mean, 4.0, 1e-9);
+        solved.assert_exact(of_class(Metric::S, 1), Variance, 12.0, 1e-9);
+    }
+
+    /// A fixed service of 1 gets through with the chance e^(−λ), under either kind of repeat.
+    #[test]
+    fn repeats_add_to_the_load() {
+        for preemption in ["repeat-different", "repeat-identical"] {
+            let solved = solve_alone(&LAW, &(class(&exponential(4.0), "1") + &preemptive_lcfs(preemption)));
+            solved.assert_exact(Subject::of(Metric::Idle), Mean, 2.0 - 0.25f64.exp(), 1e-12);
+        }
+    }
+}

@@ -49,3 +49,43 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     put_delays(writer, &[class.rate], &[wait.marginal], &[sojourn.marginal]);
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, hyperexponential, solve_alone};
+    use crate::model::Statistic::{Cdf, Mean, Pmf, Variance};
+
+    const OBSERVE: &str = "[observe]\ncdf_at = [1]\npmf_to = 1\n";
+
+    #[test]
+    fn d_e2_1_matches_values_computed_apart() {
+        let solved = solve_alone(&LAW, &(class("1", &erlang(2, 0.8)) + OBSERVE));
+        solved.assert_exact(Subject::of(Metric::W), Cdf(0), 0.776339397, 1e-6);
+        solved.assert_exact(Subject::of(Metric::S), Variance, 1.26795614, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Variance, 1.44051972, 1e-6);
+        solved.assert_exact(Subject::of(Metric::Q), Pmf(0), 0.636182093, 1e-6);
+        solved.assert_exact(Subject::of(Metric::LArrival), Mean, 0.918016021, 1e-6);
+    }
+
+    #[test]
+    fn exhaustive_vacations_match_values_computed_apart() {
+        let station = "[station]\nvacation = { dist = 'uniform', min = 0.5, max = 2.5 }\n";
+        let scenario = class(&erlang(3, 1.0), &hyperexponential(0.6, 2.0)) + OBSERVE + station;
+        let solved = solve_alone(&LAW, &scenario);
+        solved.assert_exact(Subject::of(Metric::W), Variance, 3.59287902, 1e-6);
+        solved.assert_exact(Subject::of(Metric::W), Cdf(0), 0.410768588, 1e-6);
+
+        let gated = solve_alone(&LAW, &(scenario + "visit = 'gated'"));
+        assert_eq!(gated.declined(), Some("it needs exhaustive visits"));
+    }
+
+    #[test]
+    fn last_come_first_served_keeps_the_counts_and_the_mean_wait_only() {
+        let solved = solve_alone(&LAW, &(class("1", &erlang(2, 0.8)) + OBSERVE + "[station]\ndiscipline = 'lcfs'"));
+        solved.assert_exact(Subject::of(Metric::W), Mean, 0.605464441, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(1), 0.436182093, 1e-6);
+        assert!(solved.row(Subject::of(Metric::W), Variance).is_none());
+        assert!(solved.row(Subject::of(Metric::W), Cdf(0)).is_none());
+    }
+}

@@ -124,3 +124,34 @@ fn sum_seen_by(by_class: &[Counts], arriving: Option<usize>) -> Marginal {
     }
     sum
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, exponential, hyperexponential, of_class, solve_alone};
+    use crate::model::Statistic::{Joint, Mean, Pmf, Variance};
+
+    const STATION: &str = "[station]\nservers = 'infinite'\n[observe]\npmf_to = 4\njoint_to = 1";
+
+    #[test]
+    fn e3_h2_infinity_matches_values_computed_apart() {
+        let solved = solve_alone(&LAW, &(class(&erlang(3, 0.5), &hyperexponential(4.0, 2.0)) + STATION));
+        solved.assert_exact(Subject::of(Metric::L), Variance, 5.84967034, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(4), 0.0429518738, 1e-6);
+        solved.assert_exact(Subject::of(Metric::LArrival), Mean, 7.67863487, 1e-6);
+    }
+
+    /// The first class has a Poisson count of mean 1. The second has one customer half of the time, and none
+    /// at its own arrivals.
+    #[test]
+    fn the_counts_of_two_classes_add() {
+        let solved = solve_alone(&LAW, &(class(&exponential(2.0), "2") + &class("2", "1") + STATION));
+        let none_of_first = (-1.0f64).exp();
+        solved.assert_exact(of_class(Metric::L, 1), Pmf(1), 0.5, 1e-12);
+        solved.assert_exact(Subject::of(Metric::L), Variance, 1.25, 1e-12);
+        solved.assert_exact(Subject::of(Metric::L), Joint(1), 0.5 * none_of_first, 1e-12);
+        solved.assert_exact(Subject::of(Metric::Idle), Mean, 0.5 * none_of_first, 1e-12);
+        solved.assert_exact(Subject::of(Metric::LArrival), Mean, 1.25, 1e-12);
+        solved.assert_exact(Subject::of(Metric::Workload), Mean, 1.25, 1e-12);
+    }
+}

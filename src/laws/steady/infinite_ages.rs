@@ -115,3 +115,19 @@ impl AgeEquations {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+
+    #[test]
+    fn h2_d_infinity_matches_values_computed_apart() {
+        let arrivals = Dist::two_moment(1.0, 4.0).phase_type().unwrap();
+        let Counts { at_random, at_arrival } = number_present(arrivals, &Dist::deterministic(6.0), 2).unwrap();
+        assert_near(at_random.moments[2] - 36.0, 17.1803846, 1e-6);
+        assert_near(at_random.probabilities(4).unwrap()[3], 0.0675665987, 1e-8);
+        assert_near(at_arrival.mean(), 7.36392307, 1e-7);
+        assert_near(at_arrival.probabilities(7).unwrap()[6], 0.0922263371, 1e-8);
+    }
+}

@@ -219,3 +219,37 @@ pub(super) fn block_sums(row: &Matrix, block: usize) -> Vec<f64> {
 pub(super) fn real_part(matrix: &Matrix<Complex>) -> Matrix {
     matrix.map(|entry| entry.re)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, exponential};
+    use crate::laws::view::RenewalQueue;
+    use crate::numerics::assert_near;
+    use crate::testing::model;
+
+    fn input_of(scenario: &str) -> Input {
+        Input::of_classes(&RenewalQueue::of(&model(scenario)).unwrap().classes).unwrap()
+    }
+
+    /// For M/M/1 with μ = 1, −Q(s) is the larger root of q² + (1 − λ − s)·q − s = 0.
+    #[test]
+    fn the_work_of_m_m_1_drains_by_the_root_of_a_quadratic() {
+        let input = input_of(&class(&exponential(2.0), &exponential(1.0)));
+        let at_one = input.drain_at(Complex::ONE)[0];
+        assert_near(-at_one.re, (0.5 + 4.25f64.sqrt()) / 2.0, 1e-10);
+
+        // −Q(s) = 2·s − 4·s² + …
+        let series = input.drain_series(2, 1.0).unwrap();
+        assert_near(series[1][0], -2.0, 1e-10);
+        assert_near(series[2][0], 4.0, 1e-10);
+    }
+
+    #[test]
+    fn streams_together_have_all_pairs_of_phases_and_the_sum_of_the_loads() {
+        let input = input_of(&(class(&erlang(2, 4.0), "1") + &class(&erlang(3, 2.0), "1")));
+        assert_eq!(input.phases(), 6);
+        assert_near(input.load, 0.75, 1e-12);
+        assert_near(norm(&(&input.equilibrium * input.counting(1.0))), 0.0, 1e-12);
+    }
+}

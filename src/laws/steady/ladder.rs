@@ -97,3 +97,20 @@ fn matrix_geometric_pmf(first: &Matrix, ratio: &Matrix, length: usize) -> Option
     }
     Some(pmf_of_tail(tail))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+
+    /// With Erlang-2 gaps of mean 2 and μ = 1, σ = 1 / (2 − σ)² has the root (3 − √5) / 2.
+    #[test]
+    fn e2_m_1_is_geometric_in_the_root_of_its_equation() {
+        let root = (3.0 - 5f64.sqrt()) / 2.0;
+        let ladder = Ladder::new(&Dist::erlang(2, 2.0), &Dist::erlang(1, 1.0)).unwrap();
+        assert_near(ladder.wait(1).atom, 1.0 - root, 1e-10);
+        assert_near(ladder.sojourn(1).marginal.mean(), 1.0 / (1.0 - root), 1e-10);
+        assert_near(ladder.number_present(1).mean(), 0.5 / (1.0 - root), 1e-10);
+        assert_near(ladder.number_found(1).probabilities(3).unwrap()[2], (1.0 - root) * root * root, 1e-10);
+    }
+}

@@ -44,3 +44,22 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     put_in_order(writer, &queue.rates(), &[class], &[delays]);
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, solve_alone};
+    use crate::model::Statistic::{Cdf, Mean, Pmf, Variance};
+    use crate::model::Subject;
+    use crate::table::Metric;
+
+    #[test]
+    fn e2_d_3_matches_values_computed_apart() {
+        let scenario = class(&erlang(2, 1.0), "2.7") + "[station]\nservers = 3\n[observe]\ncdf_at = [1]\npmf_to = 2";
+        let solved = solve_alone(&LAW, &scenario);
+        solved.assert_exact(Subject::of(Metric::W), Mean, 1.70090901, 1e-6);
+        solved.assert_exact(Subject::of(Metric::W), Cdf(0), 0.498403706, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Variance, 6.8987712, 1e-6);
+        solved.assert_exact(Subject::of(Metric::LArrival), Pmf(2), 0.182028517, 1e-6);
+    }
+}

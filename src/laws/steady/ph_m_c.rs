@@ -136,3 +136,44 @@ fn rises(arrivals: &PhaseType, servers: usize, service_rate: f64, wait_rate: f64
     rises.reverse();
     rises
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, exponential, solve_alone};
+    use crate::model::Statistic::{Cdf, Mean, Pmf};
+
+    const TWO_SERVERS: &str = "[station]\nservers = 2\n[observe]\ncdf_at = [0]\npmf_to = 3";
+
+    /// At a load of ρ, P(L = 0) = (1 − ρ) / (1 + ρ), and P(L = n) is 2·ρⁿ times that.
+    #[test]
+    fn m_m_2_matches_its_closed_form() {
+        let solved = solve_alone(&LAW, &(class(&exponential(1.0), &exponential(1.0)) + TWO_SERVERS));
+        solved.assert_exact(Subject::of(Metric::Idle), Mean, 1.0 / 3.0, 1e-10);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(3), 1.0 / 12.0, 1e-10);
+        solved.assert_exact(Subject::of(Metric::Q), Pmf(1), 1.0 / 12.0, 1e-10);
+        solved.assert_exact(Subject::of(Metric::S), Mean, 4.0 / 3.0, 1e-10);
+        solved.assert_exact(Subject::of(Metric::BusyPeriod), Mean, 2.0, 1e-10);
+    }
+
+    /// Arrivals find n ≥ 1 with the chance p·σⁿ⁻¹. Those who find nobody, p₀, follow from the chain at arrivals:
+    /// the flow α(1)·p₀ from 0 up to 1 is that from above down to 0.
+    #[test]
+    fn e2_m_2_matches_the_chain_at_its_arrivals() {
+        let gap_transform = |s: f64| (3.0 / (3.0 + s)).powi(2);
+        let ratio = 2.0 - 7f64.sqrt() / 2.0;
+        assert!((gap_transform(2.0 * (1.0 - ratio)) - ratio).abs() < 1e-14);
+
+        // After an arrival who waits or takes the last server, the chance that all leave before the next, over p.
+        // The time until one is left is exponential with the rate r = 2·(1 − σ), and that one leaves at the rate 1.
+        let rate = 2.0 * (1.0 - ratio);
+        let emptied = (1.0 - (gap_transform(rate) - rate * gap_transform(1.0)) / (1.0 - rate)) / (1.0 - ratio);
+        let found_one = 1.0 / (emptied / gap_transform(1.0) + 1.0 / (1.0 - ratio));
+        let delayed = found_one * ratio / (1.0 - ratio);
+
+        let solved = solve_alone(&LAW, &(class(&erlang(2, 2.0 / 3.0), &exponential(1.0)) + TWO_SERVERS));
+        solved.assert_exact(Subject::of(Metric::LArrival), Pmf(1), found_one, 1e-9);
+        solved.assert_exact(Subject::of(Metric::W), Cdf(0), 1.0 - delayed, 1e-9);
+        solved.assert_exact(Subject::of(Metric::W), Mean, delayed / rate, 1e-9);
+    }
+}

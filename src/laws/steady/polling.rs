@@ -173,3 +173,44 @@ impl<'a> Cycle<'a> {
         if self.gated { of_work_found } else { of_work_found / (1.0 - class.load).powi(3) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{SolvedAlone, class, erlang, exponential, of_class, solve_alone};
+    use crate::model::Statistic::{Mean, Variance};
+
+    fn three_queues(visit: &str) -> SolvedAlone {
+        let queue = |rate: f64, service: &str, switchover: &str| {
+            class(&exponential(1.0 / rate), service) + &format!("switchover = {switchover}\n")
+        };
+        let parts = [
+            queue(0.3, &exponential(1.0), &exponential(1.0)),
+            queue(0.1, "2", "0.5"),
+            queue(0.4, &erlang(2, 0.5), "{ dist = 'uniform', min = 0, max = 3 }"),
+            format!("[station]\ndiscipline = 'polling'\nvisit = '{visit}'"),
+        ];
+        solve_alone(&LAW, &parts.concat())
+    }
+
+    #[test]
+    fn unlike_queues_match_values_computed_apart() {
+        let exhaustive = three_queues("exhaustive");
+        exhaustive.assert_exact(of_class(Metric::W, 0), Mean, 5.49963261, 1e-8);
+        exhaustive.assert_exact(of_class(Metric::W, 2), Mean, 6.48151667, 1e-8);
+        exhaustive.assert_exact(of_class(Metric::Intervisit, 0), Variance, 70.9948566 - 49.0, 1e-8);
+
+        let gated = three_queues("gated");
+        gated.assert_exact(of_class(Metric::W, 0), Mean, 8.83284883, 1e-8);
+        gated.assert_exact(of_class(Metric::W, 1), Mean, 8.16343316, 1e-8);
+    }
+
+    #[test]
+    fn like_queues_without_switchovers_wait_as_under_fifo() {
+        for visit in ["exhaustive", "gated"] {
+            let station = format!("[station]\ndiscipline = 'polling'\nvisit = '{visit}'");
+            let solved = solve_alone(&LAW, &(class(&exponential(5.0), "1").repeat(4) + &station));
+            solved.assert_exact(of_class(Metric::W, 3), Mean, 2.0, 1e-9);
+        }
+    }
+}

@@ -197,9 +197,34 @@ pub(super) fn with_uninterrupted_atoms(sojourn: Time, service: &Dist, at_once: &
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::laws::testing::{class, exponential, of_class, solve_alone};
-    use crate::model::Statistic;
+    use crate::laws::testing::{class, erlang, exponential, hyperexponential, of_class, solve_alone};
+    use crate::model::Statistic::{Cdf, Mean, Pmf, Variance};
     use crate::table::Metric;
+
+    const STATION: &str = "[observe]\ncdf_at = [0, 3]\npmf_to = 3\n[station]\ndiscipline = 'priority'\n";
+
+    #[test]
+    fn priority_without_preemption_matches_values_computed_apart() {
+        let high = class(&erlang(3, 2.0), &exponential(0.6));
+        let low = class(&hyperexponential(2.5, 3.0), &erlang(2, 1.0));
+        let solved = solve_alone(&LAW, &(high + &low + STATION));
+        solved.assert_exact(of_class(Metric::W, 0), Mean, 0.51431787, 1e-6);
+        solved.assert_exact(of_class(Metric::W, 0), Cdf(0), 0.377689497, 1e-6);
+        solved.assert_exact(of_class(Metric::L, 0), Pmf(2), 0.0776098962, 1e-6);
+        solved.assert_exact(of_class(Metric::W, 1), Mean, 3.61467462, 1e-6);
+        solved.assert_exact(of_class(Metric::S, 1), Cdf(1), 0.492067352, 1e-6);
+    }
+
+    #[test]
+    fn priority_with_resume_matches_values_computed_apart() {
+        let high = class(&hyperexponential(2.0, 4.0), &erlang(2, 0.6));
+        let low = class(&erlang(2, 2.5), &exponential(1.0));
+        let solved = solve_alone(&LAW, &(high + &low + STATION + "preemption = 'resume'"));
+        solved.assert_exact(of_class(Metric::W, 0), Mean, 0.376795433, 1e-6);
+        solved.assert_exact(of_class(Metric::S, 1), Variance, 22.798257, 1e-6);
+        solved.assert_exact(of_class(Metric::S, 1), Cdf(1), 0.560396936, 1e-6);
+        solved.assert_exact(of_class(Metric::L, 1), Pmf(3), 0.0847192048, 1e-6);
+    }
 
     /// Cobham's formula, for more classes than the solver of whole distributions takes.
     #[test]
@@ -210,7 +235,7 @@ mod tests {
         let solved = solve_alone(&LAW, &(classes + "[station]\ndiscipline = 'priority'"));
         for rank in [0, 40, CLASSES - 1] {
             let right = 0.75 / ((1.0 - share * rank as f64) * (1.0 - share * (rank + 1) as f64));
-            solved.assert_exact(of_class(Metric::W, rank), Statistic::Mean, right, 1e-9 * right.min(1.0));
+            solved.assert_exact(of_class(Metric::W, rank), Mean, right, 1e-9 * right.min(1.0));
         }
     }
 }

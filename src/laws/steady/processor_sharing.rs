@@ -89,3 +89,31 @@ fn exponential_transform(load: f64, s: Complex) -> Complex {
     }
     sum * (1.0 - load)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, exponential};
+    use crate::numerics::assert_near;
+    use crate::testing::model;
+
+    /// Under FIFO, P(W ≤ u) = (1 − ρ)·e^(ρ·u) up to the service time of 1.
+    #[test]
+    fn a_fixed_service_has_the_variance_of_the_closed_form() {
+        let model = model(&class(&exponential(2.0), "1"));
+        let queue = RenewalQueue::of(&model).unwrap();
+        let moments = sojourn(&queue, queue.only_class(), &Input::of_classes(&queue.classes).unwrap()).moments;
+        assert_near(moments[1], 2.0, 1e-12);
+        assert_near(moments[2] - 4.0, 4.0 - 16.0 * (0.5f64.exp() - 1.5), 1e-6);
+    }
+
+    /// At s = i·h the transform is 1 − i·h·E S − h²·E S² / 2, but for terms in h³ and h⁴.
+    #[test]
+    fn the_transform_for_exponential_service_has_the_known_moments() {
+        const STEP: f64 = 1e-4;
+        let moments = exponential_sojourn(0.5, 1.0).moments;
+        let near_zero = exponential_transform(0.5, Complex::new(0.0, STEP));
+        assert_near(-near_zero.im / STEP, moments[1], 1e-5);
+        assert_near(2.0 * (1.0 - near_zero.re) / (STEP * STEP), moments[2], 1e-4);
+    }
+}

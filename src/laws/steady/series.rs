@@ -123,3 +123,32 @@ impl MarkovianStation {
         writer.put(subject(Metric::Workload), &self.wait());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, exponential, solve_alone};
+    use crate::model::Statistic::{Cdf, Mean, Pmf, Variance};
+
+    const TWO_STATIONS: &str = "[[station]]\n[[station]]\n[observe]\ncdf_at = [4]\npmf_to = 1";
+
+    /// The loads are ½ and ¼, and the sojourns have the rates ½ and 3/2.
+    #[test]
+    fn exponential_stations_are_independent_m_m_1_queues() {
+        let services = format!("{{ 1 = {}, 2 = {} }}", exponential(1.0), exponential(0.5));
+        let solved = solve_alone(&LAW, &(class(&exponential(2.0), &services) + TWO_STATIONS));
+        let at_second = Subject { station: Some(1), ..Subject::of(Metric::W) };
+        solved.assert_exact(at_second, Mean, 1.0 / 6.0, 1e-12);
+        solved.assert_exact(Subject::of(Metric::S), Cdf(0), 1.0 - 1.5 * (-2.0f64).exp() + 0.5 * (-6.0f64).exp(), 1e-9);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(1), 0.5 * 0.75 * (0.5 + 0.25), 1e-9);
+        solved.assert_exact(Subject::of(Metric::Q), Pmf(0), 0.75 * 0.9375, 1e-12);
+    }
+
+    #[test]
+    fn fixed_services_match_values_computed_apart() {
+        let solved = solve_alone(&LAW, &(class(&erlang(2, 1.0), "{ 1 = 0.5, 2 = 0.8 }") + TWO_STATIONS));
+        solved.assert_exact(Subject::of(Metric::S), Variance, 0.836982375, 1e-6);
+        solved.assert_exact(Subject::of(Metric::S), Cdf(0), 0.95693334, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(1), 0.311148014, 1e-6);
+    }
+}

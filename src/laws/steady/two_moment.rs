@@ -1,7 +1,7 @@
 //! The usual formulas for the mean wait from two moments of the gaps and of the services.
 //!
-//! Kingman (1962) bounds it by λ·(var A + var X) / (2·(1 − ρ)). Allen (1978) multiplies the wait of M/M/c by the mean of
-//! the two scvs, and Krämer and Langenbach-Belz (1976) correct that for one server by an exponential factor.
+//! Kingman (1962) bounds it by λ·(var A + var X) / (2·(1 − ρ)). Allen (1978) multiplies the wait of M/M/c by the mean
+//! of the two scvs, and Krämer and Langenbach-Belz (1976) correct that for one server by an exponential factor.
 
 use super::delays::put_mean_waits;
 use crate::laws::decline::Outcome;

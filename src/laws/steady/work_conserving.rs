@@ -70,3 +70,27 @@ fn put_busy_period(writer: &mut RowWriter, question: Question, input: &Input) ->
     writer.put(subject, &clearing_time(input, openers, order, question.time_scale)?.marginal);
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, exponential, hyperexponential, solve_alone};
+    use crate::model::Statistic::{Cdf, Mean, Variance};
+
+    #[test]
+    fn the_workload_under_processor_sharing_is_the_wait_of_pollaczek_and_khinchine() {
+        let scenario = class(&exponential(1.25), "1") + "[station]\ndiscipline = 'processor-sharing'";
+        let solved = solve_alone(&LAW, &scenario);
+        solved.assert_exact(Subject::of(Metric::Workload), Mean, 2.0, 1e-9);
+        solved.assert_exact(Subject::of(Metric::Workload), Variance, 16.0 / 3.0, 1e-9);
+    }
+
+    #[test]
+    fn the_busy_period_of_e2_h2_1_matches_values_computed_apart() {
+        let solved =
+            solve_alone(&LAW, &(class(&erlang(2, 1.0), &hyperexponential(0.6, 2.0)) + "[observe]\ncdf_at = [1]"));
+        solved.assert_exact(Subject::of(Metric::BusyPeriod), Mean, 1.21858616, 1e-6);
+        solved.assert_exact(Subject::of(Metric::BusyPeriod), Variance, 10.0143908, 1e-6);
+        solved.assert_exact(Subject::of(Metric::BusyPeriod), Cdf(0), 0.767019382, 1e-6);
+    }
+}

@@ -172,3 +172,38 @@ fn solve_by_columns(terms: &[Term], mut columns: Matrix<Complex>, spread: f64) -
     }
     Some(columns)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, exponential};
+    use crate::laws::view::RenewalQueue;
+    use crate::numerics::assert_near;
+    use crate::testing::model;
+
+    fn workload_of(scenario: &str) -> Workload {
+        Workload::new(Input::of_classes(&RenewalQueue::of(&model(scenario)).unwrap().classes).unwrap())
+    }
+
+    #[test]
+    fn the_wait_of_m_d_1_has_the_transform_of_pollaczek_and_khinchine() {
+        let wait = workload_of(&class(&exponential(2.0), "1")).found_by(0, 2, 1.0);
+        let s = Complex::new(0.7, 1.3);
+        let right = 0.5 * s / (s - 0.5 + 0.5 * (-s).exp());
+        assert_near(((wait.transform)(s) - right).norm(), 0.0, 1e-12);
+        assert_near(wait.atom, 0.5, 1e-12);
+        assert_near(wait.marginal.moments[1], 0.5, 1e-10);
+        assert_near(wait.marginal.moments[2], 5.0 / 6.0, 1e-10);
+    }
+
+    #[test]
+    fn the_ladder_heights_add_up_to_the_solution_of_the_equation() {
+        let workload = workload_of(&class(&erlang(3, 2.0), "1"));
+        let generator = Generator::of_time(Complex::new(0.7, 1.3));
+        let columns = ones::<Complex>(3);
+        let by_equation = workload.resolve(&generator, &columns, PIVOT_SPREAD).unwrap();
+        let by_heights = workload.by_ladder_heights(&generator, &columns).unwrap();
+        let empty = lift::<Complex>(&workload.empty);
+        assert_near((&empty * by_equation - empty * by_heights).norm(), 0.0, 1e-9);
+    }
+}

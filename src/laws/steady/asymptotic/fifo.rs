@@ -29,8 +29,8 @@ const HIGHEST_SCV_FOR_COUNTS: f64 = 2.0;
 /// A pmf is given only if none of this many first terms is negative.
 const TERMS_CHECKED: usize = 48;
 
-/// The joint pmf is read off a torus with this radius, and this many points for each class. Its cost limits the classes,
-/// and its rounding the counts.
+/// The joint pmf is read off a torus with this radius, and this many points for each class. Its cost limits the
+/// classes, and its rounding the counts.
 const TORUS_RADIUS: f64 = 0.35;
 const TORUS_POINTS: usize = 20;
 const MOST_JOINT_CLASSES: usize = 3;
@@ -168,7 +168,7 @@ fn torus_angles(node: usize, classes: usize) -> Vec<f64> {
     (0..classes).map(|class| TAU * (digit(class) as f64 + 0.5) / TORUS_POINTS as f64).collect()
 }
 
-/// Equation 18, at a point of the torus.
+/// Equation 18 of Bertsimas and Mourtzinou (1993), at a point of the torus.
 fn joint_pgf(classes: &[RenewalClass], angles: &[f64]) -> Complex {
     let exponent_at = |(class, &angle)| exponent(class, Complex::from_polar(TORUS_RADIUS, angle));
     let exponents: Vec<Complex> = classes.iter().zip(angles).map(exponent_at).collect();

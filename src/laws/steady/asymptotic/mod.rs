@@ -30,7 +30,8 @@ const INTEGRAL_TOLERANCE: f64 = 1e-12;
 pub(super) const LAW: Law = Law {
     method: "dl",
     system: "ΣGI/G/1 under FIFO, priority, polling and vacations; GI/D/s; GI/G/∞",
-    source: "Bertsimas and Nakazato (1995), equations 19–21 and 30; Bertsimas and Mourtzinou (1993, equations 31–47; 1996, Theorems 5 and 6)",
+    source: "Bertsimas and Nakazato (1995), equations 19–21 and 30; \
+             Bertsimas and Mourtzinou (1993, equations 31–47; 1996, Theorems 5 and 6)",
     kind: Kind::Approximation,
     covers: Features::of(&[
         Feature::RenewalArrivals,
@@ -145,4 +146,61 @@ fn mean_of_shorter(law: &Dist) -> f64 {
     let breaks = octaves.chain(law.atoms().iter().map(|&(value, _)| value)).chain([shortest]);
     let range = (0.0, law.upper_quantile(NEGLIGIBLE_SURVIVAL));
     quadrature::integrate_split(&|x| law.survival(x).powi(2), range, breaks, INTEGRAL_TOLERANCE * law.mean())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, exponential, hyperexponential, of_class, solve_alone};
+    use crate::model::Statistic::{Cdf, Joint, Mean, Pmf, Variance};
+
+    #[test]
+    fn for_poisson_classes_at_one_fifo_server_all_is_exact() {
+        let classes = class(&exponential(4.0), &exponential(1.0)).repeat(2);
+        let solved = solve_alone(&LAW, &(classes + "[observe]\ncdf_at = [2]\npmf_to = 2\njoint_to = 1"));
+        solved.assert_exact(of_class(Metric::W, 0), Cdf(0), 1.0 - 0.5 * (-1.0f64).exp(), 1e-6);
+        solved.assert_exact(of_class(Metric::L, 0), Pmf(1), 2.0 / 9.0, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(2), 0.125, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Joint(3), 0.0625, 1e-6);
+    }
+
+    #[test]
+    fn for_renewal_arrivals_at_one_fifo_server_it_matches_values_computed_apart() {
+        let solved =
+            solve_alone(&LAW, &(class(&hyperexponential(1.0, 1.5), &erlang(2, 0.9)) + "[observe]\npmf_to = 10"));
+        solved.assert_approximate(Subject::of(Metric::Q), Mean, 8.325, 1e-9);
+        solved.assert_approximate(Subject::of(Metric::Q), Pmf(10), 0.0318630289, 1e-7);
+        solved.assert_approximate(Subject::of(Metric::L), Pmf(1), 0.078890625, 1e-7);
+    }
+
+    #[test]
+    fn the_second_moment_of_the_count_is_right_for_m_m_1() {
+        let solved = solve_alone(&LAW, &class(&exponential(1.25), &exponential(1.0)));
+        solved.assert_exact(Subject::of(Metric::L), Variance, 20.0, 1e-9);
+    }
+
+    /// Each class has the load ¼ and the residual work ¼.
+    #[test]
+    fn for_poisson_priority_it_gives_the_means_of_cobham() {
+        let scenario = class(&exponential(4.0), &exponential(1.0)).repeat(2) + "[station]\ndiscipline = 'priority'\n";
+        let solved = solve_alone(&LAW, &scenario);
+        solved.assert_exact(of_class(Metric::W, 0), Mean, 0.5 / 0.75, 1e-12);
+        solved.assert_exact(of_class(Metric::W, 1), Mean, 0.5 / (0.75 * 0.5), 1e-12);
+
+        let with_resume = solve_alone(&LAW, &(scenario.clone() + "preemption = 'resume'"));
+        with_resume.assert_exact(of_class(Metric::W, 0), Mean, 0.25 / 0.75, 1e-12);
+        with_resume.assert_exact(of_class(Metric::S, 1), Mean, 0.5 / (0.75 * 0.5) + 1.0 / 0.75, 1e-12);
+
+        let gated = solve_alone(&LAW, &(scenario + "vacation = 0\nvisit = 'gated'"));
+        assert_eq!(gated.declined(), Some("it needs priority without gated visits"));
+    }
+
+    #[test]
+    fn for_many_servers_it_matches_values_computed_apart() {
+        let three = solve_alone(&LAW, &(class(&erlang(2, 1.0), "2.7") + "[station]\nservers = 3"));
+        three.assert_approximate(Subject::of(Metric::W), Mean, 0.9, 1e-9);
+
+        let scenario = class(&erlang(3, 0.5), &hyperexponential(4.0, 2.0)) + "[station]\nservers = 'infinite'";
+        solve_alone(&LAW, &scenario).assert_approximate(Subject::of(Metric::L), Variance, 52.0 / 9.0, 1e-8);
+    }
 }

@@ -88,3 +88,24 @@ fn continuous_logarithm(values: Vec<Complex>) -> Vec<Complex> {
     }
     logarithms
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+
+    #[test]
+    fn the_maximum_of_a_simple_walk_is_geometric() {
+        let circle = Circle { points: 256 };
+        let mut step = vec![0.0; circle.points];
+        step[1] = 0.25;
+        step[circle.points - 1] = 0.75;
+        let maximum = circle.masses(&circle.maximum(&circle.spectrum(step), 1));
+
+        // The constant term of the logarithm is a sum over the circle, and each point adds its rounding.
+        let rounding = circle.points as f64 * f64::EPSILON;
+        for (n, &mass) in maximum[..5].iter().enumerate() {
+            assert_near(mass, 2.0 / 3f64.powi(n as i32 + 1), rounding);
+        }
+    }
+}

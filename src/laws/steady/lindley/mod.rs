@@ -170,3 +170,34 @@ fn end_of_tail(law: &Dist, power: i32, drift: f64) -> f64 {
     let (_, longest) = law.support();
     end.min(REACH_MARGIN * longest)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, exponential, solve_alone};
+    use crate::model::Statistic::{Cdf, Mean, Pmf, Variance};
+    use crate::model::Subject;
+    use crate::table::Metric;
+
+    const OBSERVE: &str = "[observe]\ncdf_at = [0, 2]\npmf_to = 1";
+
+    /// X − A is 2 with the chance ¼ and else −2, so half the wait is geometric with the ratio ⅓.
+    #[test]
+    fn laws_on_a_lattice_give_the_maximum_of_a_simple_walk() {
+        let service = "{ dist = 'discrete', values = [1, 5], probabilities = [0.75, 0.25] }";
+        let solved = solve_alone(&LAW, &(class("3", service) + OBSERVE));
+        solved.assert_exact(Subject::of(Metric::W), Mean, 1.0, 1e-9);
+        solved.assert_exact(Subject::of(Metric::W), Variance, 3.0, 1e-9);
+        solved.assert_exact(Subject::of(Metric::W), Cdf(1), 8.0 / 9.0, 1e-9);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(0), 1.0 / 3.0, 1e-9);
+        solved.assert_exact(Subject::of(Metric::LArrival), Pmf(0), 2.0 / 3.0, 1e-9);
+    }
+
+    #[test]
+    fn extrapolated_grids_match_pollaczek_and_khinchine() {
+        let solved = solve_alone(&LAW, &(class(&exponential(2.0), "{ dist = 'uniform', min = 0, max = 2 }") + OBSERVE));
+        solved.assert_exact(Subject::of(Metric::W), Mean, 2.0 / 3.0, 1e-6);
+        solved.assert_exact(Subject::of(Metric::W), Variance, 10.0 / 9.0, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(0), 0.5, 1e-6);
+    }
+}

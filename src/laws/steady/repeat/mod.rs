@@ -33,7 +33,7 @@ const MOST_PAIRS_WITH_QUADRATURE: f64 = 9.0;
 const LONGEST_ATTEMPT: f64 = 28.0;
 /// More moments than can be asked for.
 const ALL_MOMENTS: f64 = 99.0;
-/// The load without the repeats says little of how near saturation is, so the step of the series is kept from vanishing.
+/// The load without the repeats says little of how near saturation is, so the series' step has a floor.
 const HIGHEST_LOAD_FOR_STEP: f64 = 0.9;
 
 pub(super) const LAW: Law = Law {
@@ -116,4 +116,36 @@ fn low_delays(low: &LowClass, empty: &Matrix, terms: &SeriesTerms, step: f64) ->
     let wait = Time::new(move |s| for_wait(s).wait / total, at_once.sum(), moments_of(&terms.wait), roughness);
     let sojourn = Time::new(move |s| transforms(s).sojourn / total, 0.0, moments_of(&terms.sojourn), roughness);
     Delays { wait, sojourn: with_uninterrupted_atoms(sojourn, &low.service, &at_once, &low.high.quiet) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, exponential, hyperexponential, of_class, solve_alone};
+    use crate::model::Statistic::{Cdf, Mean, Pmf};
+
+    const STATION: &str = "[observe]\ncdf_at = [8]\npmf_to = 3\n[station]\ndiscipline = 'priority'\n";
+
+    #[test]
+    fn repeats_with_a_fresh_time_match_values_computed_apart() {
+        let high = class(&erlang(2, 3.0), &exponential(0.6));
+        let low = class(&hyperexponential(2.5, 2.0), &erlang(3, 1.0));
+        let solved = solve_alone(&LAW, &(high + &low + STATION + "preemption = 'repeat-different'"));
+        solved.assert_exact(of_class(Metric::W, 0), Mean, 0.0620866639, 1e-6);
+        solved.assert_exact(of_class(Metric::W, 1), Mean, 2.54597365, 1e-6);
+        solved.assert_exact(of_class(Metric::S, 1), Cdf(0), 0.877637953, 1e-6);
+        solved.assert_exact(of_class(Metric::L, 1), Pmf(3), 0.085755682, 1e-6);
+        solved.assert_exact(Subject::of(Metric::Idle), Mean, 0.346174058, 1e-6);
+    }
+
+    #[test]
+    fn repeats_with_the_same_time_match_values_computed_apart() {
+        let high = class(&hyperexponential(3.0, 2.0), &exponential(0.5));
+        let low = class(&erlang(2, 2.5), "{ dist = 'uniform', min = 0.2, max = 1.8 }");
+        let station = "[station]\ndiscipline = 'priority'\npreemption = 'repeat-identical'\n";
+        let solved = solve_alone(&LAW, &(high + &low + station + "[observe]\nmetrics = ['W', 'S', 'idle']"));
+        solved.assert_exact(of_class(Metric::W, 1), Mean, 1.56793473, 1e-6);
+        solved.assert_exact(of_class(Metric::S, 1), Mean, 3.05921872, 1e-6);
+        solved.assert_exact(Subject::of(Metric::Idle), Mean, 0.341377262, 1e-6);
+    }
 }

@@ -32,8 +32,8 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    /// Probabilities as rows by phase. Gated: row n is that n are present when a vacation ends. Limited: for each j below
-    /// the limit, row j is that the queue runs empty after j services. `None` if more `levels` are needed.
+    /// Probabilities as rows by phase. Gated: row n is that n are present when a vacation ends. Limited: for each j
+    /// below the limit, row j is that the queue runs empty after j services. `None` if more `levels` are needed.
     pub fn solve(&self, levels: usize) -> Option<Vec<Matrix>> {
         let circle = Circle::new(self, 2 * levels);
         let fft = FftPlanner::new().plan_fft_forward(circle.points.len());

@@ -92,3 +92,42 @@ fn work_found(queue: &RenewalQueue, chain: Chain, workload: Workload) -> Outcome
 fn highest_order(workload: &Workload, vacation: &Dist, order: usize) -> usize {
     workload.order_within(order).min(vacation.moments(order + 1).len() - 2)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::laws::testing::{class, erlang, exponential, hyperexponential, solve_alone};
+    use crate::model::Statistic::{Cdf, Mean, Pmf, Variance};
+    use crate::model::Subject;
+    use crate::table::Metric;
+
+    fn station(vacation: &str, visit: &str) -> String {
+        format!("[observe]\ncdf_at = [1]\npmf_to = 1\n[station]\nvacation = {vacation}\nvisit = '{visit}'\n")
+    }
+
+    /// The wait of M/D/1 has the mean 2 and the variance 16/3, and the residual vacation is uniform.
+    #[test]
+    fn exhaustive_visits_add_a_residual_vacation_to_the_wait() {
+        let solved = solve_alone(&LAW, &(class(&exponential(1.25), "1") + &station("2", "exhaustive")));
+        solved.assert_exact(Subject::of(Metric::W), Mean, 2.0 + 1.0, 1e-9);
+        solved.assert_exact(Subject::of(Metric::W), Variance, 16.0 / 3.0 + 1.0 / 3.0, 1e-9);
+    }
+
+    #[test]
+    fn gated_visits_match_values_computed_apart() {
+        let scenario = class(&hyperexponential(1.0, 3.0), &erlang(2, 0.6)) + &station(&exponential(1.5), "gated");
+        let solved = solve_alone(&LAW, &scenario);
+        solved.assert_exact(Subject::of(Metric::W), Variance, 13.8049715, 1e-6);
+        solved.assert_exact(Subject::of(Metric::W), Cdf(0), 0.0497197228, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(1), 0.0718076628, 1e-6);
+    }
+
+    #[test]
+    fn limited_visits_match_values_computed_apart() {
+        let scenario = class(&erlang(2, 1.0), &exponential(0.5)) + &station(&erlang(2, 0.9), "limited") + "limit = 3";
+        let solved = solve_alone(&LAW, &scenario);
+        solved.assert_exact(Subject::of(Metric::W), Variance, 4.76041852, 1e-6);
+        solved.assert_exact(Subject::of(Metric::W), Cdf(0), 0.379361807, 1e-6);
+        solved.assert_exact(Subject::of(Metric::L), Pmf(1), 0.24609534, 1e-6);
+    }
+}
