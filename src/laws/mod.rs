@@ -27,7 +27,7 @@ pub(crate) mod transient;
 mod view;
 mod writer;
 
-pub(crate) use solution::{Answer, Grids, Solution, Value};
+pub(crate) use solution::{Answer, Grids, Solution};
 
 use crate::control::Control;
 use crate::model::Model;
