@@ -1,12 +1,19 @@
 //! What the Python package needs beyond the public API. It is built with the same release, and is no part of
 //! the promise that programs keep working.
 
-use crate::check::Mode;
-use crate::error::{Error, Result};
-use crate::study::{self, Origin, Sweep, Task};
-use crate::{Options, Results, Row, Scenario};
+#[cfg(feature = "cli")]
+use std::ffi::OsString;
 
-fn task(command: &str) -> Result<Task> {
+use crate::check::{Job, Mode};
+#[cfg(feature = "cli")]
+use crate::cli;
+use crate::error::{Error, Result};
+use crate::options::Options;
+use crate::scenario::Scenario;
+use crate::study::{self, Origin, Sweep, Task};
+use crate::table::{Results, Row};
+
+fn task_of(command: &str) -> Result<Task> {
     match command {
         "run" => Ok(Task::Single(Mode::Run)),
         "simulate" => Ok(Task::Single(Mode::Simulate)),
@@ -18,35 +25,47 @@ fn task(command: &str) -> Result<Task> {
 /// The scenario with the data of its files, and how many shards it has work for.
 pub fn pack(scenario: &Scenario, command: &str, options: &Options) -> Result<(String, usize)> {
     options.check()?;
-    let pieces = match task(command)? {
-        Task::Sweep(mode) => Sweep::new(scenario, mode, options)?.len(),
+    // Counting resolves the scenario, and so reads the files that the bundle is to hold.
+    let shards = most_shards(scenario, task_of(command)?, options)?;
+    let packed = serde_json::to_string(&scenario.bundle()).unwrap_or_default();
+    Ok((packed, shards))
+}
+
+fn most_shards(scenario: &Scenario, task: Task, options: &Options) -> Result<usize> {
+    match task {
+        Task::Sweep(mode) => Ok(Sweep::new(scenario, mode, options)?.len()),
         Task::Single(mode) => {
-            crate::check::Job::new(&scenario.resolve(options)?, mode, options).experiment()?.effort.units()
+            let resolved = scenario.resolve(options)?;
+            Ok(Job::new(&resolved, mode, options).experiment()?.effort.units())
         }
-    };
-    Ok((serde_json::to_string(&scenario.bundle()).unwrap_or_default(), pieces))
+    }
 }
 
 /// The part of one shard, such as "2/8", of a packed scenario.
 pub fn shard(packed: &str, command: &str, shard: &str, options: &Options) -> Result<String> {
     let bundle = serde_json::from_str(packed)
         .map_err(|cause| Error::input(format!("the packed scenario is damaged: {cause}")))?;
-    Scenario::from_bundle(bundle)?.shard(task(command)?, shard.parse()?, options)
+    let scenario = Scenario::from_bundle(bundle)?;
+    scenario.shard(task_of(command)?, shard.parse()?, options)
 }
 
 /// Joins the texts of parts.
 pub fn merge(parts: Vec<String>, options: &Options) -> Result<Results> {
-    let origins = parts.into_iter().zip(1..).map(|(text, place)| Origin::Text { name: format!("part {place}"), text });
-    study::merge(origins.collect(), options)?.into_results()
+    let mut origins = Vec::new();
+    for (text, number) in parts.into_iter().zip(1..) {
+        origins.push(Origin::Text { name: format!("part {number}"), text });
+    }
+    study::merge(origins, options)?.into_results()
 }
 
 /// The rows that pass `test` and nothing else, for a look-up by columns that [`crate::Lookup`] does not cover.
 pub fn narrowed(results: &Results, test: impl Fn(&Row) -> bool) -> Results {
-    Results { rows: results.rows.iter().filter(|row| test(row)).cloned().collect(), ..Results::default() }
+    let rows = results.rows.iter().filter(|row| test(row)).cloned().collect();
+    Results { rows, ..Results::default() }
 }
 
 /// The `qlaws` command; gives its exit status.
 #[cfg(feature = "cli")]
-pub fn main(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
-    crate::cli::main(arguments)
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    cli::main(arguments)
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+/// Is given the name of a stage, and the share of it that is done.
 type Listener = dyn Fn(&str, f64) + Send + Sync;
 
 #[derive(Clone, Default)]

@@ -1,29 +1,50 @@
 //! The stated limits. Input past one of them is refused before any work starts.
 
+// The system.
+
 pub(crate) const CLASSES: usize = 4_096;
 pub(crate) const STATIONS: usize = 64;
 pub(crate) const CLASS_STATION_PAIRS: usize = 16_384;
 pub(crate) const SERVERS: usize = 1_000_000;
 pub(crate) const CUSTOMERS_PRESENT: usize = 5_000_000;
-pub(crate) const TIMES: usize = 100_000;
-pub(crate) const ROWS: usize = 500_000;
-pub(crate) const POINTS: usize = 100_000;
-pub(crate) const MOMENTS: usize = 12;
-pub(crate) const DISTRIBUTIONS_WITH_QUANTILES: usize = 10_000;
+
+// Its distributions.
+
 pub(crate) const PHASES: usize = 256;
 pub(crate) const ERLANG_STAGES: usize = 1_000_000;
 pub(crate) const SCHEDULE_ENTRIES: usize = 10_000;
-pub(crate) const REPLICAS: usize = 1_000_000_000_000;
-pub(crate) const CUSTOMERS: usize = 1_000_000_000_000;
-pub(crate) const ARRIVALS_PER_PATH: f64 = 1e9;
-pub(crate) const VISITS_PER_CUSTOMER: f64 = 1e5;
-pub(crate) const TIME_SCALE_RATIO: f64 = 1e9;
 /// Means and rates lie between the reciprocal of this and this.
 pub(crate) const MAGNITUDE: f64 = 1e15;
 pub(crate) const SCV: f64 = 1e6;
+
+// The rows asked for.
+
+pub(crate) const TIMES: usize = 100_000;
+pub(crate) const ROWS: usize = 500_000;
+/// The length of `cdf_at`, and of `quantiles`.
+pub(crate) const POINTS: usize = 100_000;
+/// The highest order of a moment.
+pub(crate) const MOMENTS: usize = 12;
+pub(crate) const DISTRIBUTIONS_WITH_QUANTILES: usize = 10_000;
+
+// The work.
+
+pub(crate) const REPLICAS: usize = 1_000_000_000_000;
+/// In one replica.
+pub(crate) const CUSTOMERS: usize = 1_000_000_000_000;
+/// The customers in all of a run to a precision.
+pub(crate) const BUDGET: usize = 1_000 * CUSTOMERS;
+pub(crate) const ARRIVALS_PER_PATH: f64 = 1e9;
+pub(crate) const VISITS_PER_CUSTOMER: f64 = 1e5;
+pub(crate) const TIME_SCALE_RATIO: f64 = 1e9;
 pub(crate) const SWEEP_POINTS: usize = 1_000_000;
 pub(crate) const SHARDS: usize = 100_000;
 pub(crate) const THREADS: usize = 1_024;
+
+// The files.
+
+/// The depth of lists and tables, of an expression, and of a chain of parameters.
 pub(crate) const NESTING: usize = 64;
-pub(crate) const SCENARIO_BYTES: u64 = 32 << 20;
-pub(crate) const DATA_BYTES: u64 = 2 << 30;
+pub(crate) const MEBIBYTE: u64 = 1 << 20;
+pub(crate) const SCENARIO_BYTES: u64 = 32 * MEBIBYTE;
+pub(crate) const DATA_BYTES: u64 = 2_048 * MEBIBYTE;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use rayon::ThreadPoolBuilder;
 use serde::{Deserialize, Serialize};
 
 use crate::control::Control;
@@ -27,6 +28,7 @@ pub(crate) struct Settings {
     pub customers: Option<u64>,
     pub precision: Option<f64>,
     pub budget: Option<u64>,
+    /// Each name with its value as typed. Of two with one name the later holds.
     pub parameters: Vec<(String, String)>,
     pub force_laws: bool,
 }
@@ -45,49 +47,52 @@ impl Options {
         Self { settings, ..self }
     }
 
-    fn changed(mut self, change: impl FnOnce(&mut Settings)) -> Self {
-        change(&mut self.settings);
+    /// The seed of all random streams.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.seed = Some(seed);
         self
     }
 
-    /// The seed of all random streams.
-    pub fn seed(self, seed: u64) -> Self {
-        self.changed(|settings| settings.seed = Some(seed))
-    }
-
     /// The number of independent replicas.
-    pub fn replicas(self, replicas: u64) -> Self {
-        self.changed(|settings| settings.replicas = Some(replicas))
+    pub fn replicas(mut self, replicas: u64) -> Self {
+        self.settings.replicas = Some(replicas);
+        self
     }
 
     /// The customers measured in each steady-state replica.
-    pub fn customers(self, customers: u64) -> Self {
-        self.changed(|settings| settings.customers = Some(customers))
+    pub fn customers(mut self, customers: u64) -> Self {
+        self.settings.customers = Some(customers);
+        self
     }
 
     /// Runs until the intervals of the mean waits are within this share of their values, such as 0.01.
-    pub fn precision(self, share: f64) -> Self {
-        self.changed(|settings| settings.precision = Some(share))
+    pub fn precision(mut self, share: f64) -> Self {
+        self.settings.precision = Some(share);
+        self
     }
 
     /// The most customers in all that a run to a precision may take.
-    pub fn budget(self, customers: u64) -> Self {
-        self.changed(|settings| settings.budget = Some(customers))
+    pub fn budget(mut self, customers: u64) -> Self {
+        self.settings.budget = Some(customers);
+        self
     }
 
     /// Gives a parameter another value: a number, an expression or a keyword.
-    pub fn set(self, name: &str, value: impl ToString) -> Self {
-        self.changed(|settings| settings.parameters.push((name.trim().into(), value.to_string())))
+    pub fn set(mut self, name: &str, value: impl ToString) -> Self {
+        self.settings.parameters.push((name.trim().into(), value.to_string()));
+        self
     }
 
     /// Applies laws even where their assumptions fail, marked as approximations.
-    pub fn force_laws(self, force: bool) -> Self {
-        self.changed(|settings| settings.force_laws = force)
+    pub fn force_laws(mut self, force: bool) -> Self {
+        self.settings.force_laws = force;
+        self
     }
 
     /// The number of threads. It changes no digit of a result.
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads: Some(threads), ..self }
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
     }
 
     /// Once `flag` is set, the work stops soon and gives what it has, marked as partial.
@@ -102,34 +107,38 @@ impl Options {
         self
     }
 
+    /// Refuses values that are out of range.
     pub(crate) fn check(&self) -> Result<()> {
-        let counts = [
-            ("replicas", self.settings.replicas, limits::REPLICAS),
-            ("customers", self.settings.customers, limits::CUSTOMERS),
-            ("budget", self.settings.budget, limits::CUSTOMERS * 1000),
-            ("threads", self.threads.map(|threads| threads as u64), limits::THREADS),
-        ];
-        for (name, count, limit) in counts {
-            if let Some(count) = count.filter(|count| !(1..=limit as u64).contains(count)) {
-                return Err(Error::input(format!(
-                    "`--{name}` is {count}; give a number from 1 to the limit of {}",
-                    words::count(limit)
-                )));
-            }
-        }
-        match self.settings.precision {
-            Some(share) if !(share > 0.0 && share < 1.0) => Err(Error::input(format!(
-                "`--precision` is {share}; give a share between 0 and 1, such as 0.01 for 1 %"
-            ))),
-            _ => Ok(()),
-        }
+        check_count("replicas", self.settings.replicas, limits::REPLICAS)?;
+        check_count("customers", self.settings.customers, limits::CUSTOMERS)?;
+        check_count("budget", self.settings.budget, limits::BUDGET)?;
+        check_count("threads", self.threads.map(|threads| threads as u64), limits::THREADS)?;
+        check_precision(self.settings.precision)
     }
 
     /// Runs `work` on as many threads as were asked for.
     pub(crate) fn install<R: Send>(&self, work: impl FnOnce() -> Result<R> + Send) -> Result<R> {
         self.check()?;
         let Some(threads) = self.threads else { return work() };
-        let refuse = |cause| Error::input(format!("cannot start {threads} threads: {cause}; ask for fewer"));
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(refuse)?.install(work)
+        match ThreadPoolBuilder::new().num_threads(threads).build() {
+            Ok(pool) => pool.install(work),
+            Err(cause) => Err(Error::input(format!("cannot start {threads} threads: {cause}; ask for fewer"))),
+        }
     }
+}
+
+fn check_count(flag: &str, count: Option<u64>, limit: usize) -> Result<()> {
+    let Some(count) = count else { return Ok(()) };
+    if (1..=limit as u64).contains(&count) {
+        return Ok(());
+    }
+    Err(Error::input(format!("`--{flag}` is {count}; give a number from 1 to the limit of {}", words::count(limit))))
+}
+
+fn check_precision(share: Option<f64>) -> Result<()> {
+    let Some(share) = share else { return Ok(()) };
+    if share > 0.0 && share < 1.0 {
+        return Ok(());
+    }
+    Err(Error::input(format!("`--precision` is {share}; give a share between 0 and 1, such as 0.01 for 1 %")))
 }

@@ -1,11 +1,18 @@
 //! Results of the papers that are of use by themselves.
 
+use std::collections::BTreeSet;
+
 use crate::check::inverse::{Fitted, LARGEST_MEAN};
 use crate::error::{Error, Result};
 use crate::laws::conservation::Region;
 use crate::laws::renewal;
 use crate::laws::transient::brownian;
-use crate::{Distribution, Options, Scenario, limits};
+use crate::options::Options;
+use crate::scenario::{Distribution, Scenario};
+use crate::{limits, study};
+
+/// The relative error that [`AchievableRegion::contains`] forgives.
+const REGION_TOLERANCE: f64 = 1e-6;
 
 fn require(holds: bool, message: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::input(message)) }
@@ -25,17 +32,19 @@ pub struct Kernels {
     pub ordinary: f64,
 }
 
-fn kernels(
-    interarrival: &Distribution,
-    z: f64,
-    time: f64,
-    of: fn(&crate::dist::Dist, f64, f64) -> Option<(f64, f64)>,
-) -> Result<Kernels> {
-    check_time(time).and_then(|()| require(z.abs() <= 1.0, "z must lie from −1 to 1"))?;
-    let found = of(&interarrival.to_gap()?, z, time).filter(|found| (found.0 + found.1).is_finite());
-    found
-        .map(|(equilibrium, ordinary)| Kernels { equilibrium, ordinary })
-        .ok_or_else(|| Error::input("the kernels cannot be computed reliably for this law, z and time"))
+impl Kernels {
+    fn check_arguments(z: f64, time: f64) -> Result<()> {
+        check_time(time)?;
+        require(z.abs() <= 1.0, "z must lie from −1 to 1")
+    }
+
+    fn if_finite(equilibrium: f64, ordinary: f64) -> Result<Self> {
+        if (equilibrium + ordinary).is_finite() { Ok(Self { equilibrium, ordinary }) } else { Err(Self::unreliable()) }
+    }
+
+    fn unreliable() -> Error {
+        Error::input("the kernels cannot be computed reliably for this law, z and time")
+    }
 }
 
 /// The renewal kernels of Bertsimas and Mourtzinou (1995), within 1e-6.
@@ -48,37 +57,45 @@ fn kernels(
 /// # Ok::<(), qlaws::Error>(())
 /// ```
 pub fn renewal_kernels(interarrival: &Distribution, z: f64, time: f64) -> Result<Kernels> {
-    kernels(interarrival, z, time, renewal::kernels)
+    Kernels::check_arguments(z, time)?;
+    let gap = interarrival.to_gap()?;
+    let (equilibrium, ordinary) = renewal::kernels(&gap, z, time).ok_or_else(Kernels::unreliable)?;
+    Kernels::if_finite(equilibrium, ordinary)
 }
 
 /// Their forms for z near 1 and large times (Proposition 1), which need only the rate and the scv.
 pub fn asymptotic_renewal_kernels(interarrival: &Distribution, z: f64, time: f64) -> Result<Kernels> {
-    kernels(interarrival, z, time, |gap, z, time| Some(renewal::asymptotic_kernels(gap, z, time)))
+    Kernels::check_arguments(z, time)?;
+    let gap = interarrival.to_gap()?;
+    let (equilibrium, ordinary) = renewal::asymptotic_kernels(&gap, z, time);
+    Kernels::if_finite(equilibrium, ordinary)
 }
 
 /// E R(t)ⁿ for regulated Brownian motion with drift −1 and variance 1 from `start`, for `order` n up to 12
 /// (Fralix and Riaño 2008, Theorem 5.1, corrected).
 pub fn brownian_moment(order: u32, start: f64, time: f64) -> Result<f64> {
-    check_time(start)
-        .and_then(|()| check_time(time))
-        .and_then(|()| require(order as usize <= limits::MOMENTS, "the order must be at most 12"))?;
+    check_time(start)?;
+    check_time(time)?;
+    require(order as usize <= limits::MOMENTS, "the order must be at most 12")?;
     brownian::moment(order as usize, start, time)
         .ok_or_else(|| Error::input("the moment cannot be computed reliably for this start and time"))
 }
 
 /// An approximate distribution of a time, inferred from counts. See [`time_from_counts`].
 #[derive(Debug, Clone)]
-pub struct InferredTime(Fitted);
+pub struct InferredTime {
+    law: Fitted,
+}
 
 impl InferredTime {
     /// The probability of at most `x`.
     pub fn cdf(&self, x: f64) -> f64 {
-        self.0.cdf(x)
+        self.law.cdf(x)
     }
 
     /// The point at which the cdf reaches `probability`.
     pub fn quantile(&self, probability: f64) -> f64 {
-        self.0.quantile(probability)
+        self.law.quantile(probability)
     }
 }
 
@@ -99,13 +116,17 @@ impl InferredTime {
 /// ```
 pub fn time_from_counts(frequencies: &[f64], interarrival: &Distribution) -> Result<InferredTime> {
     let total: f64 = frequencies.iter().sum();
+    let none_is_negative = frequencies.iter().all(|&frequency| frequency >= 0.0);
     require(
-        frequencies.iter().all(|&frequency| frequency >= 0.0) && total > 0.0 && total.is_finite(),
+        none_is_negative && total > 0.0 && total.is_finite(),
         "the frequencies must be finite, not negative, and not all 0",
     )?;
-    let mean = frequencies.iter().enumerate().map(|(count, frequency)| count as f64 * frequency).sum::<f64>() / total;
-    require(mean <= LARGEST_MEAN, "the mean count is past the limit of 10,000")?;
-    Ok(InferredTime(Fitted::new(frequencies, &interarrival.to_gap()?)))
+
+    let customers: f64 = frequencies.iter().enumerate().map(|(count, frequency)| count as f64 * frequency).sum();
+    require(customers / total <= LARGEST_MEAN, "the mean count is past the limit of 10,000")?;
+
+    let gap = interarrival.to_gap()?;
+    Ok(InferredTime { law: Fitted::new(frequencies, &gap) })
 }
 
 /// The mean waits that the policies of one server can achieve (Bertsimas and Mourtzinou 1993, §4).
@@ -124,40 +145,44 @@ pub fn time_from_counts(frequencies: &[f64], interarrival: &Distribution) -> Res
 /// # Ok::<(), qlaws::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct AchievableRegion(Region);
+pub struct AchievableRegion {
+    region: Region,
+}
 
 impl AchievableRegion {
     /// Of a scenario with one server in steady state.
     pub fn new(scenario: &Scenario) -> Result<Self> {
-        crate::study::region(&scenario.resolve(&Options::new())?.model).map(Self)
-    }
-
-    fn check(&self, classes: &[usize]) -> Result<()> {
-        let distinct: std::collections::BTreeSet<_> = classes.iter().collect();
-        require(
-            distinct.len() == classes.len() && classes.iter().all(|&class| class < self.0.loads.len()),
-            "name each class at most once, by its number from 0",
-        )
+        let model = scenario.resolve(&Options::new())?.model;
+        Ok(Self { region: study::region(&model)? })
     }
 
     /// The set function b: the least that Σ load·wait can be over these classes.
     pub fn bound(&self, classes: &[usize]) -> Result<f64> {
-        self.check(classes).map(|()| self.0.bound(classes))
+        self.check_classes(classes)?;
+        Ok(self.region.bound(classes))
     }
 
     /// The vertex of a priority order, highest class first: each class's mean wait.
     pub fn vertex(&self, order: &[usize]) -> Result<Vec<f64>> {
-        self.check(order)
-            .and_then(|()| require(order.len() == self.0.loads.len(), "an order must name every class"))
-            .map(|()| self.0.vertex(order))
+        self.check_classes(order)?;
+        require(order.len() == self.class_count(), "an order must name every class")?;
+        Ok(self.region.vertex(order))
     }
 
     /// Whether some policy that conserves work gives these mean waits, within a relative 1e-6.
     pub fn contains(&self, waits: &[f64]) -> Result<bool> {
-        require(
-            waits.len() == self.0.loads.len() && waits.iter().all(|wait| wait.is_finite()),
-            "give one finite wait for each class",
-        )?;
-        Ok(self.0.contains(waits, 1e-6))
+        let all_are_finite = waits.iter().all(|wait| wait.is_finite());
+        require(waits.len() == self.class_count() && all_are_finite, "give one finite wait for each class")?;
+        Ok(self.region.contains(waits, REGION_TOLERANCE))
+    }
+
+    fn class_count(&self) -> usize {
+        self.region.loads.len()
+    }
+
+    fn check_classes(&self, classes: &[usize]) -> Result<()> {
+        let distinct: BTreeSet<&usize> = classes.iter().collect();
+        let all_exist = classes.iter().all(|&class| class < self.class_count());
+        require(distinct.len() == classes.len() && all_exist, "name each class at most once, by its number from 0")
     }
 }

@@ -1,66 +1,114 @@
 //! Numbers and lists as they appear in sentences.
 
+use std::ops::Range;
+
+/// Numbers of these sizes are written without an exponent.
+const PLAIN_SIZES: Range<f64> = 1e-4..1e9;
+const DIGITS_IN_A_MESSAGE: usize = 4;
+/// More than anybody types, and fewer than binary arithmetic disturbs.
+const DIGITS_AS_GIVEN: usize = 12;
+const MOST_ITEMS_LISTED: usize = 20;
+
+/// Only this much of a word is compared, since the work grows with its length.
+const LETTERS_COMPARED: usize = 64;
+/// A near spelling has one slip for this many letters, or part of that many.
+const LETTERS_PER_SLIP: usize = 3;
+const MOST_SLIPS: usize = 3;
+/// A word that is the start of another, and at least this long, is taken for its abbreviation.
+const SHORTEST_ABBREVIATION: usize = 3;
+const SLIPS_IN_AN_ABBREVIATION: usize = 2;
+
 /// `value` to `digits` significant digits, without trailing zeros.
 pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    let short: f64 = format!("{value:.*e}", digits.max(1) - 1).parse().unwrap_or(value);
-    if short != 0.0 && !(1e-4..1e9).contains(&short.abs()) { format!("{short:e}") } else { format!("{}", short + 0.0) }
+    let decimals = digits.saturating_sub(1);
+    let short: f64 = format!("{value:.decimals$e}").parse().unwrap_or(value);
+    if short == 0.0 {
+        // Also for −0.
+        "0".into()
+    } else if PLAIN_SIZES.contains(&short.abs()) {
+        short.to_string()
+    } else {
+        format!("{short:e}")
+    }
 }
 
 /// A number as a reader expects it in a message.
 pub(crate) fn number(value: f64) -> String {
-    rounded(value, 4)
+    rounded(value, DIGITS_IN_A_MESSAGE)
 }
 
 /// A number that the user gave, less the noise of binary arithmetic.
 pub(crate) fn given(value: f64) -> String {
-    rounded(value, 12)
+    rounded(value, DIGITS_AS_GIVEN)
 }
 
 /// A count with its thousands marked.
 pub(crate) fn count(value: impl TryInto<u64>) -> String {
     let digits = value.try_into().unwrap_or(u64::MAX).to_string();
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    groups.join(",")
+    let thousands: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    thousands.join(",")
 }
 
 /// "1 row", "2 rows".
 pub(crate) fn counted(value: usize, noun: &str) -> String {
-    let ending = match (value, noun.ends_with('s')) {
-        (1, _) => "",
-        (_, true) => "es",
-        (_, false) => "s",
+    let ending = match value {
+        1 => "",
+        _ if noun.ends_with('s') => "es",
+        _ => "s",
     };
     format!("{} {noun}{ending}", count(value))
 }
 
 /// "a, b or c", cut short when there are many.
 pub(crate) fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>, conjunction: &str) -> String {
-    const MOST: usize = 20;
-    let mut items: Vec<String> = items.into_iter().map(|item| item.as_ref().to_owned()).collect();
-    if items.len() > MOST {
-        let rest = items.split_off(MOST - 1).len();
-        items.push(format!("{rest} more"));
+    let mut items = owned(items);
+    if items.len() > MOST_ITEMS_LISTED {
+        let left_out = items.split_off(MOST_ITEMS_LISTED - 1);
+        items.push(format!("{} more", left_out.len()));
     }
-    match items.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} {conjunction} {last}", rest.join(", ")),
-        _ => items.concat(),
+
+    match &items[..] {
+        [] => String::new(),
+        [only] => only.clone(),
+        [earlier @ .., last] => format!("{} {conjunction} {last}", earlier.join(", ")),
     }
 }
 
 /// What to say after an unknown word: the near spelling if there is one, else the choices.
 pub(crate) fn suggestion<T: AsRef<str>>(word: &str, choices: impl IntoIterator<Item = T>) -> String {
-    let choices: Vec<String> = choices.into_iter().map(|choice| choice.as_ref().to_owned()).collect();
-    let word: String = word.to_lowercase().chars().take(64).collect();
-    let distance = |choice: &String| {
-        let choice = choice.to_lowercase();
-        let related = word.len().min(choice.len()) >= 3 && (choice.starts_with(&word) || word.starts_with(&choice));
-        strsim::damerau_levenshtein(&word, &choice).min(if related { 2 } else { usize::MAX })
-    };
-    match choices.iter().min_by_key(|choice| distance(choice)) {
-        Some(near) if distance(near) <= word.len().div_ceil(3).min(3) => format!("did you mean `{near}`?"),
-        Some(_) => format!("use {}", listed(choices.iter().map(|choice| format!("`{choice}`")), "or")),
-        None => "none is defined".to_owned(),
+    let choices = owned(choices);
+    if choices.is_empty() {
+        return "none is defined".into();
     }
+    if let Some(question) = did_you_mean(word, &choices) {
+        return question;
+    }
+    let quoted = choices.iter().map(|choice| format!("`{choice}`"));
+    format!("use {}", listed(quoted, "or"))
+}
+
+/// Asks whether the nearest of `choices` was meant, if `word` is near enough to be a slip for it.
+pub(crate) fn did_you_mean<T: AsRef<str>>(word: &str, choices: impl IntoIterator<Item = T>) -> Option<String> {
+    let word: String = word.to_lowercase().chars().take(LETTERS_COMPARED).collect();
+    let nearest = choices.into_iter().min_by_key(|choice| slips(&word, choice.as_ref()))?;
+    let nearest = nearest.as_ref();
+
+    let slips_allowed = word.len().div_ceil(LETTERS_PER_SLIP).min(MOST_SLIPS);
+    (slips(&word, nearest) <= slips_allowed).then(|| format!("did you mean `{nearest}`?"))
+}
+
+/// The edits that turn `word`, which is in lower case, into `choice`.
+fn slips(word: &str, choice: &str) -> usize {
+    let choice = choice.to_lowercase();
+    let edits = strsim::damerau_levenshtein(word, &choice);
+
+    let one_starts_the_other = choice.starts_with(word) || word.starts_with(&choice);
+    let is_abbreviation = one_starts_the_other && word.len().min(choice.len()) >= SHORTEST_ABBREVIATION;
+    if is_abbreviation { edits.min(SLIPS_IN_AN_ABBREVIATION) } else { edits }
+}
+
+fn owned<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> Vec<String> {
+    items.into_iter().map(|item| item.as_ref().to_owned()).collect()
 }
 
 #[cfg(test)]
@@ -69,8 +117,16 @@ mod tests {
 
     #[test]
     fn numbers_lose_their_noise() {
-        assert_eq!([given(0.1 + 0.2), number(1234.56), number(2.5e-7), number(-0.0)], ["0.3", "1235", "2.5e-7", "0"]);
-        assert_eq!([count(1_234_567u64), counted(2, "class")], ["1,234,567", "2 classes"]);
+        assert_eq!(given(0.1 + 0.2), "0.3");
+        assert_eq!(number(1234.56), "1235");
+        assert_eq!(number(2.5e-7), "2.5e-7");
+        assert_eq!(number(-0.0), "0");
+    }
+
+    #[test]
+    fn counts_have_thousands_and_plurals() {
+        assert_eq!(count(1_234_567u64), "1,234,567");
+        assert_eq!(counted(2, "class"), "2 classes");
     }
 
     #[test]
