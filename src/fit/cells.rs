@@ -1,276 +1,195 @@
-//! From a column's cells to instants, durations or counts.
+//! From a column's cells to numbers or instants.
 
-use super::calendar::{self, DAY, HOUR, Order, Stamp, UNITS, Unit, unit_in};
-use super::columns::{Columns, Content, Service, is_named_as_date, is_named_as_gaps};
-use super::duration;
-use crate::error::{Error, Result};
-use crate::input::{Column, Sheet, simplified};
+use std::ops::Range;
 
-/// The day of 1 January 1970 in a spreadsheet.
-const SERIAL_EPOCH: f64 = 25_569.0;
-const SERIAL_DAYS: std::ops::Range<f64> = 20_000.0..80_000.0;
+use super::content::Content;
+use super::date::DateOrder;
+use super::headers;
+use super::instants::{Instants, TimeScale};
+use super::roles::ColumnRoles;
+use super::timestamp::Timestamp;
+use super::unit::{DAY, TimeUnit};
+use crate::error::Result;
+use crate::input::{Column, DelimitedFile};
 
-/// A column of instants; NaN where a cell cannot be read.
-pub(super) struct Instants {
-    /// In seconds on the local clock, unless `Scale::Bare`.
-    pub local: Vec<f64>,
-    /// Each one's lead over UTC, where zones are given.
-    offsets: Vec<f64>,
-    pub scale: Scale,
-    /// What had to be guessed, for the user to check.
-    pub doubt: Option<String>,
+/// Past any Unix time in nanoseconds, so a number this large is no time.
+pub(super) const LARGEST_NUMBER: f64 = 1e19;
+/// A median is taken from at most this many rows.
+const ROWS_IN_A_MEDIAN: usize = 100_000;
+
+/// The years 1989 to 2096, in seconds since 1970.
+const UNIX_SECONDS: Range<f64> = 6e8..4e9;
+/// Unix times come in seconds, milliseconds, microseconds or nanoseconds.
+const UNIX_TICKS_PER_SECOND: [f64; 4] = [1.0, 1e3, 1e6, 1e9];
+
+/// The years 1954 to 2119 as a spreadsheet's serial dates, which count days.
+const SERIAL_DATES: Range<f64> = 20_000.0..80_000.0;
+/// 1 January 1970.
+const SERIAL_DATE_OF_EPOCH: f64 = 25_569.0;
+/// Times counted from the start of a record do not all lie within ten years' worth of one large number.
+const LARGEST_SERIAL_SPREAD: f64 = 3_650.0;
+/// Serial dates are rounded to hundredths of a second, since their later digits are noise.
+const SERIAL_TICKS_PER_SECOND: f64 = 100.0;
+
+/// Reads columns with a value for each row, and NaN where a cell cannot be read.
+pub(super) struct ColumnReader<'a> {
+    pub file: &'a DelimitedFile,
+    pub roles: &'a ColumnRoles,
+    pub given_order: Option<DateOrder>,
+    pub given_unit: Option<TimeUnit>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Scale {
-    Calendar,
-    TimeOfDay,
-    /// Numbers, with the unit that their header names.
-    Bare(Option<Unit>),
-}
-
-pub(super) struct Reader<'a> {
-    pub sheet: &'a Sheet,
-    pub columns: &'a Columns,
-    pub order: Option<Order>,
-    /// As the user gave it.
-    pub unit: Option<Unit>,
-}
-
-fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).take(100_000).collect();
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied()
-}
-
-impl Reader<'_> {
+impl ColumnReader<'_> {
     pub fn numbers(&self, column: &Column) -> Result<Vec<f64>> {
-        let mark = self.sheet.decimal_mark(column)?;
-        Ok(column.cells().map(|cell| mark.parse(cell).filter(|value| value.abs() < 1e19).unwrap_or(f64::NAN)).collect())
+        let mark = self.file.decimal_mark(column)?;
+        let number = |cell| mark.parse(cell).filter(|value| value.abs() < LARGEST_NUMBER).unwrap_or(f64::NAN);
+        Ok(column.cells().map(number).collect())
     }
 
-    /// In seconds. Only the last amount of a cell is likely to have a fraction, so those settle the decimal mark.
-    fn measures(&self, column: &Column) -> Result<Vec<f64>> {
-        let amounts =
-            column.narrowed(|cell| duration::terms(cell).and_then(|terms| Some(terms.last()?.0)).unwrap_or(""));
-        let mark = self.sheet.decimal_mark(&amounts)?;
-        let seconds = |cell| duration::seconds(cell, mark).filter(|&seconds| seconds < 1e19).unwrap_or(f64::NAN);
-        Ok(column.cells().map(seconds).collect())
+    /// The unit that a column's header names, or else the row of units.
+    pub fn unit_of(&self, index: usize) -> Option<TimeUnit> {
+        let in_header = TimeUnit::at_end_of(&self.file.headers[index]);
+        in_header.or_else(|| TimeUnit::at_end_of(self.file.units.get(index)?))
     }
 
-    fn unit_of(&self, index: usize) -> Option<Unit> {
-        unit_in(&self.sheet.headers[index]).or_else(|| unit_in(self.sheet.units.get(index)?))
-    }
-
-    fn instants(&self, index: usize) -> Result<Instants> {
-        self.instants_in(index, &self.sheet.column(index)?)
-    }
-
-    fn instants_in(&self, index: usize, column: &Column) -> Result<Instants> {
-        let (header, content) = (&self.sheet.headers[index], self.columns.contents[index]);
-        if content == Content::Number {
-            let mut local = self.numbers(column)?;
-            let typical = median(local.iter().copied()).unwrap_or(0.0);
-            let since_1970 =
-                [1.0, 1e3, 1e6, 1e9].into_iter().find(|per_second| (6e8..4e9).contains(&(typical / per_second)));
-            let named = is_named_as_date(header) || simplified(header).contains("stamp");
-            // Times counted from the start of a record do not all lie within ten years' worth of one large number.
-            let guessed = !named
-                && self.unit_of(index).is_none()
-                && SERIAL_DAYS.contains(&typical)
-                && !local.iter().any(|time| (time - typical).abs() > 3_650.0)
-                && local.iter().any(|time| time.fract() > 0.0);
-            let serial = guessed || (named && SERIAL_DAYS.contains(&typical));
-            let doubt = guessed.then(|| format!("the numbers in `{header}` are taken as a spreadsheet's dates; if they are not, name their unit in the header, as in `{header} (s)`"));
-            local.iter_mut().for_each(|time| {
-                *time = if serial {
-                    ((*time - SERIAL_EPOCH) * DAY * 100.0).round() / 100.0
-                } else {
-                    *time / since_1970.unwrap_or(1.0)
-                }
-            });
-            return Ok(Instants {
-                local,
-                offsets: Vec::new(),
-                scale: if serial || since_1970.is_some() { Scale::Calendar } else { Scale::Bare(self.unit_of(index)) },
-                doubt,
-            });
-        }
-        let compact = is_named_as_date(header);
-        let stamps: Vec<Option<Stamp>> = column.cells().map(|cell| Stamp::parse(cell, compact)).collect();
-        let first = || column.cells().zip(&column.lines).zip(&stamps).find(|cell| cell.1.is_some()).map(|cell| cell.0);
-        let place = || {
-            first().map_or_else(String::new, |(cell, line)| format!("{}, line {line}: in `{cell}`", self.sheet.name))
-        };
-        let digits_only = first().is_some_and(|(cell, _)| cell.bytes().all(|byte| byte.is_ascii_digit()));
-        let order = self.order.map_or_else(
-            || calendar::order_of(stamps.iter().flatten().filter_map(|stamp| stamp.date), digits_only, place),
-            Ok,
-        )?;
-        let seconds = |stamp: &Stamp| match stamp.date {
-            Some(date) if content != Content::Time => Some(date.seconds(order)? + stamp.seconds.unwrap_or(0.0)),
-            _ => stamp.seconds.filter(|_| content == Content::Time),
-        };
-        let zoned = stamps.iter().flatten().any(|stamp| stamp.offset.is_some());
-        Ok(Instants {
-            local: stamps.iter().map(|stamp| stamp.as_ref().and_then(seconds).unwrap_or(f64::NAN)).collect(),
-            offsets: stamps
-                .iter()
-                .filter(|_| zoned)
-                .map(|stamp| stamp.and_then(|stamp| stamp.offset).unwrap_or(f64::NAN))
-                .collect(),
-            scale: if content == Content::Time { Scale::TimeOfDay } else { Scale::Calendar },
-            doubt: None,
-        })
-    }
-
-    /// Instants from the times between them.
-    fn added_up(&self, index: usize) -> Result<Instants> {
-        let (mut local, mut now) = (self.numbers(&self.sheet.column(index)?)?, 0.0);
-        for gap in &mut local {
-            now += gap.max(0.0);
-            *gap = if *gap >= 0.0 { now } else { f64::NAN };
-        }
-        Ok(Instants { local, offsets: Vec::new(), scale: Scale::Bare(self.unit_of(index)), doubt: None })
-    }
-
+    /// The instants of the arrivals, with their dates and on one clock.
     pub fn arrivals(&self, index: usize) -> Result<Instants> {
-        if is_named_as_gaps(&self.sheet.headers[index]) {
+        let header = &self.file.headers[index];
+        if headers::names_gaps(header) {
             return self.added_up(index);
         }
+
         let mut times = self.instants(index)?;
-        if times.scale == Scale::TimeOfDay && self.columns.count.is_none() {
-            times.drop_false_midnights(&self.sheet.headers[index]);
+        if times.scale == TimeScale::TimeOfDay && self.roles.count.is_none() {
+            times.drop_false_midnights(header);
         }
-        if let Some(dates) = self.columns.date.map(|date| self.instants(date)).transpose()? {
-            let per_step = if let Scale::Bare(unit) = times.scale { unit.map_or(HOUR, |unit| unit.1) } else { 1.0 };
-            times.local.iter_mut().zip(dates.local).for_each(|(time, date)| {
-                *time = (date / DAY).floor() * DAY
-                    + if times.scale == Scale::Calendar { time.rem_euclid(DAY) } else { *time * per_step }
-            });
-            times.scale = if dates.scale == Scale::Calendar {
-                Scale::Calendar
-            } else {
-                return Err(Error::input(format!(
-                    "{}: the column of dates holds none; check `--arrival`",
-                    self.sheet.name
-                )));
-            };
+        if let Some(index_of_dates) = self.roles.date {
+            let dates = self.instants(index_of_dates)?;
+            if dates.scale != TimeScale::Calendar {
+                return Err(self.file.error("the column of dates holds none; check `--arrival`"));
+            }
+            times.put_on(&dates);
         }
         times.use_one_clock();
         Ok(times)
     }
 
-    /// The lengths from starts to ends, and their unit. An end at an earlier time of day is on the next day.
-    fn between(&self, start: usize, end: usize) -> Result<(Vec<f64>, Option<Unit>)> {
-        let (starts, ends) = (self.instants(start)?, self.instants(end)?);
-        let shift = |row: usize| {
-            starts
-                .offsets
-                .get(row)
-                .zip(ends.offsets.get(row))
-                .map(|(start, end)| end - start)
-                .filter(|shift| shift.is_finite())
-                .unwrap_or(0.0)
-        };
-        let length = |(row, (start, end)): (usize, (&f64, &f64))| match (starts.scale, ends.scale) {
-            // Both at midnight is how logs say "did not happen".
-            (Scale::TimeOfDay, _) | (_, Scale::TimeOfDay) if *start == 0.0 && *end > HOUR * 3.0 => f64::NAN,
-            (Scale::TimeOfDay, _) | (_, Scale::TimeOfDay) => Some((end - start - shift(row)).rem_euclid(DAY))
-                .filter(|length| end % DAY >= start % DAY || *length < DAY * 0.75)
-                .unwrap_or(-1.0),
-            _ => end - start - shift(row),
-        };
-        let unit = if let Scale::Bare(unit) = starts.scale { unit } else { Some(UNITS[1].0) };
-        Ok((starts.local.iter().zip(&ends.local).enumerate().map(length).collect(), unit))
+    /// Instants from the times between them.
+    fn added_up(&self, index: usize) -> Result<Instants> {
+        let gaps = self.numbers(&self.file.column(index)?)?;
+        let mut times = Vec::with_capacity(gaps.len());
+        let mut now = 0.0;
+        for gap in gaps {
+            if gap >= 0.0 {
+                now += gap;
+                times.push(now);
+            } else {
+                times.push(f64::NAN);
+            }
+        }
+        Ok(Instants::new(times, TimeScale::Bare(self.unit_of(index))))
     }
 
-    pub fn services(&self, service: Service, diagnostics: &mut Vec<String>) -> Result<(Vec<f64>, Option<Unit>)> {
-        let index = match service {
-            Service::Between(start, end) => return self.between(start, end),
-            Service::Durations(index) => index,
-        };
-        let column = self.sheet.column(index)?;
-        match self.columns.contents[index] {
-            Content::Time => Ok((self.clock_lengths(index, &column, diagnostics)?, Some(UNITS[1].0))),
-            Content::Measure => Ok((self.measures(&column)?, Some(UNITS[1].0))),
-            _ => {
-                let lengths = self.numbers(&column)?;
-                let unit = self.unit_of(index).or_else(|| self.unit_by_span(&lengths));
-                Ok((lengths, unit))
-            }
+    pub fn instants(&self, index: usize) -> Result<Instants> {
+        let column = self.file.column(index)?;
+        match self.roles.contents[index] {
+            Content::Number => self.instants_from_numbers(index, &column),
+            _ => self.instants_from_timestamps(index, &column),
         }
     }
 
-    /// The unit in which `lengths` match the times from start to end, where the log has those too.
-    fn unit_by_span(&self, lengths: &[f64]) -> Option<Unit> {
-        let (spans, unit) = self.columns.span.and_then(|(start, end)| self.between(start, end).ok())?;
-        let ratio = median(spans.iter().zip(lengths).map(|(span, length)| span / length))? * unit?.1;
-        UNITS.iter().map(|unit| unit.0).find(|unit| (0.7..1.4).contains(&(ratio / unit.1)))
+    /// Numbers are serial dates, Unix times or bare, as their size and their header show.
+    fn instants_from_numbers(&self, index: usize, column: &Column) -> Result<Instants> {
+        let header = &self.file.headers[index];
+        let unit = self.unit_of(index);
+        let numbers = self.numbers(column)?;
+        let typical = median(numbers.iter().copied()).unwrap_or(0.0);
+
+        if SERIAL_DATES.contains(&typical) {
+            if headers::names_dates(header) || headers::holds_any(header, &["stamp"]) {
+                return Ok(from_serial_dates(numbers));
+            }
+            if unit.is_none() && look_like_serial_dates(&numbers, typical) {
+                let doubt = format!(
+                    "the numbers in `{header}` are taken as a spreadsheet's dates; if they are not, name their unit in \
+                     the header, as in `{header} (s)`"
+                );
+                return Ok(Instants { doubt: Some(doubt), ..from_serial_dates(numbers) });
+            }
+        }
+
+        match UNIX_TICKS_PER_SECOND.into_iter().find(|ticks| UNIX_SECONDS.contains(&(typical / ticks))) {
+            Some(ticks) => {
+                let seconds = numbers.into_iter().map(|number| number / ticks).collect();
+                Ok(Instants::new(seconds, TimeScale::Calendar))
+            }
+            None => Ok(Instants::new(numbers, TimeScale::Bare(unit))),
+        }
     }
 
-    /// Durations with colons, in seconds. With two fields they may be hours and minutes, or minutes and seconds.
-    fn clock_lengths(&self, index: usize, column: &Column, diagnostics: &mut Vec<String>) -> Result<Vec<f64>> {
-        let pairs: Vec<Option<f64>> = column.cells().map(duration::of_two_fields).collect();
-        let full = self.instants_in(index, column)?.local;
-        let Some(first) = pairs.iter().position(Option::is_some) else { return Ok(full) };
-        let beside_hours = column.cells().any(|cell| cell.matches(':').count() == 2).then_some(UNITS[2].0);
-        let header = &self.sheet.headers[index];
-        let by_span = || self.unit_by_span(&pairs.iter().map(|pair| pair.unwrap_or(f64::NAN)).collect::<Vec<_>>());
-        let unit =
-            duration::unit_of_pattern(header).or(self.unit_of(index)).or(beside_hours).or_else(by_span).or(self.unit);
-        let lead = unit.filter(|unit| [60.0, HOUR].contains(&unit.1)).ok_or_else(|| {
-            Error::input(format!(
-                "{}, line {}: `{}` in `{header}` may be m:ss or h:mm; give `--unit minutes` or `--unit hours`, or end the header with `(m:ss)` or `(h:mm)`",
-                self.sheet.name,
-                column.lines[first],
-                column.cells().nth(first).unwrap_or_default()
-            ))
-        })?;
-        diagnostics
-            .push(format!("Durations with two fields are read as {}.", if lead.1 == HOUR { "h:mm" } else { "m:ss" }));
-        Ok(pairs.into_iter().zip(full).map(|(pair, full)| pair.map_or(full, |pair| pair * lead.1)).collect())
+    pub fn instants_from_timestamps(&self, index: usize, column: &Column) -> Result<Instants> {
+        let six_digits = headers::six_digits_under(&self.file.headers[index]);
+        let stamps: Vec<Option<Timestamp>> = column.cells().map(|cell| Timestamp::parse(cell, six_digits)).collect();
+        let order = self.date_order(column, &stamps)?;
+        let scale =
+            if self.roles.contents[index] == Content::Time { TimeScale::TimeOfDay } else { TimeScale::Calendar };
+
+        let seconds = |stamp: Option<Timestamp>| {
+            let stamp = stamp?;
+            if scale == TimeScale::TimeOfDay {
+                return stamp.seconds;
+            }
+            Some(stamp.date?.seconds(order)? + stamp.seconds.unwrap_or(0.0))
+        };
+        let local = stamps.iter().map(|&stamp| seconds(stamp).unwrap_or(f64::NAN)).collect();
+        Ok(Instants { local, offsets: offsets(&stamps), scale, doubt: None })
+    }
+
+    fn date_order(&self, column: &Column, stamps: &[Option<Timestamp>]) -> Result<DateOrder> {
+        if let Some(order) = self.given_order {
+            return Ok(order);
+        }
+        // Without any date, every order is right.
+        let Some(first_row) = stamps.iter().position(Option::is_some) else { return Ok(DateOrder::DayMonthYear) };
+        let first_cell = column.cell(first_row);
+
+        let dates = stamps.iter().flatten().filter_map(|stamp| stamp.date);
+        let are_bare_digits = first_cell.bytes().all(|byte| byte.is_ascii_digit());
+        DateOrder::of(dates, are_bare_digits).ok_or_else(|| {
+            let message = format!(
+                "in `{first_cell}`: day and month cannot be told apart; give `--date-order dmy` or `--date-order mdy`"
+            );
+            self.file.error_at(column.lines[first_row], &message)
+        })
     }
 }
 
-impl Instants {
-    /// Logs write 0:00:00 for "did not happen", which shows as far more rows at midnight than at any other instant.
-    fn drop_false_midnights(&mut self, header: &str) {
-        let mut times: Vec<f64> = self.local.iter().copied().filter(|time| *time > 0.0).collect();
-        times.sort_unstable_by(f64::total_cmp);
-        let most_elsewhere = times.chunk_by(|a, b| a == b).map(<[f64]>::len).max().unwrap_or(usize::MAX);
-        if self.local.iter().filter(|time| **time == 0.0).count() / 5 > most_elsewhere {
-            self.local.iter_mut().filter(|time| **time == 0.0).for_each(|time| *time = f64::NAN);
-            self.doubt = Some(format!("0:00:00 in `{header}` is so frequent that it is taken as \"did not happen\""));
-        }
-    }
+/// Of the first values that are finite.
+pub(super) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).take(ROWS_IN_A_MEDIAN).collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
+}
 
-    /// A zone that changes only with the seasons is left alone, since people keep to the local clock. Other
-    /// mixtures are put on the clock of the zone nearest UTC.
-    fn use_one_clock(&mut self) {
-        let zones = || self.offsets.iter().copied().filter(|offset| offset.is_finite());
-        let (least, most) = zones()
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), offset| (least.min(offset), most.max(offset)));
-        if least >= most {
-            return;
-        }
-        let mut in_order: Vec<(f64, f64)> = self
-            .local
-            .iter()
-            .zip(&self.offsets)
-            .map(|(time, &offset)| (time - offset, offset))
-            .filter(|time| time.0.is_finite())
-            .collect();
-        in_order.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let changes: Vec<f64> =
-            in_order.windows(2).filter(|pair| pair[0].1 != pair[1].1).map(|pair| pair[1].0).collect();
-        if most - least > HOUR || changes.windows(2).any(|pair| pair[1] - pair[0] < 30.0 * DAY) {
-            let common = zones().min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
-            self.local
-                .iter_mut()
-                .zip(&self.offsets)
-                .filter(|(_, offset)| offset.is_finite())
-                .for_each(|(time, offset)| *time += common - offset);
-        }
+fn look_like_serial_dates(numbers: &[f64], typical: f64) -> bool {
+    let any_lies_far = numbers.iter().any(|number| (number - typical).abs() > LARGEST_SERIAL_SPREAD);
+    let any_has_time_of_day = numbers.iter().any(|number| number.fract() > 0.0);
+    !any_lies_far && any_has_time_of_day
+}
+
+fn from_serial_dates(dates: Vec<f64>) -> Instants {
+    let seconds = |date: f64| {
+        let ticks = (date - SERIAL_DATE_OF_EPOCH) * DAY * SERIAL_TICKS_PER_SECOND;
+        ticks.round() / SERIAL_TICKS_PER_SECOND
+    };
+    Instants::new(dates.into_iter().map(seconds).collect(), TimeScale::Calendar)
+}
+
+/// Empty where no timestamp has a zone.
+fn offsets(stamps: &[Option<Timestamp>]) -> Vec<f64> {
+    let offsets = stamps.iter().map(|stamp| stamp.and_then(|stamp| stamp.offset));
+    if offsets.clone().all(|offset| offset.is_none()) {
+        return Vec::new();
     }
+    offsets.map(|offset| offset.unwrap_or(f64::NAN)).collect()
 }

@@ -1,44 +1,67 @@
 //! Durations that are no bare numbers: "45 s", "1h 30m" or "8:06".
 
-use super::calendar::{UNITS, Unit};
+use super::date::starts_with_digit;
+use super::unit::{HOURS, MINUTES, TimeUnit};
 use crate::input::DecimalMark;
 
-fn unit_named(word: &str) -> Option<Unit> {
-    let word = if word.eq_ignore_ascii_case("m") { "min" } else { word };
-    UNITS.iter().find(|(_, names)| names.iter().any(|name| name.eq_ignore_ascii_case(word))).map(|unit| unit.0)
+/// An amount as it is written, with its unit.
+pub(super) struct DurationTerm<'a> {
+    pub amount: &'a str,
+    unit: TimeUnit,
 }
 
-/// Each amount as it is written, with its unit. The units must fall from left to right.
-pub(super) fn terms(cell: &str) -> Option<Vec<(&str, Unit)>> {
-    let (mut terms, mut rest) = (Vec::<(&str, Unit)>::new(), cell.trim());
-    while rest.starts_with(|sign: char| sign.is_ascii_digit()) {
-        let (amount, after) = rest.split_at(rest.find(char::is_alphabetic)?);
-        let (word, after) = after.split_at(after.find(|sign: char| !sign.is_alphabetic()).unwrap_or(after.len()));
-        let unit = unit_named(word).filter(|unit| terms.last().is_none_or(|last| last.1.1 > unit.1))?;
-        terms.push((amount.trim_end(), unit));
-        rest = after.strip_prefix(['.', ',']).unwrap_or(after).trim_start();
+/// The terms of a cell such as "1h 30m"; at least one. The units must fall from left to right.
+pub(super) fn terms(cell: &str) -> Option<Vec<DurationTerm<'_>>> {
+    let mut terms: Vec<DurationTerm> = Vec::new();
+    let mut rest = cell.trim();
+    while starts_with_digit(rest) {
+        let (term, after) = split_first_term(rest)?;
+        if terms.last().is_some_and(|previous| previous.unit.seconds <= term.unit.seconds) {
+            return None;
+        }
+        terms.push(term);
+        rest = after;
     }
     (rest.is_empty() && !terms.is_empty()).then_some(terms)
 }
 
+/// The first term, and what follows it and any point or comma.
+fn split_first_term(text: &str) -> Option<(DurationTerm<'_>, &str)> {
+    let (amount, rest) = text.split_at(text.find(char::is_alphabetic)?);
+    let word_length = rest.find(|sign: char| !sign.is_alphabetic()).unwrap_or(rest.len());
+    let (word, rest) = rest.split_at(word_length);
+
+    let term = DurationTerm { amount: amount.trim_end(), unit: TimeUnit::after_amount(word)? };
+    Some((term, rest.strip_prefix(['.', ',']).unwrap_or(rest).trim_start()))
+}
+
+/// The sum of a cell's terms.
 pub(super) fn seconds(cell: &str, mark: DecimalMark) -> Option<f64> {
-    terms(cell)?.into_iter().map(|(amount, unit)| Some(mark.parse(amount)? * unit.1)).sum()
+    let mut seconds = 0.0;
+    for term in terms(cell)? {
+        seconds += mark.parse(term.amount)? * term.unit.seconds;
+    }
+    Some(seconds)
 }
 
 /// "8:30" as 8.5, in whatever unit its first field has.
 pub(super) fn of_two_fields(cell: &str) -> Option<f64> {
     let (whole, sixtieths) = cell.split_once(':')?;
-    let sixtieths: f64 = sixtieths.replace(',', ".").parse().ok().filter(|part| (0.0..60.0).contains(part))?;
-    Some(f64::from(whole.parse::<u32>().ok()?) + sixtieths / 60.0)
+    let whole: u32 = whole.parse().ok()?;
+    let sixtieths: f64 = sixtieths.replace(',', ".").parse().ok()?;
+    (0.0..60.0).contains(&sixtieths).then(|| f64::from(whole) + sixtieths / 60.0)
 }
 
 /// The unit of the first of two fields, from a header such as "talk (mm:ss)".
-pub(super) fn unit_of_pattern(header: &str) -> Option<Unit> {
+pub(super) fn unit_of_pattern(header: &str) -> Option<TimeUnit> {
     let header = header.to_lowercase();
-    [("m:s", "min"), ("min:s", "min"), ("h:m", "h")]
-        .iter()
-        .find(|known| header.contains(known.0))
-        .and_then(|known| unit_named(known.1))
+    if header.contains("m:s") || header.contains("min:s") {
+        Some(MINUTES)
+    } else if header.contains("h:m") {
+        Some(HOURS)
+    } else {
+        None
+    }
 }
 
 #[cfg(test)]

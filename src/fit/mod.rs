@@ -1,172 +1,85 @@
 //! From measured data to a scenario.
+//!
+//! [`chooser`] finds which column holds what, [`log`] reads the rows, [`estimate`] fits laws to them, and
+//! [`write`](mod@write) gives the TOML. Each step leaves [`remarks`] for the user.
 
 mod arrivals;
-mod calendar;
+mod binning;
+mod candidates;
 mod cells;
-mod columns;
+mod chooser;
+mod content;
+mod conversion;
+mod date;
 mod duration;
+mod estimate;
+mod goodness;
+mod headers;
+mod instants;
+mod lengths;
 mod log;
-mod profile;
+mod outages;
+mod period;
+mod remarks;
+mod request;
+mod roles;
 mod service;
+mod set_aside;
+mod timestamp;
+mod unit;
 mod write;
 
 use std::path::Path;
 
-use crate::error::{Error, Result};
-use crate::input::{self, DecimalMark, Sheet};
-use crate::scenario::Scenario;
-use crate::{limits, words};
+use remarks::Remarks;
+pub use request::Fit;
 
-/// How to read a log of arrivals, counts or durations. What is not set is worked out from the file.
-///
-/// ```
-/// let durations: String = (1..200).map(|n| format!("{}\n", 1 + n * n % 17)).collect();
-/// let fitted = qlaws::Fit::new().of_text(&format!("duration\n{durations}"))?;
-/// println!("{}", fitted.toml());
-/// let results = fitted.scenario()?.solve(&qlaws::Options::new())?;
-/// # Ok::<(), qlaws::Error>(())
-/// ```
-#[derive(Debug, Clone, Default)]
-#[must_use]
-pub struct Fit {
-    arrival: Option<String>,
-    service: Option<String>,
-    count: Option<String>,
-    class: Option<String>,
-    unit: Option<String>,
-    period: Option<String>,
-    bin: Option<f64>,
-    servers: Option<u32>,
-    mean_service: Option<f64>,
-    family: Option<String>,
-    date_order: Option<String>,
-    decimal: Option<String>,
-}
+use crate::error::{Error, Result};
+use crate::input::{self, DelimitedFile};
+use crate::limits;
+use crate::options::Options;
+use crate::scenario::Scenario;
 
 /// A fitted scenario, and what was found on the way.
 #[derive(Debug, Clone, Default)]
 pub struct Fitted {
     toml: String,
-    diagnostics: Vec<String>,
-    warnings: Vec<String>,
-}
-
-/// The value of an option that is one of a few words.
-fn choice<T: Copy>(flag: &str, word: Option<&str>, choices: &[(&str, T)]) -> Result<Option<T>> {
-    let find = |word: &str| {
-        let found = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(word.trim())).map(|choice| choice.1);
-        found.ok_or_else(|| {
-            Error::input(format!(
-                "`{word}` is no choice for `--{flag}`; {}",
-                words::suggestion(word, choices.iter().map(|choice| choice.0))
-            ))
-        })
-    };
-    word.map(find).transpose()
+    remarks: Remarks,
 }
 
 impl Fit {
-    /// Everything is worked out from the file.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The column of arrival times, or a date and a time column as `"DATE,TIME"`.
-    pub fn arrival(self, column: &str) -> Self {
-        Self { arrival: Some(column.into()), ..self }
-    }
-
-    /// The column of service times, or a start and an end column as `"START,END"`.
-    pub fn service(self, column: &str) -> Self {
-        Self { service: Some(column.into()), ..self }
-    }
-
-    /// The column of counts, where a row is an interval.
-    pub fn count(self, column: &str) -> Self {
-        Self { count: Some(column.into()), ..self }
-    }
-
-    /// The column that names each row's class.
-    pub fn class(self, column: &str) -> Self {
-        Self { class: Some(column.into()), ..self }
-    }
-
-    /// The scenario's unit of time: `milliseconds`, `seconds`, `minutes`, `hours` or `days`.
-    pub fn unit(self, unit: &str) -> Self {
-        Self { unit: Some(unit.into()), ..self }
-    }
-
-    /// The period over which the rate is folded: a length in the unit, `day`, `week` or `none`.
-    pub fn period(self, period: &str) -> Self {
-        Self { period: Some(period.into()), ..self }
-    }
-
-    /// The length of one step of the rate profile, in the unit.
-    pub fn bin(self, length: f64) -> Self {
-        Self { bin: Some(length), ..self }
-    }
-
-    /// The number of servers.
-    pub fn servers(self, servers: u32) -> Self {
-        Self { servers: Some(servers), ..self }
-    }
-
-    /// The mean of an exponential service time, in the unit, in place of measured durations.
-    pub fn mean_service(self, mean: f64) -> Self {
-        Self { mean_service: Some(mean), ..self }
-    }
-
-    /// The family of the service law, in place of the one that fits best.
-    pub fn family(self, family: &str) -> Self {
-        Self { family: Some(family.into()), ..self }
-    }
-
-    /// How dates such as 01/02/2024 are read: `dmy`, `mdy` or `ymd`.
-    pub fn date_order(self, order: &str) -> Self {
-        Self { date_order: Some(order.into()), ..self }
-    }
-
-    /// The decimal mark, where the file does not show it: `point` or `comma`.
-    pub fn decimal(self, mark: &str) -> Self {
-        Self { decimal: Some(mark.into()), ..self }
-    }
-
     /// Fits the data in a file.
     pub fn of_path(&self, path: impl AsRef<Path>) -> Result<Fitted> {
-        self.of_named_text(&path.as_ref().display().to_string(), input::read(path.as_ref(), limits::DATA_BYTES)?)
+        let path = path.as_ref();
+        let text = input::read(path, limits::DATA_BYTES)?;
+        self.of_named_text(&path.display().to_string(), text)
     }
 
     /// Fits data that is given as delimited text.
     pub fn of_text(&self, text: &str) -> Result<Fitted> {
-        self.of_named_text("the data", input::decode(text.as_bytes(), "the data")?)
+        const NAME: &str = "the data";
+        let text = input::decode(text.as_bytes(), NAME)?;
+        self.of_named_text(NAME, text)
     }
 
+    /// `name` is what errors call the text.
     pub(crate) fn of_named_text(&self, name: &str, text: String) -> Result<Fitted> {
-        let lengths =
-            [("bin", self.bin), ("mean-service", self.mean_service), ("servers", self.servers.map(f64::from))];
-        if let Some((flag, _)) =
-            lengths.iter().find(|length| length.1.is_some_and(|length| !(1e-12..=1e12).contains(&length)))
-        {
-            return Err(Error::input(format!("`--{flag}` must be a positive number")));
-        }
-        if self.service.is_some() && self.mean_service.is_some() {
-            return Err(Error::input("`--service` and `--mean-service` both give the service time; keep one"));
-        }
-        let decimal = choice(
-            "decimal",
-            self.decimal.as_deref(),
-            &[("point", DecimalMark::Point), ("comma", DecimalMark::Comma)],
-        )?;
-        let sheet = Sheet::new(name, text, 1, decimal, "`--decimal comma` or `--decimal point`")?;
-        let mut fitted = Fitted::default();
-        let log = log::read(&sheet, &columns::choose(&sheet, self, &mut fitted)?, self, &mut fitted)?;
-        fitted.toml = write::scenario(&log, self, &mut fitted)?;
-        let unfit = |error| {
-            Error::input(format!(
+        self.check()?;
+        let file = DelimitedFile::new(name, text, 1, self.decimal_option()?)?;
+
+        let mut remarks = Remarks::default();
+        let roles = chooser::choose(&file, self)?;
+        roles.describe(&file, &mut remarks);
+        let log = log::read(&file, &roles, self, &mut remarks)?;
+        let system = estimate::system(&log, self, &mut remarks)?;
+        let fitted = Fitted { toml: write::scenario(&system, &log), remarks };
+
+        if let Err(error) = fitted.check_runs() {
+            return Err(Error::input(format!(
                 "{name} gives no scenario that runs: {error}\n  = help: check `--unit`, `--period` and `--bin`"
-            ))
-        };
-        fitted.scenario().and_then(|scenario| scenario.resolve(&crate::Options::new())).map_err(unfit).map(|_| fitted)
+            )));
+        }
+        Ok(fitted)
     }
 }
 
@@ -183,11 +96,16 @@ impl Fitted {
 
     /// What was chosen and measured, a line each.
     pub fn diagnostics(&self) -> &[String] {
-        &self.diagnostics
+        &self.remarks.diagnostics
     }
 
     /// The rows that were set aside, and where the model may not fit.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.remarks.warnings
+    }
+
+    fn check_runs(&self) -> Result<()> {
+        self.scenario()?.resolve(&Options::new())?;
+        Ok(())
     }
 }

@@ -1,153 +1,154 @@
 //! The fitted scenario as commented TOML.
 
-use super::arrivals::{self, Stream};
+use std::ops::Range;
+
+use super::arrivals::ArrivalLaw;
+use super::binning::{Binning, TimeSpan};
+use super::candidates::Candidate;
+use super::estimate::{FittedClass, FittedSystem, ServiceLaw, round_number};
 use super::log::Log;
-use super::profile::{self, Frame};
-use super::{Fit, Fitted, service};
-use crate::error::Result;
+use super::unit::WEEK;
+use crate::table::Row;
 use crate::words::{given, number, rounded};
 
-/// The load at which a missing half of the model is filled in, and that a default number of servers keeps under.
-const USUAL_LOAD: f64 = 0.8;
-const MOST_TIMES: f64 = 168.0;
+const NUMBERS_ON_A_LINE: usize = 12;
+/// Rates of these sizes are written with three decimals, and others with four digits.
+const PLAIN_RATES: Range<f64> = 1.0..1e9;
 
-/// Three decimals, or four digits for a small rate.
+/// The most steps between the times that `[run]` asks for: the hours of a week.
+const MOST_TIME_STEPS: f64 = 168.0;
+/// The system starts empty, so the first period only leads up to the second.
+const PERIODS_RUN: f64 = 2.0;
+/// An overloaded queue with a constant rate is followed over the length of the record in this many steps.
+const TIME_STEPS_IN_OVERLOAD: f64 = 20.0;
+
+pub(super) fn scenario(system: &FittedSystem, log: &Log) -> String {
+    let unit = log.unit.map_or("the unit of the data", |unit| unit.name);
+    let mut text = format!("# Fitted by qlaws. Times are in {unit}.\n");
+    text += "name = \"Fitted to measured data\"\n";
+
+    text += &station_section(system);
+    for class in &system.classes {
+        text += &class_section(class, system);
+    }
+    if let Some(binning) = &system.binning {
+        if binning.steps > 1 {
+            text += &run_through_profile(binning, log);
+        } else if system.is_overloaded {
+            text += &run_in_overload(binning);
+        }
+    }
+    text
+}
+
+fn station_section(system: &FittedSystem) -> String {
+    let comment =
+        if system.servers_are_given { "" } else { "   # not in the data: enough for a peak load of at most 0.8" };
+    format!("\n[station]\nservers = {}{comment}\n", system.servers)
+}
+
+fn class_section(class: &FittedClass, system: &FittedSystem) -> String {
+    let mut text = String::from("\n[[class]]\n");
+    if system.classes.len() > 1 {
+        // One name is kept for all classes together.
+        let name = if class.name == Row::ALL { "all (as logged)" } else { &class.name };
+        text += &format!("name = {}\n", toml::Value::from(name));
+    }
+
+    text += &service_lines(&class.service);
+    if system.binning.is_none() {
+        text += "# PLACEHOLDER: the data hold no arrivals. This rate gives a load of 0.8.\n";
+    }
+    text += &arrival_lines(&class.arrival, system.binning.as_ref());
+    text
+}
+
+fn service_lines(service: &ServiceLaw) -> String {
+    match service {
+        ServiceLaw::Given { mean } => exponential_service(*mean, "The mean was given; the exponential law is assumed."),
+        ServiceLaw::Placeholder { mean } => {
+            exponential_service(*mean, "PLACEHOLDER: the data hold no durations. This mean gives a peak load of 0.8.")
+        }
+        ServiceLaw::Measured(fit) => {
+            let mut text = service_line(&fit.chosen);
+            if let Some(phase_type) = &fit.phase_type {
+                text += "# The best phase-type law, to which more exact solvers apply:\n";
+                text += &format!("# {}", service_line(phase_type));
+            }
+            text
+        }
+    }
+}
+
+fn exponential_service(mean: f64, comment: &str) -> String {
+    format!("# {comment}\nservice = {{ dist = \"exponential\", mean = {} }}\n", given(mean))
+}
+
+fn service_line(candidate: &Candidate) -> String {
+    format!("service = {{ dist = \"{}\", {} }}\n", candidate.family, candidate.keys)
+}
+
+fn arrival_lines(arrival: &ArrivalLaw, binning: Option<&Binning>) -> String {
+    let law = match arrival.scv {
+        Some(scv) => format!("arrival.dist = \"two-moment\"\narrival.scv = {}\n", rounded(scv, 3)),
+        None => "arrival.dist = \"exponential\"\n".into(),
+    };
+    let rate = match binning {
+        Some(binning) if binning.steps > 1 => profile_lines(&arrival.rates, binning),
+        _ => format!("arrival.rate = {}\n", rate(arrival.rates[0])),
+    };
+    law + &rate
+}
+
+fn profile_lines(rates: &[f64], binning: &Binning) -> String {
+    let mut text = String::new();
+    if let Some(period) = binning.period {
+        text += &format!("arrival.rate.period = {}\n", given(period));
+    }
+    text += &format!("arrival.rate.times = {}\n", list(&binning.step_times(), given));
+    text += &format!("arrival.rate.values = {}\n", list(rates, rate));
+    text
+}
+
 fn rate(value: f64) -> String {
-    if (1.0..1e9).contains(&value) { format!("{value:.3}") } else { number(value) }
+    if PLAIN_RATES.contains(&value) { format!("{value:.3}") } else { number(value) }
 }
 
-fn list(values: impl Iterator<Item = String>) -> String {
-    let values: Vec<String> = values.collect();
-    format!("[\n{}]", values.chunks(12).map(|line| format!("  {},\n", line.join(", "))).collect::<String>())
-}
-
-impl Stream {
-    fn peak(&self) -> f64 {
-        self.rates.iter().copied().fold(0.0, f64::max)
+fn list(values: &[f64], spell: fn(f64) -> String) -> String {
+    let mut text = String::from("[\n");
+    for line in values.chunks(NUMBERS_ON_A_LINE) {
+        let numbers: Vec<String> = line.iter().copied().map(spell).collect();
+        text += &format!("  {},\n", numbers.join(", "));
     }
-
-    fn text(&self, frame: Option<&Frame>) -> String {
-        let law = self
-            .scv
-            .map_or("\"exponential\"".into(), |scv| format!("\"two-moment\"\narrival.scv = {}", rounded(scv, 3)));
-        let Some(frame) = frame.filter(|frame| frame.steps > 1) else {
-            return format!("arrival.dist = {law}\narrival.rate = {}\n", rate(self.rates[0]));
-        };
-        let period =
-            frame.period.map_or_else(String::new, |period| format!("arrival.rate.period = {}\n", given(period)));
-        let times = list((0..frame.steps).map(|step| given(step as f64 * frame.bin)));
-        format!(
-            "arrival.dist = {law}\n{period}arrival.rate.times = {times}\narrival.rate.values = {}\n",
-            list(self.rates.iter().copied().map(rate))
-        )
-    }
+    text + "]"
 }
 
-/// The frame of the log's arrivals, if it has any. It has one step where a constant rate is plausible.
-fn frame(log: &Log, fit: &Fit, fitted: &mut Fitted) -> Result<Option<Frame>> {
-    let mut all: Vec<(f64, f64)> = log.classes.iter().flat_map(|class| class.arrivals.iter().copied()).collect();
-    all.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let Some(mut frame) = (!all.is_empty()).then(|| profile::frame(log, &all, fit, fitted)).transpose()? else {
-        return Ok(None);
+fn run_through_profile(binning: &Binning, log: &Log) -> String {
+    let steps = binning.steps as f64;
+    let Some(period) = binning.period else {
+        return run_section("Time 0 is the start of the record, with the system empty.", binning.bin, steps);
     };
-    if fit.bin.is_none() && (fit.period.is_none() || frame.period.is_none()) {
-        let scv = arrivals::fit(&frame, &all, &[], "", &mut Fitted::default()).scv.unwrap_or(1.0);
-        if log.classes.iter().all(|class| !frame.varies(&class.arrivals, scv, 0.0)) {
-            fitted.diagnostics.push("No profile can be told from the stream's own variability, so the rate is taken as constant; `--period` and `--bin` ask for a profile.".into());
-            (frame.steps, frame.bin) =
-                (1, frame.period.unwrap_or(frame.covered[frame.covered.len() - 1].1 - frame.origin));
-        }
-    }
-    if frame.steps > 1 {
-        let extent = frame
-            .period
-            .map_or("over the whole record".into(), |period| format!("folded over a period of {}", given(period)));
-        fitted.diagnostics.push(format!("Rate profile: {} steps of {}, {extent}.", frame.steps, given(frame.bin)));
-    }
-    Ok(Some(frame))
-}
 
-pub(super) fn scenario(log: &Log, fit: &Fit, fitted: &mut Fitted) -> Result<String> {
-    let (frame, count) = (frame(log, fit, fitted)?, log.classes.len() as f64);
-    let grains: Vec<f64> = log.unit.map_or(vec![1.0], |unit| vec![60.0 / unit.1, 1.0 / unit.1]);
-    let (mut classes, mut peak_load) = (String::new(), 0.0);
-    for class in &log.classes {
-        let label = if count > 1.0 { format!("Class {}: ", class.name) } else { String::new() };
-        let stream = frame.as_ref().map(|frame| arrivals::fit(frame, &class.arrivals, &grains, &label, fitted));
-        let share = USUAL_LOAD * f64::from(fit.servers.unwrap_or(1)) / count;
-        let exponential = |mean: f64, remark: &str| {
-            (mean, format!("# {remark}\nservice = {{ dist = \"exponential\", mean = {} }}\n", given(mean)))
-        };
-        let (mean, service) = match (&stream, fit.mean_service) {
-            (_, Some(mean)) => exponential(mean, "The mean was given; the exponential law is assumed."),
-            (Some(stream), None)
-                if log.classes.iter().all(|class| class.services.is_empty()) && fit.service.is_none() =>
-            {
-                fitted.warnings.push(format!("{label}the file has no durations, so the service time is a placeholder; give `--mean-service` or `--service`"));
-                exponential(
-                    number(share / stream.peak().max(1e-12)).parse().unwrap_or(1.0),
-                    "PLACEHOLDER: the data hold no durations. This mean gives a peak load of 0.8.",
-                )
-            }
-            _ => {
-                let (best, phase_type) = service::fit(&class.services, fit.family.as_deref(), &label, fitted)?;
-                let other = phase_type.map_or_else(String::new, |other| {
-                    format!(
-                        "# The best phase-type law, to which more exact solvers apply:\n# service = {{ dist = {} }}\n",
-                        other.text
-                    )
-                });
-                (best.law.mean(), format!("service = {{ dist = {} }}\n{other}", best.text))
-            }
-        };
-        let (stream, remark) = match stream {
-            Some(stream) => (stream, ""),
-            None => (
-                Stream { rates: vec![share / mean], scv: None },
-                "# PLACEHOLDER: the data hold no arrivals. This rate gives a load of 0.8.\n",
-            ),
-        };
-        fitted.warnings.extend(
-            (!remark.is_empty())
-                .then(|| format!("{label}the file has no arrival times, so the arrival rate is a placeholder")),
-        );
-        peak_load += stream.peak() * mean;
-        let name = if class.name == "all" { "all (as logged)" } else { &class.name };
-        let name = if count > 1.0 { format!("name = {}\n", toml::Value::from(name)) } else { String::new() };
-        classes += &format!("\n[[class]]\n{name}{service}{remark}{}", stream.text(frame.as_ref()));
-    }
-    let servers = fit.servers.map_or((peak_load / USUAL_LOAD * 0.99).ceil().max(1.0), f64::from);
-    let chosen = if fit.servers.is_some() { "" } else { "   # not in the data: enough for a peak load of at most 0.8" };
-    let unit = log.unit.map_or("the unit of the data", |unit| unit.0);
-    Ok(format!(
-        "# Fitted by qlaws. Times are in {unit}.\nname = \"Fitted to measured data\"\n\n[station]\nservers = {servers}{chosen}\n{classes}{}",
-        run(log, frame.as_ref(), peak_load >= 0.99 * servers)
-    ))
-}
-
-fn run(log: &Log, frame: Option<&Frame>, overloaded: bool) -> String {
-    let Some(frame) = frame.filter(|frame| frame.steps > 1 || overloaded) else { return String::new() };
-    let recorded: f64 = frame.covered.iter().map(|stretch| stretch.1 - stretch.0).sum();
-    let (bin, steps) = if frame.steps > 1 {
-        (frame.bin, frame.steps as f64 * if frame.period.is_some() { 2.0 } else { 1.0 })
+    let is_weekly = log.unit.is_some_and(|unit| period * unit.seconds >= WEEK);
+    let comment = if !log.has_calendar {
+        "The system starts empty, so read the second period."
+    } else if is_weekly {
+        "Time 0 is midnight before a Monday. The system starts empty, so read the second period."
     } else {
-        (number(recorded / 20.0).parse().unwrap_or(1.0), 20.0)
+        "Time 0 is midnight. The system starts empty, so read the second period."
     };
-    let weekly = log.unit.zip(frame.period).is_some_and(|(unit, period)| period * unit.1 >= super::calendar::WEEK);
-    let start = match (frame.period, log.has_calendar) {
-        _ if frame.steps == 1 => {
-            "The servers cannot keep up, so there is no steady state: the queue is followed from empty."
-        }
-        (Some(_), true) if weekly => {
-            "Time 0 is midnight before a Monday. The system starts empty, so read the second period."
-        }
-        (Some(_), true) => "Time 0 is midnight. The system starts empty, so read the second period.",
-        (Some(_), false) => "The system starts empty, so read the second period.",
-        (None, _) => "Time 0 is the start of the record, with the system empty.",
-    };
-    format!(
-        "\n[run]\n# {start}\ntimes = {{ from = 0, to = {}, step = {} }}\n",
-        given(steps * bin),
-        given(bin * (steps / MOST_TIMES).ceil())
-    )
+    run_section(comment, binning.bin, steps * PERIODS_RUN)
+}
+
+fn run_in_overload(binning: &Binning) -> String {
+    let recorded: f64 = binning.covered.iter().map(TimeSpan::length).sum();
+    let comment = "The servers cannot keep up, so there is no steady state: the queue is followed from empty.";
+    run_section(comment, round_number(recorded / TIME_STEPS_IN_OVERLOAD), TIME_STEPS_IN_OVERLOAD)
+}
+
+/// Times over `steps` of length `step`, with some left out if there are too many.
+fn run_section(comment: &str, step: f64, steps: f64) -> String {
+    let end = given(steps * step);
+    let stride = given(step * (steps / MOST_TIME_STEPS).ceil());
+    format!("\n[run]\n# {comment}\ntimes = {{ from = 0, to = {end}, step = {stride} }}\n")
 }

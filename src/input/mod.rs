@@ -1,9 +1,16 @@
 //! Files as people save them: any common encoding, line ending, delimiter and way to write a number.
 
+mod cell;
+mod column;
+mod delimited;
+mod delimiter;
+mod header;
 mod number;
-mod sheet;
+mod rows;
 mod text;
 
-pub(crate) use number::DecimalMark;
-pub(crate) use sheet::{Column, Sheet, is_missing, simplified};
+pub(crate) use cell::{is_missing, simplified};
+pub(crate) use column::Column;
+pub(crate) use delimited::DelimitedFile;
+pub(crate) use number::{DecimalMark, DecimalOption};
 pub(crate) use text::{decode, read, read_from};

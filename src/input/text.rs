@@ -1,22 +1,25 @@
 //! From bytes to text with plain line ends.
 
+use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Result};
+use crate::limits::MEBIBYTE;
 
-fn too_large(name: &str, limit: u64) -> Error {
-    Error::input(format!(
-        "{name} is larger than the limit of {} MiB; split it, or keep only what is needed",
-        limit >> 20
-    ))
-}
+/// How zip (and so xlsx), xls, gzip, PDF and Parquet files start.
+const BINARY_SIGNATURES: [&[u8]; 5] = [b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"PAR1"];
+const BYTE_ORDER_MARK: char = '\u{feff}';
+/// DOS ends a file with control-Z, and some programs pad one with zeros.
+const END_PADDING: [char; 2] = ['\u{1a}', '\0'];
+/// UTF-16 without a byte-order mark is recognised by this many bytes.
+const BYTES_SAMPLED: usize = 400;
 
 /// The text of a file of at most `limit` bytes.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<String> {
-    let file = std::fs::File::open(path).map_err(|cause| Error::io("read", path, cause))?;
+    let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
     let name = path.display().to_string();
     if file.metadata().is_ok_and(|metadata| metadata.len() > limit) {
         return Err(too_large(&name, limit));
@@ -24,45 +27,69 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<String> {
     read_from(file, &name, limit)
 }
 
+/// The text of a stream of at most `limit` bytes. `name` is what errors call it.
 pub(crate) fn read_from(reader: impl Read, name: &str, limit: u64) -> Result<String> {
     let mut bytes = Vec::new();
     reader.take(limit + 1).read_to_end(&mut bytes).map_err(|cause| Error::io("read", Path::new(name), cause))?;
-    if bytes.len() as u64 > limit { Err(too_large(name, limit)) } else { decode(&bytes, name) }
+    if bytes.len() as u64 > limit {
+        return Err(too_large(name, limit));
+    }
+    decode(&bytes, name)
 }
 
+/// The text in UTF-8, UTF-16 or Windows-1252, with each line ended by `\n`.
 pub(crate) fn decode(bytes: &[u8], name: &str) -> Result<String> {
-    const PACKED: [&[u8]; 5] = [b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"PAR1"];
-    let not_text = || Error::input(format!("{name} is not plain text; unpack it, or save the sheet as CSV"));
-    if PACKED.iter().any(|magic| bytes.starts_with(magic)) {
-        return Err(not_text());
+    if BINARY_SIGNATURES.iter().any(|signature| bytes.starts_with(signature)) {
+        return Err(not_text(name));
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+
+    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
+    let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
+    let text = text.trim_start_matches(BYTE_ORDER_MARK).trim_end_matches(END_PADDING);
     if text.contains('\0') {
-        return Err(not_text());
+        return Err(not_text(name));
     }
-    if damaged {
-        let line = text.split('\u{fffd}').next().map_or(0, |before| before.matches('\n').count()) + 1;
-        return Err(Error::input(format!(
-            "{name}, line {line}: the text is not valid {}; save it again as UTF-8",
-            encoding.name()
-        )));
+    if is_damaged {
+        return Err(damaged(name, text, encoding));
     }
-    Ok(if text.contains('\r') {
-        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
-    } else {
-        text.into()
-    })
+    Ok(with_plain_line_ends(text))
 }
 
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
-    let head = &bytes[..bytes.len().min(400)];
-    let mostly_zero = |offset| head.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count() > head.len() / 4;
-    match (mostly_zero(0), mostly_zero(1)) {
+    // In UTF-16 every other byte of digits and Latin letters is zero.
+    let sample = &bytes[..bytes.len().min(BYTES_SAMPLED)];
+    match (every_other_is_mostly_zero(sample, 0), every_other_is_mostly_zero(sample, 1)) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
         _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
         _ => WINDOWS_1252,
     }
+}
+
+fn every_other_is_mostly_zero(bytes: &[u8], first: usize) -> bool {
+    let zeros = bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let looked_at = bytes.len() / 2;
+    zeros > looked_at / 2
+}
+
+fn with_plain_line_ends(text: &str) -> String {
+    if !text.contains('\r') {
+        return text.into();
+    }
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn too_large(name: &str, limit: u64) -> Error {
+    let mebibytes = limit / MEBIBYTE;
+    Error::input(format!("{name} is larger than the limit of {mebibytes} MiB; split it, or keep only what is needed"))
+}
+
+fn not_text(name: &str) -> Error {
+    Error::input(format!("{name} is not plain text; unpack it, or save the sheet as CSV"))
+}
+
+fn damaged(name: &str, text: &str, encoding: &'static Encoding) -> Error {
+    let sound_part = text.split(char::REPLACEMENT_CHARACTER).next().unwrap_or("");
+    let line = sound_part.matches('\n').count() + 1;
+    Error::input(format!("{name}, line {line}: the text is not valid {}; save it again as UTF-8", encoding.name()))
 }

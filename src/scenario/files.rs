@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::input::{self, DecimalMark, Sheet, is_missing, simplified};
+use crate::input::{self, DecimalMark, DecimalOption, DelimitedFile, is_missing, simplified};
 use crate::{limits, words};
 
 const DECIMAL_OPTION: &str = "`decimal = \"comma\"` or `decimal = \"point\"` beside `file`";
@@ -55,15 +55,15 @@ impl Files {
             path = self.folder.join(file.replace('\\', "/"));
         }
         self.opened.lock().unwrap_or_else(PoisonError::into_inner).insert(path.clone());
-        let sheet =
-            Sheet::new(file, input::read(&path, limits::DATA_BYTES)?, names.len().max(1), decimal, DECIMAL_OPTION)?;
+        let decimal = DecimalOption { mark: decimal, usage: DECIMAL_OPTION };
+        let sheet = DelimitedFile::new(file, input::read(&path, limits::DATA_BYTES)?, names.len().max(1), decimal)?;
         let data = Arc::new(numbers(&sheet, &locate(&sheet, names)?)?);
         loaded.insert(key, data.clone());
         Ok(data)
     }
 }
 
-fn locate(sheet: &Sheet, names: &[&str]) -> Result<Vec<usize>> {
+fn locate(sheet: &DelimitedFile, names: &[&str]) -> Result<Vec<usize>> {
     if (names.is_empty() && sheet.headers.len() == 1)
         || (!sheet.has_header && names.len() == sheet.headers.len() && names.len() > 1)
     {
@@ -83,7 +83,7 @@ fn locate(sheet: &Sheet, names: &[&str]) -> Result<Vec<usize>> {
     names.iter().map(|name| sheet.find(name).or_else(|error| with_unit(name).ok_or(error))).collect()
 }
 
-fn numbers(sheet: &Sheet, indices: &[usize]) -> Result<Data> {
+fn numbers(sheet: &DelimitedFile, indices: &[usize]) -> Result<Data> {
     let mut data = Data { columns: Vec::new(), warnings: Vec::new() };
     for &index in indices {
         let (column, header) = (sheet.column(index)?, &sheet.headers[index]);
@@ -102,7 +102,7 @@ fn numbers(sheet: &Sheet, indices: &[usize]) -> Result<Data> {
                 }
             }
         }
-        for (lines, reason) in [(&missing, "without a value"), (&column.totals, "of totals")] {
+        for (lines, reason) in [(&missing, "without a value"), (&column.lines_of_totals, "of totals")] {
             if let (Some(first), true) = (lines.first(), data.columns.is_empty()) {
                 data.warnings.push(format!(
                     "{}: set aside {} {reason}, the first on line {first}",

@@ -1,0 +1,54 @@
+//! Units of time.
+
+// Lengths in seconds.
+pub(super) const MINUTE: f64 = 60.0;
+pub(super) const HOUR: f64 = 60.0 * MINUTE;
+pub(super) const DAY: f64 = 24.0 * HOUR;
+pub(super) const DAYS_IN_A_WEEK: f64 = 7.0;
+pub(super) const WEEK: f64 = DAYS_IN_A_WEEK * DAY;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct TimeUnit {
+    pub name: &'static str,
+    pub seconds: f64,
+    /// In lower case, the fullest first.
+    pub spellings: &'static [&'static str],
+}
+
+pub(super) const MILLISECONDS: TimeUnit = TimeUnit {
+    name: "milliseconds",
+    seconds: 0.001,
+    spellings: &["milliseconds", "millisecond", "millis", "msec", "ms"],
+};
+pub(super) const SECONDS: TimeUnit =
+    TimeUnit { name: "seconds", seconds: 1.0, spellings: &["seconds", "second", "secs", "sec", "s"] };
+pub(super) const MINUTES: TimeUnit =
+    TimeUnit { name: "minutes", seconds: MINUTE, spellings: &["minutes", "minute", "mins", "min"] };
+pub(super) const HOURS: TimeUnit =
+    TimeUnit { name: "hours", seconds: HOUR, spellings: &["hours", "hour", "hrs", "hr", "h"] };
+pub(super) const DAYS: TimeUnit = TimeUnit { name: "days", seconds: DAY, spellings: &["days", "day", "d"] };
+
+/// Milliseconds come before seconds, with whose name theirs ends.
+pub(super) const UNITS: [TimeUnit; 5] = [MILLISECONDS, SECONDS, MINUTES, HOURS, DAYS];
+
+impl TimeUnit {
+    /// The unit that a header ends with, as in "Stay (min)" or "serviceSeconds".
+    pub fn at_end_of(header: &str) -> Option<Self> {
+        let header = header.to_lowercase();
+        let last_word = header.rsplit(|sign: char| !sign.is_alphabetic()).find(|word| !word.is_empty())?;
+        UNITS.into_iter().find(|unit| unit.spellings.contains(&last_word) || last_word.ends_with(unit.name))
+    }
+
+    /// The unit that follows an amount, as in "1h 30m". Only here is "m" a minute.
+    pub fn after_amount(word: &str) -> Option<Self> {
+        if word.eq_ignore_ascii_case("m") {
+            return Some(MINUTES);
+        }
+        UNITS.into_iter().find(|unit| unit.spellings.iter().any(|spelling| spelling.eq_ignore_ascii_case(word)))
+    }
+
+    /// A length in seconds, in this unit.
+    pub fn express(self, seconds: f64) -> f64 {
+        seconds / self.seconds
+    }
+}
