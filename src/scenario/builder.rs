@@ -3,44 +3,47 @@
 
 use std::path::Path;
 
-use serde_json::{Value, json};
+use serde_json::{Value as Json, json};
 
-use super::Scenario;
+use super::written::Scenario;
+use crate::dist::Dist;
 use crate::error::Result;
 use crate::options::Options;
 use crate::table::Metric;
 
 /// JSON has no NaN or infinity; this expression is refused as they would be.
-fn number(value: f64) -> Value {
+fn number(value: f64) -> Json {
     if value.is_finite() { value.into() } else { "1/0".into() }
 }
 
-fn numbers(values: impl IntoIterator<Item = f64>) -> Value {
+fn numbers(values: impl IntoIterator<Item = f64>) -> Json {
     values.into_iter().map(number).collect()
 }
 
 /// The law of a time. Its parameters are checked by [`ScenarioBuilder::build`].
 #[derive(Debug, Clone)]
-pub struct Distribution(Value);
+pub struct Distribution {
+    json: Json,
+}
 
 impl Distribution {
     fn by_moments(family: &str, mean: f64, scv: f64) -> Self {
-        Self(json!({ "dist": family, "mean": number(mean), "scv": number(scv) }))
+        Self { json: json!({ "dist": family, "mean": number(mean), "scv": number(scv) }) }
     }
 
     /// Exponential; as an interarrival law, a Poisson stream.
     pub fn exponential(mean: f64) -> Self {
-        Self(json!({ "dist": "exponential", "mean": number(mean) }))
+        Self { json: json!({ "dist": "exponential", "mean": number(mean) }) }
     }
 
     /// Always `value`.
     pub fn deterministic(value: f64) -> Self {
-        Self(number(value))
+        Self { json: number(value) }
     }
 
     /// The sum of `stages` exponential times, with `mean` in all.
     pub fn erlang(stages: u32, mean: f64) -> Self {
-        Self(json!({ "dist": "erlang", "k": stages, "mean": number(mean) }))
+        Self { json: json!({ "dist": "erlang", "k": stages, "mean": number(mean) }) }
     }
 
     /// Two exponential branches with balanced means; `scv`, the variance over the squared mean, is at least 1.
@@ -70,58 +73,61 @@ impl Distribution {
 
     /// Pareto of type I.
     pub fn pareto(mean: f64, shape: f64) -> Self {
-        Self(json!({ "dist": "pareto", "mean": number(mean), "shape": number(shape) }))
+        Self { json: json!({ "dist": "pareto", "mean": number(mean), "shape": number(shape) }) }
     }
 
     /// Uniform.
     pub fn uniform(min: f64, max: f64) -> Self {
-        Self(json!({ "dist": "uniform", "min": number(min), "max": number(max) }))
+        Self { json: json!({ "dist": "uniform", "min": number(min), "max": number(max) }) }
     }
 
     /// Each of `values` with equal probability.
     pub fn empirical(values: impl IntoIterator<Item = f64>) -> Self {
-        Self(json!({ "dist": "empirical", "values": numbers(values) }))
+        Self { json: json!({ "dist": "empirical", "values": numbers(values) }) }
     }
 
     /// The time until a Markov chain with this start and these rows of rates is absorbed.
     pub fn phase_type(initial: &[f64], generator: &[&[f64]]) -> Self {
-        let rows: Value = generator.iter().map(|row| numbers(row.iter().copied())).collect();
-        Self(json!({ "dist": "phase-type", "initial": numbers(initial.iter().copied()), "generator": rows }))
+        let rows: Json = generator.iter().map(|row| numbers(row.iter().copied())).collect();
+        Self { json: json!({ "dist": "phase-type", "initial": numbers(initial.iter().copied()), "generator": rows }) }
     }
 
     /// The checked law of an interarrival time.
-    pub(crate) fn to_gap(&self) -> Result<crate::dist::Dist> {
+    pub(crate) fn to_gap(&self) -> Result<Dist> {
         let scenario = Scenario::builder().class(self.clone(), Self::deterministic(0.0)).build()?;
-        Ok(scenario.resolve(&Options::new())?.model.classes[0].gap().clone())
+        let model = scenario.resolve(&Options::new())?.model;
+        Ok(model.classes[0].gap().clone())
     }
 }
 
 /// A class of customers with more than an arrival and a service law.
 #[derive(Debug, Clone)]
 #[must_use]
-pub struct Class(Value);
+pub struct Class {
+    json: Json,
+}
 
 impl Class {
     /// A class with these laws of the time between arrivals and of service.
     pub fn new(name: &str, interarrival: Distribution, service: Distribution) -> Self {
-        Self(json!({ "name": name, "arrival": interarrival.0, "service": service.0 }))
+        Self { json: json!({ "name": name, "arrival": interarrival.json, "service": service.json }) }
     }
 
     /// With this many customers present at time 0.
     pub fn initial(mut self, customers: u32) -> Self {
-        self.0["initial"] = customers.into();
+        self.json["initial"] = customers.into();
         self
     }
 
     /// With this travel time into its queue, under polling.
     pub fn switchover(mut self, time: Distribution) -> Self {
-        self.0["switchover"] = time.0;
+        self.json["switchover"] = time.json;
         self
     }
 
     /// With a cost in its mean wait, such as `"3*W"`, for [`Scenario::optimize`].
     pub fn cost(mut self, expression: &str) -> Self {
-        self.0["cost"] = expression.into();
+        self.json["cost"] = expression.into();
         self
     }
 }
@@ -142,6 +148,25 @@ pub enum Discipline {
     Polling,
 }
 
+impl Discipline {
+    fn keyword(self) -> &'static str {
+        match self {
+            Self::Fifo => "fifo",
+            Self::Priority(_) => "priority",
+            Self::Lcfs(_) => "lcfs",
+            Self::ProcessorSharing => "processor-sharing",
+            Self::Polling => "polling",
+        }
+    }
+
+    fn preemption(self) -> Preemption {
+        match self {
+            Self::Priority(preemption) | Self::Lcfs(preemption) => preemption,
+            Self::Fifo | Self::ProcessorSharing | Self::Polling => Preemption::None,
+        }
+    }
+}
+
 /// What becomes of a service when someone more urgent arrives.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -156,36 +181,49 @@ pub enum Preemption {
     RepeatIdentical,
 }
 
+impl Preemption {
+    fn keyword(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Resume => "resume",
+            Self::RepeatDifferent => "repeat-different",
+            Self::RepeatIdentical => "repeat-identical",
+        }
+    }
+}
+
 /// Builds the common systems of one station. For the rest, parse a scenario's text.
 #[derive(Debug, Clone)]
 #[must_use]
-pub struct ScenarioBuilder(Value);
+pub struct ScenarioBuilder {
+    json: Json,
+}
 
 impl Scenario {
     /// Starts a scenario with one first-come-first-served server in steady state.
     pub fn builder() -> ScenarioBuilder {
-        ScenarioBuilder(json!({}))
+        ScenarioBuilder { json: json!({}) }
     }
 }
 
 impl ScenarioBuilder {
-    fn set(mut self, section: &str, key: &str, value: impl Into<Value>) -> Self {
-        self.0[section][key] = value.into();
+    fn set(mut self, section: &str, key: &str, value: impl Into<Json>) -> Self {
+        self.json[section][key] = value.into();
         self
     }
 
     /// Adds a class named by its place: `"1"`, `"2"` and so on.
     pub fn class(self, interarrival: Distribution, service: Distribution) -> Self {
-        let place = self.0["class"].as_array().map_or(0, Vec::len) + 1;
+        let place = self.json["class"].as_array().map_or(0, Vec::len) + 1;
         self.add(Class::new(&place.to_string(), interarrival, service))
     }
 
     /// Adds a class.
     #[expect(clippy::should_implement_trait, reason = "it adds to a list, and is no sum")]
     pub fn add(mut self, class: Class) -> Self {
-        match self.0["class"].as_array_mut() {
-            Some(classes) => classes.push(class.0),
-            None => self.0["class"] = json!([class.0]),
+        match self.json["class"].as_array_mut() {
+            Some(classes) => classes.push(class.json),
+            None => self.json["class"] = json!([class.json]),
         }
         self
     }
@@ -202,25 +240,13 @@ impl ScenarioBuilder {
 
     /// Sets the order of service.
     pub fn discipline(self, discipline: Discipline) -> Self {
-        let (name, preemption) = match discipline {
-            Discipline::Fifo => ("fifo", Preemption::None),
-            Discipline::Priority(preemption) => ("priority", preemption),
-            Discipline::Lcfs(preemption) => ("lcfs", preemption),
-            Discipline::ProcessorSharing => ("processor-sharing", Preemption::None),
-            Discipline::Polling => ("polling", Preemption::None),
-        };
-        let preemption = match preemption {
-            Preemption::None => "none",
-            Preemption::Resume => "resume",
-            Preemption::RepeatDifferent => "repeat-different",
-            Preemption::RepeatIdentical => "repeat-identical",
-        };
-        self.set("station", "discipline", name).set("station", "preemption", preemption)
+        let builder = self.set("station", "discipline", discipline.keyword());
+        builder.set("station", "preemption", discipline.preemption().keyword())
     }
 
     /// Sends the server on such a vacation whenever the system is empty.
     pub fn vacation(self, time: Distribution) -> Self {
-        self.set("station", "vacation", time.0)
+        self.set("station", "vacation", time.json)
     }
 
     /// Asks about these times, and not the steady state.
@@ -230,7 +256,8 @@ impl ScenarioBuilder {
 
     /// Asks about these metrics only.
     pub fn metrics(self, metrics: impl IntoIterator<Item = Metric>) -> Self {
-        self.set("observe", "metrics", metrics.into_iter().map(Metric::name).collect::<Value>())
+        let names: Json = metrics.into_iter().map(Metric::name).collect();
+        self.set("observe", "metrics", names)
     }
 
     /// Asks for the cdfs of times at these points.
@@ -255,7 +282,8 @@ impl ScenarioBuilder {
 
     /// Checks the system and gives its scenario.
     pub fn build(self) -> Result<Scenario> {
-        let scenario = Scenario::named("", &self.0.to_string(), Path::new(""))?;
-        scenario.resolve(&Options::new()).map(|_| scenario)
+        let scenario = Scenario::named("", &self.json.to_string(), Path::new(""))?;
+        scenario.resolve(&Options::new())?;
+        Ok(scenario)
     }
 }

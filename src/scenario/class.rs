@@ -2,14 +2,22 @@
 
 use std::sync::Arc;
 
-use super::reader::{Field, Table, canonical};
-use super::{distribution, profile};
+use super::distribution::{self, LawOf};
+use super::field::Field;
+use super::keys::canonical;
+use super::profile;
+use super::table::Table;
 use crate::dist::Dist;
 use crate::error::Result;
 use crate::model::{Class, Cost, Discipline, Schedule, Station, Stream};
 use crate::{limits, words};
 
-pub(super) fn read(table: &Table, name: String, stations: &[Station], transient: bool) -> Result<Class> {
+/// Each with whether a renewal lies at time 0.
+pub(super) const STARTS: [(&str, bool); 2] = [("equilibrium", false), ("ordinary", true)];
+/// Each with whether the service time is drawn on arrival.
+pub(super) const SERVICE_DRAWN: [(&str, bool); 2] = [("at-start", false), ("at-arrival", true)];
+
+pub(super) fn read(table: &Table, name: String, stations: &[Station], is_transient: bool) -> Result<Class> {
     if stations.iter().all(|station| station.discipline != Discipline::Polling) {
         table.forbid(
             &["switchover"],
@@ -17,28 +25,23 @@ pub(super) fn read(table: &Table, name: String, stations: &[Station], transient:
             "remove it, or set `discipline = \"polling\"` under [station]",
         )?;
     }
-    let (arrival, service) = (table.need("arrival")?, table.need("service")?);
-    let mut starts = arrival.list(limits::SCHEDULE_ENTRIES)?.into_iter().map(|entry| entry.peek("start"));
-    let ordinary =
-        starts.next().flatten().map(|start| start.choice(&[("equilibrium", false), ("ordinary", true)])).transpose()?;
-    if let Some(start) = starts.flatten().next() {
-        return Err(start.error("`start` has a meaning only in the first entry of a schedule", "move it there"));
-    }
+    let arrival = table.need("arrival")?;
+    let service = table.need("service")?;
+
     let class = Class {
         name,
+        ordinary: starts_with_renewal(&arrival)?,
         arrival: schedule(&arrival, stream)?,
-        ordinary: ordinary.unwrap_or(false),
         service: services(&service, stations)?,
-        drawn_at_arrival: table
-            .read("service_drawn", |drawn| drawn.choice(&[("at-start", false), ("at-arrival", true)]))?
-            .unwrap_or(false),
-        initial: table.read("initial", |initial| initial.count(0, limits::CUSTOMERS_PRESENT))?.unwrap_or(0),
-        switchover: table.read("switchover", distribution::plain)?.unwrap_or_else(|| Dist::deterministic(0.0)),
+        drawn_at_arrival: table.read("service_drawn", |field| field.choice(&SERVICE_DRAWN))?.unwrap_or(false),
+        initial: table.read("initial", |field| field.count(0, limits::CUSTOMERS_PRESENT))?.unwrap_or(0),
+        switchover: table.read("switchover", distribution::duration)?.unwrap_or_else(|| Dist::deterministic(0.0)),
         cost: table.read("cost", cost)?,
     };
-    if class.varies() && !transient {
-        let field = if class.arrivals_vary() { arrival } else { service };
-        return Err(field.error(
+
+    if class.varies() && !is_transient {
+        let varying = if class.arrivals_vary() { arrival } else { service };
+        return Err(varying.error(
             "input that varies in time has no steady state",
             "give `times` under [run], such as times = { from = 0, to = 48, step = 1 }",
         ));
@@ -46,89 +49,135 @@ pub(super) fn read(table: &Table, name: String, stations: &[Station], transient:
     Ok(class)
 }
 
+fn starts_with_renewal(arrival: &Field) -> Result<bool> {
+    let mut is_ordinary = false;
+    for (index, entry) in arrival.list(limits::SCHEDULE_ENTRIES)?.iter().enumerate() {
+        let Some(start) = entry.peek("start") else { continue };
+        if index > 0 {
+            return Err(start.error("`start` has a meaning only in the first entry of a schedule", "move it there"));
+        }
+        is_ordinary = start.choice(&STARTS)?;
+    }
+    Ok(is_ordinary)
+}
+
 /// One entry, or a list of entries with `from`. `read` is told which keys are not its own.
 fn schedule<T>(field: &Field, read: impl Fn(&Field, &[&str]) -> Result<T>) -> Result<Schedule<T>> {
     if !field.is_list() {
-        return Ok(Schedule(vec![(0.0, read(field, &[])?)]));
+        let only = read(field, &[])?;
+        return Ok(Schedule(vec![(0.0, only)]));
     }
-    let mut entries: Vec<(f64, T)> = Vec::new();
+
+    let mut entries = Vec::new();
+    let mut previous_from = None;
     for entry in field.filled_list(limits::SCHEDULE_ENTRIES)? {
-        let example = "write it as { from = 0, dist = \"exponential\", mean = 1 }";
         let value = read(&entry, &["from"])?;
-        let from = entry.peek("from").ok_or_else(|| entry.error("an entry of a schedule needs `from`", example))?;
-        match entries.last() {
-            None => from.number_that(|from| from == 0.0, "0 in the first entry")?,
-            Some(earlier) => from.number_that(|from| from > earlier.0, "later than in the entry before")?,
-        };
-        entries.push((from.non_negative()?, value));
+        let from = in_force_from(&entry, previous_from)?;
+        entries.push((from, value));
+        previous_from = Some(from);
     }
     Ok(Schedule(entries))
 }
 
-fn stream(field: &Field, extra: &[&str]) -> Result<Stream> {
-    let gap = distribution::read(field, &[extra, &["start"]].concat(), true)?;
+fn in_force_from(entry: &Field, previous: Option<f64>) -> Result<f64> {
+    let Some(from) = entry.peek("from") else {
+        let example = "write it as { from = 0, dist = \"exponential\", mean = 1 }";
+        return Err(entry.error("an entry of a schedule needs `from`", example));
+    };
+    match previous {
+        None => from.number_that(|from| from == 0.0, "0 in the first entry")?,
+        Some(previous) => from.number_that(|from| from > previous, "later than in the entry before")?,
+    };
+    from.non_negative()
+}
+
+fn stream(field: &Field, other_keys: &[&str]) -> Result<Stream> {
+    let gap = distribution::read(field, LawOf::Interarrival, &[other_keys, &["start"]].concat())?;
     if gap.can_be_zero() {
         return Err(field.error(
             "an interarrival time of 0 is not possible: customers arrive one by one",
             "make every interarrival time positive",
         ));
     }
-    let profile = field.peek("rate").filter(Field::is_table).as_ref().map(profile::read).transpose()?;
-    Ok(Stream { gap, profile: profile.map(Arc::new) })
+
+    let profile = match field.peek("rate") {
+        Some(rate) if rate.is_table() => Some(Arc::new(profile::read(&rate)?)),
+        _ => None,
+    };
+    Ok(Stream { gap, profile })
 }
 
+fn service(field: &Field) -> Result<Schedule<Dist>> {
+    schedule(field, |entry, other_keys| distribution::read(entry, LawOf::Duration, other_keys))
+}
+
+/// One for each station.
 fn services(field: &Field, stations: &[Station]) -> Result<Vec<Schedule<Dist>>> {
-    let read = |field: &Field| schedule(field, |entry, extra| distribution::read(entry, extra, false));
-    let names = || stations.iter().map(|station| &station.name);
-    let by_station = field.is_table()
-        && field.peek("dist").is_none()
-        && (stations.len() > 1 || field.peek(&canonical(&stations[0].name)).is_some());
-    if !by_station {
-        let example: Vec<String> = names().map(|name| format!("{name} = …")).collect();
+    let names: Vec<&str> = stations.iter().map(|station| station.name.as_str()).collect();
+    if is_keyed_by_station(field, &names) {
+        return services_by_station(field, &names);
+    }
+
+    if names.len() > 1 {
+        let example: Vec<String> = names.iter().map(|name| format!("{name} = …")).collect();
         let help = format!("write service = {{ {} }}", example.join(", "));
-        return if stations.len() == 1 {
-            Ok(vec![read(field)?])
-        } else {
-            Err(field.error("stations in series need a service time each", &help))
+        return Err(field.error("stations in series need a service time each", &help));
+    }
+    Ok(vec![service(field)?])
+}
+
+fn is_keyed_by_station(field: &Field, names: &[&str]) -> bool {
+    if !field.is_table() || field.peek("dist").is_some() {
+        return false;
+    }
+    names.len() > 1 || field.peek(&canonical(names[0])).is_some()
+}
+
+fn services_by_station(field: &Field, names: &[&str]) -> Result<Vec<Schedule<Dist>>> {
+    let mut entries_by_station = vec![Vec::new(); names.len()];
+    for entry in field.entries()? {
+        let Some(station) = station_called(&entry.key, names) else {
+            let message = format!("there is no station `{}`", entry.key);
+            return Err(field.key_error(entry, &message, &words::suggestion(&entry.key, names)));
         };
+        entries_by_station[station].push(entry);
     }
-    let entries = field.entries()?;
-    let station_of = |key: &str| {
-        names().position(|name| name == key).or_else(|| names().position(|name| canonical(name) == canonical(key)))
-    };
-    if let Some(stray) = entries.iter().find(|entry| station_of(&entry.key).is_none()) {
-        return Err(field.key_error(
-            stray,
-            &format!("there is no station `{}`", stray.key),
-            &words::suggestion(&stray.key, names()),
-        ));
+
+    let mut services = Vec::new();
+    for (name, entries) in names.iter().zip(entries_by_station) {
+        let [entry] = entries[..] else {
+            let message = format!("station `{name}` needs exactly one service time");
+            return Err(field.error(&message, &format!("give `{name} = …` once; 0 passes straight through")));
+        };
+        services.push(service(&field.child(entry))?);
     }
-    let service = |(index, name): (usize, &String)| match entries
-        .iter()
-        .filter(|entry| station_of(&entry.key) == Some(index))
-        .collect::<Vec<_>>()[..]
-    {
-        [entry] => read(&field.child(entry)),
-        _ => Err(field.error(
-            &format!("station `{name}` needs exactly one service time"),
-            &format!("give `{name} = …` once; 0 passes straight through"),
-        )),
-    };
-    names().enumerate().map(service).collect()
+    Ok(services)
+}
+
+/// The station with exactly this name, or else with this name in another spelling.
+fn station_called(key: &str, names: &[&str]) -> Option<usize> {
+    let exact = names.iter().position(|&name| name == key);
+    exact.or_else(|| names.iter().position(|name| canonical(name) == canonical(key)))
 }
 
 fn cost(field: &Field) -> Result<Cost> {
-    let expression = field.expression().map_err(|error| match field.word() {
-        Some(_) => error,
-        None => field.error(
+    if !field.is_text() {
+        return Err(field.error(
             "`cost` is an expression in the class's mean wait W",
             "write it in quotes, such as \"3*W\" or \"W^2\"",
-        ),
-    })?;
-    let is_wait = |name: &String| name == "W" || (name == "w" && !field.reader.parameters.contains_key("w"));
-    let known = expression.names.iter().map(|name| (!is_wait(name)).then(|| field.parameter(name)).transpose());
-    let known: Vec<Option<f64>> = known.collect::<Result<_>>()?;
+        ));
+    }
+    let expression = field.expression()?;
+
+    // The value of each name; `None` for the wait.
+    let mut constants: Vec<Option<f64>> = Vec::new();
+    for name in &expression.names {
+        let is_wait = name == "W" || (name == "w" && field.reader.parameter("w").is_none());
+        constants.push(if is_wait { None } else { Some(field.parameter(name)?) });
+    }
+
     Ok(Cost(Arc::new(move |wait| {
-        expression.evaluate(&known.iter().map(|value| value.unwrap_or(wait)).collect::<Vec<_>>())
+        let values: Vec<f64> = constants.iter().map(|constant| constant.unwrap_or(wait)).collect();
+        expression.evaluate(&values)
     })))
 }

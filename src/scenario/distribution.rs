@@ -4,229 +4,247 @@ use std::sync::Arc;
 
 use serde_json::json;
 
-use super::files::Data;
-use super::reader::{Field, Table};
-use crate::dist::{Dist, PhaseType};
-use crate::error::Result;
+use super::columns::NumberColumns;
+use super::field::Field;
+use super::number::MOST_VALUES;
+use super::phase_type;
+use super::table::Table;
+use crate::dist::Dist;
+use crate::error::{Error, ErrorKind, Result};
 use crate::input::DecimalMark;
-use crate::numerics::matrix::{Matrix, row};
-use crate::{limits, words};
+use crate::limits;
 
 /// Longer samples stay in their file when the scenario is written out.
 pub(super) const MOST_INLINED: usize = 20_000;
-const MOST_VALUES: usize = 10_000_000;
-const MOST_PHASE_MOVES: f64 = 1e4;
+/// The least scv above 0.
+const LEAST_SCV: f64 = 1e-6;
+/// The law takes about 1 / scv phases, which must stay within their limit.
+const LEAST_TWO_MOMENT_SCV: f64 = 0.004;
+const LARGEST_PARETO_SHAPE: f64 = 1e3;
 
-/// Each family with its keys.
-pub(super) const FAMILIES: [(&str, &[&str]); 14] = [
-    ("exponential", &["mean", "rate"]),
-    ("deterministic", &["mean", "rate"]),
-    ("erlang", &["k", "mean", "rate"]),
-    ("hyperexponential", &["mean", "rate", "scv", "probabilities", "rates"]),
-    ("coxian", &["rates", "exit"]),
-    ("phase-type", &["initial", "generator"]),
-    ("two-moment", &["mean", "rate", "scv"]),
-    ("gamma", &["mean", "rate", "scv"]),
-    ("lognormal", &["mean", "rate", "scv"]),
-    ("weibull", &["mean", "rate", "scv"]),
-    ("pareto", &["mean", "rate", "shape"]),
-    ("uniform", &["min", "max"]),
-    ("discrete", &["values", "probabilities"]),
-    ("empirical", &["values", "file", "column", "decimal"]),
+/// How a scenario writes one family of distributions.
+#[derive(Clone, Copy)]
+pub(super) struct FamilySyntax {
+    /// The value of `dist`.
+    pub name: &'static str,
+    pub keys: &'static [&'static str],
+    read: fn(&FamilyTable) -> Result<Dist>,
+}
+
+pub(super) const FAMILIES: [FamilySyntax; 14] = [
+    FamilySyntax { name: "exponential", keys: &["mean", "rate"], read: exponential },
+    FamilySyntax { name: "deterministic", keys: &["mean", "rate"], read: deterministic },
+    FamilySyntax { name: "erlang", keys: &["k", "mean", "rate"], read: erlang },
+    FamilySyntax {
+        name: "hyperexponential",
+        keys: &["mean", "rate", "scv", "probabilities", "rates"],
+        read: hyperexponential,
+    },
+    FamilySyntax { name: "coxian", keys: &["rates", "exit"], read: |law| phase_type::coxian(&law.table) },
+    FamilySyntax { name: "phase-type", keys: &["initial", "generator"], read: |law| phase_type::general(&law.table) },
+    FamilySyntax { name: "two-moment", keys: &["mean", "rate", "scv"], read: two_moment },
+    FamilySyntax { name: "gamma", keys: &["mean", "rate", "scv"], read: |law| by_moments(law, Dist::gamma_law) },
+    FamilySyntax { name: "lognormal", keys: &["mean", "rate", "scv"], read: |law| by_moments(law, Dist::lognormal) },
+    FamilySyntax { name: "weibull", keys: &["mean", "rate", "scv"], read: |law| by_moments(law, Dist::weibull) },
+    FamilySyntax { name: "pareto", keys: &["mean", "rate", "shape"], read: pareto },
+    FamilySyntax { name: "uniform", keys: &["min", "max"], read: uniform },
+    FamilySyntax { name: "discrete", keys: &["values", "probabilities"], read: discrete },
+    FamilySyntax { name: "empirical", keys: &["values", "file", "column", "decimal"], read: empirical },
 ];
 
-/// A distribution that stands alone.
-pub(super) fn plain(field: &Field) -> Result<Dist> {
-    read(field, &[], false)
+/// What a distribution is the law of.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum LawOf {
+    /// Its `rate` may be a profile, which is the caller's to read. The law then has mean 1.
+    Interarrival,
+    Duration,
 }
 
-/// `extra` keys are the caller's to read. With `profiled`, a `rate` that is a table is too, and the law has mean 1.
-pub(super) fn read(field: &Field, extra: &[&str], profiled: bool) -> Result<Dist> {
+/// The table of a distribution whose family is known.
+struct FamilyTable<'a> {
+    table: Table<'a>,
+    law_of: LawOf,
+    /// Whether it also holds keys that are the caller's to read.
+    has_other_keys: bool,
+}
+
+/// The law of a duration, with no keys but its own.
+pub(super) fn duration(field: &Field) -> Result<Dist> {
+    read(field, LawOf::Duration, &[])
+}
+
+/// `other_keys` are the caller's to read.
+pub(super) fn read(field: &Field, law_of: LawOf, other_keys: &[&str]) -> Result<Dist> {
     if !field.is_table() {
-        if field.is_list() {
-            return Err(field.error(&format!("`{}` cannot be a schedule here", field.key()), "give one distribution"));
-        }
-        if field.is_word(&FAMILIES.map(|family| family.0)) {
-            let example = format!("write {{ dist = \"{}\", mean = 1 }}", field.word().unwrap_or_default());
-            return Err(field.error("a distribution needs its parameters", &example));
-        }
-        return field.non_negative().map(Dist::deterministic);
+        return fixed_time(field);
     }
-    let Some(name) = field.peek("dist") else {
-        let any_key: Vec<&str> =
-            FAMILIES.iter().flat_map(|family| family.1).chain(&["dist"]).chain(extra).copied().collect();
-        field.table(&any_key)?;
-        return Err(field
-            .error("the key `dist` is missing", "name the distribution, as in { dist = \"exponential\", mean = 1 }"));
-    };
-    let (family, keys) = name.choice(&FAMILIES.map(|family| (family.0, family)))?;
-    let table = field.table(&[&["dist"], keys, extra].concat())?;
-    let mean = || mean(&table, family == "deterministic", profiled);
-    let scv = |least: f64| {
-        let within = |scv: f64| scv <= limits::SCV && (scv >= least.max(1e-6) || (scv == 0.0 && least < 1.0));
-        let wanted = if least < 1.0 {
-            format!("0, or from {:e} to 1e6", least.max(1e-6))
-        } else {
-            "from 1 to 1e6 for this family".into()
-        };
-        table.need("scv")?.number_that(within, &wanted)
-    };
-    let by_moments = |build: fn(f64, f64) -> Dist, least| {
-        let (mean, scv) = (mean()?, scv(least)?);
-        Ok(if scv == 0.0 { Dist::deterministic(mean) } else { build(mean, scv) })
-    };
-    match family {
-        "exponential" => mean().map(Dist::exponential),
-        "deterministic" => mean().map(Dist::deterministic),
-        "erlang" => Ok(Dist::erlang(table.need("k")?.count(1, limits::ERLANG_STAGES)?, mean()?)),
-        "hyperexponential" if table.get("rates").or(table.get("probabilities")).is_some() => {
-            table.forbid(
-                &["mean", "rate", "scv"],
-                "cannot stand beside `probabilities` and `rates`",
-                "give either `mean` and `scv`, or those two lists",
-            )?;
-            let rates = table.need("rates")?.numbers(limits::PHASES, Field::positive)?;
-            Ok(Dist::hyperexponential(&probabilities(&table.need("probabilities")?, rates.len())?, &rates))
+    let Some(name) = field.peek("dist") else { return Err(missing_family(field, other_keys)) };
+    let family = name.choice(&FAMILIES.map(|family| (family.name, family)))?;
+
+    let table = Table::new(field, &[&["dist"], family.keys, other_keys].concat())?;
+    let has_other_keys = other_keys.iter().any(|key| table.has(key));
+    (family.read)(&FamilyTable { table, law_of, has_other_keys })
+}
+
+fn fixed_time(field: &Field) -> Result<Dist> {
+    if field.is_list() {
+        return Err(field.error(&format!("`{}` cannot be a schedule here", field.key()), "give one distribution"));
+    }
+    if field.is_word(&FAMILIES.map(|family| family.name)) {
+        let example = format!("write {{ dist = \"{}\", mean = 1 }}", field.word().unwrap_or_default());
+        return Err(field.error("a distribution needs its parameters", &example));
+    }
+    Ok(Dist::deterministic(field.non_negative()?))
+}
+
+/// A key that no family has is reported first, since it may be `dist` misspelt.
+fn missing_family(field: &Field, other_keys: &[&str]) -> Error {
+    let mut any_key: Vec<&str> = FAMILIES.iter().flat_map(|family| family.keys).copied().collect();
+    any_key.push("dist");
+    any_key.extend(other_keys);
+    if let Err(unknown_key) = Table::new(field, &any_key) {
+        return unknown_key;
+    }
+    field.error("the key `dist` is missing", "name the distribution, as in { dist = \"exponential\", mean = 1 }")
+}
+
+/// The mean, from `mean` or from `rate`.
+fn mean(law: &FamilyTable) -> Result<f64> {
+    match (law.table.get("mean"), law.table.get("rate")) {
+        (Some(mean), None) => mean.positive(),
+        (None, Some(rate)) => mean_from_rate(&rate, law.law_of),
+        (Some(_), Some(rate)) => Err(rate.error("`rate` and `mean` are both given", "keep one: `rate` is 1 / `mean`")),
+        (None, None) => {
+            Err(law.table.field.error("the key `mean` is missing", "add `mean`, or `rate`, which is 1 / mean"))
         }
-        "hyperexponential" => by_moments(Dist::balanced_hyperexponential, 1.0),
-        "coxian" => coxian(&table),
-        "phase-type" => phase_type(&table),
-        "two-moment" => by_moments(Dist::two_moment, 0.004),
-        "gamma" => by_moments(Dist::gamma_law, 0.0),
-        "lognormal" => by_moments(Dist::lognormal, 0.0),
-        "weibull" => by_moments(Dist::weibull, 0.0),
-        "pareto" => {
-            let shape = table
-                .need("shape")?
-                .number_that(|shape| shape > 1.0 && shape <= 1e3, "above 1, for the mean to exist, and at most 1000")?;
-            Ok(Dist::pareto(mean()?, shape))
-        }
-        "uniform" => {
-            let (low, high) = (table.need("min")?.non_negative()?, table.need("max")?);
-            high.number_that(|high| high >= low, "at least `min`")?;
-            Ok(Dist::uniform(low, high.non_negative()?))
-        }
-        "discrete" => {
-            let values = table.need("values")?.numbers(MOST_VALUES, Field::non_negative)?;
-            let weights = probabilities(&table.need("probabilities")?, values.len())?;
-            Ok(Dist::discrete(values.into_iter().zip(weights)))
-        }
-        _ => empirical(&table, extra),
     }
 }
 
-fn mean(table: &Table, may_be_zero: bool, profiled: bool) -> Result<f64> {
-    match (table.get("mean"), table.get("rate")) {
-        (Some(_), Some(rate)) => Err(rate.error("`rate` and `mean` are both given", "keep one: `rate` is 1 / `mean`")),
-        (Some(mean), None) if may_be_zero => mean.non_negative(),
-        (Some(mean), None) => mean.positive(),
-        (None, Some(rate)) if rate.is_table() && profiled => Ok(1.0),
-        (None, Some(rate)) if rate.is_table() => Err(rate.error(
+fn mean_from_rate(rate: &Field, law_of: LawOf) -> Result<f64> {
+    if !rate.is_table() {
+        return Ok(1.0 / rate.positive()?);
+    }
+    match law_of {
+        LawOf::Interarrival => Ok(1.0),
+        LawOf::Duration => Err(rate.error(
             "only arrivals can have a rate profile",
             "to vary service in time, give a list of distributions, each with `from`",
         )),
-        (None, Some(rate)) => Ok(1.0 / rate.positive()?),
-        (None, None) => Err(table.field.error("the key `mean` is missing", "add `mean`, or `rate`, which is 1 / mean")),
     }
 }
 
-/// A list with one entry for each of `length` others.
-pub(super) fn matching<'a>(
-    field: &Field<'a>,
-    length: usize,
-    read: impl Fn(&Field<'a>) -> Result<f64>,
-) -> Result<Vec<f64>> {
-    let values = field.numbers(MOST_VALUES, read)?;
-    let message = || format!("`{}` has {} entries, but needs {length}", field.key(), values.len());
-    if values.len() == length { Ok(values) } else { Err(field.error(&message(), "make the lists equally long")) }
+fn exponential(law: &FamilyTable) -> Result<Dist> {
+    Ok(Dist::exponential(mean(law)?))
 }
 
-pub(super) fn normalised(field: &Field, values: Vec<f64>) -> Result<Vec<f64>> {
-    let sum: f64 = values.iter().sum();
-    if (sum - 1.0).abs() > 1e-9 {
-        let message = format!("the probabilities add to {}, not 1", words::given(sum));
-        return Err(field.error(&message, "correct them; a third can be written \"1/3\""));
+/// Only here may the mean be 0.
+fn deterministic(law: &FamilyTable) -> Result<Dist> {
+    let value = match law.table.get("mean") {
+        Some(value) if !law.table.has("rate") => value.non_negative()?,
+        _ => mean(law)?,
+    };
+    Ok(Dist::deterministic(value))
+}
+
+fn erlang(law: &FamilyTable) -> Result<Dist> {
+    let stages = law.table.need("k")?.count(1, limits::ERLANG_STAGES)?;
+    Ok(Dist::erlang(stages, mean(law)?))
+}
+
+fn hyperexponential(law: &FamilyTable) -> Result<Dist> {
+    let table = &law.table;
+    if !table.has("rates") && !table.has("probabilities") {
+        let mean = mean(law)?;
+        let is_possible = |scv: f64| (1.0..=limits::SCV).contains(&scv);
+        let scv = table.need("scv")?.number_that(is_possible, "from 1 to 1e6 for this family")?;
+        return Ok(Dist::balanced_hyperexponential(mean, scv));
     }
-    Ok(values.into_iter().map(|value| value / sum).collect())
+
+    table.forbid(
+        &["mean", "rate", "scv"],
+        "cannot stand beside `probabilities` and `rates`",
+        "give either `mean` and `scv`, or those two lists",
+    )?;
+    let rates = table.need("rates")?.list_of(limits::PHASES, Field::positive)?;
+    let probabilities = table.need("probabilities")?.probabilities(rates.len())?;
+    Ok(Dist::hyperexponential(&probabilities, &rates))
 }
 
-fn probabilities(field: &Field, length: usize) -> Result<Vec<f64>> {
-    normalised(field, matching(field, length, Field::probability)?)
+fn two_moment(law: &FamilyTable) -> Result<Dist> {
+    by_moments_from(law, LEAST_TWO_MOMENT_SCV, Dist::two_moment)
 }
 
-fn coxian(table: &Table) -> Result<Dist> {
-    let (rates, exit) = (table.need("rates")?.numbers(limits::PHASES, Field::positive)?, table.need("exit")?);
-    let exits = matching(&exit, rates.len(), Field::probability)?;
-    if exits.last() != Some(&1.0) {
-        return Err(exit.error("the last entry of `exit` is not 1", "make it 1: there is no stage after the last"));
-    }
-    Ok(Dist::coxian(&rates, &exits))
+fn by_moments(law: &FamilyTable, build: fn(f64, f64) -> Dist) -> Result<Dist> {
+    by_moments_from(law, LEAST_SCV, build)
 }
 
-fn phase_type(table: &Table) -> Result<Dist> {
-    let generator = table.need("generator")?;
-    let lines = generator.filled_list(limits::PHASES)?;
-    let mut rates = Vec::new();
-    for (index, line) in lines.iter().enumerate() {
-        let entries = matching(line, lines.len(), |entry| {
-            entry.number_that(|rate| rate.abs() <= limits::MAGNITUDE, "at most 1e15 in size")
-        })?;
-        let signs_hold = entries
-            .iter()
-            .enumerate()
-            .all(|(j, &rate)| if j == index { rate < -1.0 / limits::MAGNITUDE } else { rate >= 0.0 });
-        if !signs_hold || entries.iter().sum::<f64>() > -1e-12 * entries[index] {
-            let help = "make the diagonal entry negative, the others 0 or more, and the sum at most 0";
-            return Err(line.error("this is no row of a phase-type generator", help));
-        }
-        rates.extend(entries);
-    }
-    let start = probabilities(&table.need("initial")?, lines.len())?;
-    let law = PhaseType::new(row(&start), Matrix::from_row_slice(lines.len(), lines.len(), &rates));
-    let (reachable, finishing) = law.reachable_and_finishing();
-    if let Some(trap) = (0..lines.len()).find(|&phase| reachable[phase] && !finishing[phase]) {
-        return Err(generator.error(
-            &format!("from phase {} the time never ends", trap + 1),
-            "let some row that it leads to add to less than 0",
-        ));
-    }
-    let dist = Dist::from_phase_type(&law);
-    let moves = dist.phase_type().map_or(1.0, |law| -(law.equilibrium() * law.generator.diagonal())[0] * dist.mean());
-    if moves.is_nan() || moves > MOST_PHASE_MOVES {
-        let message = format!("one draw takes {} moves between phases, past the limit of 10,000", words::number(moves));
-        return Err(generator.error(&message, "merge the phases that swap so fast"));
-    }
-    Ok(dist)
+/// The law that `build` makes of a mean and an scv. An scv of 0 gives a fixed time.
+fn by_moments_from(law: &FamilyTable, least_scv: f64, build: fn(f64, f64) -> Dist) -> Result<Dist> {
+    let mean = mean(law)?;
+    let is_possible = |scv: f64| scv == 0.0 || (least_scv..=limits::SCV).contains(&scv);
+    let scv = law.table.need("scv")?.number_that(is_possible, &format!("0, or from {least_scv:e} to 1e6"))?;
+    Ok(if scv == 0.0 { Dist::deterministic(mean) } else { build(mean, scv) })
 }
 
-/// The columns `names` of the file that `table` names.
-pub(super) fn data(table: &Table, names: &[&str]) -> Result<Arc<Data>> {
-    let file = table.need("file")?;
-    let decimal =
-        table.read("decimal", |mark| mark.choice(&[("point", DecimalMark::Point), ("comma", DecimalMark::Comma)]))?;
-    let name = file.word().map_or_else(|| file.text(), Ok)?;
-    let data = file.reader.files.read(&name, names, decimal).map_err(|error| {
-        let relative = error.kind() == crate::ErrorKind::Io;
-        file.error(&error.to_string(), if relative { "a path is relative to the scenario's file" } else { "" })
-    })?;
-    file.reader.warnings.borrow_mut().extend(data.warnings.iter().cloned());
-    Ok(data)
+fn pareto(law: &FamilyTable) -> Result<Dist> {
+    let is_possible = |shape: f64| shape > 1.0 && shape <= LARGEST_PARETO_SHAPE;
+    let shape =
+        law.table.need("shape")?.number_that(is_possible, "above 1, for the mean to exist, and at most 1000")?;
+    Ok(Dist::pareto(mean(law)?, shape))
 }
 
-fn empirical(table: &Table, extra: &[&str]) -> Result<Dist> {
-    let equally_likely = |values: &[f64]| Dist::discrete(values.iter().map(|&value| (value, 1.0)));
+fn uniform(law: &FamilyTable) -> Result<Dist> {
+    let min = law.table.need("min")?.non_negative()?;
+    let max = law.table.need("max")?;
+    max.number_that(|max| max >= min, "at least `min`")?;
+    Ok(Dist::uniform(min, max.non_negative()?))
+}
+
+fn discrete(law: &FamilyTable) -> Result<Dist> {
+    let values = law.table.need("values")?.list_of(MOST_VALUES, Field::non_negative)?;
+    let probabilities = law.table.need("probabilities")?.probabilities(values.len())?;
+    Ok(Dist::discrete(values.into_iter().zip(probabilities)))
+}
+
+fn empirical(law: &FamilyTable) -> Result<Dist> {
+    let table = &law.table;
     if let Some(values) = table.get("values") {
         table.forbid(
             &["file", "column", "decimal"],
             "cannot stand beside `values`",
             "give either `values`, or `file` and `column`",
         )?;
-        return Ok(equally_likely(&values.numbers(MOST_VALUES, Field::non_negative)?));
+        return Ok(equally_likely(&values.list_of(MOST_VALUES, Field::non_negative)?));
     }
-    let column = table.read("column", Field::text)?;
-    let data = data(table, column.as_deref().as_slice())?;
-    if data.columns[0].len() <= MOST_INLINED && extra.iter().all(|key| table.get(key).is_none()) {
-        table.field.resolves_to(json!({ "dist": "empirical", "values": data.columns[0] }));
+
+    let data = match table.read("column", Field::text)? {
+        Some(header) => columns_of_file(table, &[&header])?,
+        None => columns_of_file(table, &[])?,
+    };
+    let values = &data.columns[0];
+    if values.len() <= MOST_INLINED && !law.has_other_keys {
+        table.field.resolves_to(json!({ "dist": "empirical", "values": values }));
     }
-    Ok(equally_likely(&data.columns[0]))
+    Ok(equally_likely(values))
+}
+
+fn equally_likely(values: &[f64]) -> Dist {
+    Dist::discrete(values.iter().map(|&value| (value, 1.0)))
+}
+
+/// The columns with these headers in the file that `table` names; with no headers, its only column.
+pub(super) fn columns_of_file(table: &Table, headers: &[&str]) -> Result<Arc<NumberColumns>> {
+    let file = table.need("file")?;
+    let mark = table.read("decimal", |field| field.choice(&DecimalMark::CHOICES))?;
+    let name = match file.word() {
+        Some(word) => word,
+        None => file.text()?,
+    };
+
+    let data = file.reader.files.read(&name, headers, mark).map_err(|error| {
+        let help = if error.kind() == ErrorKind::Io { "a path is relative to the scenario's file" } else { "" };
+        file.error(&error.to_string(), help)
+    })?;
+    file.reader.warn(&data.warnings);
+    Ok(data)
 }

@@ -1,13 +1,25 @@
 //! Arithmetic in quotes: + − * / ^, brackets, parameters and a few functions.
 //!
-//! Powers bind tighter than a leading minus and group to the right, so −2^2 is −4 and 2^3^2 is 512.
+//! Powers bind tighter than a leading minus and group to the right, so −2^2 is −4 and 2^3^2 is 512. The parser
+//! descends recursively, with one function for each rule:
+//!
+//! ```text
+//! sum     = product { ("+" | "-") product }
+//! product = signed { ("*" | "/") signed }
+//! signed  = "-" signed | ["+"] atom ["^" signed]
+//! atom    = "(" sum ")" | number | name | name "(" sum ["," sum] ")"
+//! ```
 
 use crate::{limits, words};
 
 type Unary = fn(f64) -> f64;
 type Binary = fn(f64, f64) -> f64;
+/// An error is the cause in words.
+type Parsed<T> = Result<T, String>;
 
-const UNARY: [(&str, Unary); 10] = [
+const ADDITIVE: [(char, Binary); 2] = [('+', |a, b| a + b), ('-', |a, b| a - b)];
+const MULTIPLICATIVE: [(char, Binary); 2] = [('*', |a, b| a * b), ('/', |a, b| a / b)];
+const UNARY_FUNCTIONS: [(&str, Unary); 10] = [
     ("sqrt", f64::sqrt),
     ("exp", f64::exp),
     ("ln", f64::ln),
@@ -19,31 +31,42 @@ const UNARY: [(&str, Unary); 10] = [
     ("sin", f64::sin),
     ("cos", f64::cos),
 ];
-/// Unlike the standard ones, these keep a NaN, so that it is reported.
-const BINARY: [(&str, Binary); 2] =
-    [("min", |a, b| if a < b || a.is_nan() { a } else { b }), ("max", |a, b| if a > b || a.is_nan() { a } else { b })];
+const BINARY_FUNCTIONS: [(&str, Binary); 2] = [("min", min), ("max", max)];
 
-/// In postfix order, so that no length of sum can overflow the stack.
-#[derive(Debug, Clone)]
+/// Unlike the standard one, this keeps a NaN, so that it is reported.
+fn min(a: f64, b: f64) -> f64 {
+    if a < b || a.is_nan() { a } else { b }
+}
+
+/// It keeps a NaN, as [`min`] does.
+fn max(a: f64, b: f64) -> f64 {
+    if a > b || a.is_nan() { a } else { b }
+}
+
+#[derive(Debug, Clone, Default)]
 pub(super) struct Expression {
-    steps: Vec<Step>,
+    /// In postfix order, so that no length of sum can overflow the stack.
+    operations: Vec<Operation>,
+    /// One for each use of a name, from left to right.
     pub names: Vec<String>,
 }
 
 #[derive(Debug, Clone, Copy)]
-enum Step {
+enum Operation {
     Constant(f64),
+    /// An index into the names.
     Name(usize),
     Unary(Unary),
     Binary(Binary),
 }
 
 impl Expression {
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Parsed<Self> {
         let text = text.replace("**", "^").replace(['−', '–'], "-").replace(['×', '·'], "*");
-        let mut parser = Parser { rest: &text, expression: Self { steps: Vec::new(), names: Vec::new() } };
+        let mut parser = Parser { rest: &text, expression: Self::default() };
         parser.sum(0)?;
-        match parser.rest.trim_start().chars().next() {
+
+        match parser.peek() {
             None => Ok(parser.expression),
             Some(',') => Err("it has a stray comma; write numbers with a decimal point and no thousands mark".into()),
             Some(sign) if sign.is_alphanumeric() || sign == '(' => {
@@ -55,150 +78,199 @@ impl Expression {
 
     /// `values` holds one for each of `names`.
     pub fn evaluate(&self, values: &[f64]) -> f64 {
-        let mut stack: Vec<f64> = Vec::new();
-        for step in &self.steps {
-            let mut pop = || stack.pop().unwrap_or(f64::NAN);
-            let value = match *step {
-                Step::Constant(value) => value,
-                Step::Name(index) => values[index],
-                Step::Unary(function) => function(pop()),
-                Step::Binary(function) => {
-                    let right = pop();
-                    function(pop(), right)
+        let mut stack = Vec::new();
+        for operation in &self.operations {
+            let value = match *operation {
+                Operation::Constant(value) => value,
+                Operation::Name(index) => values[index],
+                Operation::Unary(function) => function(pop(&mut stack)),
+                Operation::Binary(function) => {
+                    let right = pop(&mut stack);
+                    let left = pop(&mut stack);
+                    function(left, right)
                 }
             };
             stack.push(value);
         }
-        stack.pop().unwrap_or(f64::NAN)
+        pop(&mut stack)
     }
 }
 
+/// The parser puts every operand before its operation, so the stack never runs out.
+fn pop(stack: &mut Vec<f64>) -> f64 {
+    stack.pop().unwrap_or(f64::NAN)
+}
+
 struct Parser<'a> {
+    /// The text that is still to be read.
     rest: &'a str,
     expression: Expression,
 }
 
 impl<'a> Parser<'a> {
-    fn take(&mut self, sign: char) -> bool {
-        self.rest = self.rest.trim_start();
-        self.rest.strip_prefix(sign).map(|rest| self.rest = rest).is_some()
-    }
-
-    fn take_while(&mut self, mut test: impl FnMut(char) -> bool) -> &'a str {
-        let (taken, rest) = self.rest.split_at(self.rest.find(|sign| !test(sign)).unwrap_or(self.rest.len()));
-        self.rest = rest;
-        taken
-    }
-
-    fn expect(&mut self, sign: char) -> Result<(), String> {
-        if self.take(sign) { Ok(()) } else { Err(format!("a `{sign}` is missing")) }
-    }
-
-    fn chain(
-        &mut self,
-        operators: [(char, Binary); 2],
-        operand: impl Fn(&mut Self) -> Result<(), String>,
-    ) -> Result<(), String> {
-        operand(self)?;
-        while let Some(&(_, function)) = operators.iter().find(|operator| self.take(operator.0)) {
-            operand(self)?;
-            self.expression.steps.push(Step::Binary(function));
+    fn sum(&mut self, depth: usize) -> Parsed<()> {
+        self.product(depth)?;
+        while let Some(operator) = self.take_operator(ADDITIVE) {
+            self.product(depth)?;
+            self.emit(Operation::Binary(operator));
         }
         Ok(())
     }
 
-    fn sum(&mut self, depth: usize) -> Result<(), String> {
-        let product =
-            |parser: &mut Self| parser.chain([('*', |a, b| a * b), ('/', |a, b| a / b)], |parser| parser.signed(depth));
-        self.chain([('+', |a, b| a + b), ('-', |a, b| a - b)], product)
+    fn product(&mut self, depth: usize) -> Parsed<()> {
+        self.signed(depth)?;
+        while let Some(operator) = self.take_operator(MULTIPLICATIVE) {
+            self.signed(depth)?;
+            self.emit(Operation::Binary(operator));
+        }
+        Ok(())
     }
 
-    fn signed(&mut self, depth: usize) -> Result<(), String> {
+    fn signed(&mut self, depth: usize) -> Parsed<()> {
         if depth > limits::NESTING {
             return Err(format!("it nests deeper than the limit of {}; name its parts as parameters", limits::NESTING));
         }
         if self.take('-') {
             self.signed(depth + 1)?;
-            self.expression.steps.push(Step::Unary(|x| -x));
+            self.emit(Operation::Unary(|x| -x));
             return Ok(());
         }
+
         self.take('+');
         self.atom(depth + 1)?;
         if self.take('^') {
             self.signed(depth + 1)?;
-            self.expression.steps.push(Step::Binary(f64::powf));
+            self.emit(Operation::Binary(f64::powf));
         }
         Ok(())
     }
 
-    fn atom(&mut self, depth: usize) -> Result<(), String> {
+    fn atom(&mut self, depth: usize) -> Parsed<()> {
         if self.take('(') {
             self.sum(depth)?;
             return self.expect(')');
         }
-        let step = match self.rest.chars().next() {
-            Some('0'..='9' | '.') => {
-                let mut previous = ' ';
-                let digits = self.take_while(|sign| {
-                    let signed_exponent = "eE".contains(std::mem::replace(&mut previous, sign)) && "+-".contains(sign);
-                    sign.is_ascii_digit() || ".eE_".contains(sign) || signed_exponent
-                });
-                Step::Constant(digits.replace('_', "").parse().map_err(|_| format!("`{digits}` is not a number"))?)
-            }
-            Some(sign) if sign.is_alphabetic() || sign == '_' => {
-                let name = self.take_while(|sign| sign.is_alphanumeric() || sign == '_');
-                if self.take('(') {
-                    self.call(name, depth)?
-                } else {
-                    self.expression.names.push(name.into());
-                    Step::Name(self.expression.names.len() - 1)
-                }
-            }
-            Some(sign) => return Err(format!("a number or a name is missing before `{sign}`")),
-            None => return Err("a number or a name is missing at its end".into()),
-        };
-        self.expression.steps.push(step);
+        match self.peek() {
+            Some('0'..='9' | '.') => self.number(),
+            Some(sign) if sign.is_alphabetic() || sign == '_' => self.name_or_call(depth),
+            Some(sign) => Err(format!("a number or a name is missing before `{sign}`")),
+            None => Err("a number or a name is missing at its end".into()),
+        }
+    }
+
+    fn number(&mut self) -> Parsed<()> {
+        let mut follows_e = false;
+        let digits = self.take_while(|sign| {
+            let is_sign_of_exponent = follows_e && matches!(sign, '+' | '-');
+            follows_e = matches!(sign, 'e' | 'E');
+            matches!(sign, '0'..='9' | '.' | '_' | 'e' | 'E') || is_sign_of_exponent
+        });
+
+        let Ok(value) = digits.replace('_', "").parse() else { return Err(format!("`{digits}` is not a number")) };
+        self.emit(Operation::Constant(value));
         Ok(())
     }
 
-    fn call(&mut self, name: &str, depth: usize) -> Result<Step, String> {
+    fn name_or_call(&mut self, depth: usize) -> Parsed<()> {
+        let name = self.take_while(|sign| sign.is_alphanumeric() || sign == '_');
+        if self.take('(') {
+            return self.call(name, depth);
+        }
+        self.emit(Operation::Name(self.expression.names.len()));
+        self.expression.names.push(name.into());
+        Ok(())
+    }
+
+    /// What follows the opening bracket of a call.
+    fn call(&mut self, name: &str, depth: usize) -> Parsed<()> {
         self.sum(depth)?;
-        let step = if let Some(unary) = UNARY.iter().find(|function| function.0.eq_ignore_ascii_case(name)) {
-            Step::Unary(unary.1)
-        } else if let Some(binary) = BINARY.iter().find(|function| function.0.eq_ignore_ascii_case(name)) {
+        if let Some(function) = function_called(name, &UNARY_FUNCTIONS) {
+            self.emit(Operation::Unary(function));
+        } else if let Some(function) = function_called(name, &BINARY_FUNCTIONS) {
             self.expect(',')?;
             self.sum(depth)?;
-            Step::Binary(binary.1)
+            self.emit(Operation::Binary(function));
         } else {
-            let known = UNARY.iter().map(|function| function.0).chain(BINARY.iter().map(|function| function.0));
-            return Err(format!("there is no function `{name}`; {}", words::suggestion(name, known)));
-        };
-        self.expect(')').map(|()| step)
+            let unary = UNARY_FUNCTIONS.iter().map(|(name, _)| name);
+            let binary = BINARY_FUNCTIONS.iter().map(|(name, _)| name);
+            return Err(format!("there is no function `{name}`; {}", words::suggestion(name, unary.chain(binary))));
+        }
+        self.expect(')')
     }
+
+    fn emit(&mut self, operation: Operation) {
+        self.expression.operations.push(operation);
+    }
+
+    /// The next sign, after passing any spaces.
+    fn peek(&mut self) -> Option<char> {
+        self.rest = self.rest.trim_start();
+        self.rest.chars().next()
+    }
+
+    /// Passes `sign` if it comes next, and says whether it did.
+    fn take(&mut self, sign: char) -> bool {
+        let is_next = self.peek() == Some(sign);
+        if is_next {
+            self.rest = &self.rest[sign.len_utf8()..];
+        }
+        is_next
+    }
+
+    fn take_operator(&mut self, operators: [(char, Binary); 2]) -> Option<Binary> {
+        for (sign, operator) in operators {
+            if self.take(sign) {
+                return Some(operator);
+            }
+        }
+        None
+    }
+
+    fn take_while(&mut self, mut test: impl FnMut(char) -> bool) -> &'a str {
+        let length = self.rest.find(|sign| !test(sign)).unwrap_or(self.rest.len());
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        taken
+    }
+
+    fn expect(&mut self, sign: char) -> Parsed<()> {
+        if self.take(sign) { Ok(()) } else { Err(format!("a `{sign}` is missing")) }
+    }
+}
+
+fn function_called<F: Copy>(name: &str, functions: &[(&str, F)]) -> Option<F> {
+    let (_, function) = functions.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))?;
+    Some(*function)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    #[test]
-    fn precedence_is_that_of_mathematics() {
-        let cases = [
-            ("-2^2", -4.0),
-            ("2^3^2", 512.0),
-            ("1e-3", 0.001),
-            ("2**-1", 0.5),
-            ("8/4/2 - 1 - 1", -1.0),
-            ("max(x, 2) * (1 + x)", 12.0),
-        ];
-        for (text, value) in cases {
-            assert_eq!(Expression::parse(text).unwrap().evaluate(&[3.0, 3.0]), value, "{text}");
-        }
+    /// With every name at 3.
+    fn value_of(text: &str) -> f64 {
+        let expression = Expression::parse(text).unwrap();
+        expression.evaluate(&vec![3.0; expression.names.len()])
     }
 
     #[test]
-    fn long_sums_work_and_deep_nests_are_refused() {
-        assert_eq!(Expression::parse(&vec!["1"; 200_000].join("+")).unwrap().evaluate(&[]), 200_000.0);
-        assert!(Expression::parse(&"(".repeat(200_000)).unwrap_err().contains("limit"));
+    fn precedence_is_that_of_mathematics() {
+        assert_eq!(value_of("-2^2"), -4.0);
+        assert_eq!(value_of("2^3^2"), 512.0);
+        assert_eq!(value_of("1e-3"), 0.001);
+        assert_eq!(value_of("2**-1"), 0.5);
+        assert_eq!(value_of("8/4/2 - 1 - 1"), -1.0);
+        assert_eq!(value_of("max(x, 2) * (1 + x)"), 12.0);
+    }
+
+    #[test]
+    fn long_sums_work() {
+        assert_eq!(value_of(&vec!["1"; 200_000].join("+")), 200_000.0);
+    }
+
+    #[test]
+    fn deep_nests_are_refused() {
+        let cause = Expression::parse(&"(".repeat(200_000)).unwrap_err();
+        assert!(cause.contains("limit"));
     }
 }

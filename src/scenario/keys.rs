@@ -7,10 +7,22 @@ pub(super) const CLASS: &[&str] = &["name", "arrival", "service", "service_drawn
 pub(super) const RUN: &[&str] = &["seed", "replicas", "customers", "warmup", "precision", "budget", "times"];
 pub(super) const OBSERVE: &[&str] = &["metrics", "cdf_at", "pmf_to", "quantiles", "moments", "joint_to"];
 /// The keys of a station that can be swept or set by their own names.
-pub(super) const CHOICES: &[&str] = &["servers", "discipline", "preemption", "visit", "limit"];
+pub(super) const SETTABLE: &[&str] = &["servers", "discipline", "preemption", "visit", "limit"];
 
-/// The section in which a misplaced key belongs.
-pub(super) fn home_of(key: &str) -> Option<&'static str> {
+/// A key or a keyword, whatever its case and whichever of space, hyphen and underscore joins its words.
+pub(super) fn canonical(word: &str) -> String {
+    let lower = word.to_lowercase();
+    let joins_words = |sign: char| sign.is_whitespace() || sign == '-' || sign == '_';
+    let parts: Vec<&str> = lower.split(joins_words).filter(|part| !part.is_empty()).collect();
+    parts.join("_")
+}
+
+/// The heading of the one section in which a key belongs, for a key that is misplaced.
+pub(super) fn section_of(key: &str) -> Option<&'static str> {
+    if key == "name" {
+        return None;
+    }
     let sections = [("[station]", STATION), ("[[class]]", CLASS), ("[run]", RUN), ("[observe]", OBSERVE)];
-    sections.into_iter().find(|(_, keys)| key != "name" && keys.contains(&key)).map(|section| section.0)
+    let (heading, _) = sections.into_iter().find(|(_, keys)| keys.contains(&key))?;
+    Some(heading)
 }

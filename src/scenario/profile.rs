@@ -1,49 +1,40 @@
 //! Reading a rate profile.
 
-use serde_json::json;
+use std::f64::consts::TAU;
 
-use super::distribution::{MOST_INLINED, data, matching};
-use super::reader::{Field, Table};
+use serde_json::{Value as Json, json};
+
+use super::distribution::{MOST_INLINED, columns_of_file};
+use super::field::Field;
+use super::number::ROUNDING;
+use super::table::Table;
 use crate::dist::Profile;
 use crate::error::Result;
 use crate::words;
 
-const MOST_PIECES: usize = 2_000_000;
 pub(super) const KEYS: &[&str] =
     &["times", "values", "shape", "period", "file", "decimal", "base", "amplitude", "phase"];
+const MOST_PIECES: usize = 2_000_000;
+
+/// How the rate gets from one breakpoint to the next.
+#[derive(Clone, Copy, PartialEq)]
+enum Interpolation {
+    Steps,
+    Linear,
+}
+
+const SHAPES: [(&str, Interpolation); 3] =
+    [("steps", Interpolation::Steps), ("step", Interpolation::Steps), ("linear", Interpolation::Linear)];
+
+/// The rate at each of at least one time.
+struct Breakpoints {
+    times: Vec<f64>,
+    rates: Vec<f64>,
+}
 
 pub(super) fn read(field: &Field) -> Result<Profile> {
-    let table = field.table(KEYS)?;
-    if table.get("base").or(table.get("amplitude")).is_some() {
-        return sinusoid(&table);
-    }
-    table.forbid(&["phase"], "belongs to a sinusoid", "remove it, or give `base`, `amplitude` and `period`")?;
-    let linear = table
-        .read("shape", |shape| shape.choice(&[("steps", false), ("step", false), ("linear", true)]))?
-        .unwrap_or(false);
-    let period = table.read("period", Field::positive)?;
-    let (place, (times, rates)) = match table.get("file") {
-        Some(file) => (file, from_file(&table, linear, period)?),
-        None => {
-            table.forbid(&["decimal"], "belongs to a file", "remove it")?;
-            let times = table.need("times")?.numbers(MOST_PIECES, Field::non_negative)?;
-            let rates = matching(&table.need("values")?, times.len(), Field::non_negative)?;
-            (table.need("times")?, (times, rates))
-        }
-    };
-    if times[0] != 0.0 {
-        return Err(place
-            .error(&format!("the rate before time {} is not given", words::given(times[0])), "start the times at 0"));
-    }
-    if let Some(pair) = times.windows(2).find(|pair| pair[1] <= pair[0]) {
-        let message = format!("the time {} follows {}", words::given(pair[1]), words::given(pair[0]));
-        return Err(place.error(&message, "give each time once, with one rate, in rising order"));
-    }
-    let last = times[times.len() - 1];
-    // A closing point at the period itself ends the last line, or repeats the first step.
-    let closes = |period: f64| period > last || (period == last && (linear || rates.last() == rates.first()));
-    table.read("period", |field| field.number_that(closes, "later than the last of the times"))?;
-    Ok(Profile::pieces(&times, &rates, linear, period))
+    let table = Table::new(field, KEYS)?;
+    if table.has("base") || table.has("amplitude") { sinusoid(&table) } else { piecewise(&table) }
 }
 
 fn sinusoid(table: &Table) -> Result<Profile> {
@@ -53,23 +44,85 @@ fn sinusoid(table: &Table) -> Result<Profile> {
         "give either `base` and `amplitude`, or `times` and `values`",
     )?;
     let base = table.need("base")?.positive()?;
-    let within = |amplitude: f64| amplitude.abs() <= base * (1.0 + 1e-12);
-    let amplitude = table.need("amplitude")?.number_that(within, "no larger than `base`, lest the rate be negative")?;
-    let phase = table.read("phase", Field::number)?.unwrap_or(0.0) % std::f64::consts::TAU;
-    Ok(Profile::sinusoid(base, amplitude.clamp(-base, base), table.need("period")?.positive()?, phase))
+    let is_within_base = |amplitude: f64| amplitude.abs() <= base * (1.0 + ROUNDING);
+    let amplitude =
+        table.need("amplitude")?.number_that(is_within_base, "no larger than `base`, lest the rate be negative")?;
+    let phase = table.read("phase", Field::number)?.unwrap_or(0.0);
+    let period = table.need("period")?.positive()?;
+    Ok(Profile::sinusoid(base, amplitude.clamp(-base, base), period, phase % TAU))
 }
 
-fn from_file(table: &Table, linear: bool, period: Option<f64>) -> Result<(Vec<f64>, Vec<f64>)> {
-    table.forbid(&["times", "values"], "cannot stand beside `file`", "give either `file`, or `times` and `values`")?;
-    let data = data(table, &["time", "rate"])?;
-    let mut points: Vec<(f64, f64)> = data.columns[0].iter().copied().zip(data.columns[1].iter().copied()).collect();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    points.dedup();
-    let (times, rates): (Vec<f64>, Vec<f64>) = points.into_iter().unzip();
-    if times.len() <= MOST_INLINED {
-        let mut inlined = json!({ "times": times, "values": rates, "shape": if linear { "linear" } else { "steps" } });
-        period.into_iter().for_each(|period| inlined["period"] = period.into());
-        table.field.resolves_to(inlined);
+fn piecewise(table: &Table) -> Result<Profile> {
+    table.forbid(&["phase"], "belongs to a sinusoid", "remove it, or give `base`, `amplitude` and `period`")?;
+    let shape = table.read("shape", |shape| shape.choice(&SHAPES))?.unwrap_or(Interpolation::Steps);
+    let period = table.read("period", Field::positive)?;
+
+    let points = if table.has("file") { from_file(table, shape, period)? } else { from_lists(table)? };
+    if let Some(period) = table.get("period") {
+        period.number_that(|period| points.fit_within(period, shape), "later than the last of the times")?;
     }
-    Ok((times, rates))
+    Ok(Profile::pieces(&points.times, &points.rates, shape == Interpolation::Linear, period))
+}
+
+fn from_lists(table: &Table) -> Result<Breakpoints> {
+    table.forbid(&["decimal"], "belongs to a file", "remove it")?;
+    let times_field = table.need("times")?;
+    let times = times_field.list_of(MOST_PIECES, Field::non_negative)?;
+    let rates = table.need("values")?.matching_list(times.len(), Field::non_negative)?;
+    check_times(&times, &times_field)?;
+    Ok(Breakpoints { times, rates })
+}
+
+/// The rows of a file may come in any order, and may repeat.
+fn from_file(table: &Table, shape: Interpolation, period: Option<f64>) -> Result<Breakpoints> {
+    table.forbid(&["times", "values"], "cannot stand beside `file`", "give either `file`, or `times` and `values`")?;
+    let data = columns_of_file(table, &["time", "rate"])?;
+
+    let mut rows: Vec<(f64, f64)> = data.columns[0].iter().copied().zip(data.columns[1].iter().copied()).collect();
+    rows.sort_by(|(time, _), (other_time, _)| time.total_cmp(other_time));
+    rows.dedup();
+    let (times, rates) = rows.into_iter().unzip();
+    let points = Breakpoints { times, rates };
+
+    check_times(&points.times, &table.need("file")?)?;
+    if points.times.len() <= MOST_INLINED {
+        table.field.resolves_to(points.to_json(shape, period));
+    }
+    Ok(points)
+}
+
+/// The times must rise from 0. An error points at `place`.
+fn check_times(times: &[f64], place: &Field) -> Result<()> {
+    if times[0] != 0.0 {
+        let message = format!("the rate before time {} is not given", words::given(times[0]));
+        return Err(place.error(&message, "start the times at 0"));
+    }
+    for &[earlier, later] in times.array_windows() {
+        if later <= earlier {
+            let message = format!("the time {} follows {}", words::given(later), words::given(earlier));
+            return Err(place.error(&message, "give each time once, with one rate, in rising order"));
+        }
+    }
+    Ok(())
+}
+
+impl Breakpoints {
+    /// A closing point at the period itself ends the last line, or repeats the first step.
+    fn fit_within(&self, period: f64, shape: Interpolation) -> bool {
+        let last_time = self.times[self.times.len() - 1];
+        let can_close = shape == Interpolation::Linear || self.rates.last() == self.rates.first();
+        period > last_time || (period == last_time && can_close)
+    }
+
+    fn to_json(&self, shape: Interpolation, period: Option<f64>) -> Json {
+        let shape = match shape {
+            Interpolation::Steps => "steps",
+            Interpolation::Linear => "linear",
+        };
+        let mut profile = json!({ "times": self.times, "values": self.rates, "shape": shape });
+        if let Some(period) = period {
+            profile["period"] = period.into();
+        }
+        profile
+    }
 }

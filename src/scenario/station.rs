@@ -1,7 +1,10 @@
 //! Reading a station, and refusing combinations that have no meaning.
 
-use super::distribution::{self, normalised};
-use super::reader::{Field, Table};
+use std::ops::RangeInclusive;
+
+use super::distribution;
+use super::field::Field;
+use super::table::Table;
 use crate::error::Result;
 use crate::model::{Discipline, Preemption, Station, Visit};
 use crate::{limits, words};
@@ -19,169 +22,213 @@ pub(super) const PREEMPTIONS: [(&str, Preemption); 4] = [
     ("repeat-different", Preemption::RepeatDifferent),
     ("repeat-identical", Preemption::RepeatIdentical),
 ];
+/// The limit of a limited visit comes from a key of its own.
 pub(super) const VISITS: [(&str, Visit); 3] =
     [("exhaustive", Visit::Exhaustive), ("gated", Visit::Gated), ("limited", Visit::Limited(0))];
+pub(super) const ORDER_KEYS: &[&str] = &["probability", "order"];
+const SPEEDS: RangeInclusive<f64> = 1e-6..=1e6;
 
 /// A station's own keys, under those that a sweep or `--set` puts in their place.
-pub(super) struct Keys<'a> {
+pub(super) struct StationKeys<'a> {
+    /// `None` where the scenario has no `[station]`.
     pub own: Option<Table<'a>>,
-    pub chosen: Vec<Field<'a>>,
+    pub overrides: Vec<Field<'a>>,
 }
 
-impl<'a> Keys<'a> {
+impl<'a> StationKeys<'a> {
+    fn overriding(&self, key: &str) -> Option<&Field<'a>> {
+        self.overrides.iter().find(|field| field.key() == key)
+    }
+
     fn get(&self, key: &str) -> Option<Field<'a>> {
-        self.chosen.iter().find(|field| field.key() == key).cloned().or_else(|| self.own.as_ref()?.get(key))
+        match self.overriding(key) {
+            Some(field) => Some(field.clone()),
+            None => self.own.as_ref()?.get(key),
+        }
     }
 
     fn read<T>(&self, key: &str, read: impl FnOnce(&Field<'a>) -> Result<T>) -> Result<Option<T>> {
-        self.get(key).as_ref().map(read).transpose()
+        let Some(field) = self.get(key) else { return Ok(None) };
+        Ok(Some(read(&field)?))
     }
 
-    fn refuse_if(&self, wrong: bool, key: &str, message: &str, help: &str) -> Result<()> {
-        self.get(key).filter(|_| wrong).map_or(Ok(()), |field| Err(field.error(message, help)))
+    /// Refuses `key`, if it is given.
+    fn forbid(&self, key: &str, message: &str, help: &str) -> Result<()> {
+        match self.get(key) {
+            Some(field) => Err(field.error(message, help)),
+            None => Ok(()),
+        }
     }
 }
 
-pub(super) fn read(keys: &Keys, place: usize, class_names: &[String]) -> Result<Station> {
-    let mut speeds = keys
-        .read("speeds", |speeds| {
-            speeds.numbers(limits::SERVERS, |speed| {
-                speed.number_that(|speed| (1e-6..=1e6).contains(&speed), "from 1e-6 to 1e6")
-            })
-        })?
-        .unwrap_or_default();
-    let servers = keys.read("servers", |servers| match servers.word() {
-        _ if servers.is_word(&["infinite", "inf", "infinity", "∞"]) => Ok(None),
-        Some(word) if word.to_lowercase().starts_with("inf") && servers.number().is_err() => {
-            servers.choice(&[("infinite", None)])
-        }
-        _ => servers.count(1, limits::SERVERS).map(Some),
-    })?;
-    let servers = servers.unwrap_or(Some(speeds.len().max(1)));
-    keys.refuse_if(
-        servers != Some(speeds.len()),
-        "speeds",
-        "`speeds` does not have one entry for each of `servers`",
-        "leave `servers` out: the speeds count them",
-    )?;
-    speeds.sort_by(|a, b| b.total_cmp(a));
-    if speeds.iter().all(|&speed| speed == 1.0) {
-        speeds.clear();
+/// `place` counts from 1, and names a station that has no `name`.
+pub(super) fn read(keys: &StationKeys, place: usize, class_names: &[String]) -> Result<Station> {
+    let speeds = keys.read("speeds", |field| field.list_of(limits::SERVERS, speed))?.unwrap_or_default();
+    let servers = keys.read("servers", server_count)?.unwrap_or(Some(speeds.len().max(1)));
+    if servers != Some(speeds.len()) {
+        keys.forbid(
+            "speeds",
+            "`speeds` does not have one entry for each of `servers`",
+            "leave `servers` out: the speeds count them",
+        )?;
     }
-    let visit = match (
-        keys.read("visit", |visit| visit.choice(&VISITS))?,
-        keys.read("limit", |limit| limit.count(1, limits::CUSTOMERS))?,
-    ) {
-        (Some(Visit::Limited(_)), limit) => {
-            keys.refuse_if(
-                limit.is_none(),
-                "visit",
-                "limited visits need a `limit`",
-                "add `limit = k`, the most customers served in a visit",
-            )?;
-            Visit::Limited(limit.unwrap_or(1))
-        }
-        (visit, _) => {
-            // A sweep over the kinds of visit needs the limit for one of its points.
-            let swept = keys.chosen.iter().any(|field| field.key() == "visit");
-            keys.refuse_if(
-                !swept,
-                "limit",
-                "`limit` has no meaning unless visits are limited",
-                "add `visit = \"limited\"`, or remove `limit`",
-            )?;
-            visit.unwrap_or(Visit::Exhaustive)
-        }
-    };
+
     let station = Station {
-        name: keys.read("name", Field::text)?.unwrap_or_else(|| place.to_string()),
         servers,
-        speeds,
-        discipline: keys.read("discipline", |discipline| discipline.choice(&DISCIPLINES))?.unwrap_or(Discipline::Fifo),
-        preemption: keys.read("preemption", |preemption| preemption.choice(&PREEMPTIONS))?.unwrap_or(Preemption::None),
-        setup: keys.read("setup", distribution::plain)?.filter(|setup| setup.mean() > 0.0),
-        vacation: keys.read("vacation", distribution::plain)?,
-        visit,
-        orders: keys.read("orders", |field| orders(field, class_names))?.unwrap_or_default(),
+        speeds: fastest_first(speeds),
+        visit: visit(keys)?,
+        name: keys.read("name", Field::text)?.unwrap_or_else(|| place.to_string()),
+        discipline: keys.read("discipline", |field| field.choice(&DISCIPLINES))?.unwrap_or(Discipline::Fifo),
+        preemption: keys.read("preemption", |field| field.choice(&PREEMPTIONS))?.unwrap_or(Preemption::None),
+        setup: keys.read("setup", distribution::duration)?.filter(|setup| setup.mean() > 0.0),
+        vacation: keys.read("vacation", distribution::duration)?,
+        orders: keys.read("orders", |field| priority_orders(field, class_names))?.unwrap_or_default(),
     };
-    check_meaning(&station, keys).map(|()| station)
+
+    check_discipline(&station, keys)?;
+    check_absences(&station, keys)?;
+    if station.discipline == Discipline::ProcessorSharing {
+        check_sharing(&station, keys)?;
+    }
+    if station.discipline != Discipline::Priority {
+        keys.forbid("orders", "`orders` has a meaning only under `priority`", "remove it, or change `discipline`")?;
+    }
+    Ok(station)
 }
 
-fn check_meaning(station: &Station, keys: &Keys) -> Result<()> {
-    let is = |discipline| station.discipline == discipline;
-    let (polling, sharing, several) =
-        (is(Discipline::Polling), is(Discipline::ProcessorSharing), station.servers != Some(1));
-    let misplaced_preemption =
-        station.preemption != Preemption::None && !is(Discipline::Priority) && !is(Discipline::Lcfs);
-    let rules = [
-        (
-            misplaced_preemption,
+fn speed(field: &Field) -> Result<f64> {
+    field.number_that(|speed| SPEEDS.contains(&speed), "from 1e-6 to 1e6")
+}
+
+/// Empty where every speed is 1.
+fn fastest_first(mut speeds: Vec<f64>) -> Vec<f64> {
+    if speeds.iter().all(|&speed| speed == 1.0) {
+        return Vec::new();
+    }
+    speeds.sort_by(|a, b| b.total_cmp(a));
+    speeds
+}
+
+/// `None` for infinitely many.
+fn server_count(field: &Field) -> Result<Option<usize>> {
+    if field.is_word(&["infinite", "inf", "infinity", "∞"]) {
+        return Ok(None);
+    }
+    // A misspelt keyword is to be reported as that, and not as an unknown parameter.
+    let starts_like_infinite = field.word().is_some_and(|word| word.to_lowercase().starts_with("inf"));
+    if starts_like_infinite && field.number().is_err() {
+        return field.choice(&[("infinite", None)]);
+    }
+    Ok(Some(field.count(1, limits::SERVERS)?))
+}
+
+fn visit(keys: &StationKeys) -> Result<Visit> {
+    let visit = keys.read("visit", |field| field.choice(&VISITS))?.unwrap_or(Visit::Exhaustive);
+    let limit = keys.read("limit", |field| field.count(1, limits::CUSTOMERS))?;
+
+    match (visit, limit) {
+        (Visit::Limited(_), Some(limit)) => return Ok(Visit::Limited(limit)),
+        (Visit::Limited(_), None) => keys.forbid(
+            "visit",
+            "limited visits need a `limit`",
+            "add `limit = k`, the most customers served in a visit",
+        )?,
+        // A sweep over the kinds of visit needs the limit for one of its points.
+        _ if keys.overriding("visit").is_some() => {}
+        _ => keys.forbid(
+            "limit",
+            "`limit` has no meaning unless visits are limited",
+            "add `visit = \"limited\"`, or remove `limit`",
+        )?,
+    }
+    Ok(visit)
+}
+
+fn check_discipline(station: &Station, keys: &StationKeys) -> Result<()> {
+    let can_preempt = matches!(station.discipline, Discipline::Priority | Discipline::Lcfs);
+    if station.preemption != Preemption::None && !can_preempt {
+        keys.forbid(
             "preemption",
             "`preemption` has a meaning only under `priority` and `lcfs`",
             "remove it, or change `discipline`",
-        ),
-        (polling && several, "discipline", "`polling` has one server, so `servers` must be 1", "remove `servers`"),
-        (
-            station.servers.is_none() && !is(Discipline::Fifo),
+        )?;
+    }
+    if station.discipline == Discipline::Polling && station.servers != Some(1) {
+        keys.forbid("discipline", "`polling` has one server, so `servers` must be 1", "remove `servers`")?;
+    }
+    if station.servers.is_none() && station.discipline != Discipline::Fifo {
+        keys.forbid(
             "discipline",
             "with infinite `servers` nobody waits, so a `discipline` has no meaning",
             "remove it",
-        ),
-        (polling, "vacation", "`vacation` has no meaning under `polling`", "give each class a `switchover`"),
-        (
-            several,
+        )?;
+    }
+    Ok(())
+}
+
+fn check_absences(station: &Station, keys: &StationKeys) -> Result<()> {
+    if station.discipline == Discipline::Polling {
+        keys.forbid("vacation", "`vacation` has no meaning under `polling`", "give each class a `switchover`")?;
+    }
+    if station.servers != Some(1) {
+        keys.forbid(
             "vacation",
             "`vacation` is defined for one server, so `servers` must be 1",
             "remove one of the two keys",
-        ),
-        (
-            !station.has_visits(),
+        )?;
+    }
+    if !station.has_visits() {
+        keys.forbid(
             "visit",
             "`visit` has a meaning only with a `vacation` or under `polling`",
             "remove it, or add one of those",
-        ),
-        (
-            sharing && several && !station.speeds.is_empty(),
-            "speeds",
-            "unequal `speeds` have no meaning under `processor-sharing`",
-            "use equal servers",
-        ),
-        (
-            sharing && matches!(station.visit, Visit::Limited(_)),
+        )?;
+    }
+    Ok(())
+}
+
+fn check_sharing(station: &Station, keys: &StationKeys) -> Result<()> {
+    if station.servers != Some(1) && !station.speeds.is_empty() {
+        keys.forbid("speeds", "unequal `speeds` have no meaning under `processor-sharing`", "use equal servers")?;
+    }
+    if matches!(station.visit, Visit::Limited(_)) {
+        keys.forbid(
             "visit",
             "a `limited` visit has no meaning under `processor-sharing`, which serves all at once",
             "use `exhaustive` or `gated`",
-        ),
-        (
-            !is(Discipline::Priority),
-            "orders",
-            "`orders` has a meaning only under `priority`",
-            "remove it, or change `discipline`",
-        ),
-    ];
-    rules.into_iter().try_for_each(|(wrong, key, message, help)| keys.refuse_if(wrong, key, message, help))
+        )?;
+    }
+    Ok(())
 }
 
-fn orders(field: &Field, class_names: &[String]) -> Result<Vec<(f64, Vec<usize>)>> {
-    let class = |item: &Field| {
-        let name = item.text()?;
-        let unknown = || item.error(&format!("there is no class `{name}`"), &words::suggestion(&name, class_names));
-        class_names.iter().position(|class| *class == name).ok_or_else(unknown)
-    };
-    let (mut weights, mut orders) = (Vec::new(), Vec::new());
-    for entry in field.filled_list(limits::CLASSES)? {
-        let entry = entry.table(&["probability", "order"])?;
-        let list = entry.need("order")?;
-        let order: Vec<usize> = list.list(limits::CLASSES)?.iter().map(class).collect::<Result<_>>()?;
-        let mut sorted = order.clone();
-        sorted.sort_unstable();
-        if !sorted.into_iter().eq(0..class_names.len()) {
-            return Err(
-                list.error("this order does not name every class exactly once", "list all classes, highest first")
-            );
-        }
-        weights.push(entry.need("probability")?.probability()?);
-        orders.push(order);
+/// Each order of the classes, after its probability.
+fn priority_orders(field: &Field, class_names: &[String]) -> Result<Vec<(f64, Vec<usize>)>> {
+    let mut probabilities = Vec::new();
+    let mut orders = Vec::new();
+    for item in field.filled_list(limits::CLASSES)? {
+        let table = Table::new(&item, ORDER_KEYS)?;
+        orders.push(priority_order(&table.need("order")?, class_names)?);
+        probabilities.push(table.need("probability")?.probability()?);
     }
-    Ok(normalised(field, weights)?.into_iter().zip(orders).collect())
+
+    let probabilities = field.normalised(&probabilities)?;
+    Ok(probabilities.into_iter().zip(orders).collect())
+}
+
+fn priority_order(field: &Field, class_names: &[String]) -> Result<Vec<usize>> {
+    let mut order = Vec::new();
+    for item in field.list(limits::CLASSES)? {
+        let name = item.text()?;
+        let Some(class) = class_names.iter().position(|class_name| *class_name == name) else {
+            return Err(item.error(&format!("there is no class `{name}`"), &words::suggestion(&name, class_names)));
+        };
+        order.push(class);
+    }
+
+    let mut sorted = order.clone();
+    sorted.sort_unstable();
+    if !sorted.into_iter().eq(0..class_names.len()) {
+        return Err(field.error("this order does not name every class exactly once", "list all classes, highest first"));
+    }
+    Ok(order)
 }
