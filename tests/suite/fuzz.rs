@@ -1,17 +1,19 @@
 //! Mangled input gives a result or an error in words, and never a panic.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::cell::Cell;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
 use qlaws::{Error, Fit, Metric, Options, Scenario, Stat};
-use rand::RngExt;
-use rand::seq::IndexedRandom;
-use rand_pcg::Pcg64;
+use serde_json::json;
 
-use crate::support::{assert_near, files_under, in_project, seeded};
+use crate::support::{assert_near, files_under, in_project, property_runner, scenario};
 
-const NUMBERS: [&str; 14] = [
+const NUMBERS: &[&str] = &[
     "0",
     "-1",
     "1",
@@ -27,124 +29,189 @@ const NUMBERS: [&str; 14] = [
     "\"1/0\"",
     "[]",
 ];
-const SCRAPS: [&str; 20] =
-    ["\"", "'", "[", "]", "{", "}", ",", ";", "=", ".", ":", "-", "/", "\n", "\r", "\t", "\0", "é", "\u{feff}", "𝜆"];
+const SCRAPS: &[&str] =
+    &["\"", "'", "[", "]", "{", "}", ",", ";", "=", ".", ":", "-", "/", "\n", "\r", "\t", "\0", "é", "\u{feff}", "𝜆"];
+/// How many signs one edit deletes or repeats.
+const LENGTHS: Range<usize> = 0..12;
+const MOST_EDITS: usize = 3;
 
-fn mangle(text: &str, random: &mut Pcg64) -> String {
-    let mut signs: Vec<char> = text.chars().collect();
-    for _ in 0..random.random_range(1..=3) {
-        let start = random.random_range(0..=signs.len());
-        let end = (start + random.random_range(0..12)).min(signs.len());
-        let in_number = |place: &usize| signs[*place].is_ascii_digit() || signs[*place] == '.';
-        let (range, new): (_, String) = match random.random_range(0..8) {
-            0 => (start..end, String::new()),
-            1 => (start..start, signs[start..end].iter().collect()),
-            2 => (start..start, SCRAPS.choose(random).unwrap().to_string()),
-            3 => (start..signs.len(), String::new()),
-            // Most changes keep the syntax, so that they reach the checks behind it.
-            _ => {
-                let from = (start..signs.len()).find(in_number).unwrap_or(start);
-                let to = (from..signs.len()).find(|place| !in_number(place)).unwrap_or(signs.len());
-                (from..to, NUMBERS.choose(random).unwrap().to_string())
-            }
-        };
-        signs.splice(range, new.chars());
-    }
-    signs.into_iter().collect()
+/// A change to a text at some place.
+#[derive(Debug, Clone)]
+enum Edit {
+    Delete(usize),
+    Repeat(usize),
+    Insert(&'static str),
+    Truncate,
+    ReplaceNextNumber(&'static str),
 }
 
-/// Both outcomes must be common, or the inputs test little.
-fn assert_survives(inputs: impl Iterator<Item = String>, read: impl Fn(&str) -> Result<(), Error>) {
-    let (mut accepted, mut refused, mut panics) = (0, 0, Vec::new());
-    for input in inputs {
-        match catch_unwind(AssertUnwindSafe(|| read(&input))) {
-            Ok(Ok(())) => accepted += 1,
-            Ok(Err(error)) => {
-                assert!(error.to_string().split_whitespace().count() >= 3, "{error}\n{input}");
-                refused += 1;
+fn edit() -> impl Strategy<Value = Edit> {
+    prop_oneof![
+        1 => LENGTHS.prop_map(Edit::Delete),
+        1 => LENGTHS.prop_map(Edit::Repeat),
+        1 => select(SCRAPS).prop_map(Edit::Insert),
+        1 => Just(Edit::Truncate),
+        // Half of the edits keep the syntax, so that they reach the checks behind it.
+        4 => select(NUMBERS).prop_map(Edit::ReplaceNextNumber),
+    ]
+}
+
+impl Edit {
+    fn apply(&self, text: &str, place: Index) -> String {
+        let (before, after) = split_after(text, place.index(text.chars().count() + 1));
+        match *self {
+            Self::Delete(length) => {
+                let (_, rest) = split_after(after, length);
+                [before, rest].concat()
             }
-            Err(_) => panics.push(input),
+            Self::Repeat(length) => {
+                let (repeated, _) = split_after(after, length);
+                [before, repeated, after].concat()
+            }
+            Self::Insert(scrap) => [before, scrap, after].concat(),
+            Self::Truncate => before.into(),
+            Self::ReplaceNextNumber(number) => {
+                let in_number = |sign: char| sign.is_ascii_digit() || sign == '.';
+                let (between, old_number_on) = after.split_at(after.find(in_number).unwrap_or(0));
+                [before, between, number, old_number_on.trim_start_matches(in_number)].concat()
+            }
         }
     }
-    assert!(panics.is_empty(), "{} panics, the first on:\n{}", panics.len(), panics[0]);
+}
+
+/// The first `count` signs, or all there are, and the rest.
+fn split_after(text: &str, count: usize) -> (&str, &str) {
+    let length = text.chars().take(count).map(char::len_utf8).sum();
+    text.split_at(length)
+}
+
+/// One of the `sound` texts, after a few edits.
+fn mangled(sound: Vec<String>) -> impl Strategy<Value = String> {
+    let edits = vec((edit(), any::<Index>()), 1..=MOST_EDITS);
+    (select(sound), edits).prop_map(|(mut text, edits)| {
+        for (edit, place) in edits {
+            text = edit.apply(&text, place);
+        }
+        text
+    })
+}
+
+/// A panic in `read` fails the test, with the simplest input that is found to cause one.
+fn assert_survives(cases: u32, inputs: impl Strategy<Value = String>, read: impl Fn(&str) -> Result<(), Error>) {
+    let refusals = Cell::new(0);
+    let outcome = property_runner(cases).run(&inputs, |input| {
+        if let Err(error) = read(&input) {
+            prop_assert!(error.to_string().split_whitespace().count() >= 3, "too few words: {error}");
+            refusals.set(refusals.get() + 1);
+        }
+        Ok(())
+    });
+    if let Err(failure) = outcome {
+        panic!("{failure}");
+    }
+
+    // Both outcomes must be common, or the inputs test little.
+    let refused = refusals.get();
+    let accepted = cases - refused;
     assert!(20 * accepted > refused && 20 * refused > accepted, "{accepted} accepted, {refused} refused");
 }
 
 /// Reads and checks the scenario. The solvers are cancelled from the start, since a sound one may be long work.
 fn read_scenario(text: &str) -> Result<(), Error> {
-    text.parse::<Scenario>()?.solve(&Options::new().cancel_on(Arc::new(AtomicBool::new(true)))).map(drop)
+    let cancelled = Options::new().cancel_on(Arc::new(AtomicBool::new(true)));
+    text.parse::<Scenario>()?.solve(&cancelled)?;
+    Ok(())
+}
+
+/// Each reference case as JSON, and as TOML without its comments.
+fn sound_scenarios() -> Vec<String> {
+    let mut texts = Vec::new();
+    for path in files_under(&in_project("tests/reference"), "toml") {
+        let text = std::fs::read_to_string(path).unwrap();
+        let table: toml::Table = text.parse().unwrap();
+        texts.push(serde_json::to_string_pretty(&table).unwrap());
+
+        let lines: Vec<&str> = text.lines().filter(|line| !line.starts_with('#')).collect();
+        texts.push(lines.join("\n"));
+    }
+    texts
 }
 
 #[test]
 fn mangled_scenarios() {
-    let mut texts = Vec::new();
-    for path in files_under(&in_project("tests/reference"), "toml") {
-        let text = std::fs::read_to_string(path).unwrap();
-        texts.push(serde_json::to_string_pretty(&text.parse::<toml::Table>().unwrap()).unwrap());
-        texts.push(text.lines().filter(|line| !line.starts_with('#')).collect::<Vec<_>>().join("\n"));
-    }
-    let mut random = seeded(1);
-    assert_survives(texts.iter().cycle().take(4_000).map(|text| mangle(text, &mut random)), read_scenario);
+    assert_survives(4_000, mangled(sound_scenarios()), read_scenario);
 }
 
+/// A scenario whose sojourn is the value of `expression`, with x = 3.
 fn with_service(expression: &str) -> String {
-    let class = serde_json::json!({ "arrival": { "dist": "exponential", "mean": 1 }, "service": expression });
-    let observe = serde_json::json!({ "metrics": ["S"] });
-    serde_json::json!({ "parameters": { "x": 3 }, "station": { "servers": "infinite" }, "class": [class], "observe": observe })
-        .to_string()
+    let scenario = json!({
+        "parameters": { "x": 3 },
+        "station": { "servers": "infinite" },
+        "class": [{ "arrival": { "dist": "exponential", "mean": 1 }, "service": expression }],
+        "observe": { "metrics": ["S"] },
+    });
+    scenario.to_string()
 }
 
 #[test]
 fn mangled_expressions() {
-    let mut random = seeded(2);
     let sound = ["2 * (x + 0.5) / 3", "max(1, sqrt(x)) ^ 2 - -1", "exp(-x) + abs(2 - 7.5e-1)"];
-    assert_survives(
-        sound.iter().cycle().take(3_000).map(|text| with_service(&mangle(text, &mut random))),
-        read_scenario,
-    );
+    let expressions = mangled(sound.map(String::from).to_vec());
+    assert_survives(3_000, expressions, |expression| read_scenario(&with_service(expression)));
 }
 
 #[test]
 fn expressions_follow_the_rules_of_arithmetic() {
-    for (expression, right) in
-        [("1 + 2 * x", 7.0), ("5 + -2^2", 1.0), ("2^x^2", 512.0), ("12 / x / 2", 2.0), ("9 - x - 1", 5.0)]
-    {
-        let results = with_service(expression).parse::<Scenario>().unwrap().solve(&Options::new()).unwrap();
+    let cases = [("1 + 2 * x", 7.0), ("5 + -2^2", 1.0), ("2^x^2", 512.0), ("12 / x / 2", 2.0), ("9 - x - 1", 5.0)];
+    for (expression, right) in cases {
+        let results = scenario(&with_service(expression)).solve(&Options::new()).unwrap();
         assert_near(results.find(Metric::S, Stat::Mean).value().unwrap(), right, 1e-9);
     }
 }
 
 #[test]
 fn deep_nesting_is_refused_before_it_fills_the_stack() {
-    let nested = |open: &str, close: &str| format!("{}1{}", open.repeat(100_000), close.repeat(100_000));
-    for text in [
+    const DEPTH: usize = 100_000;
+    let nested = |open: &str, close: &str| format!("{}1{}", open.repeat(DEPTH), close.repeat(DEPTH));
+    let texts = [
         with_service(&nested("(", ")")),
         with_service(&nested("2^", "")),
         format!("{{\"class\": {}}}", nested("[", "]")),
         format!("class = {}", nested("[", "]")),
         format!("class = {}", nested("{ a = ", "}")),
-    ] {
+    ];
+    for text in texts {
         assert!(read_scenario(&text).is_err());
     }
 }
 
+/// A log whose rows are made from their numbers. Squares modulo a small number stand in for chance.
+fn log_of(header: &str, row: impl Fn(usize) -> String) -> String {
+    const ROWS: usize = 48;
+    let rows: Vec<String> = (0..ROWS).map(row).collect();
+    format!("{header}\n{}\n", rows.join("\n"))
+}
+
+fn sound_logs() -> Vec<String> {
+    let with_classes = |n: usize| format!("{}.{},{}.5,{}", 3 * n, n * n % 10, n * n % 7, ["a", "b"][n % 2]);
+    let with_dates = |n: usize| format!("{}.03.2024;{:02}:{:02};{},25", 13 + n / 12, 2 * (n % 12), n * n % 60, n % 5);
+    let hourly_counts = |n: usize| format!("2024-03-{:02}T{:02}:00:00+01:00,{}", 1 + n / 24, n % 24, n * n % 11);
+    let durations = |n: usize| format!("{}.5", n * n % 13);
+    vec![
+        log_of("arrival,duration,class", with_classes),
+        log_of("date;time;duration", with_dates),
+        log_of("time,count", hourly_counts),
+        log_of("duration", durations),
+    ]
+}
+
+fn read_log(text: &str) -> Result<(), Error> {
+    let fit = if text.contains("count") { Fit::new().mean_service(0.1) } else { Fit::new() };
+    fit.unit("hours").of_text(text)?;
+    Ok(())
+}
+
 #[test]
 fn mangled_logs() {
-    type Line = fn(u32) -> String;
-    let shapes: [(&str, Line); 4] = [
-        ("arrival,duration,class", |n| {
-            format!("{}.{},{}.5,{}", 3 * n, n * n % 10, n * n % 7, ["a", "b"][n as usize % 2])
-        }),
-        ("date;time;duration", |n| {
-            format!("{}.03.2024;{:02}:{:02};{},25", 13 + n / 12, 2 * (n % 12), n * n % 60, n % 5)
-        }),
-        ("time,count", |n| format!("2024-03-{:02}T{:02}:00:00+01:00,{}", 1 + n / 24, n % 24, n * n % 11)),
-        ("duration", |n| format!("{}.5", n * n % 13)),
-    ];
-    let logs = shapes.map(|(header, line)| (0..48).fold(format!("{header}\n"), |text, n| text + &line(n) + "\n"));
-    let mut random = seeded(3);
-    assert_survives(logs.iter().cycle().take(1_200).map(|text| mangle(text, &mut random)), |text| {
-        let fit = if text.contains("count") { Fit::new().mean_service(0.1) } else { Fit::new() };
-        fit.unit("hours").of_text(text).map(drop)
-    });
+    assert_survives(1_200, mangled(sound_logs()), read_log);
 }

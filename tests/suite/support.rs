@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 use qlaws::Scenario;
-use rand::SeedableRng;
-use rand_pcg::Pcg64;
+
+const PROPERTY_SEED: u64 = 1;
 
 pub fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -13,7 +14,8 @@ pub fn in_project(path: &str) -> PathBuf {
 /// In order of their names, subfolders included.
 pub fn files_under(folder: &Path, ending: &str) -> Vec<PathBuf> {
     let mut files = Vec::new();
-    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+    for entry in folder.read_dir().unwrap() {
+        let path = entry.unwrap().path();
         if path.is_dir() {
             files.extend(files_under(&path, ending));
         } else if path.extension().is_some_and(|own| own == ending) {
@@ -28,8 +30,10 @@ pub fn scenario(text: &str) -> Scenario {
     text.parse().unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
-pub fn seeded(seed: u64) -> Pcg64 {
-    Pcg64::seed_from_u64(seed)
+/// Tries the same cases on every run, so that a failure repeats and nothing needs saving.
+pub fn property_runner(cases: u32) -> TestRunner {
+    let rng_seed = RngSeed::Fixed(PROPERTY_SEED);
+    TestRunner::new(Config { cases, rng_seed, failure_persistence: None, ..Config::default() })
 }
 
 #[track_caller]

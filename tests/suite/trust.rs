@@ -1,6 +1,6 @@
 //! Studies over many seeds of how often the check and the intervals mislead. See results/trust/README.md.
 
-use qlaws::{Metric, Options, Scenario, Stat};
+use qlaws::{Kind, Metric, Options, Results, Row, Scenario, Stat};
 
 use crate::support::{in_project, scenario};
 
@@ -19,30 +19,48 @@ const GENERAL_OVER_TIME: &str = "[[class]]
     [observe]
     pmf_to = 5";
 
-fn case(name: &str) -> Scenario {
-    Scenario::from_path(in_project(&format!("tests/reference/{name}.toml"))).unwrap()
+const FALSE_ALARM_SEEDS: u64 = 300;
+const COVERAGE_SEEDS: u64 = 200;
+/// A true coverage of 95 % falls below this in 200 about once in 1,000.
+const LEAST_COVERED: usize = 180;
+const MOST_MISSED_UNMARKED: usize = 20;
+
+/// One class whose service has mean 1 and the other keys in `service`.
+fn poisson_queue(rate: f64, service: &str) -> String {
+    format!("[[class]]\narrival = {{ dist = 'exponential', rate = {rate} }}\nservice = {{ mean = 1, {service} }}")
+}
+
+fn judged_rows(results: &Results) -> impl Iterator<Item = &Row> {
+    results.rows().iter().filter(|row| row.verdict.is_some())
 }
 
 /// Each of the two runs fails by chance at most once in 100.
 #[test]
 fn laws_check_a_queue_that_no_formula_solves() {
-    for (text, options) in
-        [(GENERAL, Options::new().customers(20_000)), (GENERAL_OVER_TIME, Options::new().replicas(30_000))]
-    {
+    let runs = [(GENERAL, Options::new().customers(20_000)), (GENERAL_OVER_TIME, Options::new().replicas(30_000))];
+    for (text, options) in runs {
         let results = scenario(text).run(&options).unwrap();
-        let judged = results.rows().iter().filter(|row| row.kind == qlaws::Kind::Law && row.verdict.is_some());
-        assert!(judged.filter(|row| row.stat == Stat::Pmf).count() >= 12 && results.passes_check(), "{results}");
+        let probabilities = judged_rows(&results).filter(|row| row.kind == Kind::Law && row.stat == Stat::Pmf);
+        assert!(probabilities.count() >= 12, "{results}");
+        assert!(results.passes_check(), "{results}");
     }
 }
 
 /// It fails by chance at most once in 100.
 #[test]
 fn littles_law_holds_over_time_for_stations_in_series() {
-    let text = "[[station]]\nname = 'a'\n[[station]]\nname = 'b'\n[[class]]\narrival = { dist = 'exponential', rate = 0.5 }\n\
-                service = { a = { dist = 'exponential', mean = 1 }, b = 1 }\n[run]\ntimes = [2, 5]";
+    let text = "[[station]]
+        name = 'a'
+        [[station]]
+        name = 'b'
+        [[class]]
+        arrival = { dist = 'exponential', rate = 0.5 }
+        service = { a = { dist = 'exponential', mean = 1 }, b = 1 }
+        [run]
+        times = [2, 5]";
     let results = scenario(text).run(&Options::new().replicas(20_000)).unwrap();
-    let judged = results.rows().iter().filter(|row| row.method == "little" && row.verdict.is_some());
-    assert!(judged.count() >= 2 && results.passes_check(), "{results}");
+    assert!(judged_rows(&results).filter(|row| row.method == "little").count() >= 2, "{results}");
+    assert!(results.passes_check(), "{results}");
 }
 
 #[test]
@@ -55,126 +73,176 @@ fn a_wait_is_given_where_only_the_service_never_ends() {
     assert!(results.find(Metric::Workload, Stat::Variance).row().is_some());
 }
 
-/// Whether a default run's interval of a mean holds the truth, and whether it is marked as not reliable.
-fn covers_and_doubts(text: &str, metric: Metric, truth: f64, seed: u64) -> (bool, bool) {
-    let scenario = scenario(&format!("{text}\n[observe]\nmetrics = ['{metric}']"));
-    let results = scenario.simulate(&Options::new().seed(seed)).unwrap();
-    let row = results.find(metric, Stat::Mean).row().unwrap();
-    let doubts = row.note.as_ref().is_some_and(|note| note.contains("not reliable"));
-    ((row.value - truth).abs() <= row.half_width.unwrap(), doubts)
+/// A system in which the true mean of one metric is known.
+struct KnownMean {
+    text: String,
+    metric: Metric,
+    truth: f64,
 }
 
-fn lognormal_queue(scv: f64) -> (String, Metric, f64) {
-    (poisson_queue(0.5, &format!("dist = 'lognormal', scv = {scv}")), Metric::W, (1.0 + scv) / 2.0)
+/// The interval of that mean from one run.
+struct Interval {
+    half_width: f64,
+    covers_truth: bool,
+    /// As not reliable.
+    is_marked: bool,
 }
 
-fn unlimited_pareto(shape: f64) -> (String, Metric, f64) {
-    (
-        poisson_queue(0.5, &format!("dist = 'pareto', shape = {shape}")) + "\n[station]\nservers = 'infinite'",
-        Metric::L,
-        0.5,
-    )
+impl Interval {
+    fn misleads(&self) -> bool {
+        !self.covers_truth && !self.is_marked
+    }
+}
+
+impl KnownMean {
+    /// M/M/1.
+    fn exponential_wait(load: f64, truth: f64) -> Self {
+        Self { text: poisson_queue(load, "dist = 'exponential'"), metric: Metric::W, truth }
+    }
+
+    /// M/lognormal/1 at load 0.5. By Pollaczek and Khinchine the wait is 0.5 · (1 + scv) / (2 · (1 − 0.5)).
+    fn lognormal_wait(scv: f64) -> Self {
+        let text = poisson_queue(0.5, &format!("dist = 'lognormal', scv = {scv}"));
+        Self { text, metric: Metric::W, truth: (1.0 + scv) / 2.0 }
+    }
+
+    /// M/Pareto/∞, where the mean number present is the offered load.
+    fn pareto_count(shape: f64) -> Self {
+        let class = poisson_queue(0.5, &format!("dist = 'pareto', shape = {shape}"));
+        Self { text: class + "\n[station]\nservers = 'infinite'", metric: Metric::L, truth: 0.5 }
+    }
+
+    /// From a run with no setting but the seed.
+    fn interval(&self, seed: u64) -> Interval {
+        let scenario = scenario(&format!("{}\n[observe]\nmetrics = ['{}']", self.text, self.metric));
+        let results = scenario.simulate(&Options::new().seed(seed)).unwrap();
+        let row = results.find(self.metric, Stat::Mean).row().unwrap();
+
+        let half_width = row.half_width.unwrap();
+        Interval {
+            half_width,
+            covers_truth: (row.value - self.truth).abs() <= half_width,
+            is_marked: row.note.as_ref().is_some_and(|note| note.contains("not reliable")),
+        }
+    }
+
+    fn intervals_of_all_seeds(&self) -> Vec<Interval> {
+        (1..=COVERAGE_SEEDS).map(|seed| self.interval(seed)).collect()
+    }
 }
 
 /// In the study of long tails neither system missed without a note in any of 200 seeds.
 #[test]
 fn a_tail_too_long_for_the_run_casts_doubt() {
-    for (text, metric, truth) in [unlimited_pareto(1.1), lognormal_queue(1000.0)] {
-        assert_ne!(covers_and_doubts(&text, metric, truth, 1), (false, false), "{text}");
+    for system in [KnownMean::pareto_count(1.1), KnownMean::lognormal_wait(1000.0)] {
+        assert!(!system.interval(1).misleads(), "{}", system.text);
     }
-    let (text, metric, truth) = lognormal_queue(1.0);
-    assert!(!covers_and_doubts(&text, metric, truth, 1).1);
+    assert!(!KnownMean::lognormal_wait(1.0).interval(1).is_marked);
+}
+
+fn reference_case(name: &str) -> Scenario {
+    Scenario::from_path(in_project(&format!("tests/reference/{name}.toml"))).unwrap()
+}
+
+/// Prints a row of the study's table, and gives the number of seeds whose run fails the check.
+fn count_false_alarms(name: &str, scenario: &Scenario, options: &Options) -> u64 {
+    let mut alarms = Vec::new();
+    let mut judged = 0;
+    for seed in 1..=FALSE_ALARM_SEEDS {
+        let results = scenario.run(&options.clone().seed(seed)).unwrap();
+        judged += judged_rows(&results).filter(|row| row.kind != Kind::Approximation).count() as u64;
+        if !results.passes_check() {
+            alarms.push(seed);
+        }
+    }
+
+    let judged_in_a_run = judged / FALSE_ALARM_SEEDS;
+    let count = alarms.len() as u64;
+    println!("| {name} | {judged_in_a_run} rows judged | {count} alarms in {FALSE_ALARM_SEEDS} | seeds {alarms:?} |");
+    count
 }
 
 #[test]
 #[ignore = "a study: minutes of simulation"]
 fn study_false_alarms() {
-    const SEEDS: u64 = 300;
-    let (steady, transient) = (Options::new().replicas(32).customers(5_000), Options::new().replicas(10_000));
-    let mut scenarios = vec![("lognormal/Weibull/1, sinusoidal rate", scenario(GENERAL_OVER_TIME), &transient)];
-    scenarios.extend(
-        ["transient-e2e21", "transient-mm1-initial", "transient-mtginf"].map(|name| (name, case(name), &transient)),
-    );
-    scenarios.extend(
-        [
-            "steady-e4m1",
-            "steady-mmc",
-            "multi-fifo-poisson-joint",
-            "multi-polling-gated-poisson",
-            "steady-vacation-gated",
-        ]
-        .map(|name| (name, case(name), &steady)),
-    );
-    let mut most = 0;
-    for (name, scenario, options) in scenarios {
-        let (mut alarms, mut judged) = (Vec::new(), 0);
-        for seed in 1..=SEEDS {
-            let results = scenario.run(&options.clone().seed(seed)).unwrap();
-            let rows = results.rows().iter().filter(|row| row.kind != qlaws::Kind::Approximation);
-            judged += rows.filter(|row| row.verdict.is_some()).count() as u64;
-            alarms.extend((!results.passes_check()).then_some(seed));
-        }
-        println!("| {name} | {} rows judged | {} alarms in {SEEDS} | seeds {alarms:?} |", judged / SEEDS, alarms.len());
-        most = most.max(alarms.len() as u64);
+    const TRANSIENT_CASES: [&str; 3] = ["transient-e2e21", "transient-mm1-initial", "transient-mtginf"];
+    const STEADY_CASES: [&str; 5] = [
+        "steady-e4m1",
+        "steady-mmc",
+        "multi-fifo-poisson-joint",
+        "multi-polling-gated-poisson",
+        "steady-vacation-gated",
+    ];
+    let transient = Options::new().replicas(10_000);
+    let steady = Options::new().replicas(32).customers(5_000);
+
+    let mut most = count_false_alarms("lognormal/Weibull/1, sinusoidal rate", &scenario(GENERAL_OVER_TIME), &transient);
+    for name in TRANSIENT_CASES {
+        most = most.max(count_false_alarms(name, &reference_case(name), &transient));
     }
-    assert!(100 * most <= SEEDS, "{most} false alarms in one scenario");
+    for name in STEADY_CASES {
+        most = most.max(count_false_alarms(name, &reference_case(name), &steady));
+    }
+    assert!(100 * most <= FALSE_ALARM_SEEDS, "{most} false alarms in one scenario");
 }
 
-/// With no `[run]` settings but the seed. A true coverage of 95 % falls below 180 in 200 about once in 1,000.
-fn cover(name: &str, text: &str, metric: Metric, truth: f64) {
-    let scenario = scenario(&format!("{text}\n[observe]\nmetrics = ['{metric}']"));
-    let (mut covered, mut widths) = (0, 0.0);
-    for seed in 1..=200 {
-        let results = scenario.simulate(&Options::new().seed(seed)).unwrap();
-        let row = results.find(metric, Stat::Mean).row().unwrap();
-        covered += u32::from((row.value - truth).abs() <= row.half_width.unwrap());
-        widths += row.half_width.unwrap();
-    }
-    println!("| {name} | truth {truth} | mean half-width {:.3} % | covered {covered} of 200 |", widths / 2.0 / truth);
-    assert!(covered >= 180);
-}
+/// Prints a row of the study's table.
+fn assert_coverage(name: &str, system: &KnownMean) {
+    let intervals = system.intervals_of_all_seeds();
+    let covered = intervals.iter().filter(|interval| interval.covers_truth).count();
+    let mean_half_width = intervals.iter().map(|interval| interval.half_width).sum::<f64>() / intervals.len() as f64;
 
-fn poisson_queue(rate: f64, service: &str) -> String {
-    format!("[[class]]\narrival = {{ dist = 'exponential', rate = {rate} }}\nservice = {{ mean = 1, {service} }}")
+    let truth = system.truth;
+    let percent = 100.0 * mean_half_width / truth;
+    println!("| {name} | truth {truth} | mean half-width {percent:.3} % | covered {covered} of {COVERAGE_SEEDS} |");
+    assert!(covered >= LEAST_COVERED);
 }
 
 #[test]
 #[ignore = "a study: minutes of simulation"]
 fn study_coverage_at_half_load() {
-    cover("M/M/1, load 0.5", &poisson_queue(0.5, "dist = 'exponential'"), Metric::W, 1.0);
+    assert_coverage("M/M/1, load 0.5", &KnownMean::exponential_wait(0.5, 1.0));
 }
 
 #[test]
 #[ignore = "a study: minutes of simulation"]
 fn study_coverage_in_heavy_traffic() {
-    cover("M/M/1, load 0.95", &poisson_queue(0.95, "dist = 'exponential'"), Metric::W, 19.0);
+    assert_coverage("M/M/1, load 0.95", &KnownMean::exponential_wait(0.95, 19.0));
 }
 
 #[test]
 #[ignore = "a study: minutes of simulation"]
 fn study_coverage_with_a_long_tail() {
-    // Pollaczek and Khinchine: 0.5 · (1 + 4) / (2 · (1 − 0.5)).
-    cover("M/lognormal/1, scv 4, load 0.5", &poisson_queue(0.5, "dist = 'lognormal', scv = 4"), Metric::W, 2.5);
+    assert_coverage("M/lognormal/1, scv 4, load 0.5", &KnownMean::lognormal_wait(4.0));
 }
 
 #[test]
 #[ignore = "a study: minutes of simulation"]
 fn study_coverage_over_time() {
-    // From the forward equations of the chain, solved by another program.
     let text = poisson_queue(0.7, "dist = 'exponential'") + "\ninitial = 3\n[run]\ntimes = [4]";
-    cover("M/M/1 from three customers, E L(4)", &text, Metric::L, 2.279408);
+    // From the forward equations of the chain, solved by another program.
+    let truth = 2.279408;
+    assert_coverage("M/M/1 from three customers, E L(4)", &KnownMean { text, metric: Metric::L, truth });
+}
+
+/// Prints a row of the study's table.
+fn assert_misses_are_marked(name: &str, system: &KnownMean) {
+    let intervals = system.intervals_of_all_seeds();
+    let marked = intervals.iter().filter(|interval| interval.is_marked).count();
+    let missed = intervals.iter().filter(|interval| !interval.covers_truth).count();
+    let missed_unmarked = intervals.iter().filter(|interval| interval.misleads()).count();
+
+    println!("| {name} | {marked} marked | {missed} missed | {missed_unmarked} missed unmarked |");
+    assert!(missed_unmarked <= MOST_MISSED_UNMARKED);
 }
 
 #[test]
 #[ignore = "a study: minutes of simulation"]
 fn study_long_tails() {
-    let lognormal = [10.0, 100.0, 1000.0].map(|scv| (format!("lognormal, scv {scv}"), lognormal_queue(scv)));
-    let pareto = [1.8, 1.5, 1.1].map(|shape| (format!("Pareto, shape {shape}"), unlimited_pareto(shape)));
-    for (name, (text, metric, truth)) in lognormal.into_iter().chain(pareto) {
-        let runs: Vec<_> = (1..=200).map(|seed| covers_and_doubts(&text, metric, truth, seed)).collect();
-        let count = |outcome: (bool, bool)| runs.iter().filter(|&&run| run == outcome).count();
-        let (marked, silent) = (count((true, true)) + count((false, true)), count((false, false)));
-        println!("| {name} | {marked} marked | {} missed | {silent} missed unmarked |", silent + count((false, true)));
-        assert!(silent <= 20);
+    for scv in [10.0, 100.0, 1000.0] {
+        assert_misses_are_marked(&format!("lognormal, scv {scv}"), &KnownMean::lognormal_wait(scv));
+    }
+    for shape in [1.8, 1.5, 1.1] {
+        assert_misses_are_marked(&format!("Pareto, shape {shape}"), &KnownMean::pareto_count(shape));
     }
 }
