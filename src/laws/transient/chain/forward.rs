@@ -1,0 +1,231 @@
+//! Carrying the probabilities of the states forward in time.
+//!
+//! The top level follows the queue up and down, so the cost is linear in the horizon.
+
+use std::iter::repeat_n;
+
+use super::states::{Servers, StateSpace};
+use crate::laws::decline::{Decline, Outcome};
+use crate::laws::transient::phases::Phases;
+use crate::laws::transient::timeline::Piece;
+use crate::laws::view::VaryingClass;
+use crate::numerics::special::poisson_window;
+use crate::numerics::{effort, ode};
+
+/// The top level begins this far above the initial customers.
+pub(super) const SPARE_LEVELS: usize = 16;
+/// The top is checked after about this many steps of the uniformized chain.
+const STEPS_AT_ONCE: f64 = 1500.0;
+/// If more than this has passed the top by then, it is raised by half and some levels, and the steps are done again.
+const MOST_OVERFLOW: f64 = 1e-14;
+const EXTRA_LEVELS: usize = 8;
+/// A top above this level is lowered by a third when its upper two thirds hold less than this probability.
+const LOW_TOP: usize = 64;
+const UNUSED: f64 = 1e-13;
+/// Masses too small to matter are dropped before they become slow subnormal numbers.
+const LEAST_MASS: f64 = 1e-60;
+/// An integration step is at most this over the fastest rate; longer ones would be unstable.
+const LONGEST_STEP: f64 = 2.0;
+const STEP_TOLERANCE: f64 = 1e-11;
+/// One slope costs this, and this many passes over the states beside those for the transitions.
+const EFFORT_PER_SLOPE: f64 = 100.0;
+const OTHER_PASSES: usize = 4;
+
+pub(super) struct Chain<'a> {
+    pub class: &'a VaryingClass<'a>,
+    pub arrivals: Phases,
+    pub servers: Servers,
+    pub space: StateSpace,
+    /// For each arrival phase in turn, the probability of each state.
+    mass: Vec<f64>,
+}
+
+impl<'a> Chain<'a> {
+    pub fn new(
+        class: &'a VaryingClass<'a>,
+        arrivals: Phases,
+        mut servers: Servers,
+        arrival_phases: &[f64],
+    ) -> Outcome<Self> {
+        let space = servers.state_space(class.initial + SPARE_LEVELS, 0)?;
+        let of_states = space.after_arrivals(class.initial);
+        let mut mass = Vec::new();
+        for of_phase in arrival_phases {
+            mass.extend(of_states.iter().map(|of_state| of_state * of_phase));
+        }
+        Ok(Self { class, arrivals, servers, space, mass })
+    }
+
+    /// The mass of each state but the overflow, with these weights on the arrival phases.
+    pub fn weighted(&self, weights: &[f64]) -> Vec<f64> {
+        let by_phase = self.mass.chunks(self.space.states()).zip(weights);
+        let of_state = |state: usize| by_phase.clone().map(|(mass, weight)| weight * mass[state]).sum();
+        (0..self.space.overflow()).map(of_state).collect()
+    }
+
+    /// Lets the services that start from now on follow the law in force at `time`.
+    pub fn enter_service_law_at(&mut self, time: f64) -> Outcome {
+        let entry = self.class.service.index_at(time);
+        if entry == self.space.service_entry { Ok(()) } else { self.rebuild(self.space.top(), entry) }
+    }
+
+    /// Goes from the start of a piece to its end.
+    pub fn cross(&mut self, piece: Piece, report_time: impl Fn(f64)) -> Outcome {
+        self.enter_service_law_at(piece.from)?;
+        let entry = self.space.service_entry;
+        let mut time = piece.from;
+        while time < piece.to {
+            let top = self.space.top();
+            let end = (time + STEPS_AT_ONCE / self.fastest()).min(piece.to);
+            let mass = self.advanced(piece, time, end).ok_or_else(Decline::too_slow)?;
+
+            let overflow = self.space.overflow();
+            if self.mass_from(&mass, overflow) - self.mass_from(&self.mass, overflow) > MOST_OVERFLOW {
+                self.rebuild(top + top / 2 + EXTRA_LEVELS, entry)?;
+                continue;
+            }
+            self.mass = mass;
+            time = end;
+
+            if top > LOW_TOP && self.mass_from_level(top / 3) < UNUSED {
+                self.rebuild(top * 2 / 3, entry)?;
+            }
+            report_time(time);
+        }
+        Ok(())
+    }
+
+    /// No state is ever left at a faster rate.
+    fn fastest(&self) -> f64 {
+        let peak_pace = self.class.arrival.first().profile.as_ref().map_or(1.0, |profile| {
+            let (_, peak) = profile.range();
+            peak
+        });
+        self.space.fastest + self.arrivals.fastest * peak_pace
+    }
+
+    /// In this state and all after it.
+    fn mass_from(&self, mass: &[f64], state: usize) -> f64 {
+        mass.chunks(self.space.states()).flat_map(|of_phase| &of_phase[state..]).map(|mass| mass.abs()).sum()
+    }
+
+    /// From this level to the top.
+    fn mass_from_level(&self, level: usize) -> f64 {
+        self.mass_from(&self.mass, self.space.first_of(level)) - self.mass_from(&self.mass, self.space.overflow())
+    }
+
+    /// Moves to another state space, and drops what lies above either top.
+    fn rebuild(&mut self, top: usize, service_entry: usize) -> Outcome {
+        let space = self.servers.state_space(top, service_entry)?;
+        let kept = self.space.overflow().min(space.overflow());
+        let mut mass = Vec::new();
+        for of_phase in self.mass.chunks(self.space.states()) {
+            mass.extend(&of_phase[..kept]);
+            mass.extend(repeat_n(0.0, space.states() - kept));
+        }
+        self.mass = mass;
+        self.space = space;
+        Ok(())
+    }
+
+    /// The masses at `end`, from those at `time` in the same piece. `None` when the effort runs out.
+    fn advanced(&self, piece: Piece, time: f64, end: f64) -> Option<Vec<f64>> {
+        let stream = self.class.arrival.at(piece.from);
+        let pace_at = |time| stream.pace(piece.inside(time));
+        let mut equations = Equations::new(self, self.class.arrival.index_at(piece.from));
+
+        let smooth_span = stream.profile.as_ref().map_or(f64::INFINITY, |profile| profile.smooth_span());
+        let is_constant = smooth_span.is_infinite() && pace_at(time) == pace_at(end);
+        if is_constant {
+            return self.uniformized(&mut equations, pace_at(time), end - time);
+        }
+
+        let mut mass = self.mass.clone();
+        let mut slope = |time, mass: &[f64], slope: &mut [f64]| equations.slope(pace_at(time), mass, slope);
+        let longest_step = (LONGEST_STEP / self.fastest()).min(smooth_span);
+        ode::integrate(&mut slope, &mut mass, (time, end), longest_step, STEP_TOLERANCE)?;
+        Some(mass)
+    }
+
+    /// The masses after a Poisson number of steps of the uniformized chain.
+    fn uniformized(&self, equations: &mut Equations, pace: f64, length: f64) -> Option<Vec<f64>> {
+        let rate = self.space.fastest + pace * self.arrivals.fastest;
+        let (fewest_steps, weights) = poisson_window(rate * length);
+        let mut mass = self.mass.clone();
+        let mut slope = vec![0.0; mass.len()];
+        let mut sums = vec![0.0; mass.len()];
+        for weight in repeat_n(0.0, fewest_steps).chain(weights) {
+            equations.slope(pace, &mass, &mut slope);
+            for ((sum, mass), slope) in sums.iter_mut().zip(&mut mass).zip(&slope) {
+                *sum += weight * *mass;
+                let next = *mass + slope / rate;
+                *mass = if next > LEAST_MASS { next } else { 0.0 };
+            }
+        }
+        (!effort::is_spent()).then_some(sums)
+    }
+}
+
+/// The forward equations under one entry of the arrival schedule.
+struct Equations<'a> {
+    space: &'a StateSpace,
+    arrivals: &'a Phases,
+    /// The chance of each arrival phase just after an arrival.
+    restart: &'a [f64],
+    /// The rate of arrivals that find each state, and of those that leave each state behind.
+    finding: Vec<f64>,
+    leaving: Vec<f64>,
+}
+
+impl<'a> Equations<'a> {
+    fn new(chain: &'a Chain, arrival_entry: usize) -> Self {
+        let Chain { space, arrivals, .. } = chain;
+        let finding = vec![0.0; space.states()];
+        Self { space, arrivals, restart: &arrivals.starts[arrival_entry], leaving: finding.clone(), finding }
+    }
+
+    /// The change of `mass` in a unit of time, while the stream's clock runs at `pace`.
+    fn slope(&mut self, pace: f64, mass: &[f64], slope: &mut [f64]) {
+        let states = self.space.states();
+        slope.fill(0.0);
+        for (mass, slope) in mass.chunks(states).zip(slope.chunks_mut(states)) {
+            for transition in &self.space.serving {
+                slope[transition.target()] += transition.rate * mass[transition.source()];
+            }
+        }
+        for change in &self.arrivals.moves {
+            let source = &mass[change.from * states..][..states];
+            add_multiple(&mut slope[change.to * states..][..states], pace * change.rate, source);
+        }
+        self.add_arrivals(pace, mass, slope);
+
+        let passes = self.arrivals.moves.len() + OTHER_PASSES;
+        effort::spend(EFFORT_PER_SLOPE + (self.space.serving.len() * self.arrivals.count() + passes * states) as f64);
+    }
+
+    fn add_arrivals(&mut self, pace: f64, mass: &[f64], slope: &mut [f64]) {
+        let states = self.space.states();
+        let finding = &mut self.finding[..];
+        finding.fill(0.0);
+        for (mass, exit) in mass.chunks(states).zip(&self.arrivals.exit) {
+            add_multiple(finding, pace * exit, mass);
+        }
+
+        let leaving = &mut self.leaving[..];
+        leaving.fill(0.0);
+        leaving[self.space.overflow()] = finding[self.space.overflow()];
+        for arrival in &self.space.arriving {
+            leaving[arrival.target()] += arrival.rate * finding[arrival.source()];
+        }
+
+        for (slope, &chance) in slope.chunks_mut(states).zip(self.restart) {
+            add_multiple(slope, chance, leaving);
+        }
+    }
+}
+
+pub(super) fn add_multiple(sums: &mut [f64], factor: f64, terms: &[f64]) {
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum += factor * term;
+    }
+}
