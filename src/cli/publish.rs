@@ -87,8 +87,7 @@ impl<'a> Publisher<'a> {
             self.console.tell("warning: ", &warning);
         }
         if let Some(folder) = &self.plots {
-            let gathered =
-                report::gathered(results, more(), &self.view).map_err(|cause| Error::input(cause.to_string()))?;
+            let gathered = self.view.gather(results, more()).map_err(|cause| Error::input(cause.to_string()))?;
             let figures = report::figures(&gathered, &self.view);
             figures.iter().try_for_each(|figure| {
                 Destination(Some(folder.join(format!("{}.svg", figure.name)))).write_text(&figure.svg())

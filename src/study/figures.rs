@@ -8,7 +8,7 @@ use crate::laws::transient::brownian;
 use crate::laws::{self, Grids, renewal};
 use crate::model::{Model, Statistic, Subject};
 use crate::options::Settings;
-use crate::table::{At, Exhibit, Kind, Metric, Plot, Row, Stat};
+use crate::table::{At, Exhibit, Kind, Metric, Plot, Row, Stat, SteadyLimit};
 
 pub(super) const NAMES: [&str; 10] =
     ["figure3", "figure4", "figure5", "figure6", "figure7", "figure8", "figure9", "figure10", "lcfs", "rbm"];
@@ -48,7 +48,11 @@ pub(super) fn make(name: &str, workshop: &mut Workshop) -> Result<(Exhibit, Vec<
         cases
             .iter()
             .flat_map(|case| {
-                steady_queues(&case.resolved.model).into_iter().map(|(method, mean)| (label(case), method, mean))
+                steady_queues(&case.resolved.model).into_iter().map(|(method, mean)| SteadyLimit {
+                    case: label(case),
+                    method,
+                    value: mean,
+                })
             })
             .collect()
     };

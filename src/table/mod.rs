@@ -1,8 +1,16 @@
 //! The one long table that every command yields.
 
+mod columns;
+mod curve;
+mod exhibit;
+mod lookup;
 mod results;
 mod row;
 
-pub(crate) use results::{Curve, Exhibit, FORMAT, Plot, Refusal};
-pub use results::{LawUse, Lookup, Results};
-pub use row::{At, Kind, Metric, Parameters, Row, Stat, Verdict};
+pub use columns::{At, Kind, Metric, Parameters, Stat, Verdict};
+pub(crate) use curve::Curve;
+pub(crate) use exhibit::{Exhibit, Plot, SteadyLimit};
+pub use lookup::Lookup;
+pub(crate) use results::{Arrangement, FORMAT, Refusal};
+pub use results::{LawUse, Results};
+pub use row::Row;

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 
-use super::row::qualifiers;
-use super::{At, Kind, Metric, Row, Stat};
+use super::columns::{Metric, Parameters, Stat};
+use super::curve::Curve;
+use super::exhibit::Exhibit;
+use super::lookup::Lookup;
+use super::row::Row;
 use crate::error::{Error, Result};
-use crate::numerics::same;
 
 /// The version of result and part files.
 pub(crate) const FORMAT: u32 = 1;
@@ -60,73 +63,77 @@ pub struct LawUse {
     pub declined: Option<String>,
 }
 
+/// A point of a sweep that has no rows.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Refusal {
     /// How many points come before it in the sweep.
     pub index: usize,
-    pub parameters: super::Parameters,
+    pub parameters: Parameters,
     pub reason: String,
 }
 
-/// A whole cdf, as points to draw.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Curve {
-    pub metric: Metric,
-    pub class: String,
-    pub station: Option<String>,
-    pub t: Option<f64>,
-    pub kind: Kind,
-    pub method: String,
-    pub cdf: Vec<(f64, f64)>,
-}
-
-impl Curve {
-    pub fn label(&self) -> String {
-        self.metric.to_string() + &qualifiers(&self.class, self.station.as_deref(), self.t)
+impl Refusal {
+    /// Saved results and parts keep only the text of the error, and not its kind.
+    pub fn is_unstable(&self) -> bool {
+        self.reason.contains("unstable")
     }
 }
 
-/// A table or figure of a paper. Its rows are those whose `table` is its name.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Exhibit {
-    pub name: String,
-    pub title: String,
-    pub caption: String,
-    pub plot: Option<Plot>,
+/// How the rows are arranged, which depends on the command that made them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Arrangement {
+    /// They are about one system, under one policy or two.
+    Single,
+    /// Point by point.
+    Sweep,
+    /// By the papers' tables and figures.
+    Exhibits,
 }
 
-/// How a figure draws its rows against time.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Plot {
-    pub y_label: String,
-    pub logarithmic: bool,
-    /// One chart for each case, or all cases in one.
-    pub panels: bool,
-    /// Where given, a curve is drawn as this limit less its value: (case, method, limit).
-    pub limits: Vec<(String, String, f64)>,
+/// What a result has in every format version.
+#[derive(Deserialize)]
+struct Head {
+    format: u32,
+    #[serde(rename = "rows")]
+    _rows: IgnoredAny,
 }
 
 impl Results {
+    pub(crate) const SWEEP: &str = "sweep";
+    pub(crate) const REPRODUCE: &str = "reproduce";
+
     pub(crate) fn new(command: &str, seed: u64) -> Self {
         let version = env!("CARGO_PKG_VERSION").into();
         Self { format: FORMAT, version, command: command.into(), seed, ..Self::default() }
     }
 
+    pub(crate) fn arrangement(&self) -> Arrangement {
+        match self.command.as_str() {
+            Self::SWEEP => Arrangement::Sweep,
+            Self::REPRODUCE => Arrangement::Exhibits,
+            _ => Arrangement::Single,
+        }
+    }
+
+    pub(crate) fn add_exhibit(&mut self, exhibit: Exhibit, rows: Vec<Row>) {
+        self.rows.extend(rows.into_iter().map(|row| Row { table: Some(exhibit.name.clone()), ..row }));
+        self.exhibits.push(exhibit);
+    }
+
+    pub(crate) fn rows_of(&self, exhibit: &Exhibit) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(|row| row.table.as_ref() == Some(&exhibit.name))
+    }
+
     /// Reads results that were saved as JSON, by this release or an earlier one.
     pub fn from_json(text: &str) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Head {
-            format: u32,
-            #[serde(rename = "rows")]
-            _rows: serde::de::IgnoredAny,
-        }
         let refuse = |cause| Error::input(format!("not a whole qlaws result: {cause}; save one with `--format json`"));
-        match serde_json::from_str::<Head>(text).map_err(refuse)?.format {
-            FORMAT => serde_json::from_str(text).map_err(refuse),
-            other => Err(Error::input(format!(
-                "the result has format {other}, and this release reads format {FORMAT}; upgrade qlaws"
-            ))),
+        let Head { format, .. } = serde_json::from_str(text).map_err(refuse)?;
+        if format != FORMAT {
+            return Err(Error::input(format!(
+                "the result has format {format}, and this release reads format {FORMAT}; upgrade qlaws"
+            )));
         }
+        serde_json::from_str(text).map_err(refuse)
     }
 
     /// Every row.
@@ -146,8 +153,7 @@ impl Results {
     /// # Ok::<(), qlaws::Error>(())
     /// ```
     pub fn find(&self, metric: Metric, stat: Stat) -> Lookup<'_> {
-        let rows = self.rows.iter().filter(|row| row.metric == metric && row.stat == stat).collect();
-        Lookup { rows, class: Row::ALL.into(), station: None }
+        Lookup::new(&self.rows, metric, stat)
     }
 
     /// Whether no exact or law row disagrees with the simulation.
@@ -173,80 +179,5 @@ impl Results {
     /// The laws that were considered.
     pub fn laws(&self) -> &[LawUse] {
         &self.laws
-    }
-}
-
-/// A search for rows, narrowed step by step. See [`Results::find`].
-#[derive(Debug, Clone)]
-#[must_use]
-pub struct Lookup<'a> {
-    rows: Vec<&'a Row>,
-    class: String,
-    station: Option<String>,
-}
-
-impl<'a> Lookup<'a> {
-    fn keep(mut self, test: impl Fn(&Row) -> bool) -> Self {
-        self.rows.retain(|row| test(row));
-        self
-    }
-
-    /// About this class, and not all.
-    pub fn class(self, name: &str) -> Self {
-        Self { class: name.into(), ..self }
-    }
-
-    /// About this station, and not the whole system.
-    pub fn station(self, name: &str) -> Self {
-        Self { station: Some(name.into()), ..self }
-    }
-
-    /// With this order, count, point or probability.
-    pub fn at(self, at: f64) -> Self {
-        self.keep(|row| row.at.as_ref().and_then(At::number).is_some_and(|own| same(own, at)))
-    }
-
-    /// At this time.
-    pub fn time(self, time: f64) -> Self {
-        self.keep(|row| row.t.is_some_and(|own| same(own, time)))
-    }
-
-    /// Of this kind.
-    pub fn kind(self, kind: Kind) -> Self {
-        self.keep(|row| row.kind == kind)
-    }
-
-    /// By this method.
-    pub fn method(self, method: &str) -> Self {
-        self.keep(|row| row.method == method)
-    }
-
-    /// At the points of a sweep where this parameter has this value.
-    pub fn parameter(self, name: &str, value: f64) -> Self {
-        self.keep(|row| {
-            row.parameters.as_ref().and_then(|point| point.number(name)).is_some_and(|own| same(own, value))
-        })
-    }
-
-    /// Every row that matches.
-    pub fn rows(self) -> Vec<&'a Row> {
-        self.rows.into_iter().filter(|row| row.class == self.class && row.station == self.station).collect()
-    }
-
-    /// The matching row: the simulated one if there is one, else an exact one. `None` if there is none, or
-    /// if the matches are about different times, arguments or points, or are rival approximations.
-    pub fn row(self) -> Option<&'a Row> {
-        let rows = self.rows();
-        let best = *rows.iter().min_by_key(|row| row.kind)?;
-        let alike = |row: &&Row| {
-            (&row.at, row.t, &row.table, &row.case, &row.parameters)
-                == (&best.at, best.t, &best.table, &best.case, &best.parameters)
-        };
-        (rows.iter().all(alike) && (rows.len() == 1 || best.kind <= Kind::Exact)).then_some(best)
-    }
-
-    /// The value of [`row`](Self::row).
-    pub fn value(self) -> Option<f64> {
-        self.row().map(|row| row.value)
     }
 }

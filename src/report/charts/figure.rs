@@ -1,0 +1,88 @@
+//! Figures: one or more panels in an SVG file, with a caption.
+
+use super::panel::{self, Panel};
+use super::svg::{Anchor, LETTER_WIDTH, label};
+use crate::report::escape::xml_escaped;
+
+/// Of one result; more would not be looked at.
+pub(super) const MOST_FIGURES: usize = 48;
+
+const LETTERS_IN_NAME: usize = 80;
+const MOST_COLUMNS: usize = 3;
+
+const CAPTION_MARGIN: f64 = 12.0;
+const CAPTION_LINE_HEIGHT: f64 = 17.0;
+/// From the top of a line of the caption.
+const CAPTION_BASELINE: f64 = 10.0;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Figure {
+    /// Fit to be a file's name.
+    pub name: String,
+    pub(super) panels: Vec<Panel>,
+    pub(super) caption: String,
+}
+
+impl Figure {
+    /// Named after the panel's title.
+    pub(super) fn of(panel: Panel) -> Self {
+        let is_separator = |sign: char| !sign.is_ascii_alphanumeric() && sign != '.';
+        let words: Vec<&str> = panel.title.split(is_separator).filter(|word| !word.is_empty()).collect();
+        let name = words.join("-").chars().take(LETTERS_IN_NAME).collect();
+        Self { name, panels: vec![panel], caption: String::new() }
+    }
+
+    /// A figure for each panel, so that a page can arrange them.
+    pub fn split(self) -> Vec<Self> {
+        self.panels.into_iter().map(Self::of).collect()
+    }
+
+    pub fn svg(&self) -> String {
+        let columns = self.columns();
+        let panel_height = self.panels.iter().map(|panel| panel.height).fold(0.0, f64::max);
+        let width = panel::WIDTH * columns as f64;
+        let mut height = panel_height * self.panels.len().div_ceil(columns) as f64;
+
+        let mut body = String::new();
+        for (index, panel) in self.panels.iter().enumerate() {
+            let x = panel::WIDTH * (index % columns) as f64;
+            let y = panel_height * (index / columns) as f64;
+            body += &format!("<g transform=\"translate({x} {y})\">\n{}</g>\n", panel.svg);
+        }
+        for line in wrapped(&self.caption, width - 2.0 * CAPTION_MARGIN) {
+            body += &label(CAPTION_MARGIN, height + CAPTION_BASELINE, Anchor::Start, &line);
+            height += CAPTION_LINE_HEIGHT;
+        }
+
+        let titles: Vec<&str> = self.panels.iter().map(|panel| panel.title.as_str()).collect();
+        let title = xml_escaped(&titles.join("; "));
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" \
+             width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+             font-family=\"Helvetica, Arial, sans-serif\" font-size=\"12.5\" fill=\"#1a1a1a\">\n\
+             <title>{title}</title>\n\
+             <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n\
+             {body}</svg>\n"
+        )
+    }
+
+    /// Four panels make a square.
+    fn columns(&self) -> usize {
+        match self.panels.len() {
+            4 => 2,
+            panels => panels.clamp(1, MOST_COLUMNS),
+        }
+    }
+}
+
+fn wrapped(text: &str, width: f64) -> Vec<String> {
+    let has_room = |line: &str, word: &str| ((line.chars().count() + word.len()) as f64) < width / LETTER_WIDTH;
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if has_room(line, word) => *line += &format!(" {word}"),
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
+}

@@ -1,0 +1,42 @@
+//! Which charts a result has, and how they are drawn.
+
+mod axis;
+mod data_series;
+mod exhibit;
+mod figure;
+mod heat_map;
+mod line_chart;
+mod methods;
+mod panel;
+mod single;
+mod svg;
+mod sweep;
+
+pub(super) use exhibit::figure_of_exhibit;
+pub(super) use figure::Figure;
+use figure::MOST_FIGURES;
+
+use super::view::View;
+use crate::table::{Arrangement, Results};
+
+/// Every chart of a result, each with a name of its own. Those of a sweep are about the rows that it holds.
+pub(crate) fn figures(results: &Results, view: &View) -> Vec<Figure> {
+    let panels = match results.arrangement() {
+        Arrangement::Single => single::panels(results, view),
+        Arrangement::Sweep => sweep::panels(&results.rows),
+        Arrangement::Exhibits => {
+            return results.exhibits.iter().filter_map(|exhibit| figure_of_exhibit(results, exhibit)).collect();
+        }
+    };
+
+    let mut figures: Vec<Figure> = Vec::new();
+    for panel in panels.into_iter().take(MOST_FIGURES) {
+        let mut figure = Figure::of(panel);
+        // Some file systems do not tell the cases apart.
+        if figures.iter().any(|earlier| earlier.name.eq_ignore_ascii_case(&figure.name)) {
+            figure.name += &format!("-{}", figures.len());
+        }
+        figures.push(figure);
+    }
+    figures
+}

@@ -1,0 +1,116 @@
+//! The charts of one system: its course over time, and its distributions.
+
+use super::data_series::{DataPoint, DataSeries};
+use super::figure::MOST_FIGURES;
+use super::line_chart::{Scale, line_chart};
+use super::methods::{chart_over_time, point_at, series_by_method, series_of};
+use super::panel::{Labels, Panel};
+use crate::report::grouping::{Labelled, distinct};
+use crate::report::view::View;
+use crate::table::{At, Curve, Metric, Results, Row, Stat};
+
+/// With more classes than this, only their total is drawn.
+const MOST_CLASSES: usize = 4;
+/// The foot of a chart of tail probabilities.
+const LEAST_TAIL: f64 = 1e-5;
+
+pub(super) fn panels(results: &Results, view: &View) -> Vec<Panel> {
+    let mut panels = Vec::new();
+    panels.extend(arrival_rates(results));
+    panels.extend(over_time(&results.rows, view));
+    if results.curves.is_empty() {
+        panels.extend(distributions_from_rows(&results.rows));
+    }
+    for distribution in Labelled::group(&results.curves, |curve| curve.label()) {
+        panels.extend(whole_distribution(&distribution.label, &distribution.items));
+    }
+    panels
+}
+
+fn arrival_rates(results: &Results) -> Option<Panel> {
+    let mut all_series = Vec::new();
+    for (index, (class, rates)) in results.rates.iter().enumerate() {
+        let points = rates.iter().map(|&(time, rate)| DataPoint::new(time, rate)).collect();
+        all_series.push(DataSeries::line(&format!("class {class}"), index, points));
+    }
+    line_chart(Labels { title: "arrival rate", x: "t", y: "λ(t)" }, Scale::Linear, all_series)
+}
+
+fn over_time(rows: &[Row], view: &View) -> Vec<Panel> {
+    let classes_and_all = distinct(rows.iter().map(|row| &row.class));
+    let has_few_classes = classes_and_all.len() <= MOST_CLASSES + 1;
+    let is_usual = |row: &Row| {
+        let is_drawn_by_class = has_few_classes && matches!(row.metric, Metric::L | Metric::W);
+        row.stat == Stat::Mean && row.metric != Metric::LDeparture && (row.class == Row::ALL || is_drawn_by_class)
+    };
+    let is_chosen = |row: &Row| if view.is_narrowed() { view.admits(row) } else { is_usual(row) };
+
+    let chosen = rows.iter().filter(|row| row.t.is_some() && is_chosen(row));
+    let mut panels = Vec::new();
+    for Labelled { label, items } in
+        Labelled::group(chosen, |row| row.label_without_time()).into_iter().take(MOST_FIGURES)
+    {
+        panels.extend(chart_over_time(&format!("{label} over time"), &label, items));
+    }
+    panels
+}
+
+/// The pmf of a count or the cdf of a time, and then its tail. `curves` has one curve for each method.
+fn whole_distribution(name: &str, curves: &[&Curve]) -> Vec<Panel> {
+    let chart = |title: &str, x: &str, y: &str, scale: Scale, points_of: fn(&Curve) -> Vec<DataPoint>| {
+        let all_series = curves.iter().map(|curve| series_of(&curve.method, curve.kind, points_of(curve))).collect();
+        line_chart(Labels { title: &format!("{title} of {name}"), x, y }, scale, all_series)
+    };
+    let metric = curves[0].metric;
+    let x = if metric.is_count() { "n" } else { "x" };
+
+    let body = if metric.is_count() {
+        chart("pmf", x, &format!("P({metric} = n)"), Scale::Linear, pmf_points)
+    } else {
+        chart("cdf", x, &format!("P({metric} ≤ x)"), Scale::Linear, cdf_points)
+    };
+    let tail = chart("tail", x, &format!("P({metric} > {x})"), Scale::Logarithmic, tail_points);
+    body.into_iter().chain(tail).collect()
+}
+
+fn cdf_points(curve: &Curve) -> Vec<DataPoint> {
+    curve.cdf.iter().map(|&(x, probability)| DataPoint::new(x, probability)).collect()
+}
+
+/// Where the cdf skips counts, their mean probability is drawn at their middle.
+fn pmf_points(curve: &Curve) -> Vec<DataPoint> {
+    let cdf = cdf_points(curve);
+    let mut pmf = Vec::new();
+    if let Some(first) = cdf.first().filter(|first| first.x == 0.0) {
+        pmf.push(DataPoint::new(0.0, first.y));
+    }
+    for (below, above) in cdf.iter().zip(cdf.iter().skip(1)) {
+        let middle = (below.x + above.x + 1.0) / 2.0;
+        pmf.push(DataPoint::new(middle, (above.y - below.y) / (above.x - below.x)));
+    }
+    pmf
+}
+
+fn tail_points(curve: &Curve) -> Vec<DataPoint> {
+    let tail = curve.cdf.iter().map(|&(x, probability)| DataPoint::new(x, 1.0 - probability));
+    tail.filter(|point| point.y > LEAST_TAIL).collect()
+}
+
+/// Where no whole distributions were kept: the pmf and cdf rows that were asked for, at the last time.
+fn distributions_from_rows(rows: &[Row]) -> Vec<Panel> {
+    let last_time = rows.iter().filter_map(|row| row.t).reduce(f64::max);
+    let is_drawn = |row: &&Row| {
+        matches!(row.stat, Stat::Pmf | Stat::Cdf) && row.metric.is_main() && row.t == last_time && row.station.is_none()
+    };
+    let drawn: Vec<&Row> = rows.iter().filter(is_drawn).collect();
+
+    let mut panels = Vec::new();
+    for distribution in drawn.chunk_by(|a, b| a.metric == b.metric && a.class == b.class).take(MOST_FIGURES) {
+        // A row whose argument is the letter x gives the names, such as "P(W ≤ x)".
+        let at_x = Row { at: Some(At::Counts("x".into())), ..distribution[0].clone() };
+        let labels = Labels { title: &at_x.label(), x: "x", y: &at_x.quantity() };
+        let all_series = series_by_method(distribution.iter().copied(), |row| Some(point_at(row.argument()?, row)));
+        panels.extend(line_chart(labels, Scale::Linear, all_series));
+    }
+    panels
+}

@@ -1,0 +1,96 @@
+//! The order of a report: what it is about, its tables, and what follows them.
+
+use super::block::{Block, Document};
+use super::{exhibit, single, sweep};
+use crate::report::charts;
+use crate::report::format::Format;
+use crate::report::view::View;
+use crate::table::{Arrangement, Results};
+
+pub(crate) fn compose(results: &Results, view: &View, format: Format) -> Document {
+    // A web page has room for charts and is read from its top; a terminal is left showing the end.
+    let is_web_page = format == Format::Html;
+    let verdict = Block::Verdict { lines: results.summary.clone(), passes: results.passes_check() };
+
+    let mut blocks = opening(results, format);
+    let verdict_on_top = blocks.len();
+    blocks.extend(body(results, view, is_web_page));
+    blocks.push(Block::Notes(results.left_out.iter().map(|reason| format!("Left out: {reason}.")).collect()));
+    if view.explain {
+        blocks.extend(explanation(results));
+    }
+    blocks.push(how_to_repeat(results));
+    if is_web_page {
+        blocks.insert(verdict_on_top, verdict);
+    } else {
+        blocks.push(verdict);
+    }
+
+    blocks.retain(|block| !block.is_blank());
+    Document { title: results.title.clone(), blocks }
+}
+
+fn opening(results: &Results, format: Format) -> Vec<Block> {
+    let on_terminal = format == Format::Table;
+    // A system without a name has its notation for a title, which the next line repeats.
+    let title_is_repeated =
+        results.description.first().is_some_and(|line| line.starts_with(&format!("{}:", results.title)));
+
+    let mut blocks = Vec::new();
+    if !(on_terminal && title_is_repeated) {
+        blocks.push(Block::Title(results.title.clone()));
+    }
+    blocks.push(Block::Lines(results.description.clone()));
+    if results.partial {
+        blocks.push(Block::line("PARTIAL: the work was interrupted, and this is what it had done."));
+    }
+    // On a terminal the warnings go to standard error; a file has to carry its own.
+    if !on_terminal {
+        blocks.push(Block::Lines(results.warnings.iter().map(|warning| format!("Warning: {warning}.")).collect()));
+    }
+    blocks
+}
+
+fn body(results: &Results, view: &View, is_web_page: bool) -> Vec<Block> {
+    let figures = || is_web_page.then(|| Block::Figures(charts::figures(results, view)));
+    match results.arrangement() {
+        Arrangement::Single => {
+            let mut blocks = single::blocks(results, view, is_web_page);
+            blocks.extend(figures());
+            blocks
+        }
+        Arrangement::Sweep => sweep::blocks(results, figures()),
+        Arrangement::Exhibits => {
+            results.exhibits.iter().flat_map(|each| exhibit::blocks(results, each, view, is_web_page)).collect()
+        }
+    }
+}
+
+fn explanation(results: &Results) -> [Block; 4] {
+    let mut used = Vec::new();
+    let mut declined = Vec::new();
+    for law in &results.laws {
+        match &law.declined {
+            None => used.push(format!("{}: {}. {}.", law.method, law.system, law.source)),
+            Some(reason) => declined.push(format!("{} ({}): {reason}.", law.method, law.system)),
+        }
+    }
+    [
+        Block::Heading("Laws used".into()),
+        Block::Notes(used),
+        Block::Heading("Laws not used".into()),
+        Block::Notes(declined),
+    ]
+}
+
+fn how_to_repeat(results: &Results) -> Block {
+    let Results { version, seed, command, scenario, .. } = results;
+    let heading = format!("Made by qlaws {version} with seed {seed}. To run it again");
+    if scenario.is_null() {
+        return Block::Verbatim { heading, text: format!("qlaws {command} --seed {seed}") };
+    }
+    Block::Verbatim {
+        heading: format!("{heading}, save this as a .json file for `qlaws {command}`"),
+        text: format!("{scenario:#}"),
+    }
+}

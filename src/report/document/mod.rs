@@ -1,0 +1,16 @@
+//! What a report says, before any format says it. All text in it is plain, and each format escapes it.
+
+mod block;
+mod cells;
+mod compose;
+mod digest;
+mod exhibit;
+mod listing;
+mod pivot;
+mod single;
+mod sweep;
+mod text_table;
+
+pub(super) use block::{Block, Document};
+pub(super) use compose::compose;
+pub(super) use text_table::{Alignment, TextTable};

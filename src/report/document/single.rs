@@ -1,0 +1,102 @@
+//! The tables of one system.
+
+use super::block::{Block, table_blocks};
+use super::digest::digest;
+use super::{listing, pivot};
+use crate::report::grouping::Labelled;
+use crate::report::quantity::{Quantity, all_rows};
+use crate::report::view::View;
+use crate::table::{Metric, Results, Row, Stat};
+use crate::words::counted;
+
+/// About a screen.
+const MOST_LINES: usize = 40;
+const MOST_LINES_ON_A_WEB_PAGE: usize = 200;
+
+/// Over time: the lines of a table, and the tables, unless the reader has chosen the rows.
+const MOST_TIMES: usize = 25;
+const MOST_TABLES: usize = 4;
+const MOST_CHOSEN_TABLES: usize = 200;
+
+/// Tables, and how many of the result's rows they account for.
+struct Excerpt {
+    blocks: Vec<Block>,
+    rows: usize,
+}
+
+pub(super) fn blocks(results: &Results, view: &View, is_web_page: bool) -> Vec<Block> {
+    let quantities = Quantity::group(results.rows.iter().filter(|row| !view.is_narrowed() || view.admits(row)));
+    let Some(first) = quantities.first().map(Quantity::first) else {
+        let remark = view.is_narrowed().then(|| Block::line("No row matches; `--all` alone shows those there are."));
+        return remark.into_iter().collect();
+    };
+    if view.all {
+        return table_blocks(listing::table(&quantities));
+    }
+    if first.case.is_some() {
+        return by_policy(quantities);
+    }
+
+    let Excerpt { mut blocks, rows } = if first.t.is_some() {
+        over_time(quantities, view)
+    } else if view.is_narrowed() {
+        listed(&quantities)
+    } else {
+        let most_lines = if is_web_page { MOST_LINES_ON_A_WEB_PAGE } else { MOST_LINES };
+        listed(&digest(&quantities, most_lines))
+    };
+    let hidden = results.rows.len() - rows;
+    if hidden > 0 {
+        blocks.push(Block::Notes(vec![format!("`--all` shows {}.", counted(hidden, "more row"))]));
+    }
+    blocks
+}
+
+fn listed(quantities: &[Quantity]) -> Excerpt {
+    Excerpt { blocks: table_blocks(listing::table(quantities)), rows: all_rows(quantities).count() }
+}
+
+/// The means under each policy that `optimize` compares.
+fn by_policy(mut quantities: Vec<Quantity>) -> Vec<Block> {
+    quantities.retain(|quantity| quantity.first().stat == Stat::Mean);
+    let label_cells = |row: &Row| vec![row.case.clone().unwrap_or_default(), row.label()];
+    table_blocks(pivot::table(&quantities, &["policy", "quantity"], label_cells))
+}
+
+/// A table for each of the main quantities, with a line for each time.
+fn over_time(mut quantities: Vec<Quantity>, view: &View) -> Excerpt {
+    let mut most_tables = MOST_CHOSEN_TABLES;
+    let mut most_times = usize::MAX;
+    if !view.is_narrowed() {
+        keep_main_over_time(&mut quantities);
+        most_tables = MOST_TABLES;
+        most_times = MOST_TIMES;
+    }
+
+    let mut histories = Labelled::group(quantities, |quantity| quantity.first().label_without_time());
+    // The means come first.
+    histories.sort_by_key(|history| history.items[0].first().stat != Stat::Mean);
+
+    let mut excerpt = Excerpt { blocks: Vec::new(), rows: 0 };
+    for history in histories.into_iter().take(most_tables) {
+        let shown = pivot::thinned(&history.items, most_times);
+        let table = pivot::table(&shown, &["t"], |row| vec![row.t.unwrap_or(0.0).to_string()]);
+
+        excerpt.blocks.push(Block::Heading(history.label));
+        excerpt.blocks.extend(table_blocks(table));
+        excerpt.rows += all_rows(&shown).count();
+    }
+    excerpt
+}
+
+/// The overall means of W and L and the distribution of W; other means only if neither metric was asked for.
+fn keep_main_over_time(quantities: &mut Vec<Quantity>) {
+    let is_w_or_l = |row: &Row| matches!(row.metric, Metric::W | Metric::L);
+    let has_w_or_l = quantities.iter().map(Quantity::first).any(is_w_or_l);
+    let is_main = |row: &Row| match row.stat {
+        Stat::Mean => is_w_or_l(row) || !has_w_or_l,
+        Stat::Cdf | Stat::Quantile => row.metric == Metric::W,
+        _ => false,
+    };
+    quantities.retain(|quantity| quantity.first().is_overall() && is_main(quantity.first()));
+}

@@ -1,0 +1,62 @@
+//! A table of text, with footnotes.
+
+/// Numbers are set to the right.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Alignment {
+    Left,
+    Right,
+}
+
+#[derive(Default)]
+pub(crate) struct TextTable {
+    pub header: Vec<String>,
+    pub alignments: Vec<Alignment>,
+    /// The cells of each line.
+    pub lines: Vec<Vec<String>>,
+    notes: Vec<String>,
+}
+
+impl TextTable {
+    pub(super) fn add_columns<'a>(&mut self, alignment: Alignment, names: impl IntoIterator<Item = &'a str>) {
+        for name in names {
+            self.header.push(name.into());
+            self.alignments.push(alignment);
+        }
+    }
+
+    /// `cells`, and then empty ones up to the last column.
+    pub(super) fn padded(&self, mut cells: Vec<String>) -> Vec<String> {
+        cells.resize(self.header.len(), String::new());
+        cells
+    }
+
+    /// The mark, such as " [2]", that points to this note. A note that is new becomes the last footnote.
+    pub(super) fn mark(&mut self, note: Option<&str>) -> String {
+        let Some(note) = note else { return String::new() };
+        let index = self.notes.iter().position(|known| known == note).unwrap_or(self.notes.len());
+        if index == self.notes.len() {
+            self.notes.push(note.into());
+        }
+        format!(" [{}]", index + 1)
+    }
+
+    pub(super) fn footnotes(&self) -> Vec<String> {
+        self.notes.iter().zip(1..).map(|(note, number)| format!("[{number}] {note}")).collect()
+    }
+
+    pub(super) fn remove_empty_columns(&mut self) {
+        for column in (0..self.header.len()).rev() {
+            if self.lines.iter().all(|cells| cells[column].is_empty()) {
+                self.remove_column(column);
+            }
+        }
+    }
+
+    fn remove_column(&mut self, column: usize) {
+        self.header.remove(column);
+        self.alignments.remove(column);
+        for cells in &mut self.lines {
+            cells.remove(column);
+        }
+    }
+}
