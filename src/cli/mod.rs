@@ -50,7 +50,7 @@ fn read(path: &Path, limit: u64) -> Result<(String, String)> {
 
 fn scenario(path: &Path) -> Result<Scenario> {
     let (text, name) =
-        read(path, limits::SCENARIO_BYTES).map_err(|error| match study::example(&path.to_string_lossy()) {
+        read(path, limits::SCENARIO_BYTES).map_err(|error| match study::Example::named(&path.to_string_lossy()) {
             Ok(_) => Error::new(
                 error.kind(),
                 format!(
@@ -130,11 +130,9 @@ fn execute(Arguments { command, shared }: &Arguments, console: &Console) -> Resu
             publisher.publish(&Results::from_json(&text).map_err(|error| Error::input(format!("{name}: {error}")))?)
         }
         Command::Fit(flags) => print(&fit(flags, shared.class.as_ref(), &publisher)?),
-        Command::Examples { name: Some(name) } => print(study::example(name)?),
+        Command::Examples { name: Some(name) } => print(study::Example::named(name)?.text),
         Command::Examples { name: None } => {
-            let line = |(name, text): &(&str, &str)| {
-                format!("{name:<20}{}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
-            };
+            let line = |example: &study::Example| format!("{:<20}{}\n", example.name, example.summary());
             print(&study::EXAMPLES.iter().map(line).collect::<String>())
         }
         Command::Schema => print(&format!("{:#}\n", crate::scenario::schema())),

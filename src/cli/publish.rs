@@ -8,7 +8,7 @@ use super::destination::{Destination, create_folder};
 use super::flags::Shared;
 use crate::error::{Error, Result};
 use crate::report::{self, Format, View};
-use crate::study::{Points, Sweep};
+use crate::study::{SavedPoints, Sweep};
 use crate::table::{Results, Row};
 use crate::words;
 
@@ -55,7 +55,7 @@ impl<'a> Publisher<'a> {
         self.publish_with(results, std::iter::empty)
     }
 
-    pub fn publish_sweep(&self, sweep: &Sweep, points: &Points) -> Result<bool> {
+    pub fn publish_sweep(&self, sweep: &Sweep, points: &SavedPoints) -> Result<bool> {
         self.publish_with(&sweep.heading(points.iter())?, || {
             points.iter().map(|point| point.map(|point| sweep.rows_of(point)).map_err(io::Error::other))
         })

@@ -4,34 +4,78 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
+use crate::words;
+
+pub(crate) struct Example {
+    /// Its path under `scenarios/`, without the ending.
+    pub name: &'static str,
+    pub text: &'static str,
+}
 
 macro_rules! built_in {
-    ($($folder:literal: $($name:literal)*;)*) => {
-        [$($((concat!($folder, $name), include_str!(concat!("../../scenarios/", $folder, $name, ".toml"))),)*)*]
+    ($($name:literal,)*) => {
+        &[$(Example { name: $name, text: include_str!(concat!("../../scenarios/", $name, ".toml")) },)*]
     };
 }
 
-/// Each one's name and text.
-pub(crate) const EXAMPLES: &[(&str, &str)] = &built_in! {
-    "": "mm1" "erlang" "general" "many-servers" "infinite-servers" "multiclass" "priority" "lcfs" "processor-sharing"
-        "vacations" "polling" "series" "rush-hour" "schedule" "costs" "load-sweep" "atlas";
-    "tables/": "table2" "table3" "table5" "table7-a" "table7-b" "table8-a" "table8-b" "table8-c" "table8-d" "table8-e" "table12";
-    "figures/": "figure7" "figure8" "figure9" "figure10" "lcfs" "rbm";
-};
+pub(crate) const EXAMPLES: &[Example] = built_in![
+    "mm1",
+    "erlang",
+    "general",
+    "many-servers",
+    "infinite-servers",
+    "multiclass",
+    "priority",
+    "lcfs",
+    "processor-sharing",
+    "vacations",
+    "polling",
+    "series",
+    "rush-hour",
+    "schedule",
+    "costs",
+    "load-sweep",
+    "atlas",
+    "tables/table2",
+    "tables/table3",
+    "tables/table5",
+    "tables/table7-a",
+    "tables/table7-b",
+    "tables/table8-a",
+    "tables/table8-b",
+    "tables/table8-c",
+    "tables/table8-d",
+    "tables/table8-e",
+    "tables/table12",
+    "figures/figure7",
+    "figures/figure8",
+    "figures/figure9",
+    "figures/figure10",
+    "figures/lcfs",
+    "figures/rbm",
+];
 
-/// The folder and the ending may be left out of a name.
-pub(crate) fn example(name: &str) -> Result<&'static str> {
-    let name = name.trim_end_matches(".toml");
-    let found = EXAMPLES.iter().find(|example| example.0 == name || example.0.rsplit('/').next() == Some(name));
-    let unknown = || {
-        Error::input(format!(
-            "there is no example `{name}`; {}",
-            crate::words::suggestion(name, EXAMPLES.iter().map(|example| example.0))
-        ))
-    };
-    found.map(|example| example.1).ok_or_else(unknown)
-}
+impl Example {
+    /// The folder and the ending may be left out of a name.
+    pub fn named(name: &str) -> Result<&'static Self> {
+        let name = name.trim_end_matches(".toml");
+        EXAMPLES.iter().find(|example| example.name == name || example.short_name() == name).ok_or_else(|| {
+            let suggestion = words::suggestion(name, EXAMPLES.iter().map(|example| example.name));
+            Error::input(format!("there is no example `{name}`; {suggestion}"))
+        })
+    }
 
-pub(super) fn scenario(name: &str) -> Result<Scenario> {
-    Scenario::named(name, example(name)?, Path::new(""))
+    /// Without its folder.
+    pub fn short_name(&self) -> &'static str {
+        self.name.rsplit('/').next().unwrap_or(self.name)
+    }
+
+    /// The comment on its first line.
+    pub fn summary(&self) -> &'static str {
+        self.text.lines().next().unwrap_or("").trim_start_matches("# ")
+    }
+
+    pub(super) fn scenario(&self) -> Result<Scenario> {
+        Scenario::named(self.name, self.text, Path::new(""))
+    }
 }

@@ -1,35 +1,43 @@
 //! A run at every point of a grid. All points use the same seed, and so common random numbers.
 
-use std::sync::Mutex;
+use std::borrow::Borrow;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use crate::check::{self, Job, Mode};
+use super::sweep_summary::{FinishedPoint, SweepSummary};
+use crate::check::{Job, Mode};
 use crate::error::{ErrorKind, Result};
 use crate::options::Options;
 use crate::scenario::{Grid, Resolved, Scenario};
-use crate::table::{Refusal, Results, Row};
-use crate::words::{count, counted};
+use crate::table::{Results, Row};
+use crate::words::counted;
 
-const MOST_WARNINGS: usize = 10;
+/// A thread that waits for its replicas takes up another point, so only this many for each are let in at a time.
+const POINTS_TO_A_THREAD: usize = 16;
+const STAGE: &str = "sweeping";
 
-/// What one point came to.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Point {
-    pub index: usize,
-    /// Without their parameters, which the index gives.
-    pub rows: Vec<Row>,
-    pub warnings: Vec<String>,
-    pub refusal: Option<String>,
+impl Scenario {
+    /// Does what [`run`](Self::run) does at every point of the scenario's `[sweep]`. A point that is unstable or
+    /// invalid gives a warning and no rows.
+    pub fn sweep(&self, options: &Options) -> Result<Results> {
+        let sweep = Sweep::new(self, Mode::Run, options)?;
+        let every_index: Vec<usize> = (0..sweep.len()).collect();
+        let mut points = sweep.run_and_hold(&every_index)?;
+        points.sort_by_key(|point| point.index);
+
+        let mut results = sweep.heading(points.iter().map(Ok))?;
+        results.rows = points.into_iter().flat_map(|point| sweep.rows_of(point)).collect();
+        Ok(results)
+    }
 }
 
 pub(crate) struct Sweep {
     pub(super) scenario: Scenario,
-    pub(super) grid: Grid,
     pub(super) mode: Mode,
     pub(super) options: Options,
+    grid: Grid,
     /// The first point that is a valid system.
     first: Resolved,
 }
@@ -38,123 +46,100 @@ impl Sweep {
     /// A fault that every point has is an error; one that only some have is theirs alone.
     pub fn new(scenario: &Scenario, mode: Mode, options: &Options) -> Result<Self> {
         let grid = scenario.grid(options)?;
-        let mut points = (0..grid.len()).map(|index| grid.resolve(index, options));
-        let first = points
-            .clone()
-            .find(Result::is_ok)
-            .or_else(|| points.next())
-            .unwrap_or_else(|| scenario.resolve(options))?;
+        let first = match (0..grid.len()).find_map(|index| grid.resolve(index, options).ok()) {
+            Some(valid) => valid,
+            None if grid.len() > 0 => grid.resolve(0, options)?,
+            None => scenario.resolve(options)?,
+        };
         // Points may name different files, which must all be read before the scenario can travel.
-        points.take(if scenario.names_files() { usize::MAX } else { 0 }).for_each(drop);
-        Ok(Self { scenario: scenario.clone(), grid, mode, options: options.clone(), first })
+        if scenario.names_files() {
+            for index in 0..grid.len() {
+                grid.resolve(index, options).ok();
+            }
+        }
+        Ok(Self { scenario: scenario.clone(), mode, options: options.clone(), grid, first })
     }
 
     pub fn len(&self) -> usize {
         self.grid.len()
     }
 
-    /// `None` if it was interrupted.
-    fn point(&self, index: usize) -> Option<Point> {
-        let run = |resolved: Resolved| {
-            Job::new(&resolved, self.mode, &self.options).one_of(self.len()).execute(&self.options.control.silent())
-        };
-        match self.grid.resolve(index, &self.options).and_then(run) {
-            Ok(results) => (!results.partial).then_some(Point {
-                index,
-                rows: results.rows,
-                warnings: results.warnings,
-                refusal: None,
-            }),
-            Err(error) if error.kind() == ErrorKind::Cancelled => None,
-            Err(error) => Some(Point {
-                index,
-                rows: Vec::new(),
-                warnings: Vec::new(),
-                refusal: error.to_string().lines().next().map(Into::into),
-            }),
-        }
-    }
-
     /// Runs these points, and hands each to `keep` as it is finished, in any order.
-    pub fn run(&self, indices: &[usize], keep: impl FnMut(Point) -> Result<()> + Send) -> Result<()> {
-        let (keep, done, control) = (Mutex::new(keep), AtomicUsize::new(0), &self.options.control);
-        let run = |&index: &usize| {
-            let Some(point) = (!control.is_cancelled()).then(|| self.point(index)).flatten() else { return Ok(()) };
-            control.report("sweeping", (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / indices.len() as f64);
-            keep.lock().unwrap_or_else(std::sync::PoisonError::into_inner)(point)
+    pub(super) fn run(&self, indices: &[usize], keep: impl FnMut(FinishedPoint) -> Result<()> + Send) -> Result<()> {
+        let control = &self.options.control;
+        let keep = Mutex::new(keep);
+        let finished = AtomicUsize::new(0);
+        let run_and_keep = |&index: &usize| {
+            let Some(point) = self.run_point(index) else { return Ok(()) };
+            let finished = finished.fetch_add(1, Ordering::Relaxed) + 1;
+            control.report(STAGE, finished as f64 / indices.len() as f64);
+
+            let mut keep = keep.lock().unwrap_or_else(PoisonError::into_inner);
+            keep(point)
         };
-        control.report("sweeping", 0.0);
-        // A thread that waits for its replicas takes up another point, so points are let in a few at a time.
+
+        control.report(STAGE, 0.0);
         self.options.install(|| {
-            indices
-                .chunks(16 * rayon::current_num_threads())
-                .try_for_each(|some| some.par_iter().with_max_len(1).try_for_each(run))
+            for batch in indices.chunks(POINTS_TO_A_THREAD * rayon::current_num_threads()) {
+                batch.par_iter().with_max_len(1).try_for_each(run_and_keep)?;
+            }
+            Ok(())
         })
     }
 
-    pub fn rows_of(&self, point: Point) -> Vec<Row> {
-        let parameters = Some(self.grid.parameters(point.index));
-        point.rows.into_iter().map(|row| Row { parameters: parameters.clone(), ..row }).collect()
-    }
-
-    /// All of the results but their rows, from the finished points in order.
-    pub fn heading<P: std::borrow::Borrow<Point>>(&self, points: impl Iterator<Item = Result<P>>) -> Result<Results> {
-        let mut results = Results::new("sweep", self.first.model.run.seed);
-        let (mut finished, mut judged, mut failed, mut warned) = (0, 0, 0, 0);
-        for point in points {
-            let point = point?;
-            let Point { index, rows, warnings, refusal } = point.borrow();
-            let (parameters, tally) = (self.grid.parameters(*index), check::tally(rows));
-            let refused = refusal.iter().map(|reason| format!("no rows, since {reason}"));
-            let differing = rows
-                .iter()
-                .find(|row| row.fails())
-                .map(|row| format!("{} by {} differs from the simulation", row.label(), row.method));
-            for warning in warnings.iter().cloned().chain(refused).chain(differing) {
-                warned += 1;
-                results.warnings.extend((warned <= MOST_WARNINGS).then(|| format!("at {parameters}: {warning}")));
-            }
-            results.refused.extend(refusal.clone().map(|reason| Refusal { index: finished, parameters, reason }));
-            (finished, judged, failed) = (finished + 1, judged + tally.0, failed + tally.1);
-        }
-        results.warnings.extend(
-            (warned > MOST_WARNINGS)
-                .then(|| format!("and {} like these", counted(warned - MOST_WARNINGS, "more warning"))),
-        );
-        results.title = self.first.model.title();
-        results.description = self.first.model.describe();
-        results.description[0].insert_str(0, &format!("A sweep of {}, such as ", counted(self.len(), "point")));
-        results.scenario = self.scenario.with_settings(self.options.settings());
-        results.partial = finished < self.len();
-        results.failures = failed;
-        let refused = if results.refused.is_empty() {
-            String::new()
-        } else {
-            format!(", {} of them without rows", count(results.refused.len()))
-        };
-        let verdict =
-            if self.mode == Mode::Run { format!(" {}", check::verdict_line(judged, failed)) } else { String::new() };
-        results.summary = vec![format!("{}{refused}.{verdict}", counted(finished, "point"))];
-        Ok(results)
-    }
-
-    /// Runs every point, and holds all rows.
-    pub fn collect(&self) -> Result<Results> {
+    /// Runs these points, and gives them in the order in which they were finished.
+    pub(super) fn run_and_hold(&self, indices: &[usize]) -> Result<Vec<FinishedPoint>> {
         let mut points = Vec::new();
-        self.run(&(0..self.len()).collect::<Vec<_>>(), |point| {
+        self.run(indices, |point| {
             points.push(point);
             Ok(())
         })?;
-        points.sort_by_key(|point| point.index);
-        let heading = self.heading(points.iter().map(Ok))?;
-        Ok(Results { rows: points.into_iter().flat_map(|point| self.rows_of(point)).collect(), ..heading })
+        Ok(points)
     }
-}
 
-impl Scenario {
-    /// Does what [`run`](Self::run) does at every point of the scenario's `[sweep]`. A point that is unstable or
-    /// invalid gives a warning and no rows.
-    pub fn sweep(&self, options: &Options) -> Result<Results> {
-        Sweep::new(self, Mode::Run, options)?.collect()
+    /// `None` if it was interrupted.
+    fn run_point(&self, index: usize) -> Option<FinishedPoint> {
+        if self.options.control.is_cancelled() {
+            return None;
+        }
+        match self.results_at(index) {
+            Ok(results) if results.partial => None,
+            Ok(Results { rows, warnings, .. }) => Some(FinishedPoint { index, rows, warnings, refusal: None }),
+            Err(error) if error.kind() == ErrorKind::Cancelled => None,
+            Err(error) => {
+                let first_line = error.to_string().lines().next().map(String::from);
+                Some(FinishedPoint { index, rows: Vec::new(), warnings: Vec::new(), refusal: first_line })
+            }
+        }
+    }
+
+    fn results_at(&self, index: usize) -> Result<Results> {
+        let system = self.grid.resolve(index, &self.options)?;
+        let job = Job::new(&system, self.mode, &self.options).one_of(self.len());
+        job.execute(&self.options.control.silent())
+    }
+
+    pub fn rows_of(&self, point: FinishedPoint) -> Vec<Row> {
+        let parameters = self.grid.parameters(point.index);
+        point.rows.into_iter().map(|row| Row { parameters: Some(parameters.clone()), ..row }).collect()
+    }
+
+    /// All of the results but their rows, from the finished points in order.
+    pub fn heading(&self, points: impl Iterator<Item = Result<impl Borrow<FinishedPoint>>>) -> Result<Results> {
+        let mut summary = SweepSummary::default();
+        for point in points {
+            let point = point?;
+            let point = point.borrow();
+            summary.add(point, self.grid.parameters(point.index));
+        }
+
+        let model = &self.first.model;
+        let mut results = Results::new(Results::SWEEP, model.run.seed);
+        results.scenario = self.scenario.with_settings(self.options.settings());
+        results.title = model.title();
+        results.description = model.describe();
+        results.description[0].insert_str(0, &format!("A sweep of {}, such as ", counted(self.len(), "point")));
+        summary.write_into(&mut results, self.len(), self.mode);
+        Ok(results)
     }
 }
