@@ -1,132 +1,193 @@
 //! Putting results where the flags say: the output, the charts, and the warnings.
 
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io, iter};
 
+use super::arguments::{Arguments, Command};
 use super::console::Console;
-use super::destination::{Destination, create_folder};
-use super::flags::Shared;
+use super::destination::Destination;
+use super::status::Outcome;
 use crate::error::{Error, Result};
-use crate::report::{self, Format, View};
+use crate::report::{self, Format, PointRows, View};
 use crate::study::{SavedPoints, Sweep};
-use crate::table::{Results, Row};
+use crate::table::Results;
 use crate::words;
 
 pub(super) struct Publisher<'a> {
     pub destination: Destination,
     pub format: Format,
     pub console: &'a Console,
-    /// For `reproduce`: the folder that gets files for each exhibit, and their formats.
-    folder: Option<(PathBuf, Vec<Format>)>,
+    view: View,
     plots: Option<PathBuf>,
+    exhibit_files: Option<ExhibitFiles>,
     /// An ending of `--output` that was to choose the format, but names none.
     unknown_ending: Option<String>,
-    view: View,
 }
 
+/// For `reproduce`: a folder that gets a file for each exhibit in each format.
+struct ExhibitFiles {
+    folder: PathBuf,
+    formats: Vec<Format>,
+}
+
+/// Each call goes afresh through the rows that follow those of the results: the saved points of a sweep.
+type FurtherRows<'a> = &'a dyn Fn() -> Box<dyn Iterator<Item = PointRows> + 'a>;
+
 impl<'a> Publisher<'a> {
-    pub fn new(shared: &Shared, inputs: &[&Path], folder_allowed: bool, console: &'a Console) -> Result<Self> {
-        let output = shared.output.as_deref();
-        let is_folder = |path: &&Path| {
-            folder_allowed
-                && *path != Path::new("-")
-                && !super::destination::is_special(path)
-                && (path.is_dir() || (path.extension().is_none() && !path.exists()))
+    /// Makes the folders and tries the output, so that a fault in them shows before any work is done.
+    pub fn new(arguments: &Arguments, console: &'a Console) -> Result<Self> {
+        let shared = &arguments.shared;
+        let exhibit_files = ExhibitFiles::asked_by(arguments);
+        let exhibit_folder = exhibit_files.as_ref().map(|files| files.folder.clone());
+        for folder in exhibit_folder.iter().chain(&shared.plots) {
+            fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, cause))?;
+        }
+
+        let destination = match &shared.output {
+            Some(path) if exhibit_files.is_none() => Destination::at(path),
+            _ => Destination::StandardOutput,
         };
-        let folder = output.filter(is_folder).map(|path| {
-            (path.to_owned(), shared.format.map_or(vec![Format::Markdown, Format::Csv], |format| vec![format]))
-        });
-        folder.iter().map(|folder| &folder.0).chain(&shared.plots).try_for_each(|folder| create_folder(folder))?;
-        let ending = output.and_then(Path::extension).map(|ending| ending.to_string_lossy().into_owned());
-        let by_ending = ending.as_deref().and_then(Format::of_ending);
+        destination.check_is_none_of(&arguments.command.inputs())?;
+        destination.check_writable()?;
+
+        let ending = shared.output.as_deref().and_then(Path::extension).map(|ending| ending.to_string_lossy());
+        let chosen_format = shared.format.or(ending.as_deref().and_then(Format::of_ending));
+        let is_ending_unknown = chosen_format.is_none() && exhibit_files.is_none();
         Ok(Self {
-            destination: Destination::checked(output.filter(|_| folder.is_none()), inputs)?,
-            format: shared.format.or(by_ending).unwrap_or(Format::Table),
-            plots: shared.plots.clone().or(folder.as_ref().map(|folder| folder.0.clone())),
-            unknown_ending: ending.filter(|_| shared.format.or(by_ending).is_none() && folder.is_none()),
-            view: shared.view(),
+            destination,
+            format: chosen_format.unwrap_or(Format::Table),
             console,
-            folder,
+            view: shared.view(),
+            plots: shared.plots.clone().or(exhibit_folder),
+            exhibit_files,
+            unknown_ending: ending.filter(|_| is_ending_unknown).map(String::from),
         })
     }
 
-    /// Gives whether every check passed.
-    pub fn publish(&self, results: &Results) -> Result<bool> {
-        self.publish_with(results, std::iter::empty)
+    /// For the commands whose output is no result.
+    pub fn print(&self, text: &str) -> Result<Outcome> {
+        self.destination.write_text(text)?;
+        Ok(Outcome::Done)
     }
 
-    pub fn publish_sweep(&self, sweep: &Sweep, points: &SavedPoints) -> Result<bool> {
-        self.publish_with(&sweep.heading(points.iter())?, || {
-            points.iter().map(|point| point.map(|point| sweep.rows_of(point)).map_err(io::Error::other))
-        })
+    pub fn publish(&self, results: &Results) -> Result<Outcome> {
+        self.publish_with(results, &|| Box::new(iter::empty()))
     }
 
-    fn publish_with<I: Iterator<Item = io::Result<Vec<Row>>>>(
-        &self,
-        results: &Results,
-        more: impl Fn() -> I,
-    ) -> Result<bool> {
+    pub fn publish_sweep(&self, sweep: &Sweep, points: &SavedPoints) -> Result<Outcome> {
+        let heading = sweep.heading(points.iter())?;
+        let rows_of = |point: Result<_>| Ok(sweep.rows_of(point.map_err(io::Error::other)?));
+        self.publish_with(&heading, &|| Box::new(points.iter().map(rows_of)))
+    }
+
+    fn publish_with(&self, results: &Results, further: FurtherRows) -> Result<Outcome> {
         self.console.clear();
-        results.warnings.iter().for_each(|warning| self.console.tell("warning: ", warning));
-        if results.partial {
-            self.console.tell("warning: ", "the work was interrupted, so these results are partial");
-        }
-        if self.format == Format::Json && self.view.is_narrowed() && self.plots.is_none() {
-            self.console.tell("warning: ", "JSON always holds every row; `--format csv` gives only the chosen ones");
-        }
-        if self.format == Format::Csv && self.view.is_narrowed() && !self.admits_any(results, more()) {
-            self.console.tell(
-                "warning: ",
-                "no row matches `--metric`, `--stat`, `--class` and `--at`; leave them out to see all",
-            );
-        }
-        if let Some(ending) = &self.unknown_ending {
-            let warning = format!(
-                "the ending `.{ending}` names no format, so the file is plain text; `--format` chooses another"
-            );
-            self.console.tell("warning: ", &warning);
-        }
+        self.warn_of_results(results);
+        self.warn_of_flags(results, further);
+
         if let Some(folder) = &self.plots {
-            let gathered = self.view.gather(results, more()).map_err(|cause| Error::input(cause.to_string()))?;
-            let figures = report::figures(&gathered, &self.view);
-            figures.iter().try_for_each(|figure| {
-                Destination(Some(folder.join(format!("{}.svg", figure.name)))).write_text(&figure.svg())
-            })?;
-            if !figures.is_empty() || self.folder.is_none() {
-                self.console.remark(&format!(
-                    "Wrote {} to {}",
-                    words::counted(figures.len(), "chart"),
-                    folder.display()
-                ));
+            self.write_charts(results, further, folder)?;
+        }
+        if let Some(files) = &self.exhibit_files {
+            files.write(results, &self.view)?;
+        }
+        self.destination.write(|out| report::write(out, results, further(), self.format, &self.view))?;
+
+        let shows_a_table = self.format == Format::Table && self.destination.path().is_none();
+        if !shows_a_table {
+            self.tell_the_end(results);
+        }
+        Ok(if results.passes_check() { Outcome::Done } else { Outcome::Disagreement })
+    }
+
+    fn warn_of_results(&self, results: &Results) {
+        for warning in &results.warnings {
+            self.console.warn(warning);
+        }
+        if results.partial {
+            self.console.warn("the work was interrupted, so these results are partial");
+        }
+    }
+
+    /// Of those that do not do what the user must have meant.
+    fn warn_of_flags(&self, results: &Results, further: FurtherRows) {
+        if self.view.is_narrowed() {
+            if self.format == Format::Json && self.plots.is_none() {
+                self.console.warn("JSON always holds every row; `--format csv` gives only the chosen ones");
+            }
+            if self.format == Format::Csv && !self.csv_has_any_row(results, further) {
+                self.console
+                    .warn("no row matches `--metric`, `--stat`, `--class` and `--at`; leave them out to see all");
             }
         }
-        self.write_exhibits(results)?;
-        self.destination.write(|out| report::write(out, results, more(), self.format, &self.view))?;
-        // What a table says at its end would otherwise go unseen.
-        if self.format != Format::Table || self.destination.0.is_some() {
-            let unlisted = results.left_out.iter().filter(|_| matches!(self.format, Format::Json | Format::Csv));
-            unlisted.for_each(|reason| self.console.remark(&format!("Left out: {reason}.")));
-            results.summary.iter().for_each(|line| {
-                if results.passes_check() { self.console.remark(line) } else { self.console.tell("", line) }
-            });
+        if let Some(ending) = &self.unknown_ending {
+            self.console.warn(&format!(
+                "the ending `.{ending}` names no format, so the file is plain text; `--format` chooses another"
+            ));
         }
-        Ok(results.passes_check())
     }
 
-    fn admits_any(&self, results: &Results, more: impl Iterator<Item = io::Result<Vec<Row>>>) -> bool {
+    fn csv_has_any_row(&self, results: &Results, further: FurtherRows) -> bool {
         let view = self.view.for_csv();
-        results.rows.iter().any(|row| view.admits(row)) || more.flatten().flatten().any(|row| view.admits(&row))
+        // A point that cannot be read is reported when the rows are written.
+        let mut further_rows = further().filter_map(io::Result::ok).flatten();
+        results.rows.iter().any(|row| view.admits(row)) || further_rows.any(|row| view.admits(&row))
     }
 
-    fn write_exhibits(&self, results: &Results) -> Result<()> {
-        let Some((folder, formats)) = &self.folder else { return Ok(()) };
+    fn write_charts(&self, results: &Results, further: FurtherRows, folder: &Path) -> Result<()> {
+        let gathered = self.view.gather(results, further()).map_err(|cause| Error::input(cause.to_string()))?;
+        let figures = report::figures(&gathered, &self.view);
+        for figure in &figures {
+            Destination::at(&folder.join(format!("{}.svg", figure.name))).write_text(&figure.svg())?;
+        }
+
+        // Nobody misses the charts of the papers' tables.
+        if !figures.is_empty() || self.exhibit_files.is_none() {
+            self.console.remark(&format!("Wrote {} to {}", words::counted(figures.len(), "chart"), folder.display()));
+        }
+        Ok(())
+    }
+
+    /// What a table says at its end would otherwise go unseen.
+    fn tell_the_end(&self, results: &Results) {
+        if matches!(self.format, Format::Json | Format::Csv) {
+            for reason in &results.left_out {
+                self.console.remark(&format!("Left out: {reason}."));
+            }
+        }
+        for line in &results.summary {
+            if results.passes_check() {
+                self.console.remark(line);
+            } else {
+                self.console.tell(line);
+            }
+        }
+    }
+}
+
+impl ExhibitFiles {
+    /// `--output` names a folder if it is one, or is new and has no ending.
+    fn asked_by(Arguments { command, shared }: &Arguments) -> Option<Self> {
+        let Command::Reproduce { .. } = command else { return None };
+        let Destination::File(path) = Destination::at(shared.output.as_ref()?) else { return None };
+        let is_folder = path.is_dir() || (path.extension().is_none() && !path.exists());
+        let formats = match shared.format {
+            Some(format) => vec![format],
+            None => vec![Format::Markdown, Format::Csv],
+        };
+        is_folder.then_some(Self { folder: path, formats })
+    }
+
+    fn write(&self, results: &Results, view: &View) -> Result<()> {
         for exhibit in &results.exhibits {
-            let rows = results.rows.iter().filter(|row| row.table.as_ref() == Some(&exhibit.name)).cloned().collect();
-            let own = Results { rows, exhibits: vec![exhibit.clone()], summary: Vec::new(), ..results.clone() };
-            let name = if exhibit.plot.is_some() { exhibit.name.clone() } else { format!("table{}", exhibit.name) };
-            for &format in formats {
-                let destination = Destination(Some(folder.join(format!("{name}.{}", format.ending()))));
-                destination.write(|out| report::write(out, &own, std::iter::empty(), format, &self.view))?;
+            let rows = results.rows_of(exhibit).cloned().collect();
+            let alone = Results { rows, exhibits: vec![exhibit.clone()], summary: Vec::new(), ..results.clone() };
+            // The name of a table is its bare number.
+            let prefix = if exhibit.plot.is_some() { "" } else { "table" };
+
+            for &format in &self.formats {
+                let path = self.folder.join(format!("{prefix}{}.{}", exhibit.name, format.ending()));
+                Destination::at(&path).write(|out| report::write(out, &alone, iter::empty(), format, view))?;
             }
         }
         Ok(())

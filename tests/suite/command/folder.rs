@@ -1,8 +1,10 @@
 //! A scratch folder in which the command runs.
 
+use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
 
+use qlaws::{Results, Row};
 use tempfile::TempDir;
 
 /// Two classes, with every kind of row and a short run.
@@ -47,16 +49,18 @@ impl Folder {
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
-        std::fs::write(self.path(name), content).unwrap();
+        fs::write(self.path(name), content).unwrap();
     }
 
     pub fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.path(name)).unwrap()
+        fs::read_to_string(self.path(name)).unwrap()
     }
 
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_qlaws"));
-        command.current_dir(self.0.path()).args(arguments.split_whitespace()).env_remove("QLAWS_PORTABLE");
+        command.args(arguments.split_whitespace());
+        command.current_dir(self.0.path());
+        command.env_remove("QLAWS_PORTABLE");
         command
     }
 
@@ -71,8 +75,11 @@ impl Folder {
     pub fn assert_refuses(&self, arguments: &str, words: &[&str]) {
         let output = self.command(arguments).output().unwrap();
         let message = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(2) && output.stdout.is_empty(), "{arguments}: {output:?}");
-        assert!(words.iter().all(|word| message.contains(word)), "{words:?} are not all in:\n{message}");
+        assert_eq!(output.status.code(), Some(2), "{arguments}: {output:?}");
+        assert!(output.stdout.is_empty(), "{arguments}: {output:?}");
+        for word in words {
+            assert!(message.contains(word), "{word:?} is not in:\n{message}");
+        }
     }
 }
 
@@ -83,8 +90,9 @@ pub fn output_of(command: &mut Command) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-pub fn rows(json: &str) -> Vec<qlaws::Row> {
-    let rows = qlaws::Results::from_json(json).unwrap().rows().to_vec();
+/// The rows of a JSON result, which must have some.
+pub fn rows(json: &str) -> Vec<Row> {
+    let rows = Results::from_json(json).unwrap().rows().to_vec();
     assert!(!rows.is_empty());
     rows
 }

@@ -1,5 +1,6 @@
 //! What the formats do with a result.
 
+use std::fs;
 use std::io::Write;
 use std::process::Stdio;
 
@@ -12,37 +13,44 @@ fn with_awkward_names() -> Folder {
     let class =
         |name| format!("[[class]]\nname = '{name}'\narrival = {{ dist = 'exponential', rate = 0.1 }}\nservice = 1\n");
     let classes = NAMES.map(class).concat();
-    let folder = Folder::with(&format!(
-        "name = '{}'\n{classes}[run]\ncustomers = 1000\n[observe]\nmetrics = ['W']",
-        NAMES.join(" ")
-    ));
+    let title = NAMES.join(" ");
+    let folder =
+        Folder::with(&format!("name = '{title}'\n{classes}[run]\ncustomers = 1000\n[observe]\nmetrics = ['W']"));
     folder.output("run model.toml --output saved.json --plots plots");
     folder
 }
 
 #[track_caller]
 fn assert_escapes(text: &str, escaped: &[&str], raw: &[&str]) {
-    escaped.iter().for_each(|name| assert!(text.contains(name), "{name} is missing"));
-    raw.iter().for_each(|name| assert!(!text.contains(name), "{name} is not escaped"));
+    for name in escaped {
+        assert!(text.contains(name), "{name} is missing");
+    }
+    for name in raw {
+        assert!(!text.contains(name), "{name} is not escaped");
+    }
 }
 
 #[test]
-fn names_stay_text_in_every_format() {
+fn names_stay_text_in_every_document() {
     let folder = with_awkward_names();
     let report = |format: &str| folder.output(&format!("report saved.json --format {format}"));
     let plots = files_under(&folder.path("plots"), "svg");
-    let charts: String = plots.iter().map(|path| std::fs::read_to_string(path).unwrap()).collect();
+    let charts: String = plots.iter().map(|path| fs::read_to_string(path).unwrap()).collect();
     for markup in [report("html"), charts] {
         assert_escapes(&markup, &["&lt;b&gt;", "a_b &amp; 50%", "x|y", "=1+1"], &NAMES[..2]);
     }
     assert_escapes(&report("latex"), &[r"\textless{}b\textgreater{}", r"a\_b \& 50\%", r"x\textbar{}y"], &NAMES[..3]);
     assert_escapes(&report("markdown"), &["&lt;b&gt;", r"a\_b &amp; 50%", r"x\|y"], &NAMES[..3]);
     assert_escapes(&report("table"), &NAMES, &[]);
+}
 
-    let text = report("csv");
+#[test]
+fn names_stay_text_in_a_spreadsheet() {
+    let text = with_awkward_names().output("report saved.json --format csv");
     let mut reader = csv::Reader::from_reader(text.as_bytes());
     let column = reader.headers().unwrap().iter().position(|name| name == "class").unwrap();
     let classes: Vec<String> = reader.records().map(|record| record.unwrap()[column].to_owned()).collect();
+
     // A spreadsheet would work out a cell that starts with an equals sign.
     for name in [NAMES[0], NAMES[1], NAMES[2], "'=1+1"] {
         assert!(classes.iter().any(|class| class == name), "{name} is missing");
@@ -82,10 +90,12 @@ fn a_closed_pipe_ends_the_command_quietly() {
 fn a_failed_check_gives_status_one_only_when_asked() {
     let folder = Folder::with(STEADY);
     // A passing run fails by chance at most once in 100.
-    let mut saved: serde_json::Value =
-        serde_json::from_str(&folder.output("run model.toml --check --format json")).unwrap();
+    let passed = folder.output("run model.toml --check --format json");
+    let mut saved: serde_json::Value = serde_json::from_str(&passed).unwrap();
     saved["failures"] = 1.into();
     folder.write("failed.json", saved.to_string());
+
     let status = |arguments| folder.command(arguments).output().unwrap().status.code();
-    assert_eq!((status("report failed.json"), status("report failed.json --check")), (Some(0), Some(1)));
+    assert_eq!(status("report failed.json"), Some(0));
+    assert_eq!(status("report failed.json --check"), Some(1));
 }

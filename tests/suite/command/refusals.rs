@@ -70,6 +70,8 @@ fn the_output_may_not_replace_a_data_file() {
     folder.write("times.csv", "1\n2\n");
     folder.assert_refuses("solve model.toml --output ./times.csv", &["is an input"]);
     assert_eq!(folder.read("times.csv"), "1\n2\n");
+
+    // Here a parameter names the file.
     folder.write("other.csv", "1\n");
     folder.write(
         "named.toml",

@@ -1,0 +1,135 @@
+//! The commands, as typed. Doc comments in the types here are the text of `--help`.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use super::fit_flags::FitFlags;
+use super::shared_flags::SharedFlags;
+use crate::check::Mode;
+use crate::study::Shard;
+
+/// Simulate a queueing system, solve it with every law that applies, and see how far each formula is from the truth.
+#[derive(Parser)]
+#[command(
+    name = "qlaws",
+    bin_name = "qlaws",
+    version,
+    after_help = "Start with: qlaws examples mm1 > mm1.toml && qlaws run mm1.toml"
+)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub shared: SharedFlags,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Simulate, solve, and compare the two
+    Run(ShardedScenario),
+    /// Give the simulated rows only
+    Simulate(ShardedScenario),
+    /// Give the analytic rows only
+    Solve(WholeScenario),
+    /// Make the papers' tables and figures afresh
+    Reproduce {
+        /// table2, table3, table5, table7, table8, table12, figure3 … figure10, lcfs, rbm; or tables (the default), figures, all
+        names: Vec<String>,
+    },
+    /// Run at every point of the scenario's `sweep` table
+    Sweep(SweepFlags),
+    /// Join the parts that --shard wrote
+    Merge {
+        #[arg(required = true, value_name = "PART")]
+        parts: Vec<PathBuf>,
+    },
+    /// Turn measured data into a scenario
+    Fit(Box<FitFlags>),
+    /// Find the priority policy of least cost
+    Optimize(WholeScenario),
+    /// Show a saved JSON result in any format, without simulating
+    Report { result: PathBuf },
+    /// List the built-in scenarios, or print one
+    Examples { name: Option<String> },
+    /// Print a JSON Schema of scenarios, for editors
+    Schema,
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(super) struct WholeScenario {
+    /// A .toml or .json file, or - for standard input
+    pub scenario: PathBuf,
+}
+
+#[derive(Args)]
+pub(super) struct ShardedScenario {
+    /// A .toml or .json file, or - for standard input
+    pub scenario: PathBuf,
+    /// Do the I-th of N shares of the work, and write a part for `qlaws merge`
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+}
+
+#[derive(Args)]
+pub(super) struct SweepFlags {
+    #[command(flatten)]
+    pub work: ShardedScenario,
+    /// Finish the sweep whose progress is saved beside --output
+    #[arg(long)]
+    pub resume: bool,
+    /// Only simulate or only solve at each point
+    #[arg(long, value_name = "WHAT")]
+    only: Option<Only>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Only {
+    Simulate,
+    Solve,
+}
+
+impl SweepFlags {
+    pub fn mode(&self) -> Mode {
+        match self.only {
+            None => Mode::Run,
+            Some(Only::Simulate) => Mode::Simulate,
+            Some(Only::Solve) => Mode::Solve,
+        }
+    }
+}
+
+impl Command {
+    /// The files that it names.
+    pub fn inputs(&self) -> Vec<&Path> {
+        match self {
+            Self::Run(work) | Self::Simulate(work) | Self::Sweep(SweepFlags { work, .. }) => vec![&work.scenario],
+            Self::Solve(work) | Self::Optimize(work) => vec![&work.scenario],
+            Self::Merge { parts } => parts.iter().map(PathBuf::as_path).collect(),
+            Self::Fit(flags) => vec![&flags.data],
+            Self::Report { result } => vec![result],
+            Self::Reproduce { .. } | Self::Examples { .. } | Self::Schema | Self::Completions { .. } => Vec::new(),
+        }
+    }
+
+    pub fn writes_a_part(&self) -> bool {
+        match self {
+            Self::Run(work) | Self::Simulate(work) | Self::Sweep(SweepFlags { work, .. }) => work.shard.is_some(),
+            _ => false,
+        }
+    }
+
+    pub fn reads_saved_work(&self) -> bool {
+        matches!(self, Self::Merge { .. } | Self::Report { .. })
+    }
+
+    pub fn only_simulates_or_solves(&self) -> bool {
+        match self {
+            Self::Simulate(_) | Self::Solve(_) => true,
+            Self::Sweep(flags) => flags.only.is_some(),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! What each command does.
+
+use std::path::{Path, PathBuf};
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::arguments::{Arguments, Command, ShardedScenario};
+use super::console::Console;
+use super::fit_flags::FitFlags;
+use super::publish::Publisher;
+use super::shared_flags::SharedFlags;
+use super::source::{NamedText, read_results, read_scenario, read_text};
+use super::status::Outcome;
+use super::sweep::sweep;
+use crate::check::Mode;
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::options::{Options, Settings};
+use crate::report::Format;
+use crate::scenario::{self, Scenario};
+use crate::study::{self, EXAMPLES, Example, Merged, Origin, Task};
+use crate::table::Results;
+
+pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<Outcome> {
+    let Arguments { command, shared } = arguments;
+    // This comes before the publisher, which would make the folder for the charts.
+    if command.writes_a_part() && shared.plots.is_some() {
+        return Err(Error::input("a part has no charts; give `--plots` to `qlaws merge`"));
+    }
+    let publisher = &Publisher::new(arguments, console)?;
+    check_flags_apply(command, shared)?;
+
+    let context = Context { shared, publisher };
+    match command {
+        Command::Run(work) => context.run_or_shard(work, Mode::Run),
+        Command::Simulate(work) => context.run_or_shard(work, Mode::Simulate),
+        Command::Solve(work) => context.answer(&work.scenario, Scenario::solve),
+        Command::Optimize(work) => context.answer(&work.scenario, Scenario::optimize),
+        Command::Reproduce { names } => context.reproduce(names),
+        Command::Sweep(flags) => sweep(flags, shared, publisher),
+        Command::Merge { parts } => context.merge(parts),
+        Command::Fit(flags) => context.fit(flags),
+        Command::Report { result } => publisher.publish(&read_results(result)?),
+        Command::Examples { name: Some(name) } => publisher.print(Example::named(name)?.text),
+        Command::Examples { name: None } => publisher.print(&list_of_examples()),
+        Command::Schema => publisher.print(&format!("{:#}\n", scenario::schema())),
+        Command::Completions { shell } => publisher.print(&completions(*shell)),
+    }
+}
+
+fn check_flags_apply(command: &Command, shared: &SharedFlags) -> Result<()> {
+    if command.reads_saved_work() && *shared.options().settings() != Settings::default() {
+        return Err(Error::input(
+            "saved work keeps the seed, effort and parameters that it was made with; leave those flags out",
+        ));
+    }
+    if shared.check && command.only_simulates_or_solves() {
+        return Err(Error::input("`--check` needs both a simulation and the laws; use `qlaws run`"));
+    }
+    Ok(())
+}
+
+/// What every command has to work with.
+struct Context<'a> {
+    shared: &'a SharedFlags,
+    publisher: &'a Publisher<'a>,
+}
+
+impl Context<'_> {
+    /// Ask for them only after reading the input; see [`Console::attach`].
+    fn options(&self) -> Options {
+        self.publisher.console.attach(self.shared.options())
+    }
+
+    /// Reads a scenario of one system, and makes sure that the output would replace none of its data files.
+    fn scenario(&self, path: &Path) -> Result<Scenario> {
+        let scenario = read_scenario(path)?;
+        let destination = &self.publisher.destination;
+        if destination.path().is_some_and(Path::exists) {
+            // Parameters may name the data files, so only resolving shows which they are.
+            scenario.resolve(&self.shared.options())?;
+            destination.check_is_none_of(&scenario.data_paths())?;
+        }
+        Ok(scenario)
+    }
+
+    fn answer(&self, path: &Path, ask: impl Fn(&Scenario, &Options) -> Result<Results>) -> Result<Outcome> {
+        let scenario = self.scenario(path)?;
+        let results = ask(&scenario, &self.options())?;
+        self.publisher.publish(&results)
+    }
+
+    fn run_or_shard(&self, work: &ShardedScenario, mode: Mode) -> Result<Outcome> {
+        let Some(shard) = work.shard else {
+            return self.answer(&work.scenario, |scenario, options| scenario.execute(mode, options));
+        };
+        let scenario = self.scenario(&work.scenario)?;
+        let part = scenario.shard(Task::Single(mode), shard, &self.options())?;
+        self.publisher.print(&part)
+    }
+
+    fn reproduce(&self, names: &[String]) -> Result<Outcome> {
+        let names: Vec<&str> = names.iter().map(String::as_str).collect();
+        let results = study::reproduce(&names, &self.options())?;
+        self.publisher.publish(&results)
+    }
+
+    fn merge(&self, parts: &[PathBuf]) -> Result<Outcome> {
+        let origins = parts.iter().cloned().map(Origin::File).collect();
+        match study::merge(origins, &self.options())? {
+            Merged::Single(results) => self.publisher.publish(&results),
+            Merged::Sweep(sweep, points) => self.publisher.publish_sweep(&sweep, &points),
+        }
+    }
+
+    fn fit(&self, flags: &FitFlags) -> Result<Outcome> {
+        let NamedText { name, text } = read_text(&flags.data, limits::DATA_BYTES)?;
+        let fitted = flags.fit(self.shared.class.as_deref()).of_named_text(&name, text)?;
+        for line in fitted.diagnostics() {
+            self.publisher.console.remark(line);
+        }
+        for warning in fitted.warnings() {
+            self.publisher.console.warn(warning);
+        }
+
+        match self.publisher.format {
+            Format::Table => self.publisher.print(fitted.toml()),
+            Format::Json => {
+                let resolved = fitted.scenario()?.resolve(&Options::new())?;
+                self.publisher.print(&format!("{:#}\n", resolved.scenario))
+            }
+            _ => Err(Error::input("`fit` writes a scenario, as TOML or with `--format json`")),
+        }
+    }
+}
+
+fn list_of_examples() -> String {
+    const NAME_WIDTH: usize = 20;
+    EXAMPLES.iter().map(|example| format!("{:<NAME_WIDTH$}{}\n", example.name, example.summary())).collect()
+}
+
+fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "qlaws", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}
