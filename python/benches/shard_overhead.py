@@ -16,6 +16,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -23,7 +24,11 @@ from distributed import Client, LocalCluster
 
 import qlaws
 
-FEW, MANY, REPEATS = 2, 128, 5
+FEW_SHARDS = 2
+MANY_SHARDS = 128
+REPEATS = 5
+VALUES_IN_FILE = 10_000
+
 SYSTEM = """
 [parameters]
 rho = 0.5
@@ -34,11 +39,23 @@ service = { dist = "exponential", mean = 1 }
 RUN = SYSTEM + "[run]\nreplicas = 128\ncustomers = 2000\n"
 SWEEP = SYSTEM + "[run]\nreplicas = 20\ncustomers = 200\n[sweep]\nrho = { from = 0.004, to = 0.512, step = 0.004 }\n"
 WITH_DATA = RUN.replace('"exponential", mean = 1', '"empirical", file = "times.csv"')
+
+
+@dataclass(frozen=True)
+class Case:
+    label: str
+    command: str
+    scenario: str
+
+
 CASES = [
-    ("`run`", "run", RUN),
-    ("`sweep`", "sweep", SWEEP),
-    ("`simulate`, with a file of 10,000 values", "simulate", WITH_DATA),
+    Case("`run`", "run", RUN),
+    Case("`sweep`", "sweep", SWEEP),
+    Case(f"`simulate`, with a file of {VALUES_IN_FILE:,} values", "simulate", WITH_DATA),
 ]
+
+# Seconds or bytes, by what they are of.
+Costs = dict[str, float]
 
 
 def cpu_of(*arguments: str | Path) -> float:
@@ -49,35 +66,66 @@ def cpu_of(*arguments: str | Path) -> float:
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
-def by_command(program: str, command: str, scenario: Path, shards: int) -> list[float]:
+def by_command(program: str, command: str, scenario: Path, shards: int) -> Costs:
     """The seconds of all shards, the seconds of the merge, and the bytes of all parts."""
     with tempfile.TemporaryDirectory() as folder:
         parts = [Path(folder, f"{index}.part") for index in range(shards)]
-        work = sum(
-            cpu_of(program, command, scenario, "--shard", f"{index}/{shards}", "--output", part)
-            for index, part in enumerate(parts, 1)
-        )
-        return [work, cpu_of(program, "merge", *parts, "--format", "csv"), sum(part.stat().st_size for part in parts)]
+        seconds = 0.0
+        for index, part in enumerate(parts, 1):
+            seconds += cpu_of(program, command, scenario, "--shard", f"{index}/{shards}", "--output", part)
+        return {
+            "shards": seconds,
+            "merge": cpu_of(program, "merge", *parts, "--format", "csv"),
+            "bytes": sum(part.stat().st_size for part in parts),
+        }
 
 
-def by_dask(client: Client, command: str, scenario: Path, shards: int) -> list[float]:
+def by_dask(client: Client, command: str, scenario: Path, shards: int) -> Costs:
     """The seconds of the workers, and those of this process, which holds the client and the scheduler."""
 
-    def clocks() -> list[float]:
-        return [sum(client.run(time.process_time).values()), time.process_time()]
+    def clocks() -> Costs:
+        return {"workers": sum(client.run(time.process_time).values()), "client": time.process_time()}
 
     before = clocks()
     getattr(qlaws, command)(scenario, client=client, shards=shards)
-    return [end - start for start, end in zip(before, clocks(), strict=True)]
+    after = clocks()
+    return {name: after[name] - before[name] for name in before}
 
 
-def for_each_shard(measure: Callable[[int], list[float]]) -> list[float]:
-    """The median growth of each measured quantity with one more shard."""
-    growths = [
-        [(many - few) / (MANY - FEW) for few, many in zip(measure(FEW), measure(MANY), strict=True)]
-        for _ in range(REPEATS)
+def for_each_shard(measure: Callable[[int], Costs]) -> Costs:
+    """The median growth of each cost with one more shard."""
+    growths = []
+    for _ in range(REPEATS):
+        few = measure(FEW_SHARDS)
+        many = measure(MANY_SHARDS)
+        growths.append({name: (many[name] - few[name]) / (MANY_SHARDS - FEW_SHARDS) for name in few})
+    return {name: statistics.median(growth[name] for growth in growths) for name in growths[0]}
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{1000 * seconds:.2f} ms"
+
+
+def table_line(case: Case, program: str, client: Client, folder: Path) -> str:
+    scenario = folder / "scenario.toml"
+    scenario.write_text(case.scenario)
+    of_command = for_each_shard(partial(by_command, program, case.command, scenario))
+    of_dask = for_each_shard(partial(by_dask, client, case.command, scenario))
+    cells = [
+        case.label,
+        milliseconds(of_command["shards"]),
+        milliseconds(of_command["merge"]),
+        f"{of_command['bytes'] / 1000:.1f} kB",
+        milliseconds(of_dask["workers"]),
+        milliseconds(of_dask["client"]),
     ]
-    return [statistics.median(column) for column in zip(*growths, strict=True)]
+    return f"| {' | '.join(cells)} |"
+
+
+def write_service_times(path: Path) -> None:
+    stream = random.Random(1)
+    lines = [f"{stream.expovariate(1)}\n" for _ in range(VALUES_IN_FILE)]
+    path.write_text("time\n" + "".join(lines))
 
 
 def main(program: str) -> None:
@@ -89,14 +137,9 @@ def main(program: str) -> None:
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster) as client,
     ):
-        stream, scenario = random.Random(1), Path(folder, "scenario.toml")
-        Path(folder, "times.csv").write_text("time\n" + "".join(f"{stream.expovariate(1)}\n" for _ in range(10_000)))
-        for label, command, text in CASES:
-            scenario.write_text(text)
-            shard, merge, size = for_each_shard(partial(by_command, program, command, scenario))
-            worker, centre = for_each_shard(partial(by_dask, client, command, scenario))
-            cells = [f"{1000 * seconds:.2f} ms" for seconds in (shard, merge, worker, centre)]
-            print("|", " | ".join([label, *cells[:2], f"{size / 1000:.1f} kB", *cells[2:]]), "|")
+        write_service_times(Path(folder, "times.csv"))
+        for case in CASES:
+            print(table_line(case, program, client, Path(folder)))
 
 
 if __name__ == "__main__":

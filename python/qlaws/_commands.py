@@ -99,11 +99,15 @@ def reproduce(*names: str, **options: Unpack[Options]) -> Results:
 def _execute(
     command: str, scenario: Scenario, options: Options, client: Client | None = None, shards: int | None = None
 ) -> Results:
-    if client is not None:
-        results = Results(spread(client, command, source_of(scenario), options, shards))
-    elif shards is None:
-        results = Results(_native.execute(command, source_of(scenario), options))
-    else:
+    if client is None and shards is not None:
         raise _native.Error("`shards` is the number of tasks for a Dask client; give `client` too, or leave it out")
+
+    source = source_of(scenario)
+    if client is None:
+        table = _native.execute(command, source, options)
+    else:
+        table = spread(client, command, source, options, shards)
+
+    results = Results(table)
     warn(results.warnings, depth=2)
     return results

@@ -55,12 +55,17 @@ def fit(
         Error: The data cannot be read, or gives no scenario.
     """
     source: str | Path
-    if isinstance(data, str | os.PathLike):
-        source = data if isinstance(data, str) and "\n" in data else Path(data)
+    if isinstance(data, str) and "\n" in data:
+        source = data
+    elif isinstance(data, str | os.PathLike):
+        source = Path(data)
     elif hasattr(data, "items"):
-        source, decimal = _as_csv(dict(data.items())), decimal or "point"
+        source = _as_csv(dict(data.items()))
+        # Python writes its numbers with a point.
+        decimal = decimal or "point"
     else:
         raise TypeError(f"the data is a path, text, a dict of columns or a DataFrame, not {type(data).__name__}")
+
     keywords = {
         "arrival": arrival,
         "service": service,
@@ -75,25 +80,31 @@ def fit(
         "date_order": date_order,
         "decimal": decimal,
     }
-    fitted = Fitted(*_native.fit(source, keywords))
-    warn(fitted.warnings, depth=1)
-    return fitted
+    toml, diagnostics, warnings = _native.fit(source, keywords)
+    warn(warnings, depth=1)
+    return Fitted(toml, diagnostics, warnings)
 
 
 def _as_csv(columns: Mapping[object, Iterable[object]]) -> str:
-    cells = [[_cell(value) for value in column] for column in columns.values()]
-    if len({len(column) for column in cells}) > 1:
-        lengths = ", ".join(f"`{name}` has {len(column)}" for name, column in zip(columns, cells, strict=True))
+    cells = {name: [_cell(value) for value in column] for name, column in columns.items()}
+    if len({len(column) for column in cells.values()}) > 1:
+        lengths = ", ".join(f"`{name}` has {len(column)}" for name, column in cells.items())
         raise _native.Error(f"the columns differ in length: {lengths}; give each a value for every row")
+
     text = io.StringIO()
-    csv.writer(text).writerows([list(columns), *zip(*cells, strict=True)])
+    writer = csv.writer(text)
+    writer.writerow(cells.keys())
+    writer.writerows(zip(*cells.values(), strict=True))
     return text.getvalue()
 
 
 def _cell(value: object) -> object:
+    return _as_clock(value) if isinstance(value, timedelta) else value
+
+
+def _as_clock(duration: timedelta) -> str:
     """Write a duration as H:MM:SS, since its own text may begin with "0 days"."""
-    if not isinstance(value, timedelta):
-        return value
-    hours, rest = divmod(abs(value), timedelta(hours=1))
+    sign = "-" if duration < timedelta(0) else ""
+    hours, rest = divmod(abs(duration), timedelta(hours=1))
     minutes, rest = divmod(rest, timedelta(minutes=1))
-    return f"{'-' if value < timedelta(0) else ''}{hours}:{minutes:02}:{rest.total_seconds():09.6f}"
+    return f"{sign}{hours}:{minutes:02}:{rest.total_seconds():09.6f}"

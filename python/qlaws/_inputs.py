@@ -32,7 +32,7 @@ def source_of(scenario: Scenario) -> str | Path:
         return scenario.toml
     if isinstance(scenario, Mapping):
         # Indented, so that an error can point at a short line.
-        return json.dumps(scenario, indent=2, ensure_ascii=False, default=_plain)
+        return json.dumps(scenario, indent=2, ensure_ascii=False, default=_as_json_value)
     # A scenario cannot be written on one line without braces.
     if isinstance(scenario, str) and ("\n" in scenario or "{" in scenario):
         return scenario
@@ -41,7 +41,8 @@ def source_of(scenario: Scenario) -> str | Path:
     raise TypeError(f"a scenario is a path, TOML text or a dict, not {type(scenario).__name__}")
 
 
-def _plain(value: object) -> object:
+def _as_json_value(value: object) -> object:
+    """Convert what `json` cannot write by itself."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Mapping):

@@ -37,8 +37,9 @@ Row = TypedDict(
 )
 Row.__doc__ = "One value and all that is needed to read it: a row of `--format json`."
 
-_NUMBERS = ["t", "value", "half_width", "efficiency"]
-_NARROWING = ["at", "t", "kind", "method", "table", "case", "parameters"]
+_COLUMNS_OF_NUMBERS = ["t", "value", "half_width", "efficiency"]
+# Those that a look-up may leave open.
+_OPTIONAL_COLUMNS = ["at", "t", "kind", "method", "table", "case", "parameters"]
 
 
 class ResultWarning(UserWarning):
@@ -117,15 +118,10 @@ class Results:
             "case": case,
             "parameters": dict(parameters or {}),
         }
-        value, text = self._table.find(query)
-        if value is not None:
-            return value
-        asked = ", ".join(f"{column} = {wanted!r}" for column, wanted in query.items() if wanted not in (None, {}))
-        matches = json.loads(text)
-        if not matches:
-            raise LookupError(f"no row has {asked}; see `rows` and `left_out`")
-        varying = [column for column in _NARROWING if any(row[column] != matches[0][column] for row in matches)]
-        raise LookupError(f"{len(matches)} rows have {asked}; they differ in {', '.join(varying) or 'value alone'}")
+        value, matches = self._table.find(query)
+        if value is None:
+            raise LookupError(_why_no_value(query, json.loads(matches)))
+        return value
 
     def to_pandas(self) -> DataFrame:
         """Give the rows as a DataFrame. As in `--format csv`, each parameter of a sweep has a column."""
@@ -133,10 +129,16 @@ class Results:
             import pandas
         except ImportError as cause:
             raise ImportError("to_pandas() needs pandas; install it, or the extra qlaws[pandas]") from cause
+
         columns = [column for column in Row.__annotations__ if column != "parameters"]
-        frame = pandas.DataFrame(self.rows, columns=columns).astype(dict.fromkeys(_NUMBERS, float))
+        frame = pandas.DataFrame(self.rows, columns=columns)
+        # A column that holds only `None` would otherwise not be one of numbers.
+        frame = frame.astype(dict.fromkeys(_COLUMNS_OF_NUMBERS, float))
+
         points = pandas.DataFrame([row["parameters"] or {} for row in self.rows])
-        return frame.join(points.rename(columns={name: f"parameter_{name}" for name in columns}))
+        # A parameter may have the name of a column.
+        points = points.rename(columns={name: f"parameter_{name}" for name in columns})
+        return frame.join(points)
 
     def render(self, format: str) -> str:
         """Give the text of a `table`, `json`, `csv`, `markdown`, `latex` or `html` file."""
@@ -153,3 +155,15 @@ class Results:
         page = html.escape(self.render("html"))
         style = "width: 100%; height: 40rem; border: 0; resize: vertical"
         return f'<iframe sandbox title="qlaws report" style="{style}" srcdoc="{page}"></iframe>'
+
+
+def _why_no_value(query: Mapping[str, object], matches: list[dict[str, object]]) -> str:
+    given = {column: wanted for column, wanted in query.items() if wanted not in (None, {})}
+    asked = ", ".join(f"{column} = {wanted!r}" for column, wanted in given.items())
+    if not matches:
+        return f"no row has {asked}; see `rows` and `left_out`"
+
+    first = matches[0]
+    varying = [column for column in _OPTIONAL_COLUMNS if any(row[column] != first[column] for row in matches)]
+    difference = ", ".join(varying) or "value alone"
+    return f"{len(matches)} rows have {asked}; they differ in {difference}"

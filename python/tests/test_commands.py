@@ -17,7 +17,8 @@ SWEEP = MM1 + "[sweep]\nrho = [0.25, 0.5]\n"
 @pytest.mark.parametrize("name", ["run", "simulate", "solve", "sweep"])
 def test_every_form_of_a_scenario_gives_the_rows_of_the_command(name):
     text = SWEEP if name == "sweep" else MM1
-    path, table = write("rho=0.5.toml", text), tomllib.loads(text)
+    path = write("rho=0.5.toml", text)
+    table = tomllib.loads(text)
     expected = command_rows(name, path)
     for scenario in [path, str(path), text, table, json.dumps(table)]:
         assert getattr(qlaws, name)(scenario).rows == expected
@@ -29,6 +30,7 @@ def test_options_are_the_flags():
     flags = ["--seed", 7, "--replicas", 24, "--customers", 1000, "--set", "rho=3/4"]
     assert results.rows == command_rows("run", path, *flags)
     assert results.value("W", kind="exact") == pytest.approx(3)
+
     precise = qlaws.run(path, precision=0.02, budget=10**7, force_laws=True, seed=None)
     assert precise.rows == command_rows("run", path, "--precision", 0.02, "--budget", 10**7, "--force-laws")
 
@@ -46,6 +48,7 @@ def test_reproduce_and_optimize_give_the_rows_of_the_command():
     assert results.rows == command_rows("reproduce", "table2", "--customers", 500)
     row = next(row for row in results.rows if row["method"] == "dl")
     assert results.value(row["metric"], kind=row["kind"], method="dl", table="2", case=row["case"]) == row["value"]
+
     costs = write("costs.toml", command("examples", "costs").stdout)
     assert qlaws.optimize(costs, customers=500).rows == command_rows("optimize", costs, "--customers", 500)
 
@@ -66,7 +69,8 @@ def test_bad_input_raises_the_message_of_the_command(text, kind):
         qlaws.run("bad.toml")
     done = command("run", "bad.toml")
     assert caught.type is kind
-    assert (done.returncode, done.stderr.strip()) == (2, f"error: {caught.value}".strip())
+    assert done.returncode == 2
+    assert done.stderr.strip() == f"error: {caught.value}".strip()
 
 
 @pytest.mark.parametrize(
@@ -74,7 +78,8 @@ def test_bad_input_raises_the_message_of_the_command(text, kind):
     [{"seed": -1}, {"replicas": 0}, {"customers": 1.5}, {"threads": 0}, {"precision": "1"}, {"parameters": [1]}],
 )
 def test_a_bad_option_is_named(options):
-    with pytest.raises(qlaws.Error, match=next(iter(options))):
+    [name] = options
+    with pytest.raises(qlaws.Error, match=name):
         qlaws.run(MM1, **options)
 
 
@@ -96,7 +101,7 @@ def test_warnings_point_at_the_caller():
 
 def test_the_package_is_typed_and_its_example_holds():
     assert resources.files(qlaws).joinpath("py.typed").is_file()
-    assert doctest.testmod(qlaws) == (0, 3)
+    assert doctest.testmod(qlaws) == doctest.TestResults(failed=0, attempted=3)
     assert command("--version").stdout.split() == ["qlaws", qlaws.__version__]
     assert metadata.version("qlaws") == qlaws.__version__
 

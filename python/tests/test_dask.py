@@ -14,6 +14,7 @@ from distributed import Client, LocalCluster
 import qlaws
 
 SWEEP = MM1 + "[sweep]\nrho = { from = 0.05, to = 0.8, step = 0.05 }\n"
+PATIENCE_SECONDS = 60
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -27,18 +28,18 @@ def client():
         yield client
 
 
-def shards_by_worker(client):
-    """For each worker, how many shards it has finished and how many it is running."""
+def workers_with_shards(client, *states):
+    """The workers that have a shard in each of these states: `executing`, or `memory` once it is finished."""
 
-    def counts(dask_worker):
-        states = [task.state for key, task in dask_worker.state.tasks.items() if "qlaws-shard" in str(key)]
-        return states.count("memory"), states.count("executing")
+    def states_of_shards(dask_worker):
+        return {task.state for key, task in dask_worker.state.tasks.items() if "qlaws-shard" in str(key)}
 
-    return client.run(counts)
+    return [worker for worker, own in client.run(states_of_shards).items() if own.issuperset(states)]
 
 
 def until(condition):
-    deadline = time.monotonic() + 60
+    """Waits for the condition to give something true, and gives that."""
+    deadline = time.monotonic() + PATIENCE_SECONDS
     while not (outcome := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.01)
@@ -79,15 +80,15 @@ def test_precision_works_for_each_point_and_is_refused_for_one_run(client):
 def test_bad_input_is_refused_as_it_is_without_a_client(client):
     with pytest.raises(qlaws.UnstableError):
         qlaws.run(MM1, client=client, parameters={"rho": 2})
-    for options in [{"replicas": 0}, {"shards": 0}]:
-        with pytest.raises(qlaws.Error, match=next(iter(options))):
-            qlaws.run(MM1, client=client, **options)
+    for name in ["replicas", "shards"]:
+        with pytest.raises(qlaws.Error, match=name):
+            qlaws.run(MM1, client=client, **{name: 0})
 
 
 @posix
 def test_ctrl_c_withdraws_the_waiting_shards(client):
     def interrupt(thread):
-        until(lambda: any(running for _, running in shards_by_worker(client).values()))
+        until(lambda: workers_with_shards(client, "executing"))
         signal.pthread_kill(thread, signal.SIGINT)
 
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -107,7 +108,7 @@ def test_a_worker_killed_midway_changes_no_row(client):
     with ThreadPoolExecutor(1) as background:
         work = background.submit(qlaws.sweep, path, client=client, customers=100_000)
         # The victim takes with it both a finished part and a shard that is under way.
-        victim = until(lambda: [worker for worker, counts in shards_by_worker(client).items() if all(counts)])[0]
+        victim = until(lambda: workers_with_shards(client, "memory", "executing"))[0]
         os.kill(processes[victim], signal.SIGKILL)
         assert not work.done()
         rows = work.result(timeout=300).rows

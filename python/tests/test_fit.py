@@ -15,16 +15,19 @@ def log():
     return {"arrival": list(arrivals), "service": [stream.expovariate(1) for _ in range(3000)]}
 
 
+def class_table(fitted):
+    return fitted.toml.split("[[class]]")[1]
+
+
 def test_every_form_of_the_data_gives_the_scenario_of_the_command(log):
     frame = pandas.DataFrame(log)
     path = write("log.csv", frame.to_csv(index=False))
     fitted = qlaws.fit(path, servers=2, family="gamma")
     assert str(fitted) == command("fit", path, "--servers", 2, "--family", "gamma").stdout
     assert fitted.diagnostics
+
     for data in [str(path), path.read_text(), log, frame]:
-        assert (
-            qlaws.fit(data, servers=2, family="gamma").toml.split("[[class]]")[1] == fitted.toml.split("[[class]]")[1]
-        )
+        assert class_table(qlaws.fit(data, servers=2, family="gamma")) == class_table(fitted)
 
 
 def test_a_fit_runs_as_a_scenario(log):
@@ -35,7 +38,9 @@ def test_a_fit_runs_as_a_scenario(log):
 def test_a_frame_may_hold_timestamps_durations_and_gaps(log, unit):
     start = pandas.Timestamp("2024-03-04") + pandas.to_timedelta(log["arrival"], unit=unit)
     frame = pandas.DataFrame({"arrival": start, "service": pandas.to_timedelta(log["service"], unit=unit)})
-    frame.loc[5, "arrival"] = frame.loc[9, "service"] = None
+    frame.loc[5, "arrival"] = None
+    frame.loc[9, "service"] = None
+
     fitted = qlaws.fit(frame, unit=unit, period="none", servers=1)
     results = qlaws.solve(fitted)
     assert results.value("idle") == pytest.approx(0.5, abs=0.05)

@@ -26,6 +26,8 @@ def test_other_threads_run_and_ctrl_c_stops_the_work():
         qlaws.simulate(MM1, customers=10**10)
     signal.signal(signal.SIGINT, previous)
     assert time.monotonic() - start < 5
+
+    # Once the work has wound down, the process is idle, and can work again.
     time.sleep(1)
     used = time.process_time()
     time.sleep(0.5)

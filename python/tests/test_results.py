@@ -28,7 +28,7 @@ customers = 500
 
 def test_value_prefers_the_simulation_and_narrows_by_columns():
     results = qlaws.run(MM1 + "[observe]\npmf_to = 2\n")
-    simulated = next(row for row in results.rows if (row["metric"], row["stat"]) == ("W", "mean"))
+    simulated = next(row for row in results.rows if row["metric"] == "W" and row["stat"] == "mean")
     assert simulated["kind"] == "estimate"
     assert results.value("W") == simulated["value"]
     assert results.value("L", "pmf", at=2, kind="exact") == pytest.approx(0.125)
@@ -38,10 +38,14 @@ def test_value_prefers_the_simulation_and_narrows_by_columns():
 
 def test_value_by_class_counts_time_and_keyword():
     assert qlaws.solve(TWO_CLASSES).value("W", class_="urgent") == pytest.approx(2 / 3)
+
     joint = qlaws.simulate(TWO_CLASSES + "[observe]\njoint_to = 1\n")
     assert joint.value("L", "joint_pmf", at="0,0") == pytest.approx(0.5, abs=0.03)
+
     transient = qlaws.simulate(MM1.replace("customers = 2000", "times = [0, 0.3]"), replicas=500)
-    assert transient.value("L", t=0) == 0 < transient.value("L", t=0.1 + 0.2)
+    assert transient.value("L", t=0) == 0
+    assert transient.value("L", t=0.1 + 0.2) > 0
+
     swept = qlaws.sweep(TWO_CLASSES + '[sweep]\npreemption = ["none", "resume"]\n')
     stay = swept.value("S", class_="urgent", kind="exact", parameters={"preemption": "resume"})
     assert stay == pytest.approx(4 / 3)
@@ -60,7 +64,8 @@ def test_a_failed_look_up_says_why():
 @pytest.mark.parametrize("parameter", ["rho", "value"])
 def test_the_frame_is_the_csv(parameter):
     results = qlaws.sweep((MM1 + "[sweep]\nrho = [0.25, 0.5]\n").replace("rho", parameter))
-    frame, saved = results.to_pandas(), pandas.read_csv(io.StringIO(results.render("csv")))
+    frame = results.to_pandas()
+    saved = pandas.read_csv(io.StringIO(results.render("csv")))
     assert list(frame.columns) == list(saved.columns)
     pandas.testing.assert_frame_equal(frame.dropna(axis=1, how="all"), saved.dropna(axis=1, how="all"))
 
@@ -77,14 +82,20 @@ def test_reports_are_those_of_the_command():
 
 def test_a_notebook_gets_the_report_in_one_sandboxed_frame():
     results = qlaws.solve("name = '\"></iframe><b>'\n" + MM1)
-    tags, parser = [], HTMLParser()
+    tags = []
+    parser = HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
     parser.feed(results._repr_html_())
+
     [(tag, attributes)] = tags
-    assert (tag, attributes["sandbox"], attributes["srcdoc"]) == ("iframe", None, results.render("html"))
+    assert tag == "iframe"
+    assert attributes["sandbox"] is None
+    assert attributes["srcdoc"] == results.render("html")
 
 
 def test_results_survive_pickling():
     results = qlaws.run(MM1)
     copy = pickle.loads(pickle.dumps(results))
-    assert (copy.rows, str(copy), copy.left_out) == (results.rows, str(results), results.left_out)
+    assert copy.rows == results.rows
+    assert str(copy) == str(results)
+    assert copy.left_out == results.left_out

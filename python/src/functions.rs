@@ -1,0 +1,91 @@
+//! The library's commands, as functions of the module.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use qlaws::{Options, Results, Scenario, binding};
+
+use crate::keywords::{Settings, fit_from};
+use crate::results::Table;
+use crate::work::interruptibly;
+
+/// A `str` is the content itself; a path object names a file.
+#[derive(FromPyObject)]
+pub enum Source {
+    Text(String),
+    File(PathBuf),
+}
+
+impl Source {
+    fn scenario(&self) -> Result<Scenario, qlaws::Error> {
+        match self {
+            Self::Text(text) => text.parse(),
+            Self::File(path) => Scenario::from_path(path),
+        }
+    }
+}
+
+#[pyfunction]
+pub fn execute(py: Python<'_>, command: &str, source: Source, settings: Settings) -> PyResult<Table> {
+    let method: fn(&Scenario, &Options) -> Result<Results, qlaws::Error> = match command {
+        "run" => Scenario::run,
+        "simulate" => Scenario::simulate,
+        "solve" => Scenario::solve,
+        "sweep" => Scenario::sweep,
+        "optimize" => Scenario::optimize,
+        _ => return Err(PyValueError::new_err(format!("there is no command `{command}`"))),
+    };
+    let results = interruptibly(py, settings, move |options| method(&source.scenario()?, options))?;
+    Ok(Table { results })
+}
+
+#[pyfunction]
+pub fn reproduce(py: Python<'_>, names: Vec<String>, settings: Settings) -> PyResult<Table> {
+    let results = interruptibly(py, settings, move |options| {
+        let names: Vec<&str> = names.iter().map(String::as_str).collect();
+        qlaws::reproduce(&names, options)
+    })?;
+    Ok(Table { results })
+}
+
+/// Gives the TOML, the diagnostics and the warnings.
+#[pyfunction]
+pub fn fit(source: Source, keywords: &Bound<'_, PyDict>) -> PyResult<(String, Vec<String>, Vec<String>)> {
+    let fit = fit_from(keywords)?;
+    let fitted = interruptibly(keywords.py(), Settings::default(), move |_| match source {
+        Source::Text(text) => fit.of_text(&text),
+        Source::File(path) => fit.of_path(path),
+    })?;
+    Ok((fitted.toml().into(), fitted.diagnostics().into(), fitted.warnings().into()))
+}
+
+/// Gives the scenario with the data of its files, and how many shards it has work for.
+#[pyfunction]
+pub fn pack(py: Python<'_>, command: String, source: Source, settings: Settings) -> PyResult<(String, usize)> {
+    interruptibly(py, settings, move |options| binding::pack(&source.scenario()?, &command, options))
+}
+
+/// Gives the part of one `share`, such as "2/8", of a packed scenario.
+#[pyfunction]
+pub fn shard(py: Python<'_>, command: String, packed: String, share: String, settings: Settings) -> PyResult<String> {
+    interruptibly(py, settings, move |options| binding::shard(&packed, &command, &share, options))
+}
+
+#[pyfunction]
+pub fn merge(py: Python<'_>, parts: Vec<String>) -> PyResult<Table> {
+    let results = interruptibly(py, Settings::default(), move |options| binding::merge(parts, options))?;
+    Ok(Table { results })
+}
+
+/// The `qlaws` command; gives its exit status.
+#[pyfunction]
+pub fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    let status = py.detach(|| binding::main(arguments));
+    // Python's exit does not flush Rust's buffer.
+    io::stdout().flush().ok();
+    status
+}
