@@ -1,124 +1,88 @@
 //! A system in words and in Kendall's notation.
 
-use super::{Class, Discipline, Model, Preemption, Schedule, Station, Stream, Visit};
+use super::class::{Class, Stream};
+use super::schedule::Schedule;
+use super::station::{Discipline, Preemption, Station, Visit};
+use super::system::Model;
 use crate::dist::Dist;
 use crate::words::{count, counted, listed, number};
 
 const CLASSES_SHOWN: usize = 6;
 
-/// One symbol for several laws: theirs if they share it, else `general`.
-fn shared(mut symbols: impl Iterator<Item = String>, general: &str) -> String {
-    let first = symbols.next().unwrap_or_default();
-    if symbols.all(|symbol| symbol == first) && first != "G" { first } else { general.into() }
-}
-
-fn scheduled<T>(schedule: &Schedule<T>, describe: impl Fn(&T) -> String) -> String {
-    match schedule.0.len() {
-        1 => describe(schedule.first()),
-        entries => format!("by a schedule of {entries} laws (first {})", describe(schedule.first())),
-    }
-}
-
 impl Model {
-    pub fn kendall(&self) -> String {
-        let timed = |varies: bool| if varies { "(t)" } else { "" };
-        let gaps = self.classes.iter().flat_map(|class| class.arrival.entries()).map(|stream| stream.gap.symbol());
-        let several = if self.classes.len() > 1 { "Σ" } else { "" };
-        let arrivals =
-            format!("{several}{}{}", shared(gaps, "GI"), timed(self.classes.iter().any(Class::arrivals_vary)));
-        let station = |(index, station): (usize, &Station)| {
-            let mut schedules = self.classes.iter().map(|class| &class.service[index]);
-            let symbol = shared(schedules.clone().flat_map(Schedule::entries).map(|law| law.symbol()), "G");
-            let servers = station.servers.map_or("∞".into(), |servers| servers.to_string());
-            format!("/{symbol}{}/{servers}", timed(schedules.any(Schedule::varies)))
-        };
-        arrivals + &self.stations.iter().enumerate().map(station).collect::<Vec<_>>().join(" → ·")
-    }
-
     pub fn title(&self) -> String {
         self.name.clone().unwrap_or_else(|| self.kendall())
     }
 
+    /// A line for each station, and for each of the first classes.
     pub fn describe(&self) -> Vec<String> {
-        let mut lines: Vec<String> = (0..self.stations.len()).map(|station| self.describe_station(station)).collect();
-        match self.stations.len() {
-            1 => lines[0] = format!("{}: {}", self.kendall(), lines[0]),
-            stations => lines.insert(0, format!("{}: {stations} stations in series", self.kendall())),
+        let mut lines = Vec::new();
+        if self.stations.len() == 1 {
+            lines.push(format!("{}: {}", self.kendall(), self.describe_station(0)));
+        } else {
+            lines.push(format!("{}: {} stations in series", self.kendall(), self.stations.len()));
+            for (index, station) in self.stations.iter().enumerate() {
+                lines.push(format!("Station {}: {}", station.name, self.describe_station(index)));
+            }
         }
-        lines.extend(self.classes.iter().take(CLASSES_SHOWN).map(|class| self.describe_class(class)));
+        for class in self.classes.iter().take(CLASSES_SHOWN) {
+            lines.push(self.describe_class(class));
+        }
         if self.classes.len() > CLASSES_SHOWN {
             lines.push(format!("and {}", counted(self.classes.len() - CLASSES_SHOWN, "more class")));
         }
         lines
     }
 
+    pub fn kendall(&self) -> String {
+        let gaps = self.classes.iter().flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);
+        let arrivals = shared_symbol(gaps, "GI");
+        let superposed = if self.classes.len() > 1 { "Σ" } else { "" };
+        let timed = time_mark(self.classes.iter().any(Class::arrivals_vary));
+        let stations: Vec<String> = (0..self.stations.len()).map(|station| self.kendall_of_station(station)).collect();
+        format!("{superposed}{arrivals}{timed}{}", stations.join(" → ·"))
+    }
+
+    fn kendall_of_station(&self, station: usize) -> String {
+        let schedules = || self.classes.iter().map(|class| &class.service[station]);
+        let service = shared_symbol(schedules().flat_map(Schedule::entries), "G");
+        let timed = time_mark(schedules().any(Schedule::varies));
+        let servers = self.stations[station].servers.map_or("∞".into(), |servers| servers.to_string());
+        format!("/{service}{timed}/{servers}")
+    }
+
     fn describe_station(&self, index: usize) -> String {
         let station = &self.stations[index];
-        let mut parts =
-            vec![station.servers.map_or("infinitely many servers".into(), |servers| counted(servers, "server"))];
-        if !station.speeds.is_empty() {
-            parts[0] += &format!(" of speed {}", listed(station.speeds.iter().map(|&speed| number(speed)), "and"));
+        let mut parts = vec![describe_servers(station)];
+        if station.servers.is_some() {
+            parts.push(describe_discipline(station));
         }
-        let preemption = match station.preemption {
-            Preemption::None => "non-preemptive",
-            Preemption::Resume => "preemptive-resume",
-            Preemption::RepeatDifferent => "preemptive repeat-different",
-            Preemption::RepeatIdentical => "preemptive repeat-identical",
-        };
-        let visit = match station.visit {
-            Visit::Exhaustive => "exhaustive".into(),
-            Visit::Gated => "gated".into(),
-            Visit::Limited(limit) => format!("{limit}-limited"),
-        };
-        parts.extend(station.servers.map(|_| match station.discipline {
-            Discipline::Fifo => "first come first served".into(),
-            Discipline::Priority if station.orders.len() > 1 => format!("{preemption} priority in a random order"),
-            Discipline::Priority => format!("{preemption} priority"),
-            Discipline::Lcfs => format!("{preemption} last come first served"),
-            Discipline::ProcessorSharing => "processor sharing".into(),
-            Discipline::Polling => format!("{visit} polling"),
-        }));
-        parts.extend(
-            station.vacation.iter().map(|law| format!("{visit} visits between vacations ({})", law.describe())),
-        );
-        parts.extend(station.setup.iter().map(|law| format!("set-up work ({})", law.describe())));
+        if let Some(vacation) = &station.vacation {
+            parts.push(format!("{} visits between vacations ({})", describe_visit(station.visit), vacation.describe()));
+        }
+        if let Some(setup) = &station.setup {
+            parts.push(format!("set-up work ({})", setup.describe()));
+        }
         parts.push(self.describe_load(index));
-        let name = if self.stations.len() > 1 { format!("Station {}: ", station.name) } else { String::new() };
-        name + &parts.join(", ")
+        parts.join(", ")
     }
 
     fn describe_load(&self, station: usize) -> String {
-        let (name, capacity) = match self.stations[station].servers {
-            None => ("offered load", 1.0),
-            Some(_) => ("load", self.stations[station].capacity()),
-        };
+        let is_infinite = self.stations[station].servers.is_none();
+        let name = if is_infinite { "offered load" } else { "load" };
+        let capacity = if is_infinite { 1.0 } else { self.stations[station].capacity() };
         if !self.classes.iter().any(Class::varies) {
             return format!("{name} {}", number(self.offered(station) / capacity));
         }
-        let offered = |class: &Class| {
-            let spans = class.service[station].spans(self.horizon());
-            spans.map(|(from, to, law)| (class.arrivals_by(to) - class.arrivals_by(from)) * law.mean()).sum::<f64>()
-        };
-        let work: f64 = self.classes.iter().map(offered).sum();
+        let work: f64 = self.classes.iter().map(|class| work_by(self.horizon(), class, station)).sum();
         format!("mean {name} {}", number(work / self.horizon().max(f64::MIN_POSITIVE) / capacity))
     }
 
     fn describe_class(&self, class: &Class) -> String {
-        let stream = |stream: &Stream| {
-            let law = if stream.gap.is_exponential() { "Poisson".into() } else { stream.gap.name() };
-            let spread = match stream.gap.symbol().starts_with(['M', 'E', 'D']) {
-                true => String::new(),
-                false => format!(", scv {}", number(stream.gap.scv())),
-            };
-            let rate = stream
-                .profile
-                .as_ref()
-                .map_or(format!("rate {}", number(stream.rate(0.0))), |profile| profile.describe());
-            format!("{law}{spread}, {rate}")
-        };
-        let services: Vec<String> = class.service.iter().map(|schedule| scheduled(schedule, Dist::describe)).collect();
         let start = if self.classes.len() > 1 { format!("Class {}: arrivals", class.name) } else { "Arrivals".into() };
-        let mut line = format!("{start} {}; service {}", scheduled(&class.arrival, stream), services.join(", then "));
+        let arrivals = describe_schedule(&class.arrival, describe_stream);
+        let services: Vec<String> = class.service.iter().map(|laws| describe_schedule(laws, Dist::describe)).collect();
+        let mut line = format!("{start} {arrivals}; service {}", services.join(", then "));
         if class.switchover.mean() > 0.0 {
             line += &format!("; switchover {}", class.switchover.describe());
         }
@@ -127,4 +91,70 @@ impl Model {
         }
         line
     }
+}
+
+/// One symbol for several laws: theirs if they share it, else `general`.
+fn shared_symbol<'a>(mut laws: impl Iterator<Item = &'a Dist>, general: &str) -> String {
+    let first = laws.next().map(|law| law.symbol()).unwrap_or_default();
+    let is_shared = laws.all(|law| law.symbol() == first);
+    if is_shared && first != "G" { first } else { general.into() }
+}
+
+fn time_mark(varies: bool) -> &'static str {
+    if varies { "(t)" } else { "" }
+}
+
+/// The mean work that a class brings to a station up to `end`.
+fn work_by(end: f64, class: &Class, station: usize) -> f64 {
+    let spans = class.service[station].spans(end);
+    spans.map(|(from, to, law)| (class.arrivals_by(to) - class.arrivals_by(from)) * law.mean()).sum()
+}
+
+fn describe_servers(station: &Station) -> String {
+    let Some(servers) = station.servers else { return "infinitely many servers".into() };
+    if station.speeds.is_empty() {
+        return counted(servers, "server");
+    }
+    let speeds = listed(station.speeds.iter().map(|&speed| number(speed)), "and");
+    format!("{} of speed {speeds}", counted(servers, "server"))
+}
+
+fn describe_discipline(station: &Station) -> String {
+    let preemption = match station.preemption {
+        Preemption::None => "non-preemptive",
+        Preemption::Resume => "preemptive-resume",
+        Preemption::RepeatDifferent => "preemptive repeat-different",
+        Preemption::RepeatIdentical => "preemptive repeat-identical",
+    };
+    match station.discipline {
+        Discipline::Fifo => "first come first served".into(),
+        Discipline::Priority if station.orders.len() > 1 => format!("{preemption} priority in a random order"),
+        Discipline::Priority => format!("{preemption} priority"),
+        Discipline::Lcfs => format!("{preemption} last come first served"),
+        Discipline::ProcessorSharing => "processor sharing".into(),
+        Discipline::Polling => format!("{} polling", describe_visit(station.visit)),
+    }
+}
+
+fn describe_visit(visit: Visit) -> String {
+    match visit {
+        Visit::Exhaustive => "exhaustive".into(),
+        Visit::Gated => "gated".into(),
+        Visit::Limited(limit) => format!("{limit}-limited"),
+    }
+}
+
+fn describe_schedule<T>(schedule: &Schedule<T>, describe: impl Fn(&T) -> String) -> String {
+    let first = describe(schedule.first());
+    if schedule.varies() { format!("by a schedule of {} laws (first {first})", schedule.len()) } else { first }
+}
+
+fn describe_stream(stream: &Stream) -> String {
+    let law = if stream.gap.is_exponential() { "Poisson".into() } else { stream.gap.name() };
+    let rate = match &stream.profile {
+        Some(profile) => profile.describe(),
+        None => format!("rate {}", number(stream.rate(0.0))),
+    };
+    let name_gives_scv = stream.gap.symbol().starts_with(['M', 'E', 'D']);
+    if name_gives_scv { format!("{law}, {rate}") } else { format!("{law}, scv {}, {rate}", number(stream.gap.scv())) }
 }

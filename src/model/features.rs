@@ -6,7 +6,10 @@
 
 use std::fmt;
 
-use super::{Class, Discipline, Model, Preemption, Run, Station, Stream, Visit};
+use super::class::{Class, Stream};
+use super::run::Run;
+use super::station::{Discipline, Preemption, Station, Visit};
+use super::system::Model;
 
 /// Declares the enum, the list of its variants and their names together, so that the three cannot drift apart.
 macro_rules! features {

@@ -1,6 +1,13 @@
 //! Whether a system has a steady state.
+//!
+//! Each rule declares the features that it covers. Where none applies, only a simulation can tell.
 
-use super::{Class, Discipline, Model, Preemption, Visit};
+use std::fmt;
+
+use super::class::Class;
+use super::features::{Feature, Features, Uncovered};
+use super::station::{Discipline, Preemption, Visit};
+use super::system::Model;
 use crate::dist::Dist;
 use crate::numerics::Complex;
 use crate::words::number;
@@ -8,103 +15,240 @@ use crate::words::number;
 /// A load that differs from 1 by rounding alone is 1.
 const SATURATED: f64 = 1.0 - 1e-12;
 
+/// What every rule covers.
+const CONSTANT_INPUT: Features =
+    Features::START.and(&[Feature::Series, Feature::SeveralClasses, Feature::RenewalArrivals, Feature::InstantService]);
+
+/// The load must be below 1. That is enough, unless visits are limited or work is repeated.
+const LOAD_RULE: Features = CONSTANT_INPUT.and(&[
+    Feature::SeveralServers,
+    Feature::InfiniteServers,
+    Feature::Speeds,
+    Feature::Priority,
+    Feature::PriorityOrders,
+    Feature::Lcfs,
+    Feature::ProcessorSharing,
+    Feature::Polling,
+    Feature::Resume,
+    Feature::RepeatDifferent,
+    Feature::RepeatIdentical,
+    Feature::Vacations,
+    Feature::Switchovers,
+    Feature::GatedVisits,
+    Feature::LimitedVisits,
+]);
+
+/// The load with the work that is repeated must be below 1 (Gaver 1962).
+const REPEATS_RULE: Features =
+    CONSTANT_INPUT.and(&[Feature::Priority, Feature::Lcfs, Feature::RepeatDifferent, Feature::RepeatIdentical]);
+
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Stability {
     /// With the load that decides it, which is below 1.
     Stable(f64),
-    /// No condition is known; only a simulation can tell.
-    Unknown,
+    /// Only a simulation can tell.
+    Unknown(NoRule),
     /// With the cause.
     Unstable(String),
 }
 
-fn judged(load: f64, cause: impl FnOnce(String) -> String) -> Stability {
-    let shown = || if load.is_finite() { number(load) } else { "infinite".into() };
-    if load < SATURATED { Stability::Stable(load) } else { Stability::Unstable(cause(shown())) }
+/// Why no rule decides.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum NoRule {
+    Uncovered(Uncovered),
+    InterruptionsNotPoisson,
+}
+
+impl fmt::Display for NoRule {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Uncovered(features) => features.fmt(formatter),
+            Self::InterruptionsNotPoisson => {
+                formatter.write_str("where work is repeated, it needs those who interrupt to be a Poisson stream")
+            }
+        }
+    }
+}
+
+impl Stability {
+    /// `cause` is given the load in words.
+    fn of_load(load: f64, cause: impl FnOnce(String) -> String) -> Self {
+        if load < SATURATED {
+            return Self::Stable(load);
+        }
+        let shown = if load.is_finite() { number(load) } else { "infinite".into() };
+        Self::Unstable(cause(shown))
+    }
+
+    fn of_load_with_repeats(load: f64) -> Self {
+        Self::of_load(load, |load| format!("with the work that is repeated its load is {load}, and must be below 1"))
+    }
+
+    pub fn is_unknown(&self) -> bool {
+        matches!(self, Self::Unknown(_))
+    }
 }
 
 impl Model {
-    /// Of a system whose input does not vary.
-    pub fn stability(&self, station: usize) -> Stability {
-        let (place, load) = (&self.stations[station], self.load(station));
-        let plain = judged(load, |load| format!("its load is {load}, and must be below 1"));
-        let work = |class: &Class| class.service[station].first().clone();
-        let memoryless = self.classes.iter().all(|class| work(class).is_exponential());
-        let preempts = place.discipline == Discipline::Lcfs || self.classes.len() > 1;
-        let loses_work =
-            place.repeats() && preempts && !(memoryless && place.preemption == Preemption::RepeatDifferent);
-        // A fresh draw can be shorter than what was left, so repeats can even lower the load.
-        let never_gains = |law: Dist| law.fixed().is_some() || law.gamma().is_some_and(|(shape, _)| shape >= 1.0);
-        let may_gain =
-            place.preemption == Preemption::RepeatDifferent && !self.classes.iter().map(work).all(never_gains);
-        match (plain, place.visit) {
-            (unstable @ Stability::Unstable(_), _) if !(loses_work && may_gain) => unstable,
-            _ if loses_work => self.stability_with_repeats(station),
-            (_, Visit::Limited(limit)) => {
-                let busiest = match place.discipline {
-                    Discipline::Polling => self.classes.iter().map(Class::rate).fold(0.0, f64::max),
-                    _ => self.rate(),
-                };
-                judged(load + busiest * self.time_away(station) / limit as f64, |total| {
-                    format!(
-                        "with at most {limit} served in a visit, the load {} plus λ·(time away)/limit is {total}, and \
-                         must be below 1",
-                        number(load)
-                    )
-                })
+    /// That of the first station that is not stable, or of the most loaded one.
+    pub fn overall_stability(&self) -> Stability {
+        let mut highest_load: f64 = 0.0;
+        let mut unknown = None;
+        for (index, station) in self.stations.iter().enumerate() {
+            match self.stability(index) {
+                Stability::Stable(load) => highest_load = highest_load.max(load),
+                Stability::Unknown(reason) => unknown = unknown.or(Some(reason)),
+                Stability::Unstable(cause) if self.stations.len() == 1 => return Stability::Unstable(cause),
+                Stability::Unstable(cause) => {
+                    return Stability::Unstable(format!("at station `{}`, {cause}", station.name));
+                }
             }
-            (plain, _) => plain,
+        }
+        unknown.map_or(Stability::Stable(highest_load), Stability::Unknown)
+    }
+
+    pub fn stability(&self, station: usize) -> Stability {
+        if let Err(features) = self.gate_in(Some(station), LOAD_RULE) {
+            return Stability::Unknown(NoRule::Uncovered(features));
+        }
+        let by_load = Stability::of_load(self.load(station), |load| format!("its load is {load}, and must be below 1"));
+        let is_overloaded = matches!(by_load, Stability::Unstable(_));
+        if self.repeats_change_the_load(station) && (!is_overloaded || self.repeats_may_save_work(station)) {
+            return self.stability_with_repeats(station);
+        }
+        match self.stations[station].visit {
+            Visit::Limited(limit) if !is_overloaded => self.stability_with_limited_visits(station, limit),
+            _ => by_load,
         }
     }
 
-    /// Known for one plain server when those who interrupt arrive as a Poisson stream (Gaver 1962).
-    fn stability_with_repeats(&self, station: usize) -> Stability {
-        let place = &self.stations[station];
-        if station > 0
-            || place.servers != Some(1)
-            || !place.speeds.is_empty()
-            || place.has_visits()
-            || !place.orders.is_empty()
-        {
-            return Stability::Unknown;
-        }
-        let interruptions = |work: &Dist, rate: f64| match place.preemption {
-            Preemption::RepeatIdentical => work.growth(rate) - 1.0,
-            _ => 1.0 / work.transform(Complex::from(rate)).re - 1.0,
+    fn services_at(&self, station: usize) -> impl Iterator<Item = &Dist> {
+        self.classes.iter().map(move |class| class.service[station].first())
+    }
+
+    /// A fresh draw of an exponential time is as long as what was left.
+    fn repeats_change_the_load(&self, station: usize) -> bool {
+        let features = self.features_in(Some(station));
+        let is_memoryless = self.services_at(station).all(Dist::is_exponential);
+        features.has(Feature::RepeatIdentical) || (features.has(Feature::RepeatDifferent) && !is_memoryless)
+    }
+
+    /// A fresh draw can be shorter than what was left, unless a service only comes nearer its end as it goes on.
+    fn repeats_may_save_work(&self, station: usize) -> bool {
+        let ages = |law: &Dist| law.fixed().is_some() || law.gamma().is_some_and(|(shape, _)| shape >= 1.0);
+        self.stations[station].preemption == Preemption::RepeatDifferent && !self.services_at(station).all(ages)
+    }
+
+    /// The busiest queue must get fewer arrivals in a cycle than a visit may serve.
+    fn stability_with_limited_visits(&self, station: usize, limit: usize) -> Stability {
+        let load = self.load(station);
+        let busiest_rate = match self.stations[station].discipline {
+            Discipline::Polling => self.classes.iter().map(Class::rate).fold(0.0, f64::max),
+            _ => self.rate(),
         };
-        let cause = |load| format!("with the work that is repeated its load is {load}, and must be below 1");
-        if place.discipline == Discipline::Lcfs {
-            let rate = self.rate();
-            let load = self.classes.iter().map(|class| class.rate() / rate * interruptions(class.work(), rate)).sum();
-            return if self.is_poisson() { judged(load, cause) } else { Stability::Unknown };
+        let total = load + busiest_rate * self.time_away(station) / limit as f64;
+        Stability::of_load(total, |total| {
+            format!(
+                "with at most {limit} served in a visit, the load {} plus λ·(time away)/limit is {total}, and must be \
+                 below 1",
+                number(load)
+            )
+        })
+    }
+
+    fn stability_with_repeats(&self, station: usize) -> Stability {
+        if let Err(features) = self.gate_in(Some(station), REPEATS_RULE) {
+            return Stability::Unknown(NoRule::Uncovered(features));
         }
-        let (mut load, mut rate_above) = (self.classes[0].load(), self.classes[0].rate());
+        // A later station is fed by departures.
+        if station > 0 {
+            return Stability::Unknown(NoRule::InterruptionsNotPoisson);
+        }
+        let preemption = self.stations[station].preemption;
+        match self.stations[station].discipline {
+            Discipline::Lcfs => self.stability_of_lcfs_with_repeats(preemption),
+            _ => self.stability_of_priority_with_repeats(preemption),
+        }
+    }
+
+    /// Each customer must be interrupted less than once on average.
+    fn stability_of_lcfs_with_repeats(&self, preemption: Preemption) -> Stability {
+        if !self.is_poisson() {
+            return Stability::Unknown(NoRule::InterruptionsNotPoisson);
+        }
+        let rate = self.rate();
+        let of_class = |class: &Class| class.rate() / rate * mean_interruptions(class.work(), rate, preemption);
+        Stability::of_load_with_repeats(self.classes.iter().map(of_class).sum())
+    }
+
+    fn stability_of_priority_with_repeats(&self, preemption: Preemption) -> Stability {
+        let highest = &self.classes[0];
+        let mut load = highest.load();
+        let mut rate_above = highest.rate();
         for (index, class) in self.classes.iter().enumerate().skip(1) {
-            if load < SATURATED && !self.classes[..index].iter().all(Class::is_poisson) {
-                let endless = place.preemption == Preemption::RepeatIdentical
+            let poisson_above = self.classes[..index].iter().all(Class::is_poisson);
+            if load < SATURATED && !poisson_above {
+                // A long-tailed service waits infinitely long on average for a gap that it fits into.
+                let never_fits = preemption == Preemption::RepeatIdentical
                     && class.work().decay_rate() == 0.0
-                    && self.classes[0].gap().decay_rate() > 0.0;
-                return if endless { judged(f64::INFINITY, cause) } else { Stability::Unknown };
+                    && highest.gap().decay_rate() > 0.0;
+                if never_fits {
+                    return Stability::of_load_with_repeats(f64::INFINITY);
+                }
+                return Stability::Unknown(NoRule::InterruptionsNotPoisson);
             }
-            load += class.rate() * interruptions(class.work(), rate_above) / rate_above;
+            load += class.rate() * mean_interruptions(class.work(), rate_above, preemption) / rate_above;
             rate_above += class.rate();
         }
-        judged(load, cause)
+        Stability::of_load_with_repeats(load)
+    }
+}
+
+/// How often a Poisson stream of this rate interrupts one service.
+fn mean_interruptions(work: &Dist, rate: f64, preemption: Preemption) -> f64 {
+    match preemption {
+        Preemption::RepeatIdentical => work.growth(rate) - 1.0,
+        _ => 1.0 / work.transform(Complex::from(rate)).re - 1.0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+    use crate::testing::{model, model_with};
+
+    fn deciding_load(station: &str) -> f64 {
+        let text =
+            format!("[station]\n{station}\n[[class]]\narrival = {{ dist = 'exponential', rate = 0.2 }}\nservice = 2");
+        match model(&text).stability(0) {
+            Stability::Stable(load) => load,
+            other => panic!("{other:?}"),
+        }
     }
 
-    /// The same at the first station that is not stable, or at the most loaded one.
-    pub fn overall_stability(&self) -> Stability {
-        let mut overall = Stability::Stable(0.0);
-        for station in 0..self.stations.len() {
-            overall = match (overall, self.stability(station)) {
-                (_, Stability::Unstable(cause)) if self.stations.len() > 1 => {
-                    return Stability::Unstable(format!("at station `{}`, {cause}", self.stations[station].name));
-                }
-                (_, unstable @ Stability::Unstable(_)) => return unstable,
-                (Stability::Stable(a), Stability::Stable(b)) => Stability::Stable(a.max(b)),
-                _ => Stability::Unknown,
-            };
+    #[test]
+    fn each_rule_gives_its_load() {
+        assert_near(deciding_load("servers = 2"), 0.2, 1e-15);
+        assert_near(deciding_load("vacation = 3\nvisit = 'limited'\nlimit = 2"), 0.4 + 0.2 * 3.0 / 2.0, 1e-15);
+        assert_near(deciding_load("discipline = 'lcfs'\npreemption = 'repeat-identical'"), 0.4f64.exp() - 1.0, 1e-12);
+    }
+
+    #[test]
+    fn a_feature_that_no_rule_declares_leaves_stability_unknown_by_name() {
+        let undeclared: Vec<&Feature> = Feature::ALL.iter().filter(|&&feature| !LOAD_RULE.has(feature)).collect();
+        assert!(!undeclared.is_empty());
+        for &feature in undeclared {
+            let Stability::Unknown(reason) = model_with(feature).stability(0) else { panic!("{feature:?}") };
+            assert!(reason.to_string().contains(feature.name()), "{reason}");
         }
-        overall
+    }
+
+    #[test]
+    fn the_rule_for_repeats_declines_several_servers() {
+        let mut model = model_with(Feature::RepeatIdentical);
+        model.stations[0].servers = Some(2);
+        let Stability::Unknown(reason) = model.stability(0) else { panic!() };
+        assert_eq!(reason.to_string(), "it does not cover several servers");
     }
 }

@@ -1,7 +1,28 @@
 //! Which moments exist. A simulation gives a finite number for any moment, so it has to be told.
+//!
+//! A tail index is the order below which moments exist; it is infinite for a light tail.
 
-use super::{Discipline, Model, Preemption, Subject};
+use super::class::Class;
+use super::station::{Discipline, Preemption};
+use super::subject::Subject;
+use super::system::Model;
+use crate::dist::Dist;
 use crate::table::Metric;
+
+const LIGHT: f64 = f64::INFINITY;
+/// Stands for an index of 0, which would not survive multiplication by infinitely many servers.
+const HEAVIEST: f64 = 1e-9;
+
+fn heaviest(indices: impl IntoIterator<Item = f64>) -> f64 {
+    indices.into_iter().fold(LIGHT, f64::min)
+}
+
+/// The exponential rate at which a class's gaps decay, once its input has stopped changing.
+fn final_gap_decay(class: &Class) -> f64 {
+    let far_future = f64::MAX.sqrt();
+    let stream = class.arrival.last();
+    stream.gap.decay_rate() * stream.pace(far_future)
+}
 
 impl Model {
     /// Whether any metric may lack a moment.
@@ -13,106 +34,132 @@ impl Model {
     /// The moments of a subject exist below this order.
     pub fn tail_index(&self, subject: Subject) -> f64 {
         let stations = subject.station.map_or(0..self.stations.len(), |station| station..station + 1);
-        let members = stations.flat_map(|station| self.members(subject.class).map(move |class| (station, class)));
-        let services =
-            |station| (0..self.classes.len()).map(|class| self.service_index(station, class)).collect::<Vec<_>>();
-        let services: Vec<Vec<f64>> = (0..self.stations.len()).map(services).collect();
-        members
-            .map(|(station, class)| self.index_at(subject.metric, station, class, &services[station]))
-            .fold(f64::INFINITY, f64::min)
+        let mut index = LIGHT;
+        for station in stations {
+            let services: Vec<f64> = (0..self.classes.len()).map(|class| self.service_index(station, class)).collect();
+            for class in self.members(subject.class) {
+                index = index.min(self.index_at(subject.metric, station, class, &services));
+            }
+        }
+        index
     }
 
     /// The moment of a class's service at `station`, or else of its gaps, on which a subject's moment of this
     /// order rests; `None` if it rests on single draws at most. Order 0 stands for a probability.
     pub fn moment_behind(&self, subject: Subject, order: usize, station: Option<usize>, class: usize) -> Option<usize> {
-        let place = &self.stations[station.unwrap_or(0)];
-        let members = self.members(subject.class);
-        let upstream = subject.station.zip(station).is_some_and(|(own, at)| own < at);
-        let shielded = if place.servers.is_none() {
-            !members.contains(&class)
-        } else {
-            place.discipline == Discipline::Priority && place.preemption != Preemption::None && members.end <= class
-        };
-        if self.is_void(subject) || upstream || shielded {
+        if self.is_void(subject) || self.is_shielded(subject, station, class) {
             return None;
         }
+        let by_tail = station.and_then(|station| self.service_moment_behind(subject, order, station, class));
         // Through the load, everything in steady state rests on the means.
-        let alone = place.servers.is_none() && matches!(subject.metric, Metric::W | Metric::S);
-        let by_load = (!self.is_transient() && !alone).then_some(1);
-        let by_tail =
-            station.filter(|&at| order > 0 && !place.repeats() && subject.station.is_none_or(|own| own == at));
-        let by_tail = by_tail.and_then(|station| {
-            let (mut services, witness) =
-                (vec![f64::INFINITY; self.classes.len()], class.clamp(members.start, members.end - 1));
-            let mut index = |moment: usize| {
-                services[class] = moment as f64;
-                self.index_at(subject.metric, station, witness, &services)
-            };
-            // The last moment without which the subject's would not exist.
-            (1..=order + 1).rev().find(|&moment| index(moment) <= order as f64)
-        });
-        by_tail.or(by_load)
+        let has_own_server = self.stations[station.unwrap_or(0)].servers.is_none();
+        let meets_no_others = has_own_server && matches!(subject.metric, Metric::W | Metric::S);
+        let feels_load = !self.is_transient() && !meets_no_others;
+        by_tail.or(feels_load.then_some(1))
     }
 
+    /// Whether what a class does at a station, or on arrival, cannot reach a subject.
+    fn is_shielded(&self, subject: Subject, station: Option<usize>, class: usize) -> bool {
+        let is_upstream = subject.station.zip(station).is_some_and(|(own, other)| own < other);
+        let members = self.members(subject.class);
+        let place = &self.stations[station.unwrap_or(0)];
+        if place.servers.is_none() {
+            return is_upstream || !members.contains(&class);
+        }
+        is_upstream || (place.discipline == Discipline::Priority && place.preempts() && members.end <= class)
+    }
+
+    /// The last moment of a class's service without which the subject's moment would not exist.
+    fn service_moment_behind(&self, subject: Subject, order: usize, station: usize, class: usize) -> Option<usize> {
+        if order == 0 || self.stations[station].repeats() || subject.station.is_some_and(|own| own != station) {
+            return None;
+        }
+        let members = self.members(subject.class);
+        let nearest_member = class.clamp(members.start, members.end - 1);
+        let mut services = vec![LIGHT; self.classes.len()];
+        (1..=order + 1).rev().find(|&moment| {
+            services[class] = moment as f64;
+            self.index_at(subject.metric, station, nearest_member, &services) <= order as f64
+        })
+    }
+
+    /// The index of a class's service time as drawn.
     fn drawn_index(&self, station: usize, class: usize) -> f64 {
-        self.classes[class].service[station].entries().map(|law| law.tail_index()).fold(f64::INFINITY, f64::min)
+        heaviest(self.classes[class].service[station].entries().map(Dist::tail_index))
     }
 
     /// The index of a class's time in service, repeats included.
     fn service_index(&self, station: usize, class: usize) -> f64 {
-        let (place, laws) = (&self.stations[station], &self.classes[class].service[station]);
-        let own = self.drawn_index(station, class);
+        let place = &self.stations[station];
+        let drawn = self.drawn_index(station, class);
         if !place.repeats() || place.servers != Some(1) || station > 0 {
-            return own;
+            return drawn;
+        }
+        let interrupting =
+            if place.discipline == Discipline::Lcfs { &self.classes[..] } else { &self.classes[..class] };
+        let gap_decay: f64 = interrupting.iter().map(final_gap_decay).sum();
+        if gap_decay == 0.0 || !gap_decay.is_finite() {
+            return drawn;
+        }
+        if place.preemption == Preemption::RepeatDifferent {
+            return LIGHT;
         }
         // Repeating the same service until it fits between interruptions gives a power tail: the ratio of the
         // two decay rates (Jelenković and Tan 2007).
-        let above = if place.discipline == Discipline::Lcfs { &self.classes[..] } else { &self.classes[..class] };
-        let decay = |class: &super::Class| {
-            class.arrival.0.last().map_or(0.0, |(_, stream)| stream.gap.decay_rate() * stream.pace(f64::MAX.sqrt()))
-        };
-        let interruption: f64 = above.iter().map(decay).sum();
-        match place.preemption {
-            _ if interruption == 0.0 || !interruption.is_finite() => own,
-            Preemption::RepeatIdentical => {
-                laws.entries().map(|law| law.decay_rate() / interruption).fold(own, f64::min)
-            }
-            _ => f64::INFINITY,
+        let laws = self.classes[class].service[station].entries();
+        drawn.min(heaviest(laws.map(|law| law.decay_rate() / gap_decay)))
+    }
+
+    /// The index of the server's absences, and over time of its set-up work.
+    fn absence_index(&self, station: usize) -> f64 {
+        let mut laws = self.absences(station);
+        if self.is_transient() {
+            laws.extend(&self.stations[station].setup);
         }
+        heaviest(laws.into_iter().map(Dist::tail_index))
+    }
+
+    /// In steady state a customer meets the residual of a long time, which has one moment fewer.
+    fn residual_index(&self, index: f64) -> f64 {
+        if self.is_transient() { index } else { index - 1.0 }
+    }
+
+    /// `services` holds the index of each class's time in service.
+    fn wait_index(&self, station: usize, class: usize, services: &[f64]) -> f64 {
+        let place = &self.stations[station];
+        let waited_for: &[f64] = match place.discipline {
+            Discipline::ProcessorSharing => &[],
+            Discipline::Lcfs if place.preempts() => &[],
+            Discipline::Priority if place.preempts() && place.orders.is_empty() => &services[..=class],
+            _ => services,
+        };
+        // It takes as many long services as there are servers to spare (Scheller-Wolf and Vesilo 2006).
+        let needed = if self.is_transient() { 0.0 } else { self.offered(station).floor() };
+        let spare = place.servers.map_or(f64::INFINITY, |servers| (servers as f64 - needed).max(1.0));
+        let of_one_server = self.residual_index(heaviest(waited_for.iter().copied())).max(HEAVIEST);
+        (of_one_server * spare).min(self.residual_index(self.absence_index(station)))
     }
 
     fn index_at(&self, metric: Metric, station: usize, class: usize, services: &[f64]) -> f64 {
         let place = &self.stations[station];
-        let least = |indices: &[f64]| indices.iter().copied().fold(f64::INFINITY, f64::min);
-        let setup = place.setup.iter().filter(|_| self.is_transient());
-        let away =
-            self.absences(station).into_iter().chain(setup).map(|law| law.tail_index()).fold(f64::INFINITY, f64::min);
-        let preempts = place.preemption != Preemption::None;
-        let ahead = match place.discipline {
-            Discipline::ProcessorSharing => f64::INFINITY,
-            Discipline::Lcfs if preempts => f64::INFINITY,
-            Discipline::Priority if preempts && place.orders.is_empty() => least(&services[..=class]),
-            _ => least(services),
-        };
-        // In steady state a customer meets the residual of a long service, which has one moment fewer. It
-        // takes as many long services as there are servers to spare (Scheller-Wolf and Vesilo 2006).
-        let (lost, offered) = if self.is_transient() { (0.0, 0.0) } else { (1.0, self.offered(station).floor()) };
-        let spare = place.servers.map_or(f64::INFINITY, |servers| (servers as f64 - offered).max(1.0));
-        let wait = ((ahead - lost).max(1e-9) * spare).min(away - lost);
-        let interrupted =
-            if place.discipline == Discipline::Lcfs && preempts { least(services) } else { f64::INFINITY };
+        let any_service = heaviest(services.iter().copied());
+        let absence = self.absence_index(station);
         match metric {
-            Metric::Idle => f64::INFINITY,
-            _ if metric.is_count() && self.is_transient() => f64::INFINITY,
-            Metric::S => wait.min(services[class]).min(interrupted),
+            Metric::Idle => LIGHT,
+            _ if metric.is_count() && self.is_transient() => LIGHT,
+            Metric::S => {
+                let is_interrupted_by_all = place.discipline == Discipline::Lcfs && place.preempts();
+                let service = if is_interrupted_by_all { any_service } else { services[class] };
+                self.wait_index(station, class, services).min(service)
+            }
             // Up to a given time, repeats add no work that has not been drawn.
             Metric::Workload if self.is_transient() && place.repeats() => {
-                (0..services.len()).map(|class| self.drawn_index(station, class)).fold(away, f64::min)
+                absence.min(heaviest((0..services.len()).map(|class| self.drawn_index(station, class))))
             }
-            Metric::Workload => least(services).min(away) - lost,
-            Metric::BusyPeriod => least(services).min(away - lost),
-            Metric::Cycle | Metric::Intervisit => least(services).min(away),
-            _ => wait,
+            Metric::Workload => self.residual_index(any_service.min(absence)),
+            Metric::BusyPeriod => any_service.min(self.residual_index(absence)),
+            Metric::Cycle | Metric::Intervisit => any_service.min(absence),
+            _ => self.wait_index(station, class, services),
         }
     }
 }

@@ -89,7 +89,7 @@ impl Effort {
 
     pub fn with_customers(self, model: &Model, customers: u64) -> Self {
         // Where stability is not known, neither is the relaxation time.
-        let unknown = if model.overall_stability() == Stability::Unknown { customers as f64 / 4.0 } else { 0.0 };
+        let unknown = if model.overall_stability().is_unknown() { customers as f64 / 4.0 } else { 0.0 };
         let automatic = self.needed_warmup.max(unknown).min((10.0 * customers as f64).max(2e6));
         Self { customers, warmup: model.run.warmup.unwrap_or(round_up(automatic)), ..self }
     }

@@ -5,7 +5,7 @@ use super::transient::NEVER_STARTED;
 use super::unseen_tail::UnseenTail;
 use super::{Estimates, Experiment};
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{Key, Stability, Statistic, Subject};
+use crate::model::{Key, Statistic, Subject};
 use crate::stats::Replicates;
 use crate::table::Metric;
 use crate::words::{count, number};
@@ -197,7 +197,7 @@ impl Experiment<'_> {
         let growth =
             Replicates::new(&estimates.groups, [before, after], |[before, after]| (after - before) / groups).estimate();
         let grows = growth.value > 5.0 * growth.error && growth.value > 10.0;
-        if grows && model.overall_stability() == Stability::Unknown {
+        if grows && model.overall_stability().is_unknown() {
             return Err(Error::new(
                 ErrorKind::Unstable,
                 format!(

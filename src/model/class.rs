@@ -1,0 +1,107 @@
+//! A class of customers: how they arrive, and the work that they bring.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::schedule::Schedule;
+use crate::dist::{Dist, Profile};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Class {
+    pub name: String,
+    pub arrival: Schedule<Stream>,
+    /// A renewal epoch lies at time 0; else the stream starts in equilibrium.
+    pub ordinary: bool,
+    /// One for each station.
+    pub service: Vec<Schedule<Dist>>,
+    pub drawn_at_arrival: bool,
+    pub initial: usize,
+    pub switchover: Dist,
+    pub cost: Option<Cost>,
+}
+
+/// A renewal stream. With a profile, `gap` has mean 1 and runs on the clock Λ(t).
+#[derive(Debug, Clone)]
+pub(crate) struct Stream {
+    pub gap: Dist,
+    pub profile: Option<Arc<Profile>>,
+}
+
+/// A class's cost as a function of its mean wait.
+#[derive(Clone)]
+pub(crate) struct Cost(pub Arc<dyn Fn(f64) -> f64 + Send + Sync>);
+
+impl fmt::Debug for Cost {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Cost")
+    }
+}
+
+impl Stream {
+    /// How fast the stream's own clock runs at `time`.
+    pub fn pace(&self, time: f64) -> f64 {
+        self.profile.as_ref().map_or(1.0, |profile| profile.rate(time))
+    }
+
+    /// The stream's own clock at `time`.
+    pub fn clock(&self, time: f64) -> f64 {
+        self.profile.as_ref().map_or(time, |profile| profile.cumulative(time))
+    }
+
+    pub fn rate(&self, time: f64) -> f64 {
+        self.pace(time) / self.gap.mean()
+    }
+
+    pub fn peak_rate(&self) -> f64 {
+        let peak_pace = self.profile.as_ref().map_or(1.0, |profile| profile.range().1);
+        peak_pace / self.gap.mean()
+    }
+}
+
+impl Class {
+    /// The interarrival law of a class whose input does not vary.
+    pub fn gap(&self) -> &Dist {
+        &self.arrival.first().gap
+    }
+
+    /// The arrival rate of a class whose input does not vary.
+    pub fn rate(&self) -> f64 {
+        1.0 / self.gap().mean()
+    }
+
+    /// The service law at the first station at time 0: the only one in most systems.
+    pub fn work(&self) -> &Dist {
+        self.service[0].first()
+    }
+
+    /// λ·E X at the first station, for input that does not vary.
+    pub fn load(&self) -> f64 {
+        self.rate() * self.work().mean()
+    }
+
+    /// A schedule of exponential laws is not Poisson: an interval begun before a switch keeps its law.
+    pub fn is_poisson(&self) -> bool {
+        !self.arrival.varies() && self.gap().is_exponential()
+    }
+
+    pub fn arrivals_vary(&self) -> bool {
+        self.arrival.varies() || self.arrival.first().profile.is_some()
+    }
+
+    pub fn varies(&self) -> bool {
+        self.arrivals_vary() || self.service.iter().any(Schedule::varies)
+    }
+
+    /// Whether the mean number of arrivals is the integral of the rate at all times.
+    pub fn has_known_intensity(&self) -> bool {
+        self.is_poisson() || !(self.ordinary || self.arrival.varies())
+    }
+
+    /// The integral of the nominal rate up to `end`.
+    pub fn arrivals_by(&self, end: f64) -> f64 {
+        self.arrival
+            .spans(end)
+            .map(|(from, to, stream)| (stream.clock(to) - stream.clock(from)) / stream.gap.mean())
+            .sum()
+    }
+}

@@ -1,0 +1,48 @@
+//! The tables `[run]` and `[observe]`: how long to run a system, and what to measure.
+
+use crate::table::Metric;
+
+/// `None` leaves the choice to the simulator.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Run {
+    pub seed: u64,
+    pub replicas: Option<u64>,
+    pub customers: Option<u64>,
+    pub warmup: Option<u64>,
+    pub precision: Option<f64>,
+    /// The most customers that a run to a precision may take in all.
+    pub budget: Option<u64>,
+    /// Rising and distinct; empty in steady state.
+    pub times: Vec<f64>,
+}
+
+/// The lists are rising and distinct.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Observe {
+    pub metrics: Vec<Metric>,
+    pub cdf_at: Vec<f64>,
+    pub pmf_to: Option<usize>,
+    pub quantiles: Vec<f64>,
+    pub moments: usize,
+    pub joint_to: Option<usize>,
+}
+
+impl Observe {
+    pub fn has(&self, metric: Metric) -> bool {
+        self.metrics.contains(&metric)
+    }
+
+    /// The highest moment that any row needs; the variance is always given.
+    pub fn order(&self) -> usize {
+        self.moments.max(2)
+    }
+
+    /// How many probabilities of a count are asked for.
+    pub fn pmf_length(&self, metric: Metric) -> usize {
+        match self.pmf_to {
+            None => 0,
+            Some(last) if metric == Metric::Idle => last.min(1) + 1,
+            Some(last) => last + 1,
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! What a row is about: a random variable, and a statistic of it.
+
+use crate::table::Metric;
+
+/// One random variable. `None` stands for the steady state, the whole system and all classes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Subject {
+    pub station: Option<usize>,
+    pub metric: Metric,
+    pub class: Option<usize>,
+    /// An index into the times.
+    pub time: Option<usize>,
+}
+
+/// `Cdf` and `Quantile` hold an index into their lists, and `Joint` one into the grid of count vectors.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Statistic {
+    Mean,
+    Variance,
+    Moment(usize),
+    Pmf(usize),
+    Cdf(usize),
+    Quantile(usize),
+    Joint(usize),
+    Distance,
+}
+
+pub(crate) type Key = (Subject, Statistic);
+
+impl Subject {
+    /// About all classes of the whole system in steady state.
+    pub fn of(metric: Metric) -> Self {
+        Self { station: None, metric, class: None, time: None }
+    }
+
+    pub fn with(self, metric: Metric) -> Self {
+        Self { metric, ..self }
+    }
+
+    pub fn for_class(self, class: Option<usize>) -> Self {
+        Self { class, ..self }
+    }
+
+    pub fn at_time(self, time: usize) -> Self {
+        Self { time: Some(time), ..self }
+    }
+
+    /// Whether this statistic of it lies between 0 and 1, as probabilities and everything about `idle` do.
+    pub fn is_bounded(self, statistic: Statistic) -> bool {
+        statistic.is_probability() || self.metric == Metric::Idle
+    }
+}
+
+impl Statistic {
+    /// The order of the moment that must exist for this statistic to exist.
+    pub fn order(self) -> usize {
+        match self {
+            Self::Mean => 1,
+            Self::Variance => 2,
+            Self::Moment(order) => order,
+            _ => 0,
+        }
+    }
+
+    pub fn is_probability(self) -> bool {
+        matches!(self, Self::Pmf(_) | Self::Cdf(_) | Self::Joint(_))
+    }
+}

@@ -1,0 +1,137 @@
+//! The whole model, and what follows from its stations and classes together.
+
+use super::class::Class;
+use super::run::{Observe, Run};
+use super::schedule::Schedule;
+use super::station::{Discipline, Preemption, Station};
+use super::subject::Subject;
+use crate::dist::Dist;
+use crate::table::Metric;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Model {
+    pub name: Option<String>,
+    /// In series; at least one.
+    pub stations: Vec<Station>,
+    /// At least one.
+    pub classes: Vec<Class>,
+    pub run: Run,
+    pub observe: Observe,
+}
+
+impl Model {
+    /// The first station: the only one in most systems.
+    pub fn station(&self) -> &Station {
+        &self.stations[0]
+    }
+
+    pub fn is_transient(&self) -> bool {
+        !self.run.times.is_empty()
+    }
+
+    /// The last time asked for.
+    pub fn horizon(&self) -> f64 {
+        self.run.times.last().copied().unwrap_or(0.0)
+    }
+
+    /// The total arrival rate of input that does not vary.
+    pub fn rate(&self) -> f64 {
+        self.classes.iter().map(Class::rate).sum()
+    }
+
+    pub fn initial(&self) -> usize {
+        self.classes.iter().map(|class| class.initial).sum()
+    }
+
+    pub fn is_poisson(&self) -> bool {
+        self.classes.iter().all(Class::is_poisson)
+    }
+
+    /// Σ λ·E X at a station, for input that does not vary.
+    pub fn offered(&self, station: usize) -> f64 {
+        self.classes.iter().map(|class| class.rate() * class.service[station].first().mean()).sum()
+    }
+
+    /// The offered work per unit of capacity.
+    pub fn load(&self, station: usize) -> f64 {
+        self.offered(station) / self.stations[station].capacity()
+    }
+
+    /// The laws of the times that the server of a station spends away in one cycle.
+    pub fn absences(&self, station: usize) -> Vec<&Dist> {
+        match self.stations[station].discipline {
+            Discipline::Polling => self.classes.iter().map(|class| &class.switchover).collect(),
+            _ => self.stations[station].vacation.iter().collect(),
+        }
+    }
+
+    /// The mean time away in one cycle.
+    pub fn time_away(&self, station: usize) -> f64 {
+        self.absences(station).iter().map(|law| law.mean()).sum()
+    }
+
+    /// Whether a station serves in order of arrival, when it serves.
+    pub fn serves_in_order(&self, station: usize) -> bool {
+        match self.stations[station].discipline {
+            Discipline::Fifo => true,
+            Discipline::Priority | Discipline::Polling => self.classes.len() == 1,
+            Discipline::Lcfs | Discipline::ProcessorSharing => false,
+        }
+    }
+
+    /// Whether a class's first service time at a station does not depend on when its service starts.
+    pub fn draws_service_on_arrival(&self, station: usize, class: usize) -> bool {
+        let class = &self.classes[class];
+        let starts_on_arrival = self.stations[station].servers.is_none() && self.stations[station].setup.is_none();
+        starts_on_arrival || class.drawn_at_arrival || !class.service[station].varies()
+    }
+
+    /// Whether all the service that a customer needs at a station is known on arrival there.
+    pub fn knows_work(&self, station: usize) -> bool {
+        self.stations[station].preemption != Preemption::RepeatDifferent
+            && (0..self.classes.len()).all(|class| self.draws_service_on_arrival(station, class))
+    }
+
+    /// Every law of a duration, as opposed to an interarrival time.
+    pub fn durations(&self) -> impl Iterator<Item = &Dist> + Clone {
+        let of_classes = self.classes.iter().flat_map(|class| {
+            let services = class.service.iter().flat_map(Schedule::entries);
+            services.chain([&class.switchover])
+        });
+        let of_stations = self.stations.iter().flat_map(|station| station.setup.iter().chain(&station.vacation));
+        of_classes.chain(of_stations)
+    }
+
+    /// Whether nothing is left to chance but where the streams start.
+    pub fn is_periodic(&self) -> bool {
+        let gaps = self.classes.iter().flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);
+        self.stations.iter().all(|station| station.orders.len() <= 1)
+            && gaps.chain(self.durations()).all(|law| law.fixed().is_some())
+    }
+
+    /// Whether every path is the same.
+    pub fn is_deterministic(&self) -> bool {
+        self.is_periodic() && self.classes.iter().all(|class| class.ordinary)
+    }
+
+    /// Whether a subject is 0 by the very make of the system: a wait where all are served at once.
+    pub fn is_void(&self, subject: Subject) -> bool {
+        if !matches!(subject.metric, Metric::W | Metric::Q) {
+            return false;
+        }
+        match subject.station {
+            Some(station) => self.stations[station].serves_at_once(),
+            None => self.stations.iter().all(Station::serves_at_once),
+        }
+    }
+
+    /// A typical service time, by which times are judged large or small.
+    pub fn time_scale(&self) -> f64 {
+        let services = self.classes.iter().flat_map(|class| &class.service).flat_map(Schedule::entries);
+        let longest = services.map(Dist::mean).fold(0.0, f64::max);
+        if longest > 0.0 {
+            return longest;
+        }
+        self.durations().map(Dist::mean).fold(self.classes[0].gap().mean(), f64::max)
+    }
+}
