@@ -36,7 +36,7 @@ fn most_shards(scenario: &Scenario, task: Task, options: &Options) -> Result<usi
         Task::Sweep(mode) => Ok(Sweep::new(scenario, mode, options)?.len()),
         Task::Single(mode) => {
             let resolved = scenario.resolve(options)?;
-            Ok(Job::new(&resolved, mode, options).experiment()?.effort.units())
+            Ok(Job::new(&resolved, mode, options).experiment()?.length.units())
         }
     }
 }

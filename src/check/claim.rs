@@ -2,7 +2,7 @@
 
 use crate::laws::Solution;
 use crate::model::{Key, Model, Subject};
-use crate::stats::Replicates;
+use crate::stats::Jackknife;
 use crate::table::{Kind, LawUse, Row};
 
 pub(super) struct Claim {
@@ -12,14 +12,14 @@ pub(super) struct Claim {
     pub value: f64,
     pub note: Option<String>,
     /// For a claim that itself rests on the simulation.
-    pub replicates: Option<Replicates>,
+    pub jackknife: Option<Jackknife>,
     /// What it is compared with, where that is not an ordinary simulated row.
-    pub partner: Option<Replicates>,
+    pub partner: Option<Jackknife>,
 }
 
 impl Claim {
     pub fn new(key: Key, method: &'static str, kind: Kind, value: f64) -> Self {
-        Self { key, method, kind, value, note: None, replicates: None, partner: None }
+        Self { key, method, kind, value, note: None, jackknife: None, partner: None }
     }
 
     pub fn row(&self, model: &Model) -> Row {

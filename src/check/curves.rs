@@ -4,7 +4,7 @@ use super::claim::ClaimedCdf;
 use crate::laws::Grids;
 use crate::model::{Key, Model, Statistic, Subject};
 use crate::sim::Estimates;
-use crate::stats::Cumulative;
+use crate::stats::EmpiricalCdf;
 use crate::table::{Curve, Kind, Metric, Row};
 use crate::words;
 
@@ -45,7 +45,7 @@ pub(super) fn grids(model: &Model, estimates: &Estimates) -> Grids {
     grids
 }
 
-fn grid_of_count(simulated: &Cumulative) -> Vec<f64> {
+fn grid_of_count(simulated: &EmpiricalCdf) -> Vec<f64> {
     let count_at = |probability| simulated.quantile(probability).ceil().max(0.0) as usize;
     let first = count_at(COUNT_GRID_FROM);
     let last = count_at(COUNT_GRID_TO);
@@ -53,7 +53,7 @@ fn grid_of_count(simulated: &Cumulative) -> Vec<f64> {
     (first..=last).step_by(step).map(|count| count as f64).collect()
 }
 
-fn grid_of_time(simulated: &Cumulative, tick: f64) -> Vec<f64> {
+fn grid_of_time(simulated: &EmpiricalCdf, tick: f64) -> Vec<f64> {
     let mut grid = vec![0.0];
     for probability in GRID_PROBABILITIES {
         let rounded = words::rounded(simulated.quantile(probability) * tick, GRID_DIGITS);

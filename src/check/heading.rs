@@ -37,19 +37,19 @@ fn arrival_rates(class: &Class, horizon: f64) -> Vec<(f64, f64)> {
 }
 
 fn describe_simulation(results: &mut Results, model: &Model, estimates: &Estimates) {
-    let effort = estimates.effort;
+    let length = estimates.length;
     let run = &mut results.scenario["run"];
-    run["replicas"] = effort.replicas.into();
-    let mut length = String::new();
+    run["replicas"] = length.replicas.into();
+    let mut of_each = String::new();
     if !model.is_transient() {
-        run["customers"] = effort.customers.into();
-        run["warmup"] = effort.warmup.into();
-        length = format!(" of {} customers after a warm-up of {}", count(effort.customers), count(effort.warmup));
+        run["customers"] = length.customers.into();
+        run["warmup"] = length.warmup.into();
+        of_each = format!(" of {} customers after a warm-up of {}", count(length.customers), count(length.warmup));
     }
 
     let extent = if estimates.partial { "a part of " } else { "" };
-    let replicas = count(effort.replicas);
-    results.description.push(format!("Simulated {extent}{replicas} replicas{length}, seed {}", model.run.seed));
+    let replicas = count(length.replicas);
+    results.description.push(format!("Simulated {extent}{replicas} replicas{of_each}, seed {}", model.run.seed));
     results.partial = estimates.partial;
     results.warnings.extend(estimates.warnings.iter().cloned());
     results.left_out.clone_from(&estimates.left_out);

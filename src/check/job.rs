@@ -15,7 +15,7 @@ use crate::model::{Key, Model};
 use crate::numerics::effort;
 use crate::options::Options;
 use crate::scenario::Resolved;
-use crate::sim::{Estimates, Experiment, Watch};
+use crate::sim::{Estimates, Experiment, MonitorPlan};
 use crate::table::{Results, Row};
 
 /// An interrupted run still gets the formulas that take no more than about this many nanoseconds.
@@ -50,7 +50,7 @@ impl<'a> Job<'a> {
 
     pub fn experiment(&self) -> Result<Experiment<'_>> {
         let mut experiment = Experiment::new(self.model(), self.compares_distributions)?;
-        experiment.watch = self.watch();
+        experiment.monitoring = self.monitoring();
         Ok(experiment)
     }
 
@@ -94,14 +94,17 @@ impl<'a> Job<'a> {
 
         results.rows = table.into_rows();
         results.laws = [of_formulas.uses, of_paths.uses].concat();
+        if let Some(estimates) = estimates {
+            results.laws.extend(estimates.uses);
+        }
         results.left_out.extend(solution.left_out);
         results.failures = results.rows.iter().filter(|row| row.fails()).count();
         results.summary = summary::of(&results, self.mode);
         results
     }
 
-    pub(super) fn watch(&self) -> Option<&dyn Watch> {
-        self.path_laws.as_ref()?.watch()
+    pub(super) fn monitoring(&self) -> Option<&dyn MonitorPlan> {
+        self.path_laws.as_ref()?.monitoring()
     }
 
     fn model(&self) -> &'a Model {
@@ -132,7 +135,7 @@ impl RowsByKey {
 
     fn add_estimates(&mut self, model: &Model, estimates: &Estimates) {
         for (&key, measured) in &estimates.measured {
-            let mut row = Estimates::row(model, key, measured);
+            let mut row = measured.row(model, key);
             if estimates.partial {
                 row.add_note("partial: the run was interrupted");
             }

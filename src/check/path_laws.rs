@@ -5,7 +5,7 @@ use super::steady::{self, SteadyLayout};
 use super::transient::{self, TransientLayout};
 use crate::laws::{Grids, Solution};
 use crate::model::Model;
-use crate::sim::{Estimates, Watch};
+use crate::sim::{Estimates, MonitorPlan};
 
 pub(super) enum PathLaws {
     Steady(SteadyLayout),
@@ -23,12 +23,12 @@ impl PathLaws {
     }
 
     /// What collects their sums during the simulation, if they want any.
-    pub fn watch(&self) -> Option<&dyn Watch> {
-        let watch: &dyn Watch = match self {
+    pub fn monitoring(&self) -> Option<&dyn MonitorPlan> {
+        let monitoring: &dyn MonitorPlan = match self {
             Self::Steady(layout) => layout,
             Self::Transient(layout) => layout,
         };
-        (watch.width() > 0).then_some(watch)
+        (monitoring.width() > 0).then_some(monitoring)
     }
 
     /// A law may add to `estimates` the direct measurement that it is compared with.

@@ -7,7 +7,7 @@ use crate::laws::Grids;
 use crate::model::{Key, Model, Statistic, Subject};
 use crate::numerics::moments::running_sums;
 use crate::sim::Estimates;
-use crate::stats::Replicates;
+use crate::stats::Jackknife;
 use crate::table::{Kind, LawUse};
 
 const FORCED: &str = "forced: the law's assumptions do not hold here";
@@ -56,7 +56,7 @@ impl<'a> Predictions<'a> {
     }
 
     /// Keeps a prediction if the law is applied, and the simulation has measured the same thing.
-    pub fn add(&mut self, law: GatedLaw, key: Key, predicted: Option<Replicates>) -> Option<&mut Claim> {
+    pub fn add(&mut self, law: GatedLaw, key: Key, predicted: Option<Jackknife>) -> Option<&mut Claim> {
         let (subject, _) = key;
         if !self.consider(law) || !self.estimates.measured.contains_key(&key) || self.model.is_void(subject) {
             return None;
@@ -73,7 +73,7 @@ impl<'a> Predictions<'a> {
         };
         let claim = Claim::new(key, law.law().method, kind, predicted.value);
         self.mark_used(law);
-        self.claims.rows.push(Claim { note, replicates: Some(predicted), ..claim });
+        self.claims.rows.push(Claim { note, jackknife: Some(predicted), ..claim });
         self.claims.rows.last_mut()
     }
 

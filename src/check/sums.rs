@@ -4,8 +4,8 @@
 
 use super::law::GatedLaw;
 use crate::model::{Model, Statistic};
-use crate::sim::{Estimates, replicates_in};
-use crate::stats::{Replicates, Slots};
+use crate::sim::{Estimates, jackknife_in};
+use crate::stats::{Jackknife, Slots};
 
 /// A predicted count keeps at least this many probabilities, for the comparison of whole distributions.
 const CURVE_LENGTH: usize = 48;
@@ -49,24 +49,24 @@ pub(super) struct PredictedCount {
 }
 
 impl PredictedCount {
-    pub fn statistic(&self, estimates: &Estimates, statistic: Statistic) -> Option<Replicates> {
-        let slots = Slots { first: estimates.watched + self.slots.first, ..self.slots };
-        replicates_in(&estimates.groups, slots, statistic, 1.0)
+    pub fn statistic(&self, estimates: &Estimates, statistic: Statistic) -> Option<Jackknife> {
+        let slots = Slots { first: estimates.first_monitored + self.slots.first, ..self.slots };
+        jackknife_in(&estimates.groups, slots, statistic, 1.0)
     }
 }
 
 /// The ratio of the sums in two slots.
-pub(super) fn ratio(estimates: &Estimates, sum: usize, weight: usize) -> Replicates {
-    let slots = [estimates.watched + sum, estimates.watched + weight];
-    Replicates::new(&estimates.groups, slots, |[sum, weight]| sum / weight)
+pub(super) fn ratio(estimates: &Estimates, sum: usize, weight: usize) -> Jackknife {
+    let slots = [estimates.first_monitored + sum, estimates.first_monitored + weight];
+    Jackknife::new(&estimates.groups, slots, |[sum, weight]| sum / weight)
 }
 
-pub(super) fn plus(left: &Replicates, right: &Replicates) -> Replicates {
+pub(super) fn plus(left: &Jackknife, right: &Jackknife) -> Jackknife {
     left.zip(right, |left, right| left + right)
 }
 
 /// The sum of one or more terms, if none is missing.
-pub(super) fn total(terms: impl IntoIterator<Item = Option<Replicates>>) -> Option<Replicates> {
+pub(super) fn total(terms: impl IntoIterator<Item = Option<Jackknife>>) -> Option<Jackknife> {
     let mut terms = terms.into_iter();
     let mut sum = terms.next()??;
     for term in terms {

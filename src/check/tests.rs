@@ -18,7 +18,7 @@ use crate::control::Control;
 use crate::laws::{Grids, Solution};
 use crate::model::{Feature, Model};
 use crate::scenario::Resolved;
-use crate::sim::{Estimates, Experiment, Plan, Watch, Watcher};
+use crate::sim::{Estimates, Experiment, Monitor, MonitorPlan, Plan};
 use crate::table::{Kind, Metric, Results, Row, Stat, Verdict};
 use crate::testing::strategies::{any_shape, phase_type_shape, seeded, visit};
 use crate::testing::{model_over_time_with, model_with};
@@ -46,18 +46,18 @@ enum Fault {
 
 /// Counts the fresh arrivals of another model than the one that is simulated.
 struct Misinformed<'a> {
-    watch: &'a dyn Watch,
+    monitoring: &'a dyn MonitorPlan,
     plan: Plan<'a>,
 }
 
-impl Watch for Misinformed<'_> {
+impl MonitorPlan for Misinformed<'_> {
     fn width(&self) -> usize {
-        self.watch.width()
+        self.monitoring.width()
     }
 
-    fn watcher<'a>(&'a self, plan: &'a Plan<'a>, control: &'a Control, unit: u64) -> Box<dyn Watcher + 'a> {
+    fn monitor<'a>(&'a self, plan: &'a Plan<'a>, control: &'a Control, unit: u64) -> Box<dyn Monitor + 'a> {
         assert_eq!(plan.clock.tick, self.plan.clock.tick, "a different clock would be a second fault");
-        self.watch.watcher(&self.plan, control, unit)
+        self.monitoring.monitor(&self.plan, control, unit)
     }
 }
 
@@ -86,11 +86,11 @@ fn judge(fault: Option<Fault>, run: &str, seed: u64) -> Results {
     let claimed = resolve(&text, seed);
     let job = Job::new(&claimed, Mode::Run, &Options::new());
 
-    let watch = job.watch().unwrap();
+    let monitoring = job.monitoring().unwrap();
     let poisson = resolve(&text.replace("'erlang', k = 2, rate", "'exponential', rate"), seed);
-    let misinformed = Misinformed { watch, plan: Plan::new(&poisson.model).unwrap() };
+    let misinformed = Misinformed { monitoring, plan: Experiment::new(&poisson.model, false).unwrap().plan };
     let mut experiment = Experiment::new(&simulated.model, true).unwrap();
-    experiment.watch = Some(if fault == Some(Fault::PoissonKernel) { &misinformed } else { watch });
+    experiment.monitoring = Some(if fault == Some(Fault::PoissonKernel) { &misinformed } else { monitoring });
 
     let control = Control::default();
     let mut estimates = experiment.run(&control).unwrap();
@@ -211,7 +211,7 @@ fn claims_on_paths(mut model: Model) -> Claims {
     model.observe.joint_to = Some(1);
     let path_laws = PathLaws::new(&model, false);
     let mut experiment = Experiment::new(&model, true).unwrap();
-    experiment.watch = path_laws.watch();
+    experiment.monitoring = path_laws.monitoring();
     let mut estimates = experiment.run(&Control::default()).unwrap();
     path_laws.predict(&model, &mut estimates, &Grids::new(), &Solution::default())
 }

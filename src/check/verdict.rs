@@ -57,8 +57,8 @@ impl<'a> Judge<'a> {
     /// The claim's row, with its efficiency and verdict if the simulation has measured the same thing.
     pub fn row(&self, claim: &Claim) -> Row {
         let mut row = claim.row(self.model);
-        if let Some(replicates) = &claim.replicates {
-            row.half_width = finite(self.interval * replicates.estimate().error);
+        if let Some(jackknife) = &claim.jackknife {
+            row.half_width = finite(self.interval * jackknife.estimate().error);
         }
         let Some(measured) = self.estimates.measured.get(&claim.key) else { return row };
         row.efficiency = finite(claim.value / measured.estimate.value);
@@ -98,8 +98,8 @@ impl<'a> Judge<'a> {
 
     /// A law and its direct estimate come from the same paths, so their gap is taken group by group.
     fn paired(&self, claim: &Claim) -> Option<Paired> {
-        let predicted = claim.replicates.as_ref()?;
-        let direct = claim.partner.clone().or_else(|| self.estimates.replicates(claim.key))?;
+        let predicted = claim.jackknife.as_ref()?;
+        let direct = claim.partner.clone().or_else(|| self.estimates.jackknife(claim.key))?;
         let gap = direct.zip(predicted, |direct, predicted| direct - predicted);
         Some(Paired { predicted: predicted.estimate(), gap: gap.estimate() })
     }
@@ -121,10 +121,10 @@ impl<'a> Judge<'a> {
             return size * TRANSIENT_TOLERANCE;
         }
 
-        let effort = self.estimates.effort;
-        let customers = effort.customers as f64;
+        let length = self.estimates.length;
+        let customers = length.customers as f64;
         let chance_hides_ends = gap.error > size / customers;
-        let ends = if chance_hides_ends { 0.0 } else { CUSTOMERS_CUT_OFF * effort.batches() as f64 / customers };
+        let ends = if chance_hides_ends { 0.0 } else { CUSTOMERS_CUT_OFF * length.batches() as f64 / customers };
         size * (STEADY_TOLERANCE + ends)
     }
 

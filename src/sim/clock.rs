@@ -4,14 +4,29 @@
 //! the model's fixed times, whatever their unit, and is about a billionth of its shortest mean time.
 
 use crate::error::{Error, Result};
-use crate::model::{Discipline, Model};
+use crate::model::{Discipline, Model, Schedule, Stream};
 use crate::numerics::lattice::{common_step, multiple};
 use crate::{limits, words};
 
 pub(super) const TICKS_PER_MEAN: f64 = (1u64 << 30) as f64;
-/// A steady-state run moves its origin before the clock passes this.
+/// A steady-state run moves its origin before the clock passes this. Up to it, sums of a few times are exact even in
+/// quarters of a tick.
 pub(super) const LATEST: f64 = (1u64 << 49) as f64;
-const MOST_FAMILIES: usize = 8;
+
+const MOST_LATTICES: usize = 8;
+/// Times whose common step is finer than this share of them have none worth keeping.
+const FINEST_COMMON_STEP: f64 = 1e5;
+/// Only the first lattice is exact. The steps of the others are rounded to ticks, so they must span this many.
+const TICKS_OF_A_ROUNDED_STEP: f64 = 1e7;
+/// Where work is divided, instants this many ticks apart are one.
+const SLACK: f64 = 64.0;
+/// The slack is given up unless the tick is below this share of the shortest mean time.
+const FINE_TICK: f64 = 1e-8;
+/// A ratio that meets its limit is not refused for rounding.
+const LIMIT_MARGIN: f64 = 1.001;
+/// The fixed service times and the speeds whose quotients are put on a lattice.
+const MOST_SERVICE_VALUES: usize = 1000;
+const MOST_SPEEDS: usize = 100;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Clock {
@@ -19,74 +34,123 @@ pub(crate) struct Clock {
     pub tick: f64,
     /// The shortest mean time, in the scenario's unit.
     pub shortest: f64,
-    /// Fixed times that are multiples of one step form a family: the step, and its length in ticks.
-    families: Vec<(f64, f64)>,
+    lattices: Vec<Lattice>,
     /// Instants this many ticks apart are one. It is 0 unless work is divided, which rounds.
     pub slack: f64,
 }
 
+/// The multiples of one step, on which some of the model's fixed times lie.
+#[derive(Debug, Clone, Copy)]
+struct Lattice {
+    step: f64,
+    ticks: f64,
+}
+
 impl Clock {
-    /// `span` is the longest stretch of time that must be counted exactly.
-    pub fn new(model: &Model, span: f64) -> Result<Self> {
-        let streams = || model.classes.iter().flat_map(|class| class.arrival.entries());
-        let means = model.durations().map(|law| law.mean()).chain(streams().map(|stream| 1.0 / stream.peak_rate()));
-        let shortest = means.chain([span]).filter(|&mean| mean > 0.0).fold(limits::MAGNITUDE, f64::min);
-        let longest = if model.is_transient() { span } else { 1.0 / model.rate() };
-        if longest > shortest * limits::TIME_SCALE_RATIO * 1.001 {
-            let what = if model.is_transient() { "the last time asked" } else { "the time between arrivals" };
-            return Err(Error::input(format!(
-                "{what}, {}, is more than the limit of 1e9 times the shortest mean time, {}; write 0 for a time that is negligible",
-                words::number(longest),
-                words::number(shortest)
-            )));
+    /// `span` is the longest stretch of time that must be counted exactly, and `mean_gap` the time between arrivals
+    /// in steady state.
+    pub fn new(model: &Model, span: f64, mean_gap: f64) -> Result<Self> {
+        let shortest = shortest_mean(model, span);
+        if model.is_transient() {
+            check_ratio("the last time asked", span, shortest)?;
+        } else {
+            check_ratio("the time between arrivals", mean_gap, shortest)?;
         }
+
         let finest = (shortest / TICKS_PER_MEAN).max(2.0 * span / LATEST);
-        let mut steps: Vec<f64> = Vec::new();
-        for time in fixed_times(model).filter(|&time| time >= finest) {
-            // Only the first family is exact; the others are rounded to ticks, so they must stay coarse.
-            let joined = steps.iter().enumerate().find_map(|(family, &step)| {
-                let least = (step.min(time) / 1e5).max(if family == 0 { finest } else { finest * 1e7 });
-                multiple(time, step).map(|_| step).or_else(|| common_step(step, time, least)).map(|step| (family, step))
-            });
-            match joined {
-                Some((family, step)) => steps[family] = step,
-                None if steps.len() < MOST_FAMILIES && (steps.is_empty() || time >= finest * 1e7) => steps.push(time),
-                None => {}
-            }
-        }
-        let tick = steps.first().map_or(finest, |step| step / (step / finest).log2().ceil().exp2());
-        let families = steps.into_iter().map(|step| (step, (step / tick).round())).collect();
-        let divides = model
-            .stations
-            .iter()
-            .any(|station| station.discipline == Discipline::ProcessorSharing || !station.speeds.is_empty());
-        Ok(Self { tick, shortest, families, slack: if divides && tick < shortest * 1e-8 { 64.0 } else { 0.0 } })
+        let steps = lattice_steps(model, finest);
+        let tick = match steps.first() {
+            Some(step) => step / (step / finest).log2().ceil().exp2(),
+            None => finest,
+        };
+        let lattices = steps.into_iter().map(|step| Lattice { step, ticks: (step / tick).round() }).collect();
+        let slack = if divides_work(model) && tick < shortest * FINE_TICK { SLACK } else { 0.0 };
+        Ok(Self { tick, shortest, lattices, slack })
     }
 
-    /// A fixed time in ticks.
+    /// A fixed time in ticks. One that is positive stays so.
     pub fn ticks(&self, time: f64) -> f64 {
-        let in_family = self.families.iter().find_map(|&(step, ticks)| Some(multiple(time, step)? * ticks));
-        in_family.unwrap_or((time / self.tick).round().max(f64::from(time > 0.0)))
+        let on_lattice = self.lattices.iter().find_map(|lattice| Some(multiple(time, lattice.step)? * lattice.ticks));
+        let least = if time > 0.0 { 1.0 } else { 0.0 };
+        on_lattice.unwrap_or((time / self.tick).round().max(least))
     }
 
-    /// The steps of the families, in ticks.
+    /// The steps of the lattices, in ticks.
     pub fn lattices(&self) -> Vec<f64> {
-        self.families.iter().map(|family| family.1).collect()
+        self.lattices.iter().map(|lattice| lattice.ticks).collect()
     }
 }
 
-fn fixed_times(model: &Model) -> impl Iterator<Item = f64> {
-    let streams =
-        model.classes.iter().flat_map(|class| class.arrival.entries()).filter(|stream| stream.gap.is_discrete());
-    let gaps = streams.flat_map(|stream| match &stream.profile {
-        Some(profile) => profile.fixed_times(),
-        None => stream.gap.atoms().iter().map(|atom| atom.0).collect(),
-    });
-    let durations = model.durations().flat_map(|law| law.atoms()).map(|atom| atom.0);
-    let at_speeds = model.stations.iter().enumerate().flat_map(move |(index, station)| {
-        let services =
-            model.classes.iter().flat_map(move |class| class.service[index].entries()).flat_map(|law| law.atoms());
-        services.take(1000).flat_map(|atom| station.speeds.iter().take(100).map(|speed| atom.0 / speed))
-    });
-    gaps.chain(durations).chain(at_speeds)
+fn streams(model: &Model) -> impl Iterator<Item = &Stream> {
+    model.classes.iter().flat_map(|class| class.arrival.entries())
+}
+
+fn shortest_mean(model: &Model, span: f64) -> f64 {
+    let durations = model.durations().map(|law| law.mean());
+    let gaps = streams(model).map(|stream| 1.0 / stream.peak_rate());
+    durations.chain(gaps).chain([span]).filter(|&mean| mean > 0.0).fold(limits::MAGNITUDE, f64::min)
+}
+
+fn check_ratio(what: &str, longest: f64, shortest: f64) -> Result<()> {
+    if longest > shortest * limits::TIME_SCALE_RATIO * LIMIT_MARGIN {
+        return Err(Error::input(format!(
+            "{what}, {}, is more than the limit of 1e9 times the shortest mean time, {}; write 0 for a time that is \
+             negligible",
+            words::number(longest),
+            words::number(shortest)
+        )));
+    }
+    Ok(())
+}
+
+fn divides_work(model: &Model) -> bool {
+    model
+        .stations
+        .iter()
+        .any(|station| station.discipline == Discipline::ProcessorSharing || !station.speeds.is_empty())
+}
+
+/// Each fixed time joins the first lattice with which it has a common step, or begins a new one.
+fn lattice_steps(model: &Model, finest: f64) -> Vec<f64> {
+    let finest_step = |lattice: usize| if lattice == 0 { finest } else { finest * TICKS_OF_A_ROUNDED_STEP };
+    let mut steps: Vec<f64> = Vec::new();
+    for time in fixed_times(model).into_iter().filter(|&time| time >= finest) {
+        let joined = steps
+            .iter()
+            .enumerate()
+            .find_map(|(lattice, &step)| Some((lattice, step_with(step, time, finest_step(lattice))?)));
+        if let Some((lattice, step)) = joined {
+            steps[lattice] = step;
+        } else if steps.len() < MOST_LATTICES && time >= finest_step(steps.len()) {
+            steps.push(time);
+        }
+    }
+    steps
+}
+
+/// The step of a lattice once it also holds `time`.
+fn step_with(step: f64, time: f64, finest: f64) -> Option<f64> {
+    if multiple(time, step).is_some() {
+        return Some(step);
+    }
+    common_step(step, time, (step.min(time) / FINEST_COMMON_STEP).max(finest))
+}
+
+/// Every time that can recur exactly: the values of discrete gaps and durations, and of services at each speed.
+fn fixed_times(model: &Model) -> Vec<f64> {
+    let mut times = Vec::new();
+    for stream in streams(model).filter(|stream| stream.gap.is_discrete()) {
+        match &stream.profile {
+            Some(profile) => times.extend(profile.fixed_times()),
+            None => times.extend(stream.gap.atoms().iter().map(|atom| atom.0)),
+        }
+    }
+    times.extend(model.durations().flat_map(|law| law.atoms()).map(|atom| atom.0));
+    for (index, station) in model.stations.iter().enumerate() {
+        let services = model.classes.iter().map(|class| &class.service[index]).flat_map(Schedule::entries);
+        for atom in services.flat_map(|law| law.atoms()).take(MOST_SERVICE_VALUES) {
+            times.extend(station.speeds.iter().take(MOST_SPEEDS).map(|speed| atom.0 / speed));
+        }
+    }
+    times
 }

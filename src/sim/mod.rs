@@ -1,50 +1,49 @@
 //! The simulator. It shares no logic with the laws, so that their agreement means something.
+//!
+//! From the bottom up: a [`Plan`] puts a model into ticks; the kernel and the fast paths make paths from it; `steady`
+//! and `transient` turn paths into sums; and an [`Experiment`] runs the replicas and turns their sums into
+//! [`Estimates`].
 
+mod arrivals;
 mod clock;
-mod effort;
+mod context;
+mod cost;
 mod estimates;
 mod experiment;
+mod fast_path;
+mod fifo_servers;
+mod group_sums;
+mod halt;
 mod kernel;
 mod layout;
+mod measure;
+mod monitor;
+mod palm;
+mod pilot;
 mod plan;
-mod servers;
+mod precision;
+mod progress;
+mod random_streams;
+mod relaxation;
+mod replicas;
+mod reuse;
+mod review;
+mod routing;
+mod run_length;
 mod steady;
-mod streams;
-mod supply;
+mod traffic;
 mod transient;
 mod unseen_tail;
-mod warnings;
+mod window_log;
+mod winner_tree;
 
-pub(crate) use estimates::{Estimates, Measured, replicates_in};
-pub(crate) use experiment::{Experiment, Harvest, Watch, Watcher};
+pub(crate) use arrivals::Cursor;
+pub(crate) use estimates::{Estimates, Measured, jackknife_in};
+pub(crate) use experiment::Experiment;
+pub(crate) use group_sums::GroupSums;
+pub(crate) use monitor::{Monitor, MonitorPlan, Stay};
+pub(crate) use palm::Palm;
 pub(crate) use plan::Plan;
-pub(crate) use steady::Trace;
-pub(crate) use streams::Cursor;
-pub(crate) use supply::{Realm, Supply};
-pub(crate) use transient::{Palm, Prober, Stay};
-
-/// Why a replica stopped early.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Halt {
-    Cancelled,
-    /// More customers are present than the limit allows.
-    Crowded,
-    /// A customer who was being followed did not finish.
-    Stuck,
-}
-
-/// `Clone` whose `clone_from` goes field by field, and so reuses every buffer.
-macro_rules! reusing_clone {
-    ($type:ty { $($field:ident),* }) => {
-        impl Clone for $type {
-            fn clone(&self) -> Self {
-                Self { $($field: self.$field.clone()),* }
-            }
-
-            fn clone_from(&mut self, other: &Self) {
-                $(self.$field.clone_from(&other.$field);)*
-            }
-        }
-    };
-}
-use reusing_clone;
+pub(crate) use random_streams::{RandomStreams, Substream};
+pub(crate) use transient::{Delays, TaggedCustomer};
+pub(crate) use window_log::WindowLog;

@@ -1,111 +1,155 @@
 //! A model put into ticks, once for all replicas.
 
 use super::clock::{Clock, TICKS_PER_MEAN};
-use super::transient::Palm;
+use super::palm::Palm;
+use super::routing::Routes;
+use super::traffic::Traffic;
 use crate::dist::Dist;
 use crate::error::Result;
 use crate::model::{Discipline, Model, Schedule, Stream};
-use crate::stats::Gauge;
+use crate::stats::SampleSpec;
 
-/// The customers in one window of a steady-state run, unless more are present or there are many classes.
-const WINDOW: f64 = 1024.0;
+/// The customers in one window of a steady-state run: few enough for their lists to stay in the processor's cache.
+const WINDOW_CUSTOMERS: f64 = 1024.0;
+/// Each class has a fixed cost in each window, so many classes make it longer, up to a limit.
+const WINDOW_CUSTOMERS_PER_CLASS: f64 = 256.0;
+const MOST_WINDOW_CUSTOMERS: f64 = 65_536.0;
+/// Those in service have a cost in each window too, so it holds at least this share of their number.
+const WINDOW_SHARE_OF_THOSE_IN_SERVICE: f64 = 0.25;
+/// The finest bin of a histogram is about a millionth of the shortest mean time.
+const FINEST_BINS_PER_MEAN: f64 = (1 << 20) as f64;
+/// However high the load, a server who makes rounds is taken to travel for this share of the time.
+const LEAST_SHARE_AWAY: f64 = 0.01;
 
 /// A law, and what turns its draws into ticks.
 #[derive(Debug, Clone)]
-pub(crate) struct Timed {
+pub(super) struct TickLaw {
     pub law: Dist,
     pub scale: f64,
+}
+
+impl TickLaw {
+    /// Fixed values are converted once, so that they land on the clock's lattices.
+    fn of_duration(law: &Dist, clock: &Clock) -> Self {
+        if !law.is_discrete() {
+            return Self { law: law.clone(), scale: 1.0 / clock.tick };
+        }
+        let atoms = law.atoms().iter().map(|&(value, probability)| (clock.ticks(value), probability));
+        Self { law: Dist::discrete(atoms), scale: 1.0 }
+    }
+
+    /// Gaps on a profile count the stream's own clock, with `TICKS_PER_MEAN` to the unit.
+    fn of_gaps(stream: &Stream, clock: &Clock) -> Self {
+        match stream.profile {
+            Some(_) => Self { law: stream.gap.clone(), scale: TICKS_PER_MEAN },
+            None => Self::of_duration(&stream.gap, clock),
+        }
+    }
+}
+
+/// The laws of the times at one station.
+#[derive(Debug)]
+pub(super) struct StationLaws {
+    /// By class.
+    pub services: Vec<Schedule<TickLaw>>,
+    /// The switchover of each class, or the vacation.
+    pub absences: Vec<TickLaw>,
+    pub setup: Option<TickLaw>,
+}
+
+impl StationLaws {
+    fn new(model: &Model, station: usize, clock: &Clock) -> Self {
+        let in_ticks = |law: &Dist| TickLaw::of_duration(law, clock);
+        let services = model.classes.iter().map(|class| class.service[station].map(|time| clock.ticks(time), in_ticks));
+        Self {
+            services: services.collect(),
+            absences: model.absences(station).into_iter().map(in_ticks).collect(),
+            setup: model.stations[station].setup.as_ref().map(in_ticks),
+        }
+    }
 }
 
 #[derive(Debug)]
 pub(crate) struct Plan<'a> {
     pub model: &'a Model,
     pub clock: Clock,
-    pub gauge: Gauge,
-    /// By class. Gaps on a profile count the stream's own clock, with `TICKS_PER_MEAN` to the unit.
-    pub(super) gaps: Vec<Schedule<Timed>>,
-    /// By station, then class.
-    pub(super) services: Vec<Vec<Schedule<Timed>>>,
-    /// By station: the switchover of each class, or the vacation.
-    pub(super) absences: Vec<Vec<Timed>>,
-    pub(super) setups: Vec<Option<Timed>>,
+    pub sample_spec: SampleSpec,
     /// The times asked for.
     pub times: Vec<f64>,
-    /// The length of a steady-state window.
-    pub(super) window: f64,
     /// By class, over time: how to find a customer who arrives at a given time.
     pub palms: Vec<Palm>,
+    pub(super) traffic: Traffic,
+    pub(super) routes: Routes,
+    /// By class.
+    pub(super) gaps: Vec<Schedule<TickLaw>>,
+    pub(super) stations: Vec<StationLaws>,
+    /// The length of a steady-state window.
+    pub(super) window: f64,
+    /// The mean time between arrivals in steady state.
+    pub(super) mean_gap: f64,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(model: &'a Model) -> Result<Self> {
-        let in_service = (0..model.stations.len()).map(|station| model.offered(station)).sum::<f64>();
-        let window = WINDOW.max(256.0 * model.classes.len() as f64).min(65_536.0).max(in_service / 4.0) / model.rate();
-        let clock = Clock::new(model, if model.is_transient() { model.horizon() } else { window })?;
-        let timed = |law: &Dist| match law.atoms() {
-            [] => Timed { law: law.clone(), scale: 1.0 / clock.tick },
-            atoms => Timed {
-                law: Dist::discrete(atoms.iter().map(|&(value, weight)| (clock.ticks(value), weight))),
-                scale: 1.0,
-            },
-        };
-        let gap = |stream: &Stream| match stream.profile {
-            Some(_) => Timed { law: stream.gap.clone(), scale: TICKS_PER_MEAN },
-            None => timed(&stream.gap),
-        };
-        fn in_ticks<T>(schedule: &Schedule<T>, clock: &Clock, convert: impl Fn(&T) -> Timed) -> Schedule<Timed> {
-            Schedule(schedule.0.iter().map(|(from, entry)| (clock.ticks(*from), convert(entry))).collect())
-        }
-        let stations = || 0..model.stations.len();
-        let services =
-            |station| model.classes.iter().map(|class| in_ticks(&class.service[station], &clock, timed)).collect();
-        let has_atoms = model.durations().any(|law| law.is_discrete() && law.mean() > 0.0);
+    pub(super) fn new(model: &'a Model, traffic: Traffic) -> Result<Self> {
+        let window = window_customers(model, &traffic) / traffic.rate();
+        let span = if model.is_transient() { model.horizon() } else { window };
+        let clock = Clock::new(model, span, 1.0 / traffic.rate())?;
+        let gaps = model
+            .classes
+            .iter()
+            .map(|class| class.arrival.map(|time| clock.ticks(time), |stream| TickLaw::of_gaps(stream, &clock)));
         Ok(Self {
             model,
-            gauge: Gauge {
-                order: model.observe.order(),
-                points: model
-                    .observe
-                    .cdf_at
-                    .iter()
-                    .map(|&point| clock.ticks(point) + clock.slack * f64::from(point > 0.0))
-                    .collect(),
-                quantiles: model.observe.quantiles.clone(),
-                bin_unit: (clock.shortest / clock.tick / f64::from(1 << 20)).max(1.0),
-                lattices: if has_atoms { clock.lattices() } else { Vec::new() },
-            },
-            gaps: model.classes.iter().map(|class| in_ticks(&class.arrival, &clock, gap)).collect(),
-            services: stations().map(services).collect(),
-            absences: stations().map(|station| model.absences(station).into_iter().map(timed).collect()).collect(),
-            setups: model.stations.iter().map(|station| station.setup.as_ref().map(timed)).collect(),
+            sample_spec: sample_spec(model, &clock),
             times: model.run.times.iter().map(|&time| clock.ticks(time)).collect(),
+            palms: if model.is_transient() { model.classes.iter().map(Palm::new).collect() } else { Vec::new() },
+            routes: Routes::of(model),
+            gaps: gaps.collect(),
+            stations: (0..model.stations.len()).map(|station| StationLaws::new(model, station, &clock)).collect(),
             window: (window / clock.tick).round(),
-            palms: model.classes.iter().filter(|_| model.is_transient()).map(Palm::new).collect(),
+            mean_gap: 1.0 / (traffic.rate() * clock.tick),
+            traffic,
             clock,
         })
     }
 
-    /// The mean time between arrivals in steady state.
-    pub fn mean_gap(&self) -> f64 {
-        1.0 / (self.model.rate() * self.clock.tick)
+    /// The last time asked for.
+    pub(super) fn horizon(&self) -> f64 {
+        self.times.last().copied().unwrap_or(0.0)
     }
 
-    /// Whether this is one station of equal servers that take customers in order, so that a recursion can
-    /// stand in for the kernel.
-    pub(super) fn is_plain_fifo(&self) -> bool {
-        let (model, station) = (self.model, self.model.station());
-        model.stations.len() == 1 && model.serves_in_order(0) && station.speeds.is_empty() && !station.has_visits()
-    }
-
-    /// How often servers who make rounds come to a queue.
+    /// How often servers who make rounds come to a queue, in the scenario's unit of time.
     pub(super) fn visits_per_time(&self) -> f64 {
+        (0..self.model.stations.len()).map(|station| self.visits_per_time_at(station)).sum()
+    }
+
+    fn visits_per_time_at(&self, station: usize) -> f64 {
         let model = self.model;
-        let at = |station: usize| {
-            let queues =
-                if model.stations[station].discipline == Discipline::Polling { model.classes.len() } else { 1 };
-            let free = if model.is_transient() { 1.0 } else { (1.0 - model.load(station)).max(0.01) };
-            Some(model.time_away(station)).filter(|&away| away > 0.0).map_or(0.0, |away| queues as f64 * free / away)
-        };
-        (0..model.stations.len()).map(at).sum()
+        let time_away = model.time_away(station);
+        if time_away == 0.0 {
+            return 0.0;
+        }
+        let queues = if model.stations[station].discipline == Discipline::Polling { model.classes.len() } else { 1 };
+        let share_away =
+            if model.is_transient() { 1.0 } else { (1.0 - self.traffic.load(model, station)).max(LEAST_SHARE_AWAY) };
+        queues as f64 * share_away / time_away
+    }
+}
+
+fn window_customers(model: &Model, traffic: &Traffic) -> f64 {
+    let for_classes = WINDOW_CUSTOMERS_PER_CLASS * model.classes.len() as f64;
+    let for_service = WINDOW_SHARE_OF_THOSE_IN_SERVICE * traffic.in_service(model);
+    for_classes.clamp(WINDOW_CUSTOMERS, MOST_WINDOW_CUSTOMERS).max(for_service)
+}
+
+fn sample_spec(model: &Model, clock: &Clock) -> SampleSpec {
+    let point_in_ticks = |&point: &f64| if point > 0.0 { clock.ticks(point) + clock.slack } else { clock.ticks(point) };
+    let has_atoms = model.durations().any(|law| law.is_discrete() && law.mean() > 0.0);
+    SampleSpec {
+        order: model.observe.order(),
+        points: model.observe.cdf_at.iter().map(point_in_ticks).collect(),
+        quantiles: model.observe.quantiles.clone(),
+        bin_unit: (clock.shortest / clock.tick / FINEST_BINS_PER_MEAN).max(1.0),
+        lattices: if has_atoms { clock.lattices() } else { Vec::new() },
     }
 }

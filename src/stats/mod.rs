@@ -1,9 +1,17 @@
 //! Accumulators and confidence intervals. Nothing here knows a queue.
+//!
+//! Each group of replicas accumulates samples, and ends as one row of sums that add over groups.
 
-mod estimate;
-mod recorder;
+mod count_sample;
+mod empirical_cdf;
+mod jackknife;
 mod sketch;
+mod slots;
+mod time_sample;
 
-pub(crate) use estimate::{Estimate, Replicates, student_quantile};
-pub(crate) use recorder::{Counts, Gauge, Slots, Times};
-pub(crate) use sketch::{Cumulative, Sketch};
+pub(crate) use count_sample::CountSample;
+pub(crate) use empirical_cdf::EmpiricalCdf;
+pub(crate) use jackknife::{Estimate, Jackknife, student_quantile};
+pub(crate) use sketch::Sketch;
+pub(crate) use slots::{SampleSpec, Slots};
+pub(crate) use time_sample::TimeSample;

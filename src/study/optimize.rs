@@ -140,7 +140,7 @@ fn confirm(system: &Resolved, costs: &[&Cost], case: &str, options: &Options) ->
 fn simulated_cost(model: &Model, estimates: &Estimates, costs: &[&Cost]) -> Option<Row> {
     let of_class = |class: usize| {
         let wait = Subject::of(Metric::W).for_class(model.group(class));
-        let waits = estimates.replicates((wait, Statistic::Mean))?;
+        let waits = estimates.jackknife((wait, Statistic::Mean))?;
         Some(waits.map(|wait| cost_at(costs[class], wait)))
     };
     let mut total = of_class(0)?;

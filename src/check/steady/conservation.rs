@@ -7,7 +7,7 @@ use crate::check::law::{GatedLaw, Need};
 use crate::check::predictions::Predictions;
 use crate::check::sums::total;
 use crate::model::{Discipline, Model, Statistic, Subject, Visit};
-use crate::stats::Replicates;
+use crate::stats::Jackknife;
 use crate::table::Metric;
 
 pub(super) fn predict_workload(predictions: &mut Predictions) {
@@ -45,7 +45,7 @@ fn conservation_law(model: &Model) -> GatedLaw {
         .assumes(has_known_visits, Need::LimitOfOne)
 }
 
-fn weighted_wait(predictions: &Predictions, class: usize, weight: f64) -> Option<Replicates> {
+fn weighted_wait(predictions: &Predictions, class: usize, weight: f64) -> Option<Jackknife> {
     let wait = predictions.simulated_mean(Metric::W, predictions.model.group(class))?;
     Some(wait.map(|wait| weight * wait))
 }

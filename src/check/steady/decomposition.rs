@@ -5,7 +5,7 @@ use crate::check::coverage::without_preemption;
 use crate::check::law::Need;
 use crate::check::predictions::Predictions;
 use crate::model::{Discipline, Statistic, Subject, Visit};
-use crate::stats::Replicates;
+use crate::stats::Jackknife;
 use crate::table::Metric;
 
 pub(super) fn predict(predictions: &mut Predictions) {
@@ -24,7 +24,7 @@ pub(super) fn predict(predictions: &mut Predictions) {
     }
 }
 
-fn mean_wait(predictions: &Predictions, index: usize) -> Option<Replicates> {
+fn mean_wait(predictions: &Predictions, index: usize) -> Option<Jackknife> {
     let model = predictions.model;
     let class = &model.classes[index];
     let is_gated = model.station().visit == Visit::Gated;

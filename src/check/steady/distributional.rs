@@ -9,7 +9,7 @@ use crate::check::predictions::Predictions;
 use crate::check::sums::{plus, ratio, total};
 use crate::model::{Model, Statistic, Subject};
 use crate::numerics::moments::from_factorial;
-use crate::stats::Replicates;
+use crate::stats::Jackknife;
 use crate::table::Metric;
 
 pub(super) fn predict(layout: &SteadyLayout, predictions: &mut Predictions) {
@@ -76,7 +76,7 @@ fn predict_poisson_moments(law: GatedLaw, class: usize, time: Metric, count: Met
     }
 }
 
-fn moment_of_count(predictions: &Predictions, time: Subject, rate: f64, order: usize) -> Option<Replicates> {
+fn moment_of_count(predictions: &Predictions, time: Subject, rate: f64, order: usize) -> Option<Jackknife> {
     let term = |k: usize| {
         let moment = predictions.simulated_moment(time, k)?;
         let stirling = stirling_number(order, k);

@@ -5,7 +5,7 @@ use crate::check::inverse::{Fitted, LARGEST_MEAN};
 use crate::check::law::{GatedLaw, Need};
 use crate::check::predictions::Predictions;
 use crate::model::{Statistic, Subject};
-use crate::stats::Cumulative;
+use crate::stats::EmpiricalCdf;
 use crate::table::{Kind, Metric};
 
 /// Each class takes a fit of its own.
@@ -32,7 +32,7 @@ pub(super) fn predict(predictions: &mut Predictions) {
     }
 }
 
-fn pmf_of(count: &Cumulative) -> Vec<f64> {
+fn pmf_of(count: &EmpiricalCdf) -> Vec<f64> {
     let largest = count.quantile(1.0).ceil() as usize;
     (0..=largest).map(|n| count.cdf(n as f64) - count.cdf(n as f64 - 1.0)).collect()
 }

@@ -5,7 +5,7 @@ use crate::check::coverage::without_preemption;
 use crate::check::predictions::Predictions;
 use crate::check::sums::total;
 use crate::model::{Class, Statistic, Subject};
-use crate::stats::Replicates;
+use crate::stats::Jackknife;
 use crate::table::Metric;
 
 pub(super) fn predict(predictions: &mut Predictions) {
@@ -23,7 +23,7 @@ pub(super) fn predict(predictions: &mut Predictions) {
     predict_spread(predictions);
 }
 
-fn mean_present(predictions: &Predictions, group: Option<usize>) -> Option<Replicates> {
+fn mean_present(predictions: &Predictions, group: Option<usize>) -> Option<Jackknife> {
     let model = predictions.model;
     let in_service: f64 = model.classes[model.members(group)].iter().map(Class::load).sum();
     let waiting = predictions.simulated_mean(Metric::Q, group)?;
@@ -44,7 +44,7 @@ fn predict_spread(predictions: &mut Predictions) {
     let second = total([predictions.simulated_moment(waiting, 2), lower_terms]);
     predictions.add_spread(law, present, first, second);
 
-    let none_waits = predictions.estimates.replicates((waiting, Statistic::Pmf(0)));
+    let none_waits = predictions.estimates.jackknife((waiting, Statistic::Pmf(0)));
     let one_is_present = none_waits.map(|chance| chance.map(|chance| chance - (1.0 - load)));
     predictions.add(law, (present, Statistic::Pmf(1)), one_is_present);
 }

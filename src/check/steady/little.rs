@@ -13,7 +13,7 @@ pub(super) fn predict(predictions: &mut Predictions) {
             let rate: f64 = model.classes[model.members(class)].iter().map(Class::rate).sum();
             for (time, count) in [(Metric::S, Metric::L), (Metric::W, Metric::Q)] {
                 let subject = Subject { station, metric: time, class, time: None };
-                let mean_time = predictions.estimates.replicates((subject, Statistic::Mean));
+                let mean_time = predictions.estimates.jackknife((subject, Statistic::Mean));
                 let mean_count = mean_time.map(|mean| mean.map(|mean| rate * mean));
                 predictions.add(law, (subject.with(count), Statistic::Mean), mean_count);
             }

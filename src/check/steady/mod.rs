@@ -12,7 +12,7 @@ pub(super) mod laws;
 mod layout;
 mod little;
 mod moments;
-mod watcher;
+mod monitor;
 
 pub(super) use layout::SteadyLayout;
 

@@ -3,19 +3,19 @@
 use crate::check::law::GatedLaw;
 use crate::check::predictions::Predictions;
 use crate::model::{Statistic, Subject};
-use crate::stats::Replicates;
+use crate::stats::Jackknife;
 use crate::table::Metric;
 
 /// Tail indices cost the square of the number of classes, so with more than this none is worked out.
 const MOST_CLASSES_FOR_TAILS: usize = 64;
 
 impl Predictions<'_> {
-    pub(super) fn simulated_mean(&self, metric: Metric, group: Option<usize>) -> Option<Replicates> {
+    pub(super) fn simulated_mean(&self, metric: Metric, group: Option<usize>) -> Option<Jackknife> {
         self.simulated_moment(Subject::of(metric).for_class(group), 1)
     }
 
     /// A raw moment, unless the tail is too heavy for its interval to be relied on.
-    pub(super) fn simulated_moment(&self, subject: Subject, order: usize) -> Option<Replicates> {
+    pub(super) fn simulated_moment(&self, subject: Subject, order: usize) -> Option<Jackknife> {
         let model = self.model;
         let may_be_heavy = model.classes.len() <= MOST_CLASSES_FOR_TAILS && model.has_heavy_tail();
         let is_reliable = !may_be_heavy || (2 * order + 1) as f64 <= model.tail_index(subject);
@@ -23,7 +23,7 @@ impl Predictions<'_> {
             return None;
         }
 
-        let simulated = |statistic| self.estimates.replicates((subject, statistic));
+        let simulated = |statistic| self.estimates.jackknife((subject, statistic));
         match order {
             1 => simulated(Statistic::Mean),
             2 => {
@@ -40,8 +40,8 @@ impl Predictions<'_> {
         &mut self,
         law: GatedLaw,
         subject: Subject,
-        first: Option<Replicates>,
-        second: Option<Replicates>,
+        first: Option<Jackknife>,
+        second: Option<Jackknife>,
     ) {
         self.consider(law);
         let (Some(first), Some(second)) = (first, second) else { return };

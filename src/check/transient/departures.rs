@@ -7,7 +7,7 @@ use crate::check::predictions::Predictions;
 use crate::check::sums::ratio;
 use crate::model::{Key, Model, Statistic};
 use crate::sim::{Estimates, Measured};
-use crate::stats::{Replicates, student_quantile};
+use crate::stats::{Jackknife, student_quantile};
 use crate::table::Metric;
 
 /// With fewer paths that have a departure, the interval cannot be relied on.
@@ -18,8 +18,8 @@ const INTERVAL_TAIL: f64 = 0.025;
 /// The mean number that the departures of one interval leave behind.
 pub(super) struct LeftBehind {
     key: Key,
-    counted: Replicates,
-    predicted: Replicates,
+    counted: Jackknife,
+    predicted: Jackknife,
 }
 
 /// Adds the counted means to the simulated rows, since the simulator has none for departures over time.
@@ -57,7 +57,7 @@ pub(super) fn measure(model: &Model, layout: &TransientLayout, estimates: &mut E
 /// The departures of one path depend on each other, so no more count than there are paths.
 fn independent_observations(layout: &TransientLayout, slots: DepartureSlots, estimates: &Estimates) -> f64 {
     let of_group = |group: &Vec<f64>| {
-        let sums = &group[estimates.watched..];
+        let sums = &group[estimates.first_monitored..];
         sums[slots.number].min(sums[layout.paths])
     };
     estimates.groups.iter().map(of_group).sum()

@@ -7,7 +7,7 @@ use crate::check::predictions::Predictions;
 use crate::model::Statistic;
 use crate::numerics::moments;
 use crate::numerics::special::poisson;
-use crate::stats::Replicates;
+use crate::stats::Jackknife;
 use crate::table::Metric;
 
 pub(super) fn predict(time: &TimeSlots, predictions: &mut Predictions) {
@@ -19,14 +19,14 @@ pub(super) fn predict(time: &TimeSlots, predictions: &mut Predictions) {
 
     for group in model.groups() {
         let subject = time.subject(Metric::L, group);
-        let Some(mean) = predictions.estimates.replicates((subject, Statistic::Mean)) else { continue };
+        let Some(mean) = predictions.estimates.jackknife((subject, Statistic::Mean)) else { continue };
         for statistic in model.statistics(subject) {
             predictions.add(law, (subject, statistic), of_poisson(&mean, statistic));
         }
     }
 }
 
-fn of_poisson(mean: &Replicates, statistic: Statistic) -> Option<Replicates> {
+fn of_poisson(mean: &Jackknife, statistic: Statistic) -> Option<Jackknife> {
     match statistic {
         Statistic::Variance => Some(mean.clone()),
         Statistic::Moment(order @ 2..) => Some(mean.map(|mean| {

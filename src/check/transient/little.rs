@@ -9,7 +9,7 @@ use crate::check::sums::{plus, ratio, total};
 use crate::laws::Solution;
 use crate::model::{Key, Model, Statistic};
 use crate::sim::Palm;
-use crate::stats::Replicates;
+use crate::stats::Jackknife;
 use crate::table::{Kind, Metric};
 
 pub(super) struct Little<'a> {
@@ -45,7 +45,7 @@ impl<'a> Little<'a> {
         let law = without_preemption(L_FROM_Q.gate(model), model);
         predictions.consider(law);
         let mean_of = |metric| (time.subject(metric, None), Statistic::Mean);
-        let Some(waiting) = predictions.estimates.replicates(mean_of(Metric::Q)) else { return };
+        let Some(waiting) = predictions.estimates.jackknife(mean_of(Metric::Q)) else { return };
 
         let present = if let Some(idle) = exact_value(solution, mean_of(Metric::Idle)) {
             let setup = model.station().setup.as_ref();
@@ -64,7 +64,7 @@ impl<'a> Little<'a> {
         time: &TimeSlots,
         group: Option<usize>,
         predictions: &Predictions,
-    ) -> Option<LAndQ<Replicates>> {
+    ) -> Option<LAndQ<Jackknife>> {
         let layout = self.layout;
         let estimates = predictions.estimates;
         let classes = predictions.model.members(group);

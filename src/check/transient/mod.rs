@@ -6,7 +6,7 @@ mod infinite_servers;
 pub(super) mod laws;
 mod layout;
 mod little;
-mod watcher;
+mod monitor;
 
 pub(super) use layout::TransientLayout;
 use little::Little;

@@ -7,7 +7,7 @@ use super::cycle::Cycle;
 use crate::numerics::interpolant::{Interpolant, MOST_POINTS};
 use crate::numerics::{roots, vector};
 
-const TABLE_CELLS: usize = 512;
+const TABLE_CELLS: usize = 1024;
 /// In periods.
 const TABLE_TOLERANCE: f64 = 1e-12;
 const SEARCH_TOLERANCE: f64 = 1e-15;

@@ -2,84 +2,163 @@
 //!
 //! All receive the same service, so one running total of it, and the total at which each is done, suffice.
 
-use super::slot_heap::{Slab, SlotHeap};
-use super::{Discipline, Floor, Job};
+use super::job::{JobId, NOBODY};
+use super::observer::Observer;
+use super::station_context::StationContext;
+use super::vacancies::Vacancies;
+use super::waiting_room::WaitingRoom;
 use crate::model::Station;
 use crate::numerics::vector;
-use crate::sim::reusing_clone;
+use crate::sim::reuse::clone_reusing_buffers;
+use crate::sim::winner_tree::WinnerTree;
 
-#[derive(Debug, Default)]
+/// More than rounding can move the end of a service.
+const ROUNDING_TICKS: f64 = 2.0;
+
+#[derive(Debug)]
 pub(super) struct Sharing {
-    servers: f64,
     speed: f64,
-    jobs: Slab,
-    admitted: Vec<usize>,
-    done_at: SlotHeap<f64>,
+    /// Those in service, each in a place of its own.
+    places: Vec<JobId>,
+    vacancies: Vacancies,
+    in_service: usize,
+    /// By place: the running total at which its job is done.
+    done_at: WinnerTree,
     /// The running total at `since`, and how fast it grows.
     received: f64,
     since: f64,
     rate: f64,
+    next_end: f64,
 }
 
-reusing_clone!(Sharing { servers, speed, jobs, admitted, done_at, received, since, rate });
+clone_reusing_buffers!(Sharing { speed, places, vacancies, in_service, done_at, received, since, rate, next_end });
 
 impl Sharing {
     pub fn new(station: &Station) -> Self {
-        let speed = station.speeds.first().copied().unwrap_or(1.0);
-        Self { servers: station.capacity() / speed, speed, ..Self::default() }
+        Self {
+            speed: station.speeds.first().copied().unwrap_or(1.0),
+            places: Vec::new(),
+            vacancies: Vacancies::new(false),
+            in_service: 0,
+            done_at: WinnerTree::new(),
+            received: 0.0,
+            since: 0.0,
+            rate: 0.0,
+            next_end: f64::INFINITY,
+        }
     }
 
+    #[inline(always)]
+    pub fn next_end(&self) -> f64 {
+        self.next_end
+    }
+
+    #[inline(always)]
+    pub fn work_rate(&self) -> f64 {
+        self.rate * self.in_service as f64
+    }
+
+    /// Whose service ends next, if surely no other ends by `due`.
+    #[inline(always)]
+    pub fn only_finisher(&self, due: f64) -> Option<JobId> {
+        let received_by_then = self.received + self.rate * (due + ROUNDING_TICKS - self.since);
+        let is_alone = self.next_end <= due && self.done_at.second_time() > received_by_then;
+        is_alone.then(|| self.places[self.done_at.winner()])
+    }
+
+    /// Ends the service that ends next. The rate stays until `choose`, so that all who are due together are judged
+    /// alike, whatever the rounding.
+    #[inline(always)]
+    pub fn finish_next(&mut self) -> JobId {
+        let id = self.release_next();
+        self.find_next_end();
+        id
+    }
+
+    /// Takes in all who wait, if there is any staff.
+    #[inline(always)]
+    pub fn choose<O: Observer>(&mut self, staff: usize, waiting: &mut WaitingRoom, context: &mut StationContext<O>) {
+        self.advance(context.now);
+        if staff == 0 {
+            self.rate = 0.0;
+            self.next_end = f64::INFINITY;
+            return;
+        }
+        while waiting.first() != NOBODY {
+            let id = waiting.first();
+            waiting.remove(id, context.jobs);
+            self.start(id, context);
+        }
+        self.share_out(staff);
+    }
+
+    /// As joining and `choose` would, for a newcomer who is all that has changed since the last choice.
+    #[inline(always)]
+    pub fn offer<O: Observer>(
+        &mut self,
+        id: JobId,
+        staff: usize,
+        waiting: &mut WaitingRoom,
+        context: &mut StationContext<O>,
+    ) {
+        waiting.give_rank(id, context);
+        if staff == 0 {
+            waiting.queue_up(id, context.jobs);
+            return;
+        }
+        self.advance(context.now);
+        self.start(id, context);
+        self.share_out(staff);
+    }
+
+    /// As `finish_next` and `choose` would, where that end is all that happens.
+    #[inline(always)]
+    pub fn finish_and_go_on(&mut self, staff: usize, now: f64) {
+        self.release_next();
+        self.advance(now);
+        self.share_out(staff);
+    }
+
+    #[inline(always)]
     fn advance(&mut self, now: f64) {
-        self.received = if self.done_at.len() == 0 { 0.0 } else { self.received + self.rate * (now - self.since) };
+        let total = self.received + self.rate * (now - self.since);
+        self.received = if self.in_service == 0 { 0.0 } else { total };
         self.since = now;
     }
-}
 
-impl Discipline for Sharing {
-    fn arrive(&mut self, job: Job, _: &mut Floor) {
-        self.admitted.push(self.jobs.insert(job));
+    #[inline(always)]
+    fn start<O: Observer>(&mut self, id: JobId, context: &mut StationContext<O>) {
+        let place = self.vacancies.take(&mut self.places, id);
+        self.places[place] = id;
+        self.done_at.set_time(place, self.received + context.start_service(id));
+        self.in_service += 1;
     }
 
-    fn dispatch(&mut self, floor: &mut Floor) {
-        self.advance(floor.now);
-        for slot in self.admitted.drain(..) {
-            let job = self.jobs.get(slot);
-            floor.start(job);
-            self.done_at.push(self.received + job.remaining, slot);
-        }
-        self.rate = self.speed * (self.servers / self.done_at.len() as f64).min(1.0);
+    #[inline(always)]
+    fn release_next(&mut self) -> JobId {
+        let place = self.done_at.winner();
+        self.done_at.clear(place);
+        self.vacancies.give_back(place);
+        self.in_service -= 1;
+        self.places[place]
     }
 
-    fn next_event(&self) -> f64 {
-        let left = |(total, _): (f64, usize)| vector::round((total - self.received).max(0.0) / self.rate);
-        self.since + self.done_at.first().map_or(f64::INFINITY, left)
+    #[inline(always)]
+    fn share_out(&mut self, staff: usize) {
+        self.rate = self.speed * vector::min(staff as f64 / self.in_service as f64, 1.0);
+        self.find_next_end();
     }
 
-    fn finish(&mut self, floor: &mut Floor) {
-        // Decided on the old footing, so that rounding cannot leave a customer who is due unfinished.
-        let due = floor.now + floor.plan.clock.slack;
-        while let Some((_, slot)) = self.done_at.first().filter(|_| self.next_event() <= due) {
-            self.done_at.remove(slot);
-            floor.depart(self.jobs.remove(slot));
-        }
-        self.advance(floor.now);
+    #[inline(always)]
+    fn find_next_end(&mut self) {
+        let least_left = vector::max(self.done_at.earliest_time() - self.received, 0.0);
+        self.next_end = self.since + vector::round(least_left / self.rate);
     }
 
-    fn present(&self) -> usize {
-        self.jobs.len()
-    }
-
-    fn work_rate(&self) -> f64 {
-        self.speed * self.servers.min(self.done_at.len() as f64)
-    }
-
-    fn each_job(&mut self, visit: &mut dyn FnMut(&mut Job)) {
-        self.jobs.each(visit);
-    }
-
-    fn shift(&mut self, by: f64) {
-        let received = std::mem::take(&mut self.received);
-        self.done_at.each_key(|total| *total -= received);
+    pub fn shift(&mut self, by: f64) {
+        self.done_at.shift(self.received);
+        self.received = 0.0;
         self.since -= by;
+        self.next_end -= by;
     }
 }

@@ -6,19 +6,22 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f64x8};
 
-use super::Window;
-use super::levels::Tie;
+use super::levels::{Levels, Steps};
 use crate::numerics::vector;
 use crate::sim::clock::LATEST;
-use crate::stats::Counts;
 
 const WIDTH: usize = 8;
-const CHUNK: usize = 4 * WIDTH;
+/// The vectors of customers that go through the layers together.
+const VECTORS: usize = 4;
+const CHUNK: usize = VECTORS * WIDTH;
 const MOST_LAYERS: usize = 160;
 /// Above this mean level a merge is faster.
-const MOST_ON_AVERAGE: f64 = 24.0;
+const MOST_ON_AVERAGE: usize = 24;
+/// The window is taken this late, so that all steps at its end lie inside it.
+const HALF_A_TICK: f64 = 0.5;
 
-type Layer = [f64; WIDTH];
+/// A sum in as many parts as a vector has.
+type Parts = [f64; WIDTH];
 
 #[derive(Default)]
 pub(super) struct Layers {
@@ -26,98 +29,116 @@ pub(super) struct Layers {
     ups: Vec<f64>,
     /// The steps down, and then the window's end again and again.
     downs: Vec<f64>,
-    /// For each layer n: the area above level n, and the steps up that find at least n.
-    above: Vec<Layer>,
-    finding: Vec<Layer>,
+    /// For each layer n: the area above level n, and the steps up that find at least n. They are 0 between calls.
+    above: Vec<Parts>,
+    finding: Vec<Parts>,
+}
+
+/// By the count at the start, in the middle and at the end.
+fn is_low(steps: Steps) -> bool {
+    let Steps { level, ups, downs, .. } = steps;
+    let middle = ups.len() / 2;
+    let gone_by_middle = ups.get(middle).map_or(0, |up| downs.partition_point(|down| down < up));
+    let midway = (level + middle).saturating_sub(gone_by_middle);
+    let last = level + ups.len() - downs.len();
+    level + midway + last <= 3 * MOST_ON_AVERAGE
+}
+
+/// Leaves 0 in its place.
+fn take_sum(parts: &mut Parts) -> f64 {
+    std::mem::take(parts).iter().sum()
 }
 
 impl Layers {
-    /// Adds to `time_at` and to what `tie` holds, unless the count is too high; says whether it did.
-    pub fn run(
-        &mut self,
-        window: Window,
-        level: usize,
-        (ups, downs): (&[f64], &[f64]),
-        tie: &mut Tie,
-        time_at: &mut Counts,
-    ) -> bool {
-        // Half a tick late, so that all steps at the window's end lie inside it.
-        let (from, to, heads) = (window.from + 0.5, window.to + 0.5, (level + ups.len() + 1).next_multiple_of(CHUNK));
-        let middle = ups.len() / 2;
-        let midway = (level + middle).saturating_sub(downs.partition_point(|time| Some(time) < ups.get(middle)));
+    /// Adds to `levels`, unless the count is too high; says whether it did.
+    pub fn add(&mut self, steps: Steps, levels: &mut Levels) -> bool {
         // Until the clock's limit, sums of four times in quarter ticks are exact.
-        if (level + midway + (level + ups.len() - downs.len())) as f64 > 3.0 * MOST_ON_AVERAGE || to > LATEST {
+        if !is_low(steps) || steps.window.to + HALF_A_TICK > LATEST {
             return false;
         }
-        self.ups.clear();
-        self.ups.resize(level, from);
-        self.ups.extend_from_slice(ups);
-        self.ups.resize(heads + MOST_LAYERS, f64::INFINITY);
-        self.downs.clear();
-        self.downs.extend_from_slice(downs);
-        self.downs.resize(heads, to);
-        self.above.resize(MOST_LAYERS, [0.0; WIDTH]);
-        self.finding.resize(MOST_LAYERS, [0.0; WIDTH]);
-        let found = if let Tie::DownFirst(found) = tie { found.as_deref_mut() } else { None };
-        let layers = match found {
+        self.load(steps);
+        let layers = match levels.found {
             Some(_) => dispatch!(vector::level(), simd => self.stack::<_, true>(simd)),
             None => dispatch!(vector::level(), simd => self.stack::<_, false>(simd)),
         };
-        let totals = |layers: &mut [Layer]| {
-            layers.iter_mut().map(|layer| std::mem::take(layer).iter().sum()).collect::<Vec<f64>>()
-        };
-        let (above, finding) = (totals(&mut self.above[..layers]), totals(&mut self.finding[..layers]));
         if layers == MOST_LAYERS {
+            self.above.clear();
+            self.finding.clear();
             return false;
         }
-        let mut at_least = to - from;
-        for (n, time) in time_at.span(0, layers).iter_mut().take(layers).enumerate() {
-            let higher = above[n] - above.get(n + 1).unwrap_or(&0.0);
-            *time += vector::max(std::mem::replace(&mut at_least, higher) - higher, 0.0);
+
+        let mut time_at_or_above = steps.window.to - steps.window.from;
+        let mut area = take_sum(&mut self.above[0]);
+        for (level, time) in levels.time_at.span(0, layers - 1).iter_mut().enumerate() {
+            let next_area = take_sum(&mut self.above[level + 1]);
+            let time_above = area - next_area;
+            *time += vector::max(time_at_or_above - time_above, 0.0);
+            time_at_or_above = time_above;
+            area = next_area;
         }
-        for (n, found) in
-            found.into_iter().flat_map(|found| found.span(0, layers).iter_mut().take(layers - 1).enumerate())
-        {
-            // Those who were there at the start are no arrivals, though each seems to have found those before it.
-            *found += finding[n] - finding[n + 1] - f64::from(n < level);
+
+        if let Some(found) = &mut levels.found {
+            let mut at_least = take_sum(&mut self.finding[0]);
+            for (level, found) in found.span(0, layers - 1).iter_mut().enumerate() {
+                let more = take_sum(&mut self.finding[level + 1]);
+                // Those who were there at the start are no arrivals, though each seems to have found those before it.
+                *found += at_least - more - f64::from(level < steps.level);
+                at_least = more;
+            }
         }
         true
+    }
+
+    fn load(&mut self, steps: Steps) {
+        let customers = (steps.level + steps.ups.len() + 1).next_multiple_of(CHUNK);
+        self.ups.clear();
+        self.ups.resize(steps.level, steps.window.from + HALF_A_TICK);
+        self.ups.extend_from_slice(steps.ups);
+        self.ups.resize(customers + MOST_LAYERS, f64::INFINITY);
+        self.downs.clear();
+        self.downs.extend_from_slice(steps.downs);
+        self.downs.resize(customers, steps.window.to + HALF_A_TICK);
+        self.above.resize(MOST_LAYERS, [0.0; WIDTH]);
+        self.finding.resize(MOST_LAYERS, [0.0; WIDTH]);
     }
 
     /// Gives how many layers it touched. The last is empty, unless there are too many.
     #[inline(always)]
     fn stack<S: Simd, const FOUND: bool>(&mut self, simd: S) -> usize {
-        let (zero, one, mut most) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0), 0);
+        let zero = f64x8::splat(simd, 0.0);
+        let one = f64x8::splat(simd, 1.0);
+        let mut most_layers = 0;
         for (index, downs) in self.downs.as_chunks::<CHUNK>().0.iter().enumerate() {
-            let (downs, mut layers) = (load(simd, downs), 0);
+            let downs = load(simd, downs);
             let total = (downs[0] + downs[1]) + (downs[2] + downs[3]);
-            let ups = self.ups[index * CHUNK..].array_windows::<CHUNK>();
-            for ((ups, above), finding) in ups.zip(&mut self.above).zip(&mut self.finding) {
-                let (ups, mut came) = (load(simd, ups), zero);
-                let area = total
-                    - ((ups[0].min(downs[0]) + ups[1].min(downs[1])) + (ups[2].min(downs[2]) + ups[3].min(downs[3])));
-                if FOUND {
-                    for part in 0..CHUNK / WIDTH {
-                        came += ups[part].simd_lt(downs[part]).select(one, zero);
-                    }
-                }
+            let ups_by_layer = self.ups[index * CHUNK..].array_windows::<CHUNK>();
+            let mut layers = 0;
+            for ((ups, above), finding) in ups_by_layer.zip(&mut self.above).zip(&mut self.finding) {
+                let ups = load(simd, ups);
+                let earlier =
+                    (ups[0].min(downs[0]) + ups[1].min(downs[1])) + (ups[2].min(downs[2]) + ups[3].min(downs[3]));
+                let area = total - earlier;
                 (f64x8::load_array_ref(simd, above) + area).store_array(above);
                 if FOUND {
-                    (f64x8::load_array_ref(simd, finding) + came).store_array(finding);
+                    let mut came = f64x8::load_array_ref(simd, finding);
+                    for vector in 0..VECTORS {
+                        came += ups[vector].simd_lt(downs[vector]).select(one, zero);
+                    }
+                    came.store_array(finding);
                 }
                 layers += 1;
                 if area.simd_gt(zero).all_false() {
                     break;
                 }
             }
-            most = most.max(layers);
+            most_layers = most_layers.max(layers);
         }
-        most
+        most_layers
     }
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, chunk: &[f64; CHUNK]) -> [f64x8<S>; CHUNK / WIDTH] {
+fn load<S: Simd>(simd: S, chunk: &[f64; CHUNK]) -> [f64x8<S>; VECTORS] {
     let parts = chunk.as_chunks::<WIDTH>().0;
     [
         f64x8::load_array_ref(simd, &parts[0]),
@@ -129,39 +150,54 @@ fn load<S: Simd>(simd: S, chunk: &[f64; CHUNK]) -> [f64x8<S>; CHUNK / WIDTH] {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-    use crate::sim::steady::levels::Merge;
-    use crate::testing::Random;
+    use proptest::prelude::*;
 
-    #[test]
-    fn layers_and_the_merge_find_the_same_levels() {
-        let mut random = Random::new(4);
-        for _ in 0..200 {
-            let (level, mut ups, mut downs, mut free) = (random.below(5), Vec::<f64>::new(), Vec::new(), 0.0f64);
-            for customer in 0..level + random.below(300) {
-                ups.extend((customer >= level).then(|| ups.last().unwrap_or(&1e3) + 1e3 * random.below(4) as f64));
-                free = free.max(ups.last().copied().unwrap_or(0.0)) + 1e3 * (1 + random.below(4) / 3) as f64;
-                downs.push(free);
-            }
-            let window = Window { from: 0.0, to: ups.last().copied().unwrap_or(1e3), samples: (0.0, 0.0, 0) };
+    use super::*;
+    use crate::sim::steady::engine::Window;
+    use crate::sim::steady::level_merge::LevelMerge;
+    use crate::sim::steady::levels::Tie;
+    use crate::stats::CountSample;
+    use crate::testing::strategies::seeded;
+
+    /// Times are few multiples of this, so that steps often tie.
+    const UNIT: f64 = 1e3;
+
+    /// The arrivals and departures of one server who has `level` customers at first.
+    fn one_server(level: usize, gaps_and_services: &[(u8, u8)]) -> (Vec<f64>, Vec<f64>) {
+        let mut ups = Vec::new();
+        let mut downs: Vec<f64> = (1..=level).map(|customer| UNIT * customer as f64).collect();
+        let mut arrival = UNIT;
+        for &(gap, service) in gaps_and_services {
+            arrival += UNIT * f64::from(gap);
+            ups.push(arrival);
+            downs.push(arrival.max(downs.last().copied().unwrap_or(0.0)) + UNIT * f64::from(service));
+        }
+        (ups, downs)
+    }
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn layers_and_the_merge_find_the_same_levels(
+            level in 0..5usize,
+            customers in prop::collection::vec((0..4u8, prop_oneof![3 => Just(1u8), 1 => Just(2u8)]), 0..300),
+        ) {
+            let (ups, mut downs) = one_server(level, &customers);
+            let window = Window { from: 0.0, to: ups.last().copied().unwrap_or(UNIT) };
             downs.retain(|&time| time <= window.to);
-            let [mut time, mut found, mut right_time, mut right_found]: [Counts; 4] = Default::default();
-            assert!(Layers::default().run(
-                window,
-                level,
-                (&ups, &downs),
-                &mut Tie::DownFirst(Some(&mut found)),
-                &mut time
-            ));
-            Merge::default().run(
-                window,
-                level,
-                (&ups, &downs),
-                Tie::DownFirst(Some(&mut right_found)),
-                &mut right_time,
-            );
-            assert!(found.weights().eq(right_found.weights()));
-            assert!((0..400).all(|count| (time.weight_of(count) - right_time.weight_of(count)).abs() <= 0.5));
+            let steps = Steps { window, level, ups: &ups, downs: &downs };
+
+            let [mut time, mut found, mut right_time, mut right_found]: [CountSample; 4] = Default::default();
+            let by_layers = Layers::default().add(steps, &mut Levels { time_at: &mut time, found: Some(&mut found) });
+            let right = Levels { time_at: &mut right_time, found: Some(&mut right_found) };
+            LevelMerge::default().add(steps, Tie::DownFirst, right);
+
+            prop_assert!(by_layers);
+            prop_assert!(found.weights().eq(right_found.weights()));
+            for count in 0..400 {
+                prop_assert!((time.weight_of(count) - right_time.weight_of(count)).abs() <= HALF_A_TICK);
+            }
         }
     }
 }

@@ -1,171 +1,159 @@
-//! When each customer starts, under each rule that has a fast path.
+//! When each customer starts, first come first served and under priority.
 
-use std::ops::Range;
+use std::hint::select_unpredictable;
 
-use super::merge::{class_of, time_of};
-use super::trace::{Flow, Visits, due};
-use crate::model::{Discipline, Model, Visit};
+use super::class_queue::ClassQueue;
+use super::instants::ClassInstant;
 use crate::numerics::vector;
-use crate::sim::Supply;
-use crate::sim::servers::Servers;
+use crate::sim::fifo_servers::FifoServers;
 
-/// The customers of one class who had not started by the last window, and some who are yet to come.
+/// The services of all classes that start in one window, in order.
 #[derive(Debug, Default)]
-pub(super) struct Line {
-    pub epochs: Vec<f64>,
-    pub works: Vec<f64>,
-    /// Those who arrive in this window.
-    pub fresh: Range<usize>,
-    /// The first `started` have been given a start in this window.
-    pub starts: Vec<f64>,
-    pub started: usize,
+pub(super) struct ServiceOrder {
+    /// The first `count` of each list are in use.
+    starts: Vec<f64>,
+    departures: Vec<f64>,
+    count: usize,
 }
 
-impl Line {
-    pub fn make_room(&mut self) {
-        self.starts.resize(self.starts.len().max(self.fresh.end + 1), 0.0);
+impl ServiceOrder {
+    /// Empties it, with room for all who could start.
+    pub fn prepare(&mut self, queues: &[ClassQueue]) {
+        let most: usize = queues.iter().map(|queue| queue.fresh.end).sum();
+        if self.starts.len() < most {
+            self.starts.resize(most, 0.0);
+            self.departures.resize(most, 0.0);
+        }
+        self.count = 0;
     }
 
-    /// Starts the next in line, and gives its departure.
-    #[inline]
-    fn start(&mut self, time: f64) -> f64 {
-        self.starts[self.started] = time;
-        self.started += 1;
-        time + self.works[self.started - 1]
+    #[inline(always)]
+    pub fn push(&mut self, start: f64, departure: f64) {
+        self.starts[self.count] = start;
+        self.departures[self.count] = departure;
+        self.count += 1;
     }
 
-    pub fn forget_started(&mut self) {
-        let started = std::mem::take(&mut self.started);
-        self.epochs.drain(..started);
-        self.works.drain(..started);
-        self.fresh = 0..self.fresh.end - started;
+    pub fn starts(&self) -> &[f64] {
+        &self.starts[..self.count]
+    }
+
+    /// They rise only if there is one server.
+    pub fn departures(&self) -> &[f64] {
+        &self.departures[..self.count]
     }
 }
 
 /// One class, first come first served.
-pub(super) fn in_order(line: &mut Line, servers: &mut Servers, one_server: bool) {
-    line.started = line.fresh.end;
-    let (starts, epochs, works) =
-        (&mut line.starts[..line.started], &line.epochs[..line.started], &line.works[..line.started]);
-    let mut done = 0;
-    if one_server {
-        // Two customers to a step, so that only one addition and one comparison wait for the step before.
-        let mut free = servers.start(0.0);
-        let pairs = epochs.as_chunks::<2>().0.iter().zip(works.as_chunks::<2>().0);
-        for (starts, (&[first, second], &[work, next_work])) in starts.as_chunks_mut::<2>().0.iter_mut().zip(pairs) {
-            let unhindered = vector::max(first + work, second);
-            *starts = [vector::max(first, free), vector::max(unhindered, free + work)];
-            (free, done) = (vector::max(unhindered + next_work, free + (work + next_work)), done + 2);
-        }
-        servers.occupy(free);
+pub(super) fn in_order(queue: &mut ClassQueue, servers: &mut FifoServers) {
+    queue.started = queue.fresh.end;
+    let starts = &mut queue.starts[..queue.started];
+    let arrivals = &queue.arrivals[..queue.started];
+    let services = &queue.services[..queue.started];
+    let done = if servers.is_single() { lindley_in_pairs(arrivals, services, starts, servers) } else { 0 };
+    for customer in done..starts.len() {
+        starts[customer] = servers.start(arrivals[customer]);
+        servers.occupy(starts[customer] + services[customer]);
     }
-    for (start, (&epoch, work)) in starts[done..].iter_mut().zip(epochs[done..].iter().zip(&works[done..])) {
-        *start = servers.start(epoch);
-        servers.occupy(*start + work);
+}
+
+/// Two customers to a step, so that only one addition and one comparison wait for the step before. Gives how many
+/// customers it has started.
+fn lindley_in_pairs(arrivals: &[f64], services: &[f64], starts: &mut [f64], server: &mut FifoServers) -> usize {
+    let mut free = server.first_free();
+    let pairs = arrivals.as_chunks::<2>().0.iter().zip(services.as_chunks::<2>().0);
+    let starts = starts.as_chunks_mut::<2>().0;
+    for (starts, (&[first, second], &[first_service, second_service])) in starts.iter_mut().zip(pairs) {
+        // The second's start if the first does not wait.
+        let unhindered = vector::max(first + first_service, second);
+        *starts = [vector::max(first, free), vector::max(unhindered, free + first_service)];
+        free = vector::max(unhindered + second_service, free + (first_service + second_service));
     }
+    server.occupy(free);
+    2 * starts.len()
 }
 
 /// Several classes, first come first served.
 pub(super) fn merged_in_order(
-    lines: &mut [Line],
-    arrivals: &[u64],
-    servers: &mut Servers,
-    all: &mut Flow,
-    one_server: bool,
+    queues: &mut [ClassQueue],
+    arrivals: &[ClassInstant],
+    servers: &mut FifoServers,
+    order: &mut ServiceOrder,
 ) {
-    for &key in arrivals {
-        let start = servers.start(time_of(key));
-        let departure = lines[class_of(key)].start(start);
+    for &arrival in arrivals {
+        let start = servers.start(arrival.time());
+        let departure = queues[arrival.class()].start_next(start);
         servers.occupy(departure);
-        all.starts.push(start);
-        if one_server {
-            all.departures.push(departure);
-        }
-    }
-}
-
-#[inline]
-fn note(all: &mut Option<&mut Flow>, start: f64, departure: f64) {
-    if let Some(all) = all {
-        all.starts.push(start);
-        all.departures.push(departure);
+        order.push(start, departure);
     }
 }
 
 /// One server without preemption: the first class that has someone waiting goes next, or else the first to come.
-pub(super) fn by_priority(lines: &mut [Line], servers: &mut Servers, end: f64, mut all: Option<&mut Flow>) {
-    let mut free = servers.start(0.0);
-    let next = |line: &Line| line.epochs[line.started];
+pub(super) fn by_priority(queues: &mut [ClassQueue], server: &mut FifoServers, end: f64, order: &mut ServiceOrder) {
+    let free = match queues {
+        [high, low] => by_two_priorities(high, low, server.first_free(), end, order),
+        _ => by_many_priorities(queues, server.first_free(), end, order),
+    };
+    server.occupy(free);
+}
+
+/// Gives when the server is free after the last service that starts by `end`.
+fn by_many_priorities(queues: &mut [ClassQueue], mut free: f64, end: f64, order: &mut ServiceOrder) -> f64 {
     while free <= end {
-        match lines.iter_mut().find(|line| next(line) <= free) {
-            Some(line) => {
+        match queues.iter_mut().find(|queue| queue.next_arrival() <= free) {
+            Some(queue) => {
                 let start = free;
-                free = line.start(start);
-                note(&mut all, start, free);
+                free = queue.start_next(start);
+                order.push(start, free);
             }
-            None => free = lines.iter().map(next).fold(f64::INFINITY, vector::min),
+            None => free = queues.iter().map(ClassQueue::next_arrival).fold(f64::INFINITY, vector::min),
         }
     }
-    servers.occupy(free);
+    free
 }
 
-/// A server who makes rounds: polling, or one queue with vacations.
-pub(super) struct Rounds {
-    visit: Visit,
-    /// When the server next decides.
-    pub now: f64,
-    at: usize,
-    stage: Stage,
+/// Integers can be chosen between without a jump. These sort as the times do, but for two negative ones, which are
+/// never compared here.
+#[inline(always)]
+fn bits(time: f64) -> i64 {
+    time.to_bits().cast_signed()
 }
 
-#[derive(Clone, Copy)]
-enum Stage {
-    Leaving,
-    Arriving,
-    /// With how many more may be served.
-    Visiting(usize),
+#[inline(always)]
+fn time(bits: i64) -> f64 {
+    f64::from_bits(bits.cast_unsigned())
 }
 
-impl Rounds {
-    pub fn new(model: &Model, opens: f64) -> Self {
-        let stage = if model.station().discipline == Discipline::Polling { Stage::Leaving } else { Stage::Arriving };
-        Self { visit: model.station().visit, now: opens, at: model.classes.len() - 1, stage }
-    }
-
-    pub fn advance(
-        &mut self,
-        lines: &mut [Line],
-        end: f64,
-        supply: &mut Supply,
-        visits: &mut [Visits],
-        mut all: Option<&mut Flow>,
-    ) {
-        let Self { visit, mut now, mut at, mut stage } = *self;
-        let absences = &mut supply.absences[0][..];
-        while now <= end {
-            if let Stage::Leaving = stage {
-                at = if at + 1 == lines.len() { 0 } else { at + 1 };
-                (now, stage) = (now + absences[at].next(), Stage::Arriving);
-                if now > end {
-                    break;
-                }
-            }
-            let line = &mut lines[at];
-            let mut quota = match stage {
-                Stage::Visiting(quota) => quota,
-                _ => {
-                    visits.get_mut(at).into_iter().for_each(|visits| visits.begin(now));
-                    visit.quota(if visit == Visit::Gated { due(&line.epochs[line.started..], now) } else { 0 })
-                }
-            };
-            while now <= end && quota > 0 && line.epochs[line.started] <= now {
-                let start = now;
-                (now, quota) = (line.start(start), quota - 1);
-                note(&mut all, start, now);
-            }
-            stage = if now <= end { Stage::Leaving } else { Stage::Visiting(quota) };
-            visits.get_mut(at).into_iter().for_each(|visits| visits.end(now));
+/// The same without a branch on who goes next, which is hard to predict.
+fn by_two_priorities(
+    high: &mut ClassQueue,
+    low: &mut ClassQueue,
+    free: f64,
+    end: f64,
+    order: &mut ServiceOrder,
+) -> f64 {
+    let mut free = bits(free);
+    let mut next_high = high.started;
+    let mut next_low = low.started;
+    loop {
+        let high_arrival = bits(high.arrivals[next_high]);
+        let low_could_start = bits(low.arrivals[next_low]).max(free);
+        let high_goes = high_arrival <= low_could_start;
+        let start = time(high_arrival.max(free).min(low_could_start));
+        if start > end {
+            break;
         }
-        *self = Self { visit, now, at, stage };
+        let service = select_unpredictable(high_goes, bits(high.services[next_high]), bits(low.services[next_low]));
+        let departure = start + time(service);
+        // The start of the one who does not go is overwritten when its turn comes.
+        high.starts[next_high] = start;
+        low.starts[next_low] = start;
+        order.push(start, departure);
+        next_high += usize::from(high_goes);
+        next_low += usize::from(!high_goes);
+        free = bits(departure);
     }
+    high.started = next_high;
+    low.started = next_low;
+    time(free)
 }

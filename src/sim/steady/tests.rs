@@ -1,59 +1,92 @@
 //! The fast paths are proved by the kernel: fed the same variates, they give the very same times.
 
-use super::trace::due;
-use super::*;
-use crate::control::Control;
-use crate::sim::Plan;
-use crate::testing::Random;
+use proptest::prelude::*;
+use proptest::sample::select;
 
-/// All that a path shows in its first windows, across a move of the origin.
-fn record(plan: &Plan, fast: bool) -> Vec<Vec<f64>> {
+use super::engine::Window;
+use super::path::Path;
+use crate::control::Control;
+use crate::sim::context::Context;
+use crate::sim::experiment::Experiment;
+use crate::sim::fast_path::FastPath;
+use crate::sim::plan::Plan;
+use crate::sim::random_streams::Substream;
+use crate::sim::window_log::{WindowLog, due};
+use crate::testing::model;
+use crate::testing::strategies::{any_shape, seeded, visit};
+
+/// All that a path shows in its first windows, one of them short, across a move of the origin.
+fn record(plan: &Plan, fast_path: Option<FastPath>) -> Vec<Vec<f64>> {
     let control = Control::default();
-    let mut path = Path::new(Setting { plan, supply: Supply::new(plan, 0, Realm::Path), control: &control }, 0, fast);
+    let mut path = Path::new(Context::new(plan, &control, 0, Substream::Path), 0, fast_path);
     let mut lists: Vec<Vec<f64>> = Vec::new();
-    for window in 0..6 {
-        if window == 3 {
-            path.engine.shift(path.now);
-            path.traces[0].shift(std::mem::take(&mut path.now));
+    let mut observe = |window: Window, logs: &[WindowLog]| {
+        let log = &logs[0];
+        for group in &log.groups {
+            for times in [&group.arrivals, &group.starts, &group.departures] {
+                lists.push(due(times, window.to).to_vec());
+            }
         }
-        let observe = |window: Window, traces: &mut [Trace]| {
-            let trace = &traces[0];
-            let instants = trace.flows.iter().flat_map(|flow| [&flow.arrivals, &flow.starts, &flow.departures]);
-            lists.extend(instants.map(|times| times[..due(times, window.to)].to_vec()));
-            lists.extend(trace.visits.iter().flat_map(|visits| [visits.cycles.clone(), visits.intervisits.clone()]));
-            lists.extend([trace.workloads.clone(), trace.busy_periods.clone()]);
-        };
-        path.step(if window == 1 { plan.mean_gap().round() } else { f64::INFINITY }, observe).unwrap();
+        for visits in &log.visits {
+            lists.extend([visits.cycles.clone(), visits.intervisits.clone()]);
+        }
+        lists.extend([log.workloads.clone(), log.busy_periods.clone()]);
+    };
+    for longest in [f64::INFINITY, plan.mean_gap.round(), f64::INFINITY] {
+        path.step(longest, &mut observe).unwrap();
+    }
+    path.move_origin();
+    for _ in 0..3 {
+        path.step(f64::INFINITY, &mut observe).unwrap();
     }
     lists
 }
 
-#[test]
-fn every_fast_path_gives_the_times_of_the_kernel() {
-    let mut random = Random::new(1);
-    for _ in 0..300 {
-        let (station, classes) = match random.below(6) {
-            0 => (String::new(), 1 + random.below(5)),
-            1 => (format!("servers = {}", random.pick(&["2", "3", "17", "'infinite'"])), 1 + random.below(3)),
-            2 => ("discipline = 'priority'".into(), 2 + random.below(4)),
-            3 => (format!("vacation = {}\n{}", random.law(0.3), random.visit()), 1),
-            _ => (format!("discipline = 'polling'\n{}", random.visit()), 1 + random.below(4)),
-        };
-        let servers = if station.contains("17") { 17.0 } else { 1.0 };
-        let mut text = format!("[station]\n{station}\nsetup = {}\n", random.pick(&["0", "2.5"]));
-        for _ in 0..classes {
-            let arrival = random.law(classes as f64).replace(" }", random.pick(&[" }", ", start = 'ordinary' }"]));
-            let service = random.law(0.5 * servers);
-            text += &format!("[[class]]\narrival = {arrival}\nservice = {service}\ninitial = {}\n", random.below(3));
-            if station.contains("polling") {
-                text += &format!("switchover = {}\n", random.law(0.25));
-            }
-        }
-        let model = crate::testing::model(&text);
-        let plan = Plan::new(&model).unwrap();
-        assert!(has_fast_path(&plan), "{text}");
-        let (fast, general) = (record(&plan, true), record(&plan, false));
-        let differing = fast.iter().zip(&general).position(|(fast, general)| fast != general);
-        assert_eq!(differing, None, "of {} lists\n{text}", fast.len());
+/// The keys of a station that has a fast path, and how many classes come to it.
+fn station() -> impl Strategy<Value = (String, usize)> {
+    let servers = select(&["2", "3", "17", "'infinite'"][..]).prop_map(|servers| format!("servers = {servers}"));
+    let vacations =
+        (any_shape(), visit()).prop_map(|(law, visit)| format!("vacation = {}\n{visit}", law.with_mean(0.3)));
+    let polling = visit().prop_map(|visit| format!("discipline = 'polling'\n{visit}"));
+    prop_oneof![
+        1 => (Just(String::new()), 1..6usize),
+        1 => (servers, 1..4usize),
+        1 => (Just("discipline = 'priority'".to_owned()), 2..6usize),
+        1 => (vacations, Just(1usize)),
+        2 => (polling, 1..5usize),
+    ]
+}
+
+/// One of `classes` that together load a station with these keys by a half at most.
+fn class(station: &str, classes: usize) -> impl Strategy<Value = String> + use<> {
+    let mean_service = if station.contains("17") { 8.5 } else { 0.5 };
+    let polls = station.contains("polling");
+    let start = select(&[" }", ", start = 'ordinary' }"][..]);
+    (any_shape(), start, any_shape(), 0..3, any_shape()).prop_map(move |(gap, start, service, initial, switchover)| {
+        let arrival = gap.with_mean(classes as f64).replace(" }", start);
+        let service = service.with_mean(mean_service);
+        let switchover = if polls { format!("switchover = {}", switchover.with_mean(0.25)) } else { String::new() };
+        format!("[[class]]\narrival = {arrival}\nservice = {service}\ninitial = {initial}\n{switchover}\n")
+    })
+}
+
+fn scenario() -> impl Strategy<Value = String> {
+    (station(), select(&["0", "2.5"][..])).prop_flat_map(|((station, classes), setup)| {
+        prop::collection::vec(class(&station, classes), classes)
+            .prop_map(move |classes| format!("[station]\n{station}\nsetup = {setup}\n{}", classes.concat()))
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn every_fast_path_gives_the_times_of_the_kernel(text in scenario()) {
+        let model = model(&text);
+        let experiment = Experiment::new(&model, false).unwrap();
+        prop_assert!(experiment.fast_path().is_some());
+        let fast = record(&experiment.plan, experiment.fast_path());
+        let general = record(&experiment.plan, None);
+        prop_assert_eq!(fast.iter().zip(&general).position(|(fast, general)| fast != general), None);
     }
 }

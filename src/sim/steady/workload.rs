@@ -1,69 +1,129 @@
 //! The workload of a fast path at evenly spaced instants.
 //!
-//! Each arrival, start and departure changes the cell of the next instant, so nothing has to be merged.
+//! Each arrival, start and departure changes the entry of the next instant, so nothing has to be merged.
 
-use super::recursions::Line;
-use super::trace::due;
-use super::{Trace, Window};
+use super::class_queue::ClassQueue;
+use super::engine::{Sampling, Window};
 use crate::numerics::vector;
+use crate::sim::window_log::{WindowLog, due};
 
-#[derive(Debug)]
-pub(super) struct Sampler {
-    opens: f64,
-    /// The work of the customers at the start of the window, and how many are being served.
+/// What changes from one instant to the next.
+#[derive(Debug, Clone, Copy, Default)]
+struct Change {
     work: f64,
     serving: f64,
-    /// For each instant, and then for the window's end: the changes to those two since the one before.
-    cells: Vec<(f64, f64)>,
-    /// For one server who never rests: when all work so far will be done.
-    cleared: f64,
 }
 
-impl Sampler {
-    pub fn new(opens: f64) -> Self {
-        Self { opens, work: 0.0, serving: 0.0, cells: Vec::new(), cleared: opens }
+/// The instants at which the workload is sampled, and then the window's end.
+#[derive(Clone, Copy)]
+struct Instants {
+    sampling: Sampling,
+    end: f64,
+    /// One spacing before the first, and half a tick later so that no event lies on an edge.
+    origin: f64,
+    per_tick: f64,
+}
+
+impl Instants {
+    fn new(window: Window, sampling: Sampling) -> Self {
+        Self {
+            sampling,
+            end: window.to,
+            origin: sampling.first - sampling.spacing + 0.5,
+            per_tick: 1.0 / sampling.spacing,
+        }
     }
 
-    /// With `conserving`, one server works whenever there is work.
-    pub fn sample(&mut self, window: Window, lines: &[Line], trace: &mut Trace, conserving: bool) {
-        let (first, spacing, samples) = window.samples;
-        let (origin, density) = (first - spacing + 0.5, 1.0 / spacing);
-        let cell_of = |time: f64| ((((time - origin) * density) as i32) as usize).min(samples);
-        let instant = |cell: usize| vector::min(first + f64::from(cell as i32) * spacing, window.to);
-        self.cells.clear();
-        self.cells.resize(samples + 1, (0.0, 0.0));
-        let cells = &mut self.cells[..=samples];
-        if let ([line], true) = (lines, conserving) {
-            for ((&epoch, start), work) in line.epochs[..line.started].iter().zip(&line.starts).zip(&line.works) {
-                cells[cell_of(epoch)].0 = start + work;
-            }
-            for (cell, changes) in cells.iter().enumerate() {
-                self.cleared = vector::max(self.cleared, changes.0);
-                trace.workloads.push(vector::max(self.cleared - instant(cell), 0.0));
-            }
-            return trace.workloads.truncate(samples);
+    fn count(self) -> usize {
+        self.sampling.count + 1
+    }
+
+    #[inline(always)]
+    fn at(self, index: usize) -> f64 {
+        vector::min(self.sampling.instant(index), self.end)
+    }
+
+    /// The first that is not before `time`.
+    #[inline(always)]
+    fn next_from(self, time: f64) -> usize {
+        // Through 32 bits, which convert in one instruction.
+        let index = ((time - self.origin) * self.per_tick) as i32;
+        (index as usize).min(self.sampling.count)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct WorkloadSampler {
+    opens: f64,
+    /// At the start of the window: the work of the customers, and how many are being served.
+    work: f64,
+    serving: f64,
+    changes: Vec<Change>,
+    /// For one server who never rests: when all work so far will be done, and when the last who has come by each
+    /// instant leaves.
+    cleared: f64,
+    last_departures: Vec<f64>,
+}
+
+impl WorkloadSampler {
+    pub fn new(opens: f64) -> Self {
+        Self { opens, work: 0.0, serving: 0.0, changes: Vec::new(), cleared: opens, last_departures: Vec::new() }
+    }
+
+    /// For one class at one server who works whenever there is work: the workload lasts until the last who has come
+    /// leaves.
+    pub fn sample_in_order(&mut self, window: Window, sampling: Sampling, queue: &ClassQueue, log: &mut WindowLog) {
+        let instants = Instants::new(window, sampling);
+        self.last_departures.clear();
+        self.last_departures.resize(instants.count(), 0.0);
+        let last_departures = &mut self.last_departures[..=sampling.count];
+        let served = queue.starts.iter().zip(&queue.services);
+        for (&arrival, (start, service)) in queue.arrivals[..queue.started].iter().zip(served) {
+            last_departures[instants.next_from(arrival)] = start + service;
         }
-        for line in lines {
-            let fresh = line.epochs[line.fresh.clone()].iter().zip(&line.works[line.fresh.clone()]);
-            fresh.for_each(|(&epoch, work)| cells[cell_of(epoch)].0 += work);
+        for (index, &departure) in last_departures.iter().enumerate() {
+            self.cleared = vector::max(self.cleared, departure);
+            log.workloads.push(vector::max(self.cleared - instants.at(index), 0.0));
         }
-        let all = &trace.flows[0];
-        for (times, change) in [(&all.starts, 1.0), (&all.departures, -1.0)] {
-            for &time in &times[..due(times, window.to)] {
-                let cell = cell_of(time);
-                cells[cell] = (cells[cell].0 - change * (instant(cell) - time), cells[cell].1 + change);
-            }
-        }
+        log.workloads.truncate(sampling.count);
+    }
+
+    /// For any fast path, from the work that comes and the servers that are busy.
+    pub fn sample(&mut self, window: Window, sampling: Sampling, queues: &[ClassQueue], log: &mut WindowLog) {
+        let instants = Instants::new(window, sampling);
+        self.find_changes(instants, queues, log);
         let mut earlier = window.from;
-        for (cell, &(work, serving)) in cells.iter().enumerate() {
-            self.work += work - self.serving * (instant(cell) - std::mem::replace(&mut earlier, instant(cell)));
-            self.serving += serving;
-            trace.workloads.push(vector::max(self.work, 0.0) + vector::max(self.opens - earlier, 0.0));
+        for (index, change) in self.changes.iter().enumerate() {
+            let now = instants.at(index);
+            self.work += change.work - self.serving * (now - earlier);
+            self.serving += change.serving;
+            log.workloads.push(vector::max(self.work, 0.0) + vector::max(self.opens - now, 0.0));
+            earlier = now;
         }
-        trace.workloads.truncate(samples);
+        log.workloads.truncate(sampling.count);
+    }
+
+    fn find_changes(&mut self, instants: Instants, queues: &[ClassQueue], log: &WindowLog) {
+        self.changes.clear();
+        self.changes.resize(instants.count(), Change::default());
+        let changes = &mut self.changes[..=instants.sampling.count];
+        for queue in queues {
+            let services = &queue.services[queue.fresh.clone()];
+            for (&arrival, service) in queue.arrivals[queue.fresh.clone()].iter().zip(services) {
+                changes[instants.next_from(arrival)].work += service;
+            }
+        }
+        for (times, more_serving) in [(&log.all().starts, 1.0), (&log.all().departures, -1.0)] {
+            for &time in due(times, instants.end) {
+                let index = instants.next_from(time);
+                changes[index].work -= more_serving * (instants.at(index) - time);
+                changes[index].serving += more_serving;
+            }
+        }
     }
 
     pub fn shift(&mut self, by: f64) {
-        (self.opens, self.cleared) = (self.opens - by, self.cleared - by);
+        self.opens -= by;
+        self.cleared -= by;
     }
 }

@@ -1,58 +1,93 @@
 //! Paths from the general kernel, for any system.
 
-use super::{Census, Engine, Stay, Waits};
-use crate::sim::kernel::{Event, Job, Kernel, Setting};
-use crate::sim::{Halt, Plan};
+use super::engine::Engine;
+use super::snapshots::Snapshots;
+use super::tagged_times::TaggedTimes;
+use crate::sim::context::Context;
+use crate::sim::halt::Halt;
+use crate::sim::kernel::{Departure, Job, Kernel, Observer};
+use crate::sim::monitor::Stay;
+use crate::sim::plan::Plan;
 
 pub(super) struct ByKernel {
-    pristine: Kernel,
+    unstarted: Kernel,
     kernel: Kernel,
 }
 
 impl ByKernel {
     pub fn new(plan: &Plan) -> Self {
-        Self { pristine: Kernel::new(plan.model), kernel: Kernel::new(plan.model) }
-    }
-}
-
-/// Counts a customer's stay at a station, and in the whole system if that stay ends with it.
-fn count(census: &mut Census, stations: usize, station: usize, job: &Job, departed: f64) {
-    let leaves = station + 1 == stations || departed == f64::INFINITY;
-    if stations > 1 {
-        census.present(1 + station, job.class, job.arrived, departed);
-        census.waiting(1 + station, job.class, job.arrived, job.started);
-    }
-    census.waiting(0, job.class, job.arrived, job.started);
-    if leaves {
-        census.present(0, job.class, job.born, departed);
-        let stay = Stay { class: job.class, initial: job.initial, arrived: job.born, started: job.started, departed };
-        census.watcher.iter_mut().for_each(|watcher| watcher.stay(&stay));
+        Self { unstarted: Kernel::new(plan.model), kernel: Kernel::new(plan.model) }
     }
 }
 
 impl Engine for ByKernel {
-    fn path(&mut self, setting: &mut Setting, census: &mut Census, waits: &mut Waits) -> Result<(), Halt> {
-        let (plan, kernel) = (setting.plan, &mut self.kernel);
-        let (stations, slack) = (plan.model.stations.len(), plan.clock.slack);
-        let series = usize::from(stations > 1);
-        kernel.clone_from(&self.pristine);
-        kernel.start(setting);
-        census.set_opening(0, (0..stations).map(|station| kernel.opens(station)).fold(0.0, f64::max));
-        (0..stations).for_each(|station| census.set_opening(series + station, kernel.opens(station)));
-        for (index, &time) in plan.times.iter().enumerate() {
-            let mut observe = |event: &Event| {
-                if let Event::Departure { station, job, time, .. } = event {
-                    count(census, stations, *station, job, *time);
-                }
-            };
-            if waits.is_on_path() {
-                kernel.run_through(time - 1.0 - slack, setting, &mut observe)?;
-                waits.probe_kernel(kernel, index)?;
-            }
-            kernel.run_through(time + slack, setting, &mut observe)?;
-            (0..stations).for_each(|station| census.workload(series + station, index, kernel.workload(station, time)));
+    fn path(&mut self, context: &mut Context, snapshots: &mut Snapshots, tagged: &mut TaggedTimes) -> Result<(), Halt> {
+        let plan = context.plan;
+        let slack = plan.clock.slack;
+        let stations = 0..plan.model.stations.len();
+        let mut counter = Counter { is_network: stations.len() > 1, snapshots };
+        let kernel = &mut self.kernel;
+        kernel.clone_from(&self.unstarted);
+        kernel.start(context);
+        counter.snapshots.set_opening(None, kernel.last_opening());
+        for station in stations.clone() {
+            counter.snapshots.set_opening(counter.scope_of(station), kernel.opens(station));
         }
-        kernel.each_job(|station, job| count(census, stations, station, job, f64::INFINITY));
+
+        for (index, &time) in plan.times.iter().enumerate() {
+            if tagged.tags_on_paths() {
+                kernel.run_through(time - 1.0 - slack, context, &mut counter)?;
+                tagged.tag_on_copies(kernel, index)?;
+            }
+            kernel.run_through(time + slack, context, &mut counter)?;
+            for station in stations.clone() {
+                counter.snapshots.record_workload(counter.scope_of(station), index, kernel.workload(station, time));
+            }
+        }
+
+        let never = Departure { time: f64::INFINITY, is_late: false };
+        for job in kernel.jobs() {
+            counter.departs(job, never);
+            counter.leaves(job, never);
+        }
+        snapshots.end_path();
         Ok(())
+    }
+}
+
+/// Counts each stay when it ends.
+struct Counter<'a, 'b> {
+    snapshots: &'a mut Snapshots<'b>,
+    is_network: bool,
+}
+
+impl Counter<'_, '_> {
+    /// One station alone is the whole system.
+    fn scope_of(&self, station: usize) -> Option<usize> {
+        self.is_network.then_some(station)
+    }
+}
+
+impl Observer for Counter<'_, '_> {
+    #[inline]
+    fn departs(&mut self, job: &Job, departure: Departure) {
+        self.snapshots.add_waiting(None, job.class(), job.arrived, job.started);
+        if self.is_network {
+            let station = Some(job.station());
+            self.snapshots.add_waiting(station, job.class(), job.arrived, job.started);
+            self.snapshots.add_present(station, job.class(), job.arrived, departure.time);
+        }
+    }
+
+    #[inline]
+    fn leaves(&mut self, job: &Job, departure: Departure) {
+        self.snapshots.add_present(None, job.class(), job.entered, departure.time);
+        self.snapshots.show_to_monitor(&Stay {
+            class: job.class(),
+            initial: job.is_initial,
+            arrived: job.entered,
+            started: job.started,
+            departed: departure.time,
+        });
     }
 }

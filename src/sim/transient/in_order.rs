@@ -1,41 +1,46 @@
 //! The fast path for equal servers that take customers in order. A customer's times follow from those before
-//! it, so a probe costs no copy and no path of its own.
+//! it, so a tagged one costs no copy and no path of its own.
 
-use super::{Census, Engine, Stay, Waits};
-use crate::sim::kernel::Setting;
-use crate::sim::servers::Servers;
-use crate::sim::streams::Streams;
-use crate::sim::{Halt, Plan};
+use super::engine::Engine;
+use super::snapshots::Snapshots;
+use super::tagged_times::TaggedTimes;
+use crate::sim::arrivals::Arrivals;
+use crate::sim::context::Context;
+use crate::sim::fifo_servers::FifoServers;
+use crate::sim::halt::Halt;
+use crate::sim::monitor::Stay;
+use crate::sim::plan::Plan;
+use crate::sim::random_streams::ServiceRequest;
+
+const CUSTOMERS_BETWEEN_CANCEL_CHECKS: u32 = 1 << 16;
 
 pub(super) struct InOrder {
-    streams: Streams,
-    servers: Servers,
+    arrivals: Arrivals,
+    servers: FifoServers,
 }
 
 impl InOrder {
     pub fn new(plan: &Plan) -> Self {
-        Self { streams: Streams::default(), servers: Servers::new(plan.model.station().servers) }
+        Self { arrivals: Arrivals::new(), servers: FifoServers::new(plan.model.stations[0].servers) }
     }
 
     #[inline(always)]
-    fn serve(&mut self, class: usize, arrived: f64, initial: bool, setting: &mut Setting, census: &mut Census) {
+    fn serve(&mut self, class: usize, arrived: f64, context: &mut Context) -> Stay {
         let started = self.servers.start(arrived);
-        let departed = started + setting.supply.service(setting.plan, 0, class, (arrived, started));
+        let request = ServiceRequest { station: 0, class, arrived, starts: started };
+        let departed = started + context.random.service(context.plan, request);
         self.servers.occupy(departed);
-        census.served(Stay { class, initial, arrived, started, departed });
+        Stay { class, initial: false, arrived, started, departed }
     }
 
-    fn serve_through(&mut self, end: f64, setting: &mut Setting, census: &mut Census) -> Result<(), Halt> {
-        while self.streams.next_time() <= end {
-            for _ in 0..1 << 16 {
-                let arrived = self.streams.next_time();
-                if arrived > end {
-                    return Ok(());
-                }
-                let (class, _) = self.streams.pop(setting.plan, &mut setting.supply);
-                self.serve(class, arrived, false, setting, census);
-            }
-            if setting.control.is_cancelled() {
+    fn serve_through(&mut self, end: f64, context: &mut Context, snapshots: &mut Snapshots) -> Result<(), Halt> {
+        let mut served: u32 = 0;
+        while self.arrivals.next_time() <= end {
+            let arrived = self.arrivals.next_time();
+            let class = self.arrivals.pop(context.plan, &mut context.random).class;
+            snapshots.add_served(self.serve(class, arrived, context));
+            served = served.wrapping_add(1);
+            if served.is_multiple_of(CUSTOMERS_BETWEEN_CANCEL_CHECKS) && context.control.is_cancelled() {
                 return Err(Halt::Cancelled);
             }
         }
@@ -44,23 +49,29 @@ impl InOrder {
 }
 
 impl Engine for InOrder {
-    fn path(&mut self, setting: &mut Setting, census: &mut Census, waits: &mut Waits) -> Result<(), Halt> {
-        let plan = setting.plan;
-        self.streams.start(plan, &mut setting.supply);
-        let opens = setting.supply.setup(0);
+    fn path(&mut self, context: &mut Context, snapshots: &mut Snapshots, tagged: &mut TaggedTimes) -> Result<(), Halt> {
+        let plan = context.plan;
+        self.arrivals.start(plan, &mut context.random);
+        let opens = context.random.setup(0);
         self.servers.open_at(opens);
-        census.set_opening(0, opens);
-        for (class, details) in plan.model.classes.iter().enumerate() {
-            (0..details.initial).for_each(|_| self.serve(class, 0.0, true, setting, census));
-        }
-        for (index, &time) in plan.times.iter().enumerate().take(if waits.is_on_path() { usize::MAX } else { 0 }) {
-            self.serve_through(time - 1.0, setting, census)?;
-            for (class, cursor) in self.streams.cursors.iter().enumerate() {
-                waits.probe_in_order(class, index, (cursor.entry, cursor.own_last), self.servers.start(time));
+        snapshots.set_opening(None, opens);
+        for (index, class) in plan.model.classes.iter().enumerate() {
+            for _ in 0..class.initial {
+                snapshots.add_served(Stay { initial: true, ..self.serve(index, 0.0, context) });
             }
         }
-        self.serve_through(plan.times[plan.times.len() - 1], setting, census)?;
-        census.record_workloads();
+
+        if tagged.tags_on_paths() {
+            for (index, &time) in plan.times.iter().enumerate() {
+                self.serve_through(time - 1.0, context, snapshots)?;
+                for (class, cursor) in self.arrivals.cursors.iter().enumerate() {
+                    tagged.tag_in_order(class, index, cursor.last, self.servers.start(time));
+                }
+            }
+        }
+        self.serve_through(plan.horizon(), context, snapshots)?;
+        snapshots.record_workloads();
+        snapshots.end_path();
         Ok(())
     }
 }

@@ -1,34 +1,42 @@
 //! The fast path for one class and one server: sixteen replicas at once, one in each lane of a vector.
 
-use super::{Census, Engine, Stay, Waits};
+use super::engine::Engine;
+use super::snapshots::Snapshots;
+use super::tagged_times::TaggedTimes;
+use super::time_index::TimeIndex;
 use crate::numerics::vector::{self, LANES, vectorized};
-use crate::sim::effort::Effort;
-use crate::sim::kernel::Setting;
-use crate::sim::supply::Variates;
-use crate::sim::{Cursor, Halt, Plan};
+use crate::sim::arrivals::{Cursor, Renewal};
+use crate::sim::context::Context;
+use crate::sim::halt::Halt;
+use crate::sim::monitor::Stay;
+use crate::sim::plan::Plan;
+use crate::sim::random_streams::Variates;
 
-/// Whole paths are kept, so they must be short.
-const MOST_CUSTOMERS: u64 = 2000;
+/// Arrivals are drawn this many ticks past the last time, so that rounding between the two clocks loses none.
+const MARGIN: f64 = 2.0;
 
 type Lanes = [f64; LANES];
 
 /// Row n holds the n-th customer of every path, the initial ones first. The last row lies past the last time.
 #[derive(Default)]
 pub(super) struct SideBySide {
+    /// The arrivals on the stream's own clock.
     own_clocks: Vec<Lanes>,
     arrivals: Vec<Lanes>,
-    departures: Vec<Lanes>,
     starts: Vec<Lanes>,
-    /// Arrivals and departures as indices of the times asked, where that is all the census needs.
-    indices: [Vec<u32>; 2],
+    departures: Vec<Lanes>,
     opens: Lanes,
     /// The renewal before time 0, on the stream's own clock.
     own_before: Lanes,
+    /// By time: the number present, where that is all that is needed.
+    present: Vec<[i32; LANES]>,
+    indices: Vec<u32>,
     /// The paths not yet handed out.
     left: usize,
 }
 
 /// Whole rows divide a block, so a row never straddles two unless single draws came between.
+#[inline(always)]
 fn draw_row(variates: &mut Variates) -> Lanes {
     loop {
         if let Ok(row) = variates.take(LANES).try_into() {
@@ -38,40 +46,102 @@ fn draw_row(variates: &mut Variates) -> Lanes {
 }
 
 impl SideBySide {
-    pub fn suits(plan: &Plan, effort: &Effort) -> bool {
-        let [class] = &plan.model.classes[..] else { return false };
-        let plain = !class.arrival.varies() && !class.service[0].varies() && plan.model.station().servers == Some(1);
-        plain
-            && effort.customers <= MOST_CUSTOMERS
-            && class.gap().scv() <= 100.0
-            && effort.replicas >= (4 * LANES * effort.units()) as u64
-    }
+    fn make_paths(&mut self, context: &mut Context) {
+        let first_arrivals = self.start_streams(context);
+        self.opens = std::array::from_fn(|_| context.random.setup(0));
+        self.draw_arrivals(first_arrivals, context);
 
-    fn make_paths(&mut self, Setting { plan, supply, .. }: &mut Setting) {
-        let (initial, horizon) = (plan.model.classes[0].initial, plan.times[plan.times.len() - 1]);
-        let cursors: [Cursor; LANES] = match plan.model.classes[0].is_poisson() {
-            true => draw_row(&mut supply.gaps[0][0]).map(Cursor::with_first_gap),
-            false => std::array::from_fn(|_| Cursor::at_start(plan, supply, 0)),
-        };
-        self.opens = std::array::from_fn(|_| supply.setup(0));
-        self.own_before = cursors.map(|cursor| cursor.own_last);
-        self.own_clocks.clear();
-        self.own_clocks.resize(initial, self.own_before);
-        let (mut own, own_end) = (cursors.map(|cursor| cursor.own_next), plan.own_clock(0, 0, horizon + 2.0) + 2.0);
-        self.own_clocks.push(own);
-        while own.iter().fold(false, |any, &own| any | (own <= own_end)) {
-            let gaps = draw_row(&mut supply.gaps[0][0]);
-            own = std::array::from_fn(|lane| own[lane] + gaps[lane]);
-            self.own_clocks.push(own);
-        }
-        self.arrivals.clone_from(&self.own_clocks);
-        self.arrivals[..initial].fill([0.0; LANES]);
-        plan.real_times(0, self.arrivals[initial..].as_flattened_mut());
+        let services = context.random.services(0, 0);
         self.departures.clear();
-        self.departures.extend(self.arrivals.iter().map(|_| draw_row(&mut supply.services[0][0][0])));
+        self.departures.extend(self.arrivals.iter().map(|_| draw_row(services)));
         self.starts.resize(self.arrivals.len(), [0.0; LANES]);
         lindley(self.opens, &self.arrivals, &mut self.starts, &mut self.departures);
         self.left = LANES;
+    }
+
+    /// Gives the first arrivals, on the stream's own clock.
+    fn start_streams(&mut self, context: &mut Context) -> Lanes {
+        if context.plan.model.classes[0].is_poisson() {
+            self.own_before = [0.0; LANES];
+            return draw_row(context.random.gaps(0));
+        }
+        let cursors: [Cursor; LANES] = std::array::from_fn(|_| Cursor::at_start(context.plan, &mut context.random, 0));
+        self.own_before = cursors.map(|cursor| cursor.last.own);
+        cursors.map(|cursor| cursor.own_next)
+    }
+
+    fn draw_arrivals(&mut self, first: Lanes, context: &mut Context) {
+        let plan = context.plan;
+        let initial = plan.model.classes[0].initial;
+        let own_end = plan.own_clock(0, 0, plan.horizon() + MARGIN) + MARGIN;
+        let gaps = context.random.gaps(0);
+        let own_clocks = &mut self.own_clocks;
+        own_clocks.clear();
+        own_clocks.resize(initial, self.own_before);
+        own_clocks.push(first);
+        vectorized(
+            #[inline(always)]
+            move || {
+                let mut own = first;
+                while own.iter().fold(false, |any, &own| any | (own <= own_end)) {
+                    let row = draw_row(gaps);
+                    for lane in 0..LANES {
+                        own[lane] += row[lane];
+                    }
+                    own_clocks.push(own);
+                }
+            },
+        );
+        self.arrivals.clone_from(&self.own_clocks);
+        self.arrivals[..initial].fill([0.0; LANES]);
+        plan.real_times(0, self.arrivals[initial..].as_flattened_mut());
+    }
+
+    /// Counts in all lanes at once, so that no two steps in a row touch the same counter.
+    fn count_present(&mut self, index: &TimeIndex, times: usize) {
+        self.present.clear();
+        self.present.resize(times + 1, [0; LANES]);
+        let present = &mut self.present[..];
+        for (instants, change) in [(&self.arrivals, 1), (&self.departures, -1)] {
+            index.indices(instants.as_flattened(), &mut self.indices);
+            for row in self.indices.as_chunks::<LANES>().0 {
+                for (lane, &time) in row.iter().enumerate() {
+                    present[time as usize][lane] += change;
+                }
+            }
+        }
+        let mut level = [0; LANES];
+        for changes in present {
+            for lane in 0..LANES {
+                level[lane] += changes[lane];
+            }
+            *changes = level;
+        }
+    }
+
+    fn show_customers(&self, lane: usize, plan: &Plan, snapshots: &mut Snapshots) {
+        let initial = plan.model.classes[0].initial;
+        let horizon = plan.horizon();
+        for row in (0..self.arrivals.len()).take_while(|&row| self.arrivals[row][lane] <= horizon) {
+            snapshots.add_served(Stay {
+                class: 0,
+                initial: row < initial,
+                arrived: self.arrivals[row][lane],
+                started: self.starts[row][lane],
+                departed: self.departures[row][lane],
+            });
+        }
+        snapshots.record_workloads();
+    }
+
+    fn tag_customers(&self, lane: usize, plan: &Plan, tagged: &mut TaggedTimes) {
+        let mut ahead = plan.model.classes[0].initial;
+        for (index, &time) in plan.times.iter().enumerate() {
+            ahead += self.arrivals[ahead..].iter().take_while(|arrivals| arrivals[lane] < time).count();
+            let own = if ahead == 0 { self.own_before[lane] } else { self.own_clocks[ahead - 1][lane] };
+            let free = if ahead == 0 { self.opens[lane] } else { self.departures[ahead - 1][lane] };
+            tagged.tag_in_order(0, index, Renewal { own, entry: 0 }, vector::max(time, free));
+        }
     }
 }
 
@@ -93,38 +163,28 @@ pub(super) fn lindley(opens: Lanes, arrivals: &[Lanes], starts: &mut [Lanes], de
 }
 
 impl Engine for SideBySide {
-    fn path(&mut self, setting: &mut Setting, census: &mut Census, waits: &mut Waits) -> Result<(), Halt> {
+    fn path(&mut self, context: &mut Context, snapshots: &mut Snapshots, tagged: &mut TaggedTimes) -> Result<(), Halt> {
+        let plan = context.plan;
+        let only_counts = snapshots.needs_only_the_number_present();
         if self.left == 0 {
-            self.make_paths(setting);
-            for (instants, indices) in
-                [&self.arrivals, &self.departures].into_iter().zip(&mut self.indices).filter(|_| census.is_plain())
-            {
-                census.grid.indices(instants.as_flattened(), indices);
+            self.make_paths(context);
+            if only_counts {
+                self.count_present(&snapshots.index, plan.times.len());
             }
         }
         self.left -= 1;
-        let (plan, lane) = (setting.plan, self.left % LANES);
-        let (initial, horizon) = (plan.model.classes[0].initial, plan.times[plan.times.len() - 1]);
-        census.set_opening(0, self.opens[lane]);
-        if census.is_plain() {
-            let [arrivals, departures] = self.indices.each_ref().map(|indices| indices.as_chunks::<LANES>().0);
-            let stays =
-                arrivals.iter().zip(departures).map(|(arrivals, departures)| (arrivals[lane], departures[lane]));
-            census.present_between(stays.take_while(|stay| (stay.0 as usize) < plan.times.len()));
+        // The remainder spares the checks of each index.
+        let lane = self.left % LANES;
+
+        snapshots.set_opening(None, self.opens[lane]);
+        if only_counts {
+            snapshots.add_path(self.present.iter().map(|present| present[lane]));
         } else {
-            for row in (0..self.arrivals.len()).take_while(|&row| self.arrivals[row][lane] <= horizon) {
-                let [arrived, started, departed] =
-                    [&self.arrivals, &self.starts, &self.departures].map(|times| times[row][lane]);
-                census.served(Stay { class: 0, initial: row < initial, arrived, started, departed });
-            }
-            census.record_workloads();
+            self.show_customers(lane, plan, snapshots);
+            snapshots.end_path();
         }
-        let mut before = initial;
-        for (index, &time) in plan.times.iter().enumerate().take(if waits.is_on_path() { usize::MAX } else { 0 }) {
-            before += self.arrivals[before..].iter().take_while(|arrivals| arrivals[lane] < time).count();
-            let last = before.checked_sub(1).map(|last| (self.own_clocks[last][lane], self.departures[last][lane]));
-            let (own_last, free) = last.unwrap_or((self.own_before[lane], self.opens[lane]));
-            waits.probe_in_order(0, index, (0, own_last), vector::max(time, free));
+        if tagged.tags_on_paths() {
+            self.tag_customers(lane, plan, tagged);
         }
         Ok(())
     }

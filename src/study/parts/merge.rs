@@ -10,7 +10,7 @@ use crate::check::{Job, Mode};
 use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::scenario::Scenario;
-use crate::sim::Harvest;
+use crate::sim::GroupSums;
 use crate::study::sweep::Sweep;
 use crate::table::{FORMAT, Results};
 use crate::words;
@@ -64,7 +64,7 @@ pub(crate) fn merge(origins: Vec<Origin>, options: &Options) -> Result<Merged> {
 /// What the parts hold between them: the replicas of a run, or the points of a sweep.
 #[derive(Default)]
 struct SavedWork {
-    replicas: Harvest,
+    replicas: GroupSums,
     points: SavedPoints,
 }
 

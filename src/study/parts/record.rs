@@ -11,7 +11,7 @@ use serde_json::value::RawValue;
 use super::shard::{Shard, Task};
 use crate::options::Settings;
 use crate::scenario::{Bundle, Scenario};
-use crate::sim::Harvest;
+use crate::sim::GroupSums;
 use crate::study::sweep_summary::FinishedPoint;
 use crate::table::FORMAT;
 
@@ -20,7 +20,7 @@ use crate::table::FORMAT;
 pub(super) enum Record {
     Header(Box<Header>),
     Point(FinishedPoint),
-    Replicas(Harvest),
+    Replicas(GroupSums),
     /// With the number of records before it.
     End(usize),
 }

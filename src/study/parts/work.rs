@@ -45,7 +45,7 @@ fn share_of_replicas(scenario: &Scenario, mode: Mode, shard: Shard, options: &Op
 
     let job = Job::new(&resolved, mode, options);
     let experiment = job.experiment()?;
-    let groups = shard.replica_groups(experiment.effort.units());
-    let sums = experiment.harvest(groups, &options.control, "simulating")?;
+    let groups = shard.replica_groups(experiment.length.units());
+    let sums = experiment.run_units(groups, &options.control, "simulating")?;
     Ok(Record::Replicas(sums))
 }

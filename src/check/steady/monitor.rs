@@ -1,0 +1,182 @@
+//! Counting fresh arrivals during a sample of the simulated times.
+//!
+//! The arrivals come from streams of their own. Counting the path's own would be an identity, and test nothing.
+
+use std::mem;
+
+use super::layout::{ClassSlots, JointSlots, SteadyLayout};
+use crate::control::Control;
+use crate::numerics::vector;
+use crate::sim::{Cursor, Monitor, MonitorPlan, Plan, RandomStreams, Substream, WindowLog};
+use crate::stats::CountSample;
+
+/// At most one time in this many is sampled, so that the laws cost less than the path.
+const LEAST_STRIDE: f64 = 4.0;
+
+impl MonitorPlan for SteadyLayout {
+    fn width(&self) -> usize {
+        self.width
+    }
+
+    fn monitor<'a>(&'a self, plan: &'a Plan<'a>, _: &'a Control, unit: u64) -> Box<dyn Monitor + 'a> {
+        Box::new(SteadyMonitor {
+            layout: self,
+            plan,
+            random: RandomStreams::new(plan, unit, Substream::Law),
+            counts: vec![ClassCounts::default(); self.classes.len()],
+            sums: vec![0.0; self.width],
+        })
+    }
+}
+
+struct SteadyMonitor<'a> {
+    layout: &'a SteadyLayout,
+    plan: &'a Plan<'a>,
+    random: RandomStreams,
+    counts: Vec<ClassCounts>,
+    sums: Vec<f64>,
+}
+
+/// The counts of [`ClassSlots`].
+#[derive(Clone, Default)]
+struct ClassCounts {
+    present: CountSample,
+    seen: CountSample,
+    waiting: CountSample,
+}
+
+/// How a fresh stream begins.
+#[derive(Clone, Copy)]
+enum Start {
+    InEquilibrium,
+    AtRenewal,
+}
+
+/// The fresh arrivals in an interval.
+struct Arrivals {
+    count: usize,
+    /// The sum of the times from each to the interval's end.
+    time_left: f64,
+}
+
+impl Monitor for SteadyMonitor<'_> {
+    fn window(&mut self, logs: &[WindowLog]) {
+        let whole_system = &logs[0];
+        for (class, (slots, flow)) in self.layout.classes.iter().zip(whole_system.classes()).enumerate() {
+            // An empty list is sampled too: the draw that it takes is part of what a seed gives.
+            let wants_sojourns = slots.present.is_some() || slots.seen.is_some();
+            self.count_during_sojourns(class, slots, if wants_sojourns { &flow.sojourns } else { &[] });
+            self.count_during_waits(class, if slots.waiting.is_some() { &flow.waits } else { &[] });
+
+            if let Some(slots) = slots.joint_from_s {
+                self.count_jointly_during_sojourns(class, slots, &flow.sojourns);
+            }
+            if let Some(slots) = slots.joint_from_w {
+                self.count_jointly_during_waits(class, slots, &flow.waits);
+            }
+        }
+    }
+
+    fn write(&mut self, row: &mut [f64]) {
+        row.copy_from_slice(&self.sums);
+        self.sums.fill(0.0);
+        for (slots, counts) in self.layout.classes.iter().zip(&mut self.counts) {
+            let ClassCounts { present, seen, waiting } = mem::take(counts);
+            for (predicted, counts) in [(slots.present, present), (slots.seen, seen), (slots.waiting, waiting)] {
+                if let Some(predicted) = predicted {
+                    counts.write(row, predicted.slots, 1.0, &self.plan.sample_spec, None);
+                }
+            }
+        }
+    }
+}
+
+impl SteadyMonitor<'_> {
+    fn count_during_sojourns(&mut self, class: usize, slots: &ClassSlots, sojourns: &[f64]) {
+        let (sample, weight) = self.sample(class, sojourns);
+        for sojourn in sample {
+            let present = self.arrivals(class, Start::InEquilibrium, sojourn);
+            let seen = self.arrivals(class, Start::AtRenewal, sojourn);
+            self.counts[class].present.record(present.count, weight);
+            self.counts[class].seen.record(seen.count, weight);
+            if let Some(slots) = slots.second_moment {
+                self.sums[slots.weight] += weight;
+                self.sums[slots.sojourn] += weight * sojourn;
+                self.sums[slots.renewal_integral] += weight * (2.0 * seen.time_left);
+            }
+        }
+    }
+
+    fn count_during_waits(&mut self, class: usize, waits: &[f64]) {
+        let (sample, weight) = self.sample(class, waits);
+        for wait in sample {
+            let waiting = if wait > 0.0 { self.arrivals(class, Start::InEquilibrium, wait).count } else { 0 };
+            self.counts[class].waiting.record(waiting, weight);
+        }
+    }
+
+    /// At a random age within its sojourn, a customer adds to the counts with itself, and takes from those without.
+    fn count_jointly_during_sojourns(&mut self, class: usize, slots: JointSlots, sojourns: &[f64]) {
+        let model = self.plan.model;
+        let (sample, weight) = self.sample(class, sojourns);
+        for sojourn in sample {
+            let age = sojourn * self.random.choices.uniform();
+            let mut counts = self.arrivals_of_each_class(class, age);
+            let share = weight * sojourn * self.plan.clock.tick;
+            self.sums[slots.weight] += weight;
+            if let Some(cell) = model.joint_cell(counts.iter().copied()) {
+                self.sums[slots.first_cell + cell] -= share;
+            }
+            counts[class] += 1;
+            if let Some(cell) = model.joint_cell(counts) {
+                self.sums[slots.first_cell + cell] += share;
+            }
+        }
+    }
+
+    /// Those present are the customer in service, and all who came during its wait and the age of its service.
+    fn count_jointly_during_waits(&mut self, class: usize, slots: JointSlots, waits: &[f64]) {
+        let model = self.plan.model;
+        let (sample, weight) = self.sample(class, waits);
+        for wait in sample {
+            let service = model.classes[class].work().length_biased(&mut self.random.choices);
+            let age_of_service = service * self.random.choices.uniform();
+            let mut counts = self.arrivals_of_each_class(class, wait + age_of_service / self.plan.clock.tick);
+            counts[class] += 1;
+            self.sums[slots.weight] += weight;
+            if let Some(cell) = model.joint_cell(counts) {
+                self.sums[slots.first_cell + cell] += weight;
+            }
+        }
+    }
+
+    /// Some of `times`, and the weight of each. Long times take many draws to count, so fewer are taken.
+    fn sample<'t>(&mut self, class: usize, times: &'t [f64]) -> (impl Iterator<Item = f64> + use<'t>, f64) {
+        let mean_gap = self.plan.model.classes[class].gap().mean() / self.plan.clock.tick;
+        let arrivals_per_time = vector::sum(times, |time| time) / (mean_gap * times.len().max(1) as f64);
+        let stride = arrivals_per_time.ceil().max(LEAST_STRIDE);
+        let first = (self.random.choices.uniform() * stride) as usize;
+        (times.iter().copied().skip(first).step_by(stride as usize), stride)
+    }
+
+    fn arrivals(&mut self, class: usize, start: Start, length: f64) -> Arrivals {
+        let mut next = match start {
+            Start::AtRenewal => self.random.gaps(class).next(),
+            Start::InEquilibrium => Cursor::in_equilibrium(self.plan, &mut self.random, class).next,
+        };
+        let gaps = self.random.gaps(class);
+        let mut arrivals = Arrivals { count: 0, time_left: 0.0 };
+        while next < length {
+            arrivals.count += 1;
+            arrivals.time_left = arrivals.time_left + length - next;
+            next += gaps.next();
+        }
+        arrivals
+    }
+
+    /// How many of each class come within `length` after an arrival of `class`.
+    fn arrivals_of_each_class(&mut self, class: usize, length: f64) -> Vec<usize> {
+        let start_of = |other| if other == class { Start::AtRenewal } else { Start::InEquilibrium };
+        (0..self.counts.len()).map(|other| self.arrivals(other, start_of(other), length).count).collect()
+    }
+}

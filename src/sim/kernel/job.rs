@@ -1,0 +1,201 @@
+//! The customers present. Each keeps one place from entry to exit, so lines and servers pass on only its number.
+
+use std::ops::{Deref, DerefMut, Index, IndexMut};
+
+use crate::limits;
+use crate::sim::reuse::clone_reusing_buffers;
+
+const _: () = assert!(limits::CLASSES <= u16::MAX as usize && limits::STATIONS < NO_STATION as usize);
+const NO_STATION: u16 = u16::MAX;
+
+/// A job's place in the order of service: the least goes first. A rank is a level above a number of arrival.
+pub(super) type Rank = u64;
+pub(super) const ARRIVAL_BITS: u32 = 50;
+/// All jobs rank before this.
+pub(super) const RANK_LIMIT: Rank = (limits::CLASSES as Rank) << ARRIVAL_BITS;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct JobId(u32);
+
+/// A stand-in that ends every line and ranks last. Writing to it does no harm, which spares lines their branches.
+pub(super) const NOBODY: JobId = JobId(0);
+
+/// It fills one line of the processor's cache.
+#[derive(Debug, Clone, Copy)]
+#[repr(align(64))]
+pub(in crate::sim) struct Job {
+    class: u16,
+    station: u16,
+    /// The visits that it has completed.
+    visits_made: u16,
+    pub is_tagged: bool,
+    /// Whether it was present at time 0.
+    pub is_initial: bool,
+    /// When it entered the system.
+    pub entered: f64,
+    /// When it came to this station.
+    pub arrived: f64,
+    /// When its service here first started; infinite until then.
+    pub started: f64,
+    /// The sum of its waits that have ended.
+    pub waited: f64,
+    /// What is left of its service time; NaN until that is drawn.
+    pub(super) work: f64,
+    pub(super) rank: Rank,
+    /// Its neighbours in a line.
+    pub(super) ahead: JobId,
+    pub(super) behind: JobId,
+}
+
+impl Job {
+    #[inline(always)]
+    pub(super) fn new(class: usize, now: f64) -> Self {
+        Self {
+            class: class as u16,
+            station: NO_STATION,
+            visits_made: 0,
+            is_tagged: false,
+            is_initial: false,
+            entered: now,
+            arrived: now,
+            started: f64::INFINITY,
+            waited: 0.0,
+            work: f64::NAN,
+            rank: RANK_LIMIT,
+            ahead: NOBODY,
+            behind: NOBODY,
+        }
+    }
+
+    #[inline(always)]
+    pub fn class(&self) -> usize {
+        usize::from(self.class)
+    }
+
+    #[inline(always)]
+    pub fn station(&self) -> usize {
+        usize::from(self.station)
+    }
+
+    #[inline(always)]
+    pub fn visits_made(&self) -> usize {
+        usize::from(self.visits_made)
+    }
+
+    /// The wait at this station, once service has started.
+    #[inline(always)]
+    pub fn wait(&self) -> f64 {
+        self.started - self.arrived
+    }
+
+    #[inline(always)]
+    pub(super) fn has_started(&self) -> bool {
+        self.started < f64::INFINITY
+    }
+
+    #[inline(always)]
+    pub(super) fn begin_visit(&mut self, station: usize, now: f64) {
+        self.station = station as u16;
+        self.arrived = now;
+        self.started = f64::INFINITY;
+    }
+
+    #[inline(always)]
+    pub(super) fn end_visit(&mut self) {
+        self.visits_made += 1;
+    }
+}
+
+/// All places, by [`JobId`].
+pub(super) type Jobs = [Job];
+
+impl Index<JobId> for Jobs {
+    type Output = Job;
+
+    #[inline(always)]
+    fn index(&self, id: JobId) -> &Job {
+        &self[id.0 as usize]
+    }
+}
+
+impl IndexMut<JobId> for Jobs {
+    #[inline(always)]
+    fn index_mut(&mut self, id: JobId) -> &mut Job {
+        &mut self[id.0 as usize]
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct JobStore {
+    places: Vec<Job>,
+    /// The place that was vacated last. Each vacant place has the one before it `behind` it.
+    vacant: JobId,
+    present: usize,
+}
+
+clone_reusing_buffers!(JobStore { places, vacant, present });
+
+impl Deref for JobStore {
+    type Target = Jobs;
+
+    #[inline(always)]
+    fn deref(&self) -> &Jobs {
+        &self.places
+    }
+}
+
+impl DerefMut for JobStore {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Jobs {
+        &mut self.places
+    }
+}
+
+impl JobStore {
+    pub fn new() -> Self {
+        Self { places: vec![Job::new(0, 0.0)], vacant: NOBODY, present: 0 }
+    }
+
+    #[inline(always)]
+    pub fn present(&self) -> usize {
+        self.present
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, job: Job) -> JobId {
+        if self.vacant == NOBODY {
+            self.add_place();
+        }
+        let id = self.vacant;
+        self.vacant = std::mem::replace(&mut self[id], job).behind;
+        self.present += 1;
+        id
+    }
+
+    #[inline(never)]
+    fn add_place(&mut self) {
+        self.vacant = JobId(self.places.len() as u32);
+        self.places.push(Job::new(0, 0.0));
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, id: JobId) {
+        let vacated_before = std::mem::replace(&mut self.vacant, id);
+        let place = &mut self[id];
+        place.station = NO_STATION;
+        place.behind = vacated_before;
+        self.present -= 1;
+    }
+
+    pub fn at_stations(&self) -> impl Iterator<Item = &Job> {
+        self.places.iter().filter(|job| job.station != NO_STATION)
+    }
+
+    pub fn shift(&mut self, by: f64) {
+        for job in &mut self.places {
+            job.entered -= by;
+            job.arrived -= by;
+            job.started -= by;
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Short cuts for an instant that holds one arrival or one departure and nothing else, as most do.
+//!
+//! They need no lists of who comes where, and a test holds them to the very paths of the general way. Where one finds
+//! more at its instant, it leaves the rest to that.
+
+use super::instant::depart;
+use super::job::JobId;
+use super::observer::{Departure, Observer};
+use super::state::Kernel;
+use super::station_context::StationContext;
+use crate::sim::context::Context;
+
+impl Kernel {
+    /// For an instant at which no station has an event. Says whether it has passed all of it.
+    #[inline(always)]
+    pub(super) fn try_lone_arrival<O: Observer>(&mut self, now: f64, context: &mut Context, observer: &mut O) -> bool {
+        let id = self.enter_next(now, context);
+        let station = if O::SEES_ONE_STATION { 0 } else { context.plan.routes.first_station(self.jobs[id].class()) };
+        if self.arrivals.next_time() <= now {
+            self.send(id, station);
+            return false;
+        }
+        self.deliver_alone(id, station, now, context, observer)
+    }
+
+    /// For an instant at which nobody comes from outside. Says whether it has passed all of it.
+    #[inline(always)]
+    pub(super) fn try_lone_departure<O: Observer>(
+        &mut self,
+        now: f64,
+        context: &mut Context,
+        observer: &mut O,
+    ) -> bool {
+        let due = now + context.plan.clock.slack;
+        if !O::SEES_ONE_STATION && self.calendar.second_time() <= due {
+            return false;
+        }
+        let index = if O::SEES_ONE_STATION { 0 } else { self.calendar.winner() };
+        let Some(id) = self.stations[index].only_finisher(due) else { return false };
+        let job = &self.jobs[id];
+        let next = context.plan.routes.next_station(job.class(), job.visits_made() + 1);
+        // One who comes straight back must be in line before the server chooses.
+        if next.is_some_and(|next| O::SEES_ONE_STATION || next == index) {
+            return false;
+        }
+
+        depart(id, next, Departure { time: now, is_late: false }, &mut self.jobs, observer);
+        match next {
+            Some(next) if next < index => self.go_back_alone(id, index, next, now, context, observer),
+            _ => self.go_on_alone(id, index, next, now, context, observer),
+        }
+    }
+
+    /// The turn of the station that a customer has left, and then that of any later one that it goes to.
+    #[inline(always)]
+    fn go_on_alone(
+        &mut self,
+        id: JobId,
+        left: usize,
+        next: Option<usize>,
+        now: f64,
+        context: &mut Context,
+        observer: &mut impl Observer,
+    ) -> bool {
+        let is_done = self.finish_alone(left, now, context, observer);
+        let Some(next) = next else { return is_done };
+        if is_done {
+            return self.deliver_alone(id, next, now, context, observer);
+        }
+        // It left before those who took no time.
+        self.arriving[next].insert(0, id);
+        self.awaiting_turn.insert(next);
+        false
+    }
+
+    /// The turn of the earlier station that a customer goes to, and then that of the one that it has left.
+    #[inline(never)]
+    fn go_back_alone(
+        &mut self,
+        id: JobId,
+        left: usize,
+        next: usize,
+        now: f64,
+        context: &mut Context,
+        observer: &mut impl Observer,
+    ) -> bool {
+        if self.deliver_alone(id, next, now, context, observer) {
+            return self.finish_alone(left, now, context, observer);
+        }
+        self.stations[left].finish_next();
+        self.await_turn(left);
+        false
+    }
+
+    /// Gives a station a turn for one departure, and says whether that was the last of the instant.
+    #[inline(always)]
+    fn finish_alone(&mut self, index: usize, now: f64, context: &mut Context, observer: &mut impl Observer) -> bool {
+        self.stations[index].finish_alone(&mut StationContext::new(index, now, context, &mut self.jobs, observer));
+        self.end_turn(index, now, context, observer)
+    }
+
+    /// Gives a station a turn for one arrival, and says whether that was the last of the instant.
+    #[inline(always)]
+    fn deliver_alone(
+        &mut self,
+        id: JobId,
+        index: usize,
+        now: f64,
+        context: &mut Context,
+        observer: &mut impl Observer,
+    ) -> bool {
+        self.stations[index].receive_alone(id, &mut StationContext::new(index, now, context, &mut self.jobs, observer));
+        self.end_turn(index, now, context, observer)
+    }
+}

@@ -1,0 +1,220 @@
+//! Servers who each serve one customer at a time. A customer keeps its server until it ends or is displaced.
+//!
+//! The fastest free server takes the first who waits. Under preemption, that one displaces the customer in service of
+//! worst rank if it ranks before it. When the staff falls nobody is interrupted, and no service starts until a server
+//! is free again.
+
+use std::hint::select_unpredictable;
+
+use super::job::{JobId, NOBODY, RANK_LIMIT, Rank};
+use super::observer::Observer;
+use super::station_context::StationContext;
+use super::vacancies::Vacancies;
+use super::waiting_room::WaitingRoom;
+use super::workload::Workload;
+use crate::model::{Preemption, Station};
+use crate::numerics::vector;
+use crate::sim::reuse::clone_reusing_buffers;
+use crate::sim::winner_tree::WinnerTree;
+
+#[derive(Debug, Clone, Copy)]
+struct Service {
+    job: JobId,
+    /// When it started or resumed.
+    since: f64,
+}
+
+#[derive(Debug)]
+pub(super) struct Servers {
+    preemption: Preemption,
+    /// Fastest first; empty when all are 1.
+    speeds: Vec<f64>,
+    /// By server; that of a free one is stale.
+    services: Vec<Service>,
+    free: Vacancies,
+    busy: usize,
+    /// The sum of the busy servers' speeds.
+    work_rate: f64,
+    /// When each service ends.
+    ends: WinnerTree,
+    /// How far each customer in service ranks before the limit, so that the worst wins. Empty without preemption.
+    displaceable: WinnerTree,
+}
+
+clone_reusing_buffers!(Servers { preemption, speeds, services, free, busy, work_rate, ends, displaceable });
+
+impl Servers {
+    pub fn new(station: &Station) -> Self {
+        Self {
+            preemption: station.preemption,
+            speeds: station.speeds.clone(),
+            services: Vec::new(),
+            free: Vacancies::new(!station.speeds.is_empty()),
+            busy: 0,
+            work_rate: 0.0,
+            ends: WinnerTree::new(),
+            displaceable: WinnerTree::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn next_end(&self) -> f64 {
+        self.ends.earliest_time()
+    }
+
+    #[inline(always)]
+    pub fn work_rate(&self) -> f64 {
+        if self.busy == 0 { 0.0 } else { self.work_rate }
+    }
+
+    /// Whose service ends next, if no other ends by `due`.
+    #[inline(always)]
+    pub fn only_finisher(&self, due: f64) -> Option<JobId> {
+        (self.next_end() <= due && self.ends.second_time() > due).then(|| self.services[self.ends.winner()].job)
+    }
+
+    /// Ends the service that ends next.
+    #[inline(always)]
+    pub fn finish_next(&mut self) -> JobId {
+        let server = self.ends.winner();
+        self.ends.clear(server);
+        if self.preemption != Preemption::None {
+            self.displaceable.clear(server);
+        }
+        self.free.give_back(server);
+        self.busy -= 1;
+        self.work_rate -= self.speed(server);
+        self.services[server].job
+    }
+
+    /// Lets `staff` servers take customers for as long as they can.
+    #[inline(always)]
+    pub fn choose<O: Observer>(
+        &mut self,
+        staff: usize,
+        waiting: &mut WaitingRoom,
+        workload: &mut Workload,
+        context: &mut StationContext<O>,
+    ) {
+        loop {
+            let first = waiting.first();
+            if context.jobs[first].rank >= self.rank_to_beat(staff) {
+                return;
+            }
+            waiting.remove(first, context.jobs);
+            self.seize(first, staff, waiting, workload, context);
+        }
+    }
+
+    /// As joining and `choose` would, for a newcomer who is all that has changed since the last choice.
+    #[inline(always)]
+    pub fn offer<O: Observer>(
+        &mut self,
+        id: JobId,
+        staff: usize,
+        waiting: &mut WaitingRoom,
+        workload: &mut Workload,
+        context: &mut StationContext<O>,
+    ) {
+        if waiting.give_rank(id, context) < self.rank_to_beat(staff) {
+            self.seize(id, staff, waiting, workload, context);
+        } else {
+            waiting.queue_up(id, context.jobs);
+        }
+    }
+
+    /// As `finish_next` and `choose` would, where that end is all that happens. While anyone waits no other server is
+    /// free, so the same one goes on.
+    #[inline(always)]
+    pub fn finish_and_go_on<O: Observer>(
+        &mut self,
+        staff: usize,
+        waiting: &mut WaitingRoom,
+        context: &mut StationContext<O>,
+    ) {
+        let first = waiting.first();
+        if first == NOBODY || self.busy > staff {
+            self.finish_next();
+        } else {
+            waiting.remove(first, context.jobs);
+            self.start(first, self.ends.winner(), context);
+        }
+    }
+
+    /// A customer gets a server if it ranks before this. One test so stands for three, each hard to predict: whether
+    /// there is such a customer, whether a server is free, and whether someone can be displaced.
+    #[inline(always)]
+    fn rank_to_beat(&self, staff: usize) -> Rank {
+        let worst_in_service = RANK_LIMIT.saturating_sub(self.displaceable.least_key());
+        let when_full = select_unpredictable(self.busy == staff, worst_in_service, 0);
+        select_unpredictable(self.busy < staff, RANK_LIMIT, when_full)
+    }
+
+    #[inline(always)]
+    fn speed(&self, server: usize) -> f64 {
+        self.speeds.get(server).copied().unwrap_or(1.0)
+    }
+
+    /// Starts a customer at a free server, or else in the place of the one of worst rank.
+    #[inline(always)]
+    fn seize<O: Observer>(
+        &mut self,
+        id: JobId,
+        staff: usize,
+        waiting: &mut WaitingRoom,
+        workload: &mut Workload,
+        context: &mut StationContext<O>,
+    ) {
+        let server =
+            if self.busy < staff { self.take_free_server() } else { self.displace(waiting, workload, context) };
+        self.start(id, server, context);
+    }
+
+    #[inline(always)]
+    fn take_free_server(&mut self) -> usize {
+        let server = self.free.take(&mut self.services, Service { job: NOBODY, since: 0.0 });
+        self.busy += 1;
+        self.work_rate += self.speed(server);
+        server
+    }
+
+    /// Sends the customer of worst rank back to wait, and gives its server.
+    #[inline(always)]
+    fn displace<O>(
+        &mut self,
+        waiting: &mut WaitingRoom,
+        workload: &mut Workload,
+        context: &mut StationContext<O>,
+    ) -> usize {
+        let server = self.displaceable.winner();
+        let service = self.services[server];
+        let done = (context.now - service.since) * self.speed(server);
+        let job = &mut context.jobs[service.job];
+        match self.preemption {
+            Preemption::Resume | Preemption::None => job.work = vector::max(job.work - done, 0.0),
+            Preemption::RepeatIdentical => workload.add(done),
+            Preemption::RepeatDifferent => job.work = f64::NAN,
+        }
+        waiting.rejoin(service.job, context.jobs);
+        server
+    }
+
+    /// The server is counted as busy already.
+    #[inline(always)]
+    fn start<O: Observer>(&mut self, id: JobId, server: usize, context: &mut StationContext<O>) {
+        let work = context.start_service(id);
+        let duration = self.speeds.get(server).map_or(work, |speed| vector::round(work / speed));
+        self.services[server] = Service { job: id, since: context.now };
+        self.ends.set_time(server, context.now + duration);
+        if self.preemption != Preemption::None {
+            self.displaceable.set(server, RANK_LIMIT - context.jobs[id].rank);
+        }
+    }
+
+    pub fn shift(&mut self, by: f64) {
+        self.ends.shift(by);
+        for service in &mut self.services {
+            service.since -= by;
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! The state of a path: how it starts, and what can be asked of it.
+
+use super::job::{Job, JobId, JobStore};
+use super::small_set::SmallSet;
+use super::station::{StaffChange, Station};
+use crate::model::{Feature, Features, Model};
+use crate::sim::arrivals::Arrivals;
+use crate::sim::context::Context;
+use crate::sim::reuse::clone_reusing_buffers;
+use crate::sim::winner_tree::WinnerTree;
+
+pub(in crate::sim) const COVERS: Features = Features::START.and(&[
+    Feature::OverTime,
+    Feature::Series,
+    Feature::SeveralClasses,
+    Feature::SeveralServers,
+    Feature::InfiniteServers,
+    Feature::Speeds,
+    Feature::Priority,
+    Feature::PriorityOrders,
+    Feature::Lcfs,
+    Feature::ProcessorSharing,
+    Feature::Polling,
+    Feature::Resume,
+    Feature::RepeatDifferent,
+    Feature::RepeatIdentical,
+    Feature::Vacations,
+    Feature::Switchovers,
+    Feature::GatedVisits,
+    Feature::LimitedVisits,
+    Feature::RenewalArrivals,
+    Feature::RateProfile,
+    Feature::ArrivalSchedule,
+    Feature::ServiceScheduleAtArrival,
+    Feature::ServiceScheduleAtStart,
+    Feature::InstantService,
+]);
+
+/// The whole state of a path, so a copy goes on as the original would.
+#[derive(Debug)]
+pub(in crate::sim) struct Kernel {
+    pub arrivals: Arrivals,
+    pub(super) jobs: JobStore,
+    pub(super) stations: Vec<Station>,
+    /// Each station's next event.
+    pub(super) calendar: WinnerTree,
+    /// The stations that have yet to take their turn at this instant.
+    pub(super) awaiting_turn: SmallSet,
+    /// By station: those who come to it at this instant.
+    pub(super) arriving: Vec<Vec<JobId>>,
+    /// Those whose services at one station have just ended.
+    pub(super) finished: Vec<JobId>,
+    pub(super) instants: u64,
+}
+
+clone_reusing_buffers!(Kernel { arrivals, jobs, stations, calendar, awaiting_turn, arriving, finished, instants });
+
+impl Kernel {
+    /// An empty system whose clock has not started.
+    pub fn new(model: &Model) -> Self {
+        let stations = model.stations.len();
+        Self {
+            arrivals: Arrivals::new(),
+            jobs: JobStore::new(),
+            stations: (0..stations).map(|index| Station::new(model, index)).collect(),
+            calendar: WinnerTree::new(),
+            awaiting_turn: SmallSet::new(stations),
+            arriving: vec![Vec::new(); stations],
+            finished: Vec::new(),
+            instants: 0,
+        }
+    }
+
+    /// Sets a new kernel at time 0, with its set-up work and initial customers.
+    pub fn start(&mut self, context: &mut Context) {
+        let model = context.plan.model;
+        self.arrivals.start(context.plan, &mut context.random);
+        for (index, station) in self.stations.iter_mut().enumerate() {
+            let staff = model.stations[index].servers.unwrap_or(usize::MAX);
+            station.open(StaffChange { time: context.random.setup(index), staff });
+            self.calendar.set_time(index, 0.0);
+        }
+        for (index, class) in model.classes.iter().enumerate() {
+            let mut job = Job::new(index, 0.0);
+            job.is_initial = true;
+            for _ in 0..class.initial {
+                let id = self.jobs.insert(job);
+                self.send(id, context.plan.routes.first_station(index));
+            }
+        }
+    }
+
+    /// Puts `staff` servers on duty at a time that has not passed.
+    #[cfg(test)]
+    pub(super) fn plan_staff_change(&mut self, station: usize, change: StaffChange) {
+        self.stations[station].plan_staff_change(change);
+        self.calendar.set_time(station, self.stations[station].next_event());
+    }
+
+    /// When the set-up work of a station ends.
+    pub fn opens(&self, station: usize) -> f64 {
+        self.stations[station].opens()
+    }
+
+    /// When all set-up work has ended.
+    pub fn last_opening(&self) -> f64 {
+        self.stations.iter().map(Station::opens).fold(0.0, f64::max)
+    }
+
+    /// At a time from the last instant passed to the next.
+    pub fn workload(&self, station: usize, time: f64) -> f64 {
+        self.stations[station].workload(time).round()
+    }
+
+    pub fn present(&self) -> usize {
+        self.jobs.present()
+    }
+
+    pub fn jobs(&self) -> impl Iterator<Item = &Job> {
+        self.jobs.at_stations()
+    }
+
+    /// An arrival within `slack` of a station's event gives the instant its time.
+    #[inline(always)]
+    pub fn next_instant(&self, slack: f64) -> f64 {
+        let arrival = self.arrivals.next_time();
+        let event = self.calendar.earliest_time();
+        if arrival <= event + slack { arrival } else { event }
+    }
+
+    #[inline]
+    pub(super) fn send(&mut self, id: JobId, station: usize) {
+        self.arriving[station].push(id);
+        self.awaiting_turn.insert(station);
+    }
+
+    /// Moves the origin of time forward to `by`, which has passed.
+    pub fn shift(&mut self, by: f64) {
+        self.arrivals.shift(by);
+        self.jobs.shift(by);
+        self.calendar.shift(by);
+        for station in &mut self.stations {
+            station.shift(by);
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Those whom the servers of a station may take, in the order of its discipline.
+
+use super::discipline::{Discipline, Order};
+use super::job::{JobId, Jobs, Rank};
+use super::station_context::StationContext;
+use crate::model::{self, Model};
+use crate::sim::random_streams::RandomStreams;
+use crate::sim::reuse::clone_reusing_buffers;
+
+#[derive(Debug)]
+pub(super) struct WaitingRoom {
+    discipline: Discipline,
+    /// Whether each busy period draws its own order of priority.
+    draws_order: bool,
+    arrivals: u64,
+    /// Those who have joined and not finished, whether they wait or are being served.
+    unfinished: usize,
+}
+
+clone_reusing_buffers!(WaitingRoom { discipline, draws_order, arrivals, unfinished });
+
+impl WaitingRoom {
+    pub fn new(model: &Model, station: usize) -> Self {
+        let draws_order = !model.stations[station].orders.is_empty();
+        Self { discipline: Discipline::new(model, station), draws_order, arrivals: 0, unfinished: 0 }
+    }
+
+    #[inline(always)]
+    pub fn unfinished(&self) -> usize {
+        self.unfinished
+    }
+
+    /// Takes in a newcomer.
+    #[inline(always)]
+    pub fn join<O>(&mut self, id: JobId, context: &mut StationContext<O>) {
+        self.give_rank(id, context);
+        self.queue_up(id, context.jobs);
+    }
+
+    /// The first half of joining. One who can start at once needs no more.
+    #[inline(always)]
+    pub fn give_rank<O>(&mut self, id: JobId, context: &mut StationContext<O>) -> Rank {
+        if self.draws_order {
+            self.draw_order_if_idle(&context.plan.model.stations[context.station], context.random);
+        }
+        let job = &mut context.jobs[id];
+        job.rank = self.discipline.rank(job, self.arrivals);
+        self.arrivals += 1;
+        self.unfinished += 1;
+        job.rank
+    }
+
+    /// The second half of joining.
+    #[inline(always)]
+    pub fn queue_up(&mut self, id: JobId, jobs: &mut Jobs) {
+        self.discipline.join(id, jobs);
+    }
+
+    #[inline(never)]
+    fn draw_order_if_idle(&mut self, station: &model::Station, random: &mut RandomStreams) {
+        if self.unfinished == 0
+            && let Discipline::Priority(priority) = &mut self.discipline
+        {
+            let chosen = random.choices.choose(station.orders.iter().map(|order| order.0));
+            priority.reorder(&station.orders[chosen].1);
+        }
+    }
+
+    /// Who is to be served next; `NOBODY` if nobody waits.
+    #[inline(always)]
+    pub fn first(&self) -> JobId {
+        self.discipline.first()
+    }
+
+    /// Gives up one who waits, wherever it stands.
+    #[inline(always)]
+    pub fn remove(&mut self, id: JobId, jobs: &mut Jobs) {
+        self.discipline.remove(id, jobs);
+    }
+
+    /// Takes back one whose service was interrupted.
+    #[inline(always)]
+    pub fn rejoin(&mut self, id: JobId, jobs: &mut Jobs) {
+        self.discipline.rejoin(id, jobs);
+    }
+
+    #[inline(always)]
+    pub fn count_finished(&mut self) {
+        self.unfinished -= 1;
+    }
+}

@@ -1,0 +1,101 @@
+//! How to see the system as a customer who arrives at a given time does: its Palm distribution.
+//!
+//! Unless arrivals are Poisson, an arrival at t tells something of the past. Each method gives a path with an
+//! arrival at t and a weight whose mean is the intensity of arrivals there, so weighted means are unbiased.
+
+use crate::dist::Dist;
+use crate::model::{Class, Stream};
+use crate::numerics::interpolant::Interpolant;
+use crate::words;
+
+/// The window of the last resort reaches this share of a mean gap to each side.
+const REACH: f64 = 0.005;
+/// A density that behaves as x^(k − 1) near 0 gives weights with a fourth moment, which their interval needs, only
+/// for k above this.
+const MILD_SPIKE: f64 = 0.75;
+/// More regular gaps have so sharp a hazard that most paths would be wasted.
+const LEAST_SCV_FOR_HAZARD: f64 = 0.01;
+/// The hazard is tabulated up to the age that this share of the gaps passes.
+const UNTABULATED_TAIL: f64 = 1e-4;
+const TABLE_PIECES: usize = 256;
+/// In units of the arrival rate.
+const TABLE_TOLERANCE: f64 = 1e-9;
+/// As a share of the mean gap. The density may be infinite at 0.
+const LEAST_AGE: f64 = 1e-12;
+
+#[derive(Debug)]
+pub(crate) enum Palm {
+    /// Any path will do.
+    Poisson,
+    /// Any path, weighted by the hazard of the running interval; a table for each entry of the schedule.
+    Hazard(Vec<Interpolant>),
+    /// In equilibrium the past of an arrival is an ordinary stream run backwards.
+    Backward,
+    /// Cut a path after one of its arrivals, and weight by the density of the gap from there to t.
+    BridgeLastGap,
+    /// Where that density is unbounded, only the longest gap is so closed, and then put in a random place.
+    BridgeLongestGap,
+    /// Arrivals lie on a lattice: take those paths that have one at t.
+    Lattice,
+    /// A schedule of laws that fit no other method: take the arrivals near t.
+    Near { reach: f64 },
+}
+
+pub(super) fn hazard(law: &Dist, age: f64) -> f64 {
+    let hazard = law.density(age.max(LEAST_AGE * law.mean())) / law.survival(age);
+    if hazard.is_finite() { hazard } else { 0.0 }
+}
+
+fn has_mild_density(law: &Dist) -> bool {
+    !law.is_discrete() && law.spike().is_none_or(|shape| shape > MILD_SPIKE)
+}
+
+fn has_mild_hazard(law: &Dist) -> bool {
+    let is_unbounded = law.support().1.is_infinite();
+    is_unbounded && has_mild_density(law) && law.scv() >= LEAST_SCV_FOR_HAZARD
+}
+
+fn hazard_table(law: &Dist) -> Interpolant {
+    let oldest = law.upper_quantile(UNTABULATED_TAIL);
+    Interpolant::new(|age| hazard(law, age), oldest, TABLE_PIECES, TABLE_TOLERANCE / law.mean())
+}
+
+impl Palm {
+    /// The first method that fits.
+    pub fn new(class: &Class) -> Self {
+        let laws = || class.arrival.entries().map(|stream| &stream.gap);
+        let has_schedule = class.arrival.varies();
+        if class.is_poisson() {
+            Self::Poisson
+        } else if laws().all(has_mild_hazard) {
+            Self::Hazard(laws().map(hazard_table).collect())
+        } else if !has_schedule && !class.ordinary {
+            Self::Backward
+        } else if class.ordinary && laws().all(Dist::is_discrete) {
+            Self::Lattice
+        } else if !has_schedule && class.gap().spike().is_some() {
+            Self::BridgeLongestGap
+        } else if !has_schedule || laws().all(has_mild_density) {
+            Self::BridgeLastGap
+        } else {
+            let peak_rate = class.arrival.entries().map(Stream::peak_rate).fold(f64::MIN_POSITIVE, f64::max);
+            Self::Near { reach: REACH / peak_rate }
+        }
+    }
+
+    /// Whether a customer is tagged on the paths themselves, and not on a fresh one for each time.
+    pub fn is_on_path(&self) -> bool {
+        matches!(self, Self::Poisson | Self::Hazard(_))
+    }
+
+    /// Whether its weights are an intensity, without bias.
+    pub fn has_intensity(&self) -> bool {
+        !matches!(self, Self::Lattice | Self::Near { .. })
+    }
+
+    /// The note on its rows.
+    pub fn caveat(&self) -> Option<String> {
+        let Self::Near { reach } = self else { return None };
+        Some(format!("over the customers who arrive within {} of this time", words::rounded(*reach, 2)))
+    }
+}

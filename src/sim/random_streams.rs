@@ -1,0 +1,219 @@
+//! The random times of one replica. Each purpose of each class has a stream of its own, so a change to one
+//! part of a model leaves the draws of the others as they were.
+
+use super::plan::{Plan, TickLaw};
+use crate::dist::{BLOCK, Block, Source};
+use crate::model::{Preemption, Schedule};
+use crate::numerics::vector::{self, map_in_place};
+
+/// Independent copies of all streams.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Substream {
+    Path,
+    /// For what follows the arrival of a tagged customer.
+    Tagged,
+    /// For the fresh arrivals that a law is fed with.
+    Law,
+    LawTagged,
+    Pilot,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Purpose {
+    Gap,
+    Service,
+    Repeat,
+    Absence,
+    Setup,
+    Start,
+    Choice,
+}
+
+/// Draws from one law, in ticks.
+#[derive(Debug)]
+pub(crate) struct Variates {
+    law: TickLaw,
+    source: Source,
+    block: Block,
+    used: usize,
+}
+
+impl Variates {
+    fn new(law: &TickLaw, source: Source) -> Self {
+        Self { law: law.clone(), source, block: [0.0; BLOCK], used: BLOCK }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refill(&mut self) {
+        let TickLaw { law, scale } = &self.law;
+        let scale = *scale;
+        // A time with a density is never 0.
+        let least = if law.is_discrete() { 0.0 } else { 1.0 };
+        law.fill(&mut self.source, &mut self.block);
+        map_in_place(&mut self.block[..], move |time| vector::max(vector::round(time * scale), least));
+        self.used = 0;
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self) -> f64 {
+        if self.used >= BLOCK {
+            self.refill();
+        }
+        // The remainder spares a check of the index.
+        let time = self.block[self.used % BLOCK];
+        self.used += 1;
+        time
+    }
+
+    /// The next draws: at least one and at most `most`.
+    #[inline]
+    pub fn take(&mut self, most: usize) -> &[f64] {
+        if self.used >= BLOCK {
+            self.refill();
+        }
+        let first = self.used;
+        self.used = BLOCK.min(first + most);
+        &self.block[first..self.used]
+    }
+}
+
+/// What the streams of one replica have in common.
+struct StreamKey {
+    seed: u64,
+    replica: u64,
+    substream: Substream,
+}
+
+impl StreamKey {
+    fn source(&self, purpose: Purpose, station: usize, class: usize, entry: usize) -> Source {
+        let place = [station, class, entry].map(|index| index as u64);
+        Source::new(&[self.seed, self.replica, self.substream as u64, purpose as u64, place[0], place[1], place[2]])
+    }
+
+    /// By class, then entry of its schedule.
+    fn scheduled(&self, purpose: Purpose, station: usize, schedules: &[Schedule<TickLaw>]) -> Vec<Vec<Variates>> {
+        let of_class = |(class, schedule): (usize, &Schedule<TickLaw>)| {
+            let laws = schedule.entries().enumerate();
+            laws.map(|(entry, law)| Variates::new(law, self.source(purpose, station, class, entry))).collect()
+        };
+        schedules.iter().enumerate().map(of_class).collect()
+    }
+}
+
+#[derive(Debug)]
+struct StationStreams {
+    /// By class, then entry of its schedule.
+    services: Vec<Vec<Variates>>,
+    /// The same for the fresh service times of those who were interrupted.
+    repeats: Vec<Vec<Variates>>,
+    /// By queue.
+    absences: Vec<Variates>,
+    setup: Option<Variates>,
+}
+
+impl StationStreams {
+    fn new(plan: &Plan, station: usize, key: &StreamKey) -> Self {
+        let laws = &plan.stations[station];
+        let repeats = match plan.model.stations[station].preemption {
+            Preemption::RepeatDifferent => key.scheduled(Purpose::Repeat, station, &laws.services),
+            _ => Vec::new(),
+        };
+        let absence = |(queue, law)| Variates::new(law, key.source(Purpose::Absence, station, queue, 0));
+        Self {
+            services: key.scheduled(Purpose::Service, station, &laws.services),
+            repeats,
+            absences: laws.absences.iter().enumerate().map(absence).collect(),
+            setup: laws.setup.as_ref().map(|law| Variates::new(law, key.source(Purpose::Setup, station, 0, 0))),
+        }
+    }
+}
+
+/// A customer's visit to a station, as far as it decides which service law applies.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct ServiceRequest {
+    pub station: usize,
+    pub class: usize,
+    pub arrived: f64,
+    pub starts: f64,
+}
+
+impl ServiceRequest {
+    fn schedule_entry(self, plan: &Plan) -> usize {
+        let drawn = if plan.model.classes[self.class].drawn_at_arrival { self.arrived } else { self.starts };
+        plan.stations[self.station].services[self.class].index_at(drawn)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct RandomStreams {
+    /// By class, then entry of its schedule.
+    gaps: Vec<Vec<Variates>>,
+    stations: Vec<StationStreams>,
+    /// By class: where its stream stands at time 0.
+    pub(super) starts: Vec<Source>,
+    /// For all other choices.
+    pub choices: Source,
+}
+
+impl RandomStreams {
+    pub fn new(plan: &Plan, replica: u64, substream: Substream) -> Self {
+        let key = StreamKey { seed: plan.model.run.seed, replica, substream };
+        Self {
+            gaps: key.scheduled(Purpose::Gap, 0, &plan.gaps),
+            stations: (0..plan.stations.len()).map(|station| StationStreams::new(plan, station, &key)).collect(),
+            starts: (0..plan.gaps.len()).map(|class| key.source(Purpose::Start, 0, class, 0)).collect(),
+            choices: key.source(Purpose::Choice, 0, 0, 0),
+        }
+    }
+
+    /// Those of a class without a schedule, or of its first entry.
+    #[inline(always)]
+    pub fn gaps(&mut self, class: usize) -> &mut Variates {
+        self.scheduled_gaps(class, 0)
+    }
+
+    #[inline(always)]
+    pub(super) fn scheduled_gaps(&mut self, class: usize, entry: usize) -> &mut Variates {
+        &mut self.gaps[class][entry]
+    }
+
+    /// Those of a class without a schedule.
+    #[inline(always)]
+    pub(super) fn services(&mut self, station: usize, class: usize) -> &mut Variates {
+        &mut self.stations[station].services[class][0]
+    }
+
+    #[inline(always)]
+    pub(super) fn service(&mut self, plan: &Plan, request: ServiceRequest) -> f64 {
+        match &mut self.stations[request.station].services[request.class][..] {
+            [only] => only.next(),
+            entries => entries[request.schedule_entry(plan)].next(),
+        }
+    }
+
+    /// The service time of one who arrives `now`, unless it depends on when service starts.
+    #[inline(always)]
+    pub(super) fn service_on_arrival(&mut self, plan: &Plan, station: usize, class: usize, now: f64) -> Option<f64> {
+        if let [only] = &mut self.stations[station].services[class][..] {
+            return Some(only.next());
+        }
+        let request = ServiceRequest { station, class, arrived: now, starts: now };
+        plan.model.draws_service_on_arrival(station, class).then(|| self.service(plan, request))
+    }
+
+    /// The fresh service time of one who was interrupted.
+    pub(super) fn repeated_service(&mut self, plan: &Plan, request: ServiceRequest) -> f64 {
+        self.stations[request.station].repeats[request.class][request.schedule_entry(plan)].next()
+    }
+
+    /// By queue: the switchover into it, or the vacation.
+    #[inline(always)]
+    pub(super) fn absences(&mut self, station: usize) -> &mut [Variates] {
+        &mut self.stations[station].absences
+    }
+
+    pub(super) fn setup(&mut self, station: usize) -> f64 {
+        self.stations[station].setup.as_mut().map_or(0.0, Variates::next)
+    }
+}

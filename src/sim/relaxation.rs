@@ -1,0 +1,86 @@
+//! How long a station remembers its state, and its start. Times are in the scenario's unit.
+
+use super::plan::Plan;
+use crate::dist::Dist;
+use crate::model::Stability;
+use crate::numerics::roots;
+
+/// Stands for an infinite scv, which would call for an endless run; the warnings deal with that case.
+const SCV_OF_A_HEAVY_TAIL: f64 = 100.0;
+/// Where no rule gives the load that decides stability, it is taken to lie between these.
+const LEAST_ASSUMED_LOAD: f64 = 0.9;
+const HIGHEST_LOAD: f64 = 0.99;
+/// Keeps a quotient finite at a station without work.
+const TINY: f64 = 1e-300;
+/// A time has ended once what is left of it is this share of its mean, or at the latest after so many means.
+const NEGLIGIBLE_EXCESS: f64 = 1e-5;
+const MOST_MEANS: f64 = 200.0;
+const ROUGH_TOLERANCE: f64 = 0.05;
+/// An ordinary stream is in equilibrium after so many mean gaps, times their scv.
+const GAPS_TO_EQUILIBRIUM: f64 = 5.0;
+/// A backlog may take this much longer to drain than it does on average.
+const DRAINING_MARGIN: f64 = 1.5;
+
+fn bounded(scv: f64) -> f64 {
+    if scv.is_finite() { scv } else { SCV_OF_A_HEAVY_TAIL }
+}
+
+/// One less the load that decides stability.
+fn spare_share(plan: &Plan, station: usize) -> f64 {
+    match plan.model.stability(station) {
+        Stability::Stable(load) => 1.0 - load,
+        _ => 1.0 - plan.traffic.load(plan.model, station).clamp(LEAST_ASSUMED_LOAD, HIGHEST_LOAD),
+    }
+}
+
+/// σ²/(1 − ρ)² of the Brownian approximation of the workload (Whitt 1989), plus the memory of one service and
+/// of the server's rounds.
+pub(super) fn relaxation_time(plan: &Plan, station: usize) -> f64 {
+    let Plan { model, traffic, .. } = plan;
+    let mut variance = 0.0;
+    let mut residual_work = 0.0;
+    for (index, class) in model.classes.iter().enumerate() {
+        let work = class.service[station].first();
+        let spread = traffic.visit_rate(station, index) * work.mean().powi(2);
+        variance += spread * (bounded(traffic.classes[index].scv) + bounded(work.scv()));
+        residual_work += spread * (1.0 + bounded(work.scv())) / 2.0;
+    }
+
+    let spare = spare_share(plan, station);
+    let load = traffic.load(model, station);
+    // Repeats and limited visits make each unit of work count for more.
+    let inflation = (1.0 - spare) / load.max(TINY);
+    let of_workload = variance * (inflation / model.stations[station].capacity() / spare).powi(2);
+    let of_service = residual_work / traffic.offered(model, station).max(TINY);
+
+    let away: f64 = model.absences(station).iter().map(|law| law.mean() * (1.0 + bounded(law.scv()))).sum();
+    let free = 1.0 - load.min(HIGHEST_LOAD);
+    of_workload + of_service + away / spare.min(free) / free
+}
+
+/// How long until the start is out of sight: many servers have filled, streams have settled, and initial work has gone.
+pub(super) fn settling_time(plan: &Plan, station: usize) -> f64 {
+    let model = plan.model;
+    let place = &model.stations[station];
+    let mut filling: f64 = 0.0;
+    let mut streams: f64 = 0.0;
+    let mut initial_work = 0.0;
+    for class in &model.classes {
+        let work = class.service[station].first();
+        if place.servers != Some(1) {
+            filling = filling.max(time_to_end(work));
+        }
+        if class.ordinary && !class.is_poisson() {
+            streams = streams.max(GAPS_TO_EQUILIBRIUM * class.gap().mean() * bounded(class.gap().scv()).max(1.0));
+        }
+        initial_work += class.initial as f64 * work.mean();
+    }
+    let backlog = initial_work / place.capacity() + place.setup.as_ref().map_or(0.0, time_to_end);
+    filling + streams + DRAINING_MARGIN * backlog / spare_share(plan, station)
+}
+
+fn time_to_end(law: &Dist) -> f64 {
+    let margin = |x| Some(NEGLIGIBLE_EXCESS * law.mean() - law.excess(x));
+    let time = roots::crossing_above(&margin, 0.0, law.mean(), ROUGH_TOLERANCE).unwrap_or(f64::MAX);
+    time.min(MOST_MEANS * law.mean())
+}

@@ -1,0 +1,79 @@
+//! Replicas on all cores. Groups are fixed by the run alone and kept apart, so threads and shards change no digit.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rayon::prelude::*;
+
+use super::experiment::Experiment;
+use super::group_sums::GroupSums;
+use super::halt::Halt;
+use super::progress::Progress;
+use super::{steady, transient};
+use crate::control::Control;
+use crate::error::{Error, ErrorKind, Result};
+use crate::{limits, words};
+
+/// A unit that was halted still has the rows of what it measured.
+struct UnitOutcome {
+    unit: usize,
+    rows: Vec<Vec<f64>>,
+    halt: Option<Halt>,
+}
+
+impl Experiment<'_> {
+    /// Whether these are the sums of every group of this experiment, each of the right shape.
+    pub fn accepts(&self, sums: &GroupSums) -> bool {
+        sums.units.keys().copied().eq(0..self.length.units())
+            && sums.units.values().flatten().all(|row| row.len() == self.width())
+            && sums.sketches.len() == self.layout.sketches
+    }
+
+    /// `stage` names the work in reports of progress.
+    pub fn run_units(&self, units: Range<usize>, control: &Control, stage: &str) -> Result<GroupSums> {
+        let customers = self.length.total() * units.len() as f64 / self.length.units() as f64;
+        let progress = Progress::new(control, stage, customers, self.layout.sketches);
+        let is_crowded = AtomicBool::new(false);
+        let run_unit = |unit: usize| {
+            if is_crowded.load(Ordering::Relaxed) || control.is_cancelled() {
+                return UnitOutcome { unit, rows: Vec::new(), halt: Some(Halt::Cancelled) };
+            }
+            let outcome = self.run_unit(unit, &progress);
+            is_crowded.fetch_or(outcome.halt == Some(Halt::Crowded), Ordering::Relaxed);
+            outcome
+        };
+        let outcomes: Vec<UnitOutcome> = units.into_par_iter().with_max_len(1).map(run_unit).collect();
+        if is_crowded.into_inner() {
+            return Err(self.crowded());
+        }
+
+        let sketches = std::mem::take(&mut *progress.sketches());
+        Ok(GroupSums {
+            partial: outcomes.iter().any(|outcome| outcome.halt.is_some()),
+            units: outcomes.into_iter().map(|outcome| (outcome.unit, outcome.rows)).collect(),
+            sketches,
+        })
+    }
+
+    fn run_unit(&self, unit: usize, progress: &Progress) -> UnitOutcome {
+        let mut rows = Vec::new();
+        let ending = if self.plan.model.is_transient() {
+            transient::run_unit(self, unit, progress, &mut rows)
+        } else {
+            steady::run_unit(self, unit, progress, &mut rows)
+        };
+        UnitOutcome { unit, rows, halt: ending.err() }
+    }
+
+    fn crowded(&self) -> Error {
+        let limit = words::count(limits::CUSTOMERS_PRESENT);
+        let cause = format!("the queue has grown past the limit of {limit} customers present");
+        if self.plan.model.is_transient() {
+            return Error::input(format!("{cause}; ask for earlier `times`, or lower the load"));
+        }
+        Error::new(
+            ErrorKind::Unstable,
+            format!("{cause}, so the system seems unstable; lower the load, or give `times`"),
+        )
+    }
+}

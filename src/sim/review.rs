@@ -1,0 +1,302 @@
+//! What a simulation must say about itself: rows that would mislead are withheld or marked, with the remedy.
+
+use std::collections::HashMap;
+
+use super::estimates::{Doubt, Estimates, Measured};
+use super::experiment::Experiment;
+use super::layout::{NEVER_FINISHED, NEVER_STARTED};
+use super::run_length::round_up;
+use super::unseen_tail::UnseenTail;
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::{Key, Statistic, Subject};
+use crate::stats::Jackknife;
+use crate::table::Metric;
+use crate::words::{count, number};
+
+/// A replica should span this many relaxation times, and the whole run this many, for its interval to hold.
+const LEAST_SPANS: f64 = 10.0;
+const LEAST_SPANS_IN_ALL: f64 = 600.0;
+/// Many servers average over many customers at once, so their run may be up to this many times shorter.
+const MOST_AVERAGING: f64 = 20.0;
+/// The length that is advised, as a multiple of the least that would do.
+const ADVISED_MARGIN: f64 = 5.0;
+/// Over the warm-up that a model needs, the mark of its start falls by e to this power.
+const FADING_OF_THE_START: f64 = 5.0;
+/// The part of a half-width that the unseen tail, and of a standard error that the start, may amount to.
+const MOST_BIAS: f64 = 0.5;
+/// The queue grows if it gains so many customers in a run, by so many standard errors.
+const LEAST_GROWTH: f64 = 10.0;
+const GROWTH_ERRORS: f64 = 5.0;
+const LEAST_PATHS: u64 = 30;
+
+impl Estimates {
+    fn keys_where(&self, test: impl Fn(Subject, Statistic, &Measured) -> bool) -> Vec<Key> {
+        let passing =
+            self.measured.iter().filter(|&(&(subject, statistic), measured)| test(subject, statistic, measured));
+        passing.map(|(&key, _)| key).collect()
+    }
+
+    /// The warning is given only if there are such rows.
+    fn warn(&mut self, keys: &[Key], warning: String) {
+        if !keys.is_empty() {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// A row keeps the first doubt that is cast on it.
+    fn cast_doubt(&mut self, keys: &[Key], doubt: Doubt, warning: String) {
+        for key in keys {
+            if let Some(measured) = self.measured.get_mut(key) {
+                measured.doubt.get_or_insert(doubt);
+            }
+        }
+        self.warn(keys, warning);
+    }
+}
+
+fn is_of_tagged_customers(subject: Subject) -> bool {
+    subject.time.is_some() && matches!(subject.metric, Metric::W | Metric::S)
+}
+
+impl Experiment<'_> {
+    pub(super) fn review(&self, estimates: &mut Estimates) -> Result<()> {
+        self.explain_unseen(estimates);
+        self.withhold_given_up(estimates);
+        self.review_heavy_tails(estimates);
+        if self.plan.model.is_transient() {
+            self.review_paths(estimates);
+        } else {
+            self.review_length(estimates)?;
+        }
+        self.review_unseen_tail(estimates);
+        self.review_quantiles(estimates);
+        self.review_zero_waits(estimates);
+        Ok(())
+    }
+
+    fn name_rows(&self, keys: &[Key]) -> String {
+        self.plan.model.name_rows(keys)
+    }
+
+    fn explain_unseen(&self, estimates: &mut Estimates) {
+        let mut unseen = Vec::new();
+        for variable in &self.layout.variables {
+            if estimates.total(variable.slots.weight()) <= 0.0 && !self.was_given_up(estimates, variable.subject) {
+                unseen.push((variable.subject, Statistic::Mean));
+            }
+        }
+        if unseen.is_empty() {
+            return;
+        }
+        let reason = if self.plan.model.is_transient() {
+            "no path had, or could have, an arrival at that very time"
+        } else {
+            "the run saw none; it may be too short, or the event may never happen"
+        };
+        estimates.left_out.push(format!("simulation, {}: {reason}", self.name_rows(&unseen)));
+    }
+
+    fn was_given_up(&self, estimates: &Estimates, subject: Subject) -> bool {
+        let least = if subject.metric == Metric::W { NEVER_STARTED } else { NEVER_FINISHED };
+        let mut classes = self.plan.model.members(subject.class);
+        is_of_tagged_customers(subject) && classes.any(|class| estimates.total(self.layout.given_up(class)) >= least)
+    }
+
+    fn withhold_given_up(&self, estimates: &mut Estimates) {
+        let mut withheld = Vec::new();
+        for subject in self.layout.variables.iter().map(|variable| variable.subject) {
+            if !self.was_given_up(estimates, subject) {
+                continue;
+            }
+            estimates.distributions.remove(&subject);
+            for statistic in self.plan.model.statistics(subject) {
+                estimates.measured.remove(&(subject, statistic));
+            }
+            withheld.push((subject, Statistic::Mean));
+        }
+        let warning = format!(
+            "left out, since a customer who was followed never finished: {}; under lasting overload a time can be \
+             infinite, so let the rate fall after the last time asked",
+            self.name_rows(&withheld)
+        );
+        estimates.warn(&withheld, warning);
+    }
+
+    fn review_heavy_tails(&self, estimates: &mut Estimates) {
+        let model = self.plan.model;
+        if !model.has_heavy_tail() {
+            return;
+        }
+        let mut infinite = Vec::new();
+        let mut of_infinite_variance = Vec::new();
+        let mut indices: HashMap<Subject, f64> = HashMap::new();
+        for (subject, statistic) in estimates.keys_where(|_, statistic, _| statistic.order() > 0) {
+            let index = *indices.entry(Subject { time: None, ..subject }).or_insert_with(|| model.tail_index(subject));
+            let order = statistic.order() as f64;
+            // A time average also suffers from how long a large value lasts, which costs one more moment.
+            let lasts =
+                !model.is_transient() && subject.metric != Metric::BusyPeriod && model.station().servers.is_some();
+            if order >= index {
+                infinite.push((subject, statistic));
+            } else if 2.0 * order + f64::from(lasts) >= index {
+                of_infinite_variance.push((subject, statistic));
+            }
+        }
+
+        for key in &infinite {
+            estimates.measured.remove(key);
+        }
+        let warning = format!(
+            "left out, since under so heavy a tail the moment does not exist (it is infinite): {}; ask for `quantiles` \
+             or `cdf_at` instead",
+            self.name_rows(&infinite)
+        );
+        estimates.warn(&infinite, warning);
+        let warning = format!(
+            "under so heavy a tail the estimate has infinite variance, so it tends to be too low and its interval too \
+             narrow: {}; rely on `quantiles` or `cdf_at` instead",
+            self.name_rows(&of_infinite_variance)
+        );
+        estimates.cast_doubt(&of_infinite_variance, Doubt::HeavyTail, warning);
+    }
+
+    fn review_unseen_tail(&self, estimates: &mut Estimates) {
+        let tail = UnseenTail::new(&self.plan, self.length);
+        if tail.is_empty() {
+            return;
+        }
+        let biased = estimates.keys_where(|subject, statistic, measured| {
+            let value = measured.estimate.value;
+            let size = if subject.is_bounded(statistic) { value.min(1.0 - value) } else { value };
+            let is_too_narrow =
+                |half_width: f64| half_width > 0.0 && tail.bias((subject, statistic)) * size > MOST_BIAS * half_width;
+            measured.doubt.is_none() && measured.half_width.is_some_and(is_too_narrow)
+        });
+        let warning = format!(
+            "the run is too short for so long a tail: much rests on times too rare for it to have drawn, so the \
+             interval tends to be too narrow: {}; run far longer, and compare several seeds",
+            self.name_rows(&biased)
+        );
+        estimates.cast_doubt(&biased, Doubt::LongTail, warning);
+    }
+
+    fn review_quantiles(&self, estimates: &mut Estimates) {
+        let sparse = estimates.keys_where(|_, _, measured| measured.doubt == Some(Doubt::FewBeyondQuantile));
+        let warning = format!(
+            "too few observations lie beyond the {}; run longer, or ask for a less extreme quantile",
+            self.name_rows(&sparse)
+        );
+        estimates.warn(&sparse, warning);
+    }
+
+    fn review_zero_waits(&self, estimates: &mut Estimates) {
+        let model = self.plan.model;
+        if model.run.precision.is_none() || model.is_transient() {
+            return;
+        }
+        let zero = estimates.keys_where(|subject, statistic, measured| {
+            let is_mean_wait = subject.metric == Metric::W && statistic == Statistic::Mean;
+            is_mean_wait && measured.estimate.value == 0.0 && !model.is_void(subject)
+        });
+        let warning = format!(
+            "{} came out as 0, which has no relative precision, so it did not prolong the run",
+            self.name_rows(&zero)
+        );
+        estimates.warn(&zero, warning);
+    }
+
+    fn review_paths(&self, estimates: &mut Estimates) {
+        let model = self.plan.model;
+        for (&(subject, _), measured) in &mut estimates.measured {
+            if is_of_tagged_customers(subject) {
+                measured.note = model.members(subject.class).find_map(|class| self.plan.palms[class].caveat());
+            }
+        }
+        if self.length.replicas < LEAST_PATHS && !model.is_deterministic() {
+            let warning = format!(
+                "{} replicas are too few for reliable intervals over time; take 1,000 or more with `--replicas`",
+                self.length.replicas
+            );
+            estimates.cast_doubt(&estimates.keys_where(|_, _, _| true), Doubt::FewReplicas, warning);
+        }
+    }
+
+    fn review_length(&self, estimates: &mut Estimates) -> Result<()> {
+        let model = self.plan.model;
+        let length = self.length;
+        let growth = self.growth(estimates);
+        if let Some(growth) = growth
+            && model.overall_stability().is_unknown()
+        {
+            return Err(self.seems_unstable(growth));
+        }
+        if estimates.partial {
+            return Ok(());
+        }
+
+        let all = estimates.keys_where(|subject, _, _| !model.is_void(subject));
+        let needed = self.needed_customers();
+        if (length.customers as f64) < needed {
+            let warning = format!(
+                "the run is too short for this load: the queue remembers its state for about {} customers, so the \
+                 estimates tend to be too low and their intervals too narrow; use `--customers {}` or more",
+                count(round_up(length.relaxation)),
+                round_up(ADVISED_MARGIN * needed)
+            );
+            estimates.cast_doubt(&all, Doubt::ShortRun, warning);
+        } else if growth.is_some() || self.start_still_shows() {
+            let warning = format!(
+                "the warm-up of {} customers is too short, so the start still shows in the estimates; set `warmup = {}` \
+                 under [run], or run longer",
+                count(length.warmup),
+                round_up(length.needed_warmup.max(2.0 * length.warmup as f64))
+            );
+            estimates.cast_doubt(&all, Doubt::ShortWarmup, warning);
+        }
+        Ok(())
+    }
+
+    /// The customers that the queue gains while a group is measured, if it clearly gains.
+    fn growth(&self, estimates: &Estimates) -> Option<f64> {
+        let groups = estimates.groups.len() as f64;
+        let slots = [self.layout.present_before(), self.layout.present_after()];
+        let growth = Jackknife::new(&estimates.groups, slots, |[before, after]| (after - before) / groups).estimate();
+        (growth.value > GROWTH_ERRORS * growth.error && growth.value > LEAST_GROWTH).then_some(growth.value)
+    }
+
+    fn seems_unstable(&self, growth: f64) -> Error {
+        let model = self.plan.model;
+        let loads = (0..model.stations.len()).map(|station| self.plan.traffic.load(model, station));
+        let message = format!(
+            "the queue keeps growing, by {} customers in each run of {}: with the work that is repeated the system \
+             seems unstable, though its load is {}\n  = help: lower the load, or follow the queue as it grows: give \
+             `times` under [run]",
+            number(growth),
+            count(self.length.customers / self.length.batches()),
+            number(loads.fold(0.0, f64::max))
+        );
+        Error::new(ErrorKind::Unstable, message)
+    }
+
+    /// The fewest in a replica for which the intervals hold.
+    fn needed_customers(&self) -> f64 {
+        let model = self.plan.model;
+        let busy_or_idle = |station: usize| {
+            let offered = self.plan.traffic.offered(model, station);
+            offered.min(model.stations[station].capacity() - offered)
+        };
+        let averaging = (0..model.stations.len()).map(busy_or_idle).fold(f64::INFINITY, f64::min);
+        let span = self.length.relaxation / averaging.clamp(1.0, MOST_AVERAGING);
+        (LEAST_SPANS * self.length.batches() as f64).max(LEAST_SPANS_IN_ALL / self.length.replicas as f64) * span
+    }
+
+    /// Whether the bias that a short warm-up leaves can be seen beside the noise. Both are relative.
+    fn start_still_shows(&self) -> bool {
+        let length = self.length;
+        let customers = length.customers as f64;
+        let unfaded = (-FADING_OF_THE_START * length.warmup as f64 / length.needed_warmup).exp();
+        let bias = length.relaxation * unfaded / customers;
+        let noise = (length.relaxation / (customers * length.replicas as f64)).sqrt();
+        length.warmup < length.needed_warmup as u64 && bias > MOST_BIAS * noise
+    }
+}

@@ -1,0 +1,190 @@
+//! Logs from the fast paths: one station without preemption, where no list of events is needed.
+//!
+//! Within a class such a station serves in order, so a recursion only has to say when each customer starts.
+//! Everything else follows from that in vector loops.
+
+use super::class_queue::ClassQueue;
+use super::engine::{Engine, Sampling, Window};
+use super::instants::{Pending, Sorter, append_times};
+use super::recursions::{self, ServiceOrder};
+use super::rounds::Rounds;
+use super::workload::WorkloadSampler;
+use crate::numerics::vector::vectorized;
+use crate::sim::context::Context;
+use crate::sim::fast_path::FastPath;
+use crate::sim::fifo_servers::FifoServers;
+use crate::sim::halt::Halt;
+use crate::sim::window_log::WindowLog;
+
+enum Recursion {
+    InOrder,
+    Priority,
+    Rounds(Rounds),
+}
+
+pub(super) struct ByRecursion {
+    recursion: Recursion,
+    /// By class.
+    queues: Vec<ClassQueue>,
+    opens: f64,
+    servers: FifoServers,
+    order: ServiceOrder,
+    sorter: Sorter,
+    /// With several servers: the departures that lie past the windows so far.
+    pending: Vec<Pending>,
+    workload: WorkloadSampler,
+}
+
+impl ByRecursion {
+    /// `path` is one for the steady state that admits the model.
+    pub fn new(path: FastPath, context: &mut Context) -> Self {
+        let model = context.plan.model;
+        let queues = (0..model.classes.len()).map(|class| ClassQueue::new(context, class)).collect();
+        let opens = context.random.setup(0);
+        let mut servers = FifoServers::new(model.stations[0].servers);
+        servers.open_at(opens);
+        let recursion = match path {
+            FastPath::Priority => Recursion::Priority,
+            FastPath::Rounds => Recursion::Rounds(Rounds::new(model, opens)),
+            FastPath::InOrder | FastPath::InOrderOverTime | FastPath::SideBySide => Recursion::InOrder,
+        };
+        Self {
+            recursion,
+            queues,
+            opens,
+            servers,
+            order: ServiceOrder::default(),
+            sorter: Sorter::default(),
+            pending: Vec::new(),
+            workload: WorkloadSampler::new(opens),
+        }
+    }
+
+    /// Logs the arrivals up to `end`, and starts all who can start by then.
+    fn arrive_and_start(&mut self, end: f64, context: &mut Context, log: &mut WindowLog) {
+        for (class, (queue, own)) in self.queues.iter_mut().zip(log.classes_mut()).enumerate() {
+            queue.draw_through(end, &mut context.random, class);
+            own.arrivals.extend_from_slice(&queue.arrivals[queue.fresh.clone()]);
+        }
+        let mut merged = &[][..];
+        if let Some(total) = log.total_mut() {
+            merged = self.sorter.merge(self.queues.iter().map(|queue| &queue.arrivals[queue.fresh.clone()]));
+            append_times(merged, &mut total.arrivals);
+        }
+
+        self.order.prepare(&self.queues);
+        match (&mut self.recursion, &mut self.queues[..]) {
+            (Recursion::InOrder, [only]) => recursions::in_order(only, &mut self.servers),
+            (Recursion::InOrder, queues) => {
+                recursions::merged_in_order(queues, merged, &mut self.servers, &mut self.order);
+            }
+            (Recursion::Priority, queues) => recursions::by_priority(queues, &mut self.servers, end, &mut self.order),
+            (Recursion::Rounds(rounds), queues) => {
+                rounds.advance(end, queues, context.random.absences(0), &mut log.visits, &mut self.order);
+            }
+        }
+    }
+
+    fn log_starts(&self, log: &mut WindowLog) {
+        let keeps_starts = log.keeps_starts;
+        for (queue, own) in self.queues.iter().zip(log.classes_mut()) {
+            let starts = &queue.starts[..queue.started];
+            append_pairwise(&mut own.waits, starts, &queue.arrivals, |start, arrival| start - arrival);
+            append_pairwise(&mut own.sojourns, &own.waits, &queue.services, |wait, service| wait + service);
+            if keeps_starts {
+                own.starts.extend_from_slice(starts);
+            }
+        }
+        if keeps_starts && let Some(total) = log.total_mut() {
+            total.starts.extend_from_slice(self.order.starts());
+        }
+    }
+
+    /// One server lets customers go in the order in which it took them.
+    fn log_departures_in_order(&self, log: &mut WindowLog) {
+        for (queue, own) in self.queues.iter().zip(log.classes_mut()) {
+            let starts = &queue.starts[..queue.started];
+            append_pairwise(&mut own.departures, starts, &queue.services, |start, service| start + service);
+        }
+        if let Some(total) = log.total_mut() {
+            total.departures.extend_from_slice(self.order.departures());
+        }
+    }
+
+    fn log_departures_sorted(&mut self, end: f64, log: &mut WindowLog) {
+        for (class, queue) in self.queues.iter().enumerate() {
+            let served = queue.starts[..queue.started].iter().zip(&queue.services);
+            self.pending.extend(served.map(|(start, service)| Pending { time: start + service, class }));
+        }
+        let departures = self.sorter.sort_due(&mut self.pending, end);
+        append_times(departures, &mut log.groups[0].departures);
+        if self.queues.len() > 1 {
+            let classes = log.classes_mut();
+            for departure in departures {
+                classes[departure.class()].departures.push(departure.time());
+            }
+        }
+    }
+
+    fn log_workloads(&mut self, window: Window, sampling: Sampling, log: &mut WindowLog) {
+        match (&self.recursion, &self.queues[..]) {
+            (Recursion::InOrder, [only]) if self.servers.is_single() => {
+                self.workload.sample_in_order(window, sampling, only, log);
+            }
+            (_, queues) => self.workload.sample(window, sampling, queues, log),
+        }
+    }
+}
+
+/// Appends `operation` of the pairs from two lists, the first of which is the shorter.
+#[inline]
+fn append_pairwise(list: &mut Vec<f64>, left: &[f64], right: &[f64], operation: impl Fn(f64, f64) -> f64) {
+    vectorized(
+        #[inline(always)]
+        move || list.extend(left.iter().zip(right).map(move |(&left, &right)| operation(left, right))),
+    );
+}
+
+impl Engine for ByRecursion {
+    fn advance(
+        &mut self,
+        window: Window,
+        sampling: Option<Sampling>,
+        context: &mut Context,
+        logs: &mut [WindowLog],
+    ) -> Result<(), Halt> {
+        let log = &mut logs[0];
+        self.arrive_and_start(window.to, context, log);
+        self.log_starts(log);
+        if self.servers.is_single() {
+            self.log_departures_in_order(log);
+        } else {
+            self.log_departures_sorted(window.to, log);
+        }
+        if let Some(sampling) = sampling {
+            self.log_workloads(window, sampling, log);
+        }
+        for queue in &mut self.queues {
+            queue.forget_started();
+        }
+        Ok(())
+    }
+
+    fn opens(&self) -> f64 {
+        self.opens
+    }
+
+    fn shift(&mut self, by: f64) {
+        for arrival in self.queues.iter_mut().flat_map(|queue| &mut queue.arrivals) {
+            *arrival -= by;
+        }
+        for departure in &mut self.pending {
+            departure.time -= by;
+        }
+        if let Recursion::Rounds(rounds) = &mut self.recursion {
+            rounds.shift(by);
+        }
+        self.servers.shift(by);
+        self.workload.shift(by);
+    }
+}

@@ -1,0 +1,83 @@
+//! The customers of one class on a fast path. Within a class they are served in order, so they are plain lists.
+
+use std::ops::Range;
+
+use crate::dist::BLOCK;
+use crate::sim::arrivals::Cursor;
+use crate::sim::context::Context;
+use crate::sim::random_streams::RandomStreams;
+use crate::sim::window_log::count_due;
+
+/// Those who had not started by the last window, those who arrive in this one, and at least one who comes later.
+#[derive(Debug)]
+pub(super) struct ClassQueue {
+    pub arrivals: Vec<f64>,
+    pub services: Vec<f64>,
+    /// Those who arrive in this window.
+    pub fresh: Range<usize>,
+    /// The first `started` have been given a start in this window.
+    pub starts: Vec<f64>,
+    pub started: usize,
+}
+
+impl ClassQueue {
+    pub fn new(context: &mut Context, class: usize) -> Self {
+        let mut arrivals = vec![0.0; context.plan.model.classes[class].initial];
+        arrivals.push(Cursor::at_start(context.plan, &mut context.random, class).next);
+        Self { arrivals, services: Vec::new(), fresh: 0..0, starts: Vec::new(), started: 0 }
+    }
+
+    /// Draws customers until one arrives after `end`.
+    pub fn draw_through(&mut self, end: f64, random: &mut RandomStreams, class: usize) {
+        while let Some(&last) = self.arrivals.last()
+            && last <= end
+        {
+            append_arrivals(&mut self.arrivals, last, random.gaps(class).take(BLOCK));
+        }
+        while self.services.len() < self.arrivals.len() {
+            self.services.extend_from_slice(random.services(0, class).take(BLOCK));
+        }
+        self.fresh = self.fresh.end..count_due(&self.arrivals, end);
+        if self.starts.len() <= self.fresh.end {
+            self.starts.resize(self.fresh.end + 1, 0.0);
+        }
+    }
+
+    /// When the first who has not started arrives.
+    #[inline(always)]
+    pub fn next_arrival(&self) -> f64 {
+        self.arrivals[self.started]
+    }
+
+    /// Starts the next in line, and gives its departure.
+    #[inline(always)]
+    pub fn start_next(&mut self, time: f64) -> f64 {
+        let service = self.services[self.started];
+        self.starts[self.started] = time;
+        self.started += 1;
+        time + service
+    }
+
+    pub fn forget_started(&mut self) {
+        self.arrivals.drain(..self.started);
+        self.services.drain(..self.started);
+        self.fresh = 0..self.fresh.end - self.started;
+        self.started = 0;
+    }
+}
+
+/// Appends the arrivals that follow `time`. Sums of ticks are exact in any order, so four are made in one step.
+fn append_arrivals(arrivals: &mut Vec<f64>, mut time: f64, gaps: &[f64]) {
+    let known = arrivals.len();
+    arrivals.extend_from_slice(gaps);
+    let (fours, rest) = arrivals[known..].as_chunks_mut::<4>();
+    for four in fours {
+        let [a, b, c, d] = *four;
+        *four = [time + a, time + (a + b), time + (a + b + c), time + ((a + b) + (c + d))];
+        time = four[3];
+    }
+    for gap in rest {
+        time += *gap;
+        *gap = time;
+    }
+}

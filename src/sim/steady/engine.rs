@@ -1,0 +1,45 @@
+//! What makes a steady-state path, a window at a time.
+
+use crate::sim::context::Context;
+use crate::sim::halt::Halt;
+use crate::sim::window_log::WindowLog;
+
+/// A stretch of time, open at the start and closed at the end.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Window {
+    pub from: f64,
+    pub to: f64,
+}
+
+/// The evenly spaced instants of a window at which the workload is sampled.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Sampling {
+    pub first: f64,
+    pub spacing: f64,
+    pub count: usize,
+}
+
+impl Sampling {
+    #[inline(always)]
+    pub fn instant(self, index: usize) -> f64 {
+        // Through 32 bits, which convert in one instruction.
+        self.first + f64::from(index as i32) * self.spacing
+    }
+}
+
+pub(super) trait Engine {
+    /// Adds at least all that happens in `window` to the logs, one for each scope.
+    fn advance(
+        &mut self,
+        window: Window,
+        sampling: Option<Sampling>,
+        context: &mut Context,
+        logs: &mut [WindowLog],
+    ) -> Result<(), Halt>;
+
+    /// When the set-up work ends, asked at the start.
+    fn opens(&self) -> f64;
+
+    /// Moves the origin of time forward to `by`, which has passed.
+    fn shift(&mut self, by: f64);
+}

@@ -1,0 +1,140 @@
+//! Writing what the kernel shows into the logs of a window.
+
+use crate::sim::kernel::{Departure, Job, Observer};
+use crate::sim::window_log::{CustomerLog, LATE, VisitLog, WindowLog};
+
+pub(super) trait Recording: Observer {
+    fn record_workload(&mut self, station: usize, work: f64);
+}
+
+/// Fills one log, whose parts it holds at hand. As an observer it records the visits to one station.
+pub(super) struct Recorder<'a> {
+    /// That of all classes, if it is not that of the only one.
+    total: Option<&'a mut CustomerLog>,
+    classes: &'a mut [CustomerLog],
+    keeps_starts: bool,
+    visits: &'a mut [VisitLog],
+    workloads: &'a mut Vec<f64>,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(log: &'a mut WindowLog) -> Self {
+        let WindowLog { groups, keeps_starts, visits, workloads, .. } = log;
+        let totals = usize::from(groups.len() > 1);
+        let (total, classes) = groups.split_at_mut(totals);
+        Self { total: total.first_mut(), classes, keeps_starts: *keeps_starts, visits, workloads }
+    }
+
+    /// Adds an instant to one list of a job's class and of all classes, and gives the log of its class.
+    #[inline(always)]
+    fn note(&mut self, job: &Job, time: f64, list: impl Fn(&mut CustomerLog) -> &mut Vec<f64>) -> &mut CustomerLog {
+        if let Some(total) = &mut self.total {
+            list(total).push(time);
+        }
+        let own = &mut self.classes[job.class()];
+        list(own).push(time);
+        own
+    }
+
+    #[inline(always)]
+    fn note_start(&mut self, job: &Job) {
+        if self.keeps_starts {
+            self.note(job, job.started, |log| &mut log.starts);
+        }
+    }
+
+    #[inline(always)]
+    fn note_departure(&mut self, job: &Job, departure: Departure) -> &mut CustomerLog {
+        let time = if departure.is_late { departure.time + LATE } else { departure.time };
+        self.note(job, time, |log| &mut log.departures)
+    }
+}
+
+impl Observer for Recorder<'_> {
+    const SEES_ONE_STATION: bool = true;
+
+    #[inline(always)]
+    fn arrives(&mut self, job: &Job) {
+        self.note(job, job.arrived, |log| &mut log.arrivals);
+    }
+
+    #[inline(always)]
+    fn starts(&mut self, job: &Job) {
+        self.classes[job.class()].waits.push(job.wait());
+        self.note_start(job);
+    }
+
+    #[inline(always)]
+    fn departs(&mut self, job: &Job, departure: Departure) {
+        self.note_departure(job, departure).sojourns.push(departure.time - job.arrived);
+    }
+
+    fn visit_begins(&mut self, _station: usize, queue: usize, time: f64) {
+        if let Some(visits) = self.visits.get_mut(queue) {
+            visits.begin(time);
+        }
+    }
+
+    fn visit_ends(&mut self, _station: usize, queue: usize, time: f64) {
+        if let Some(visits) = self.visits.get_mut(queue) {
+            visits.end(time);
+        }
+    }
+}
+
+impl Recording for Recorder<'_> {
+    fn record_workload(&mut self, _station: usize, work: f64) {
+        self.workloads.push(work);
+    }
+}
+
+/// Records whole passages besides the visits to each station.
+pub(super) struct NetworkRecorder<'a> {
+    pub network: Recorder<'a>,
+    pub stations: Vec<Recorder<'a>>,
+}
+
+impl Observer for NetworkRecorder<'_> {
+    #[inline(always)]
+    fn arrives(&mut self, job: &Job) {
+        self.stations[job.station()].arrives(job);
+        if self.network.keeps_starts {
+            self.network.note(job, job.arrived, |log| log.joins.get_or_insert_default());
+        }
+        if job.visits_made() == 0 {
+            self.network.arrives(job);
+        }
+    }
+
+    #[inline(always)]
+    fn starts(&mut self, job: &Job) {
+        self.stations[job.station()].starts(job);
+        self.network.note_start(job);
+    }
+
+    #[inline(always)]
+    fn departs(&mut self, job: &Job, departure: Departure) {
+        self.stations[job.station()].departs(job, departure);
+    }
+
+    #[inline(always)]
+    fn leaves(&mut self, job: &Job, departure: Departure) {
+        let own = self.network.note_departure(job, departure);
+        own.waits.push(job.waited);
+        own.sojourns.push(departure.time - job.entered);
+    }
+
+    fn visit_begins(&mut self, station: usize, queue: usize, time: f64) {
+        self.stations[station].visit_begins(station, queue, time);
+    }
+
+    fn visit_ends(&mut self, station: usize, queue: usize, time: f64) {
+        self.stations[station].visit_ends(station, queue, time);
+    }
+}
+
+impl Recording for NetworkRecorder<'_> {
+    fn record_workload(&mut self, station: usize, work: f64) {
+        self.stations[station].record_workload(station, work);
+    }
+}

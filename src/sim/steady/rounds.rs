@@ -1,0 +1,86 @@
+//! When each customer starts where a server makes rounds: polling, or one queue with vacations.
+
+use super::class_queue::ClassQueue;
+use super::recursions::ServiceOrder;
+use crate::model::{Discipline, Model, Visit};
+use crate::sim::random_streams::Variates;
+use crate::sim::window_log::{VisitLog, count_due};
+
+#[derive(Clone, Copy)]
+enum Stage {
+    Leaving,
+    Arriving,
+    /// `quota` more may be served.
+    Visiting {
+        quota: usize,
+    },
+}
+
+pub(super) struct Rounds {
+    visit: Visit,
+    /// When the server next decides.
+    now: f64,
+    queue: usize,
+    stage: Stage,
+}
+
+impl Rounds {
+    pub fn new(model: &Model, opens: f64) -> Self {
+        let station = &model.stations[0];
+        let stage = if station.discipline == Discipline::Polling { Stage::Leaving } else { Stage::Arriving };
+        Self { visit: station.visit, now: opens, queue: model.classes.len() - 1, stage }
+    }
+
+    /// Makes all decisions up to `end`. `visits` is empty unless cycles are measured.
+    pub fn advance(
+        &mut self,
+        end: f64,
+        queues: &mut [ClassQueue],
+        absences: &mut [Variates],
+        visits: &mut [VisitLog],
+        order: &mut ServiceOrder,
+    ) {
+        // Local copies stay in registers.
+        let Self { visit, mut now, mut queue, mut stage } = *self;
+        while now <= end {
+            if let Stage::Leaving = stage {
+                queue = if queue + 1 == queues.len() { 0 } else { queue + 1 };
+                now += absences[queue].next();
+                stage = Stage::Arriving;
+                if now > end {
+                    break;
+                }
+            }
+            let customers = &mut queues[queue];
+            let mut quota = match stage {
+                Stage::Visiting { quota } => quota,
+                _ => begin_visit(visit, now, customers, visits.get_mut(queue)),
+            };
+            while now <= end && quota > 0 && customers.next_arrival() <= now {
+                let departure = customers.start_next(now);
+                order.push(now, departure);
+                now = departure;
+                quota -= 1;
+            }
+            stage = if now <= end { Stage::Leaving } else { Stage::Visiting { quota } };
+            if let Some(log) = visits.get_mut(queue) {
+                log.end(now);
+            }
+        }
+        *self = Self { visit, now, queue, stage };
+    }
+
+    pub fn shift(&mut self, by: f64) {
+        self.now -= by;
+    }
+}
+
+/// Gives how many the visit may serve.
+#[inline(always)]
+fn begin_visit(visit: Visit, now: f64, customers: &ClassQueue, log: Option<&mut VisitLog>) -> usize {
+    if let Some(log) = log {
+        log.begin(now);
+    }
+    let at_the_gate = if visit == Visit::Gated { count_due(&customers.arrivals[customers.started..], now) } else { 0 };
+    visit.quota(at_the_gate)
+}

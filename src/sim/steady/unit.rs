@@ -1,0 +1,80 @@
+//! One unit of work in steady state: its replicas, each warmed up and then measured.
+
+use super::path::Path;
+use super::samples::Samples;
+use crate::sim::context::Context;
+use crate::sim::experiment::Experiment;
+use crate::sim::halt::Halt;
+use crate::sim::monitor::Monitor;
+use crate::sim::progress::Progress;
+use crate::sim::random_streams::Substream;
+
+/// The group that is being measured: all the replicas of a unit, or one batch of its only replica.
+struct Group<'a> {
+    experiment: &'a Experiment<'a>,
+    samples: Samples<'a>,
+    monitor: Option<Box<dyn Monitor + 'a>>,
+    row: Vec<f64>,
+}
+
+impl Group<'_> {
+    fn measure(&mut self, path: &mut Path, length: f64, progress: &Progress) -> Result<(), Halt> {
+        let layout = &self.experiment.layout;
+        self.row[layout.present_before()] += path.present() as f64;
+        let ending = path.run(length, progress, |window, logs| {
+            self.samples.observe(window, logs);
+            if let Some(monitor) = &mut self.monitor {
+                monitor.window(logs);
+            }
+        });
+        self.row[layout.present_after()] += path.present() as f64;
+        ending
+    }
+
+    /// Adds the group's row to `rows` if anything was measured, and begins the next group.
+    fn finish(&mut self, progress: &Progress, rows: &mut Vec<Vec<f64>>) {
+        if !self.samples.has_data() {
+            return;
+        }
+        let Experiment { plan, layout, .. } = self.experiment;
+        let mut row = std::mem::replace(&mut self.row, vec![0.0; self.experiment.width()]);
+        let samples = std::mem::replace(&mut self.samples, Samples::new(plan, layout));
+        samples.write(&mut row, &mut progress.sketches());
+        if let Some(monitor) = &mut self.monitor {
+            monitor.write(&mut row[layout.width..]);
+        }
+        rows.push(row);
+    }
+}
+
+/// Adds a row for each of a unit's groups. A run that is halted still gives what it measured.
+pub(in crate::sim) fn run_unit(
+    experiment: &Experiment,
+    unit: usize,
+    progress: &Progress,
+    rows: &mut Vec<Vec<f64>>,
+) -> Result<(), Halt> {
+    let Experiment { plan, layout, length, monitoring } = experiment;
+    let mut group = Group {
+        experiment,
+        samples: Samples::new(plan, layout),
+        monitor: monitoring.map(|monitoring| monitoring.monitor(plan, progress.control, unit as u64)),
+        row: vec![0.0; experiment.width()],
+    };
+    let fast_path = experiment.fast_path();
+    let warmup = (length.warmup as f64 * plan.mean_gap).round();
+    let batch = (length.customers as f64 * plan.mean_gap / length.batches() as f64).round().max(1.0);
+
+    let ending = length.replicas_of(unit).try_for_each(|replica| {
+        let context = Context::new(plan, progress.control, replica, Substream::Path);
+        let mut path = Path::new(context, replica, fast_path);
+        path.run(warmup.max(path.opens()), progress, |_, _| {})?;
+        for _ in 1..length.batches() {
+            group.measure(&mut path, batch, progress)?;
+            group.finish(progress, rows);
+        }
+        group.measure(&mut path, batch, progress)
+    });
+    group.finish(progress, rows);
+    ending
+}

@@ -1,0 +1,261 @@
+//! W(t) and S(t): weighted samples from customers who arrive at each time asked.
+
+use super::past::{Reading, certain_intensity, intensity_on_path};
+use super::tagged_customer::TaggedCustomer;
+use crate::model::Subject;
+use crate::sim::arrivals::Renewal;
+use crate::sim::halt::Halt;
+use crate::sim::kernel::Kernel;
+use crate::sim::layout::{Layout, NEVER_FINISHED, NEVER_STARTED, place_of};
+use crate::sim::palm::Palm;
+use crate::sim::plan::Plan;
+use crate::stats::{Sketch, TimeSample};
+use crate::table::Metric;
+
+/// Each is there if it is asked for.
+struct DelaySamples {
+    waits: Option<TimeSample>,
+    sojourns: Option<TimeSample>,
+}
+
+/// What is known of one class at one time before any path.
+#[derive(Clone, Copy)]
+struct Outlook {
+    /// For the first entry of the class's schedule.
+    reading: Reading,
+    /// What brings the weights near 1, among those of the class and among those of all; infinite where the rate is 0.
+    own_scale: f64,
+    total_scale: f64,
+}
+
+/// The worst that has happened to a tagged customer of a class. Later ones are then followed less far, or not at all.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    AllFinished,
+    NeverFinished,
+    NeverStarted,
+}
+
+pub(super) struct TaggedTimes<'a> {
+    plan: &'a Plan<'a>,
+    layout: &'a Layout,
+    customer: TaggedCustomer<'a>,
+    /// By scope, group of classes and time; empty if neither W nor S is asked for.
+    samples: Vec<DelaySamples>,
+    groups: usize,
+    /// By class, then time.
+    outlooks: Vec<Outlook>,
+    fates: Vec<Fate>,
+}
+
+fn delay_samples(plan: &Plan, layout: &Layout) -> Vec<DelaySamples> {
+    let mut samples = Vec::new();
+    for station in plan.model.scopes() {
+        for class in plan.model.groups() {
+            for time in (0..plan.times.len()).map(Some) {
+                let sample = |metric| {
+                    let variable = layout.variable(Subject { station, metric, class, time })?;
+                    Some(TimeSample::new(&plan.sample_spec, variable.sketch.is_some()))
+                };
+                samples.push(DelaySamples { waits: sample(Metric::W), sojourns: sample(Metric::S) });
+            }
+        }
+    }
+    samples
+}
+
+fn outlooks(plan: &Plan) -> Vec<Outlook> {
+    let model = plan.model;
+    let classes = || 0..model.classes.len();
+    let nominal_rate = |class: usize, time: f64| match plan.palms[class] {
+        Palm::Lattice => certain_intensity(plan),
+        _ => model.classes[class].arrival.at(time).rate(time),
+    };
+    let total_rate = |&time: &f64| classes().map(|class| nominal_rate(class, time)).sum();
+    let total_rates: Vec<f64> = model.run.times.iter().map(total_rate).collect();
+
+    let mut outlooks = Vec::new();
+    for class in classes() {
+        for (index, &time) in model.run.times.iter().enumerate() {
+            outlooks.push(Outlook {
+                reading: Reading::new(plan, class, 0, plan.times[index]),
+                own_scale: 1.0 / nominal_rate(class, time),
+                total_scale: 1.0 / total_rates[index],
+            });
+        }
+    }
+    outlooks
+}
+
+impl<'a> TaggedTimes<'a> {
+    pub fn new(plan: &'a Plan<'a>, layout: &'a Layout, customer: TaggedCustomer<'a>) -> Self {
+        let model = plan.model;
+        let is_asked = model.observe.has(Metric::W) || model.observe.has(Metric::S);
+        Self {
+            plan,
+            layout,
+            customer,
+            samples: if is_asked { delay_samples(plan, layout) } else { Vec::new() },
+            groups: model.groups().len(),
+            outlooks: if is_asked { outlooks(plan) } else { Vec::new() },
+            fates: vec![Fate::AllFinished; model.classes.len()],
+        }
+    }
+
+    /// Whether any class is tagged on the paths themselves.
+    pub fn tags_on_paths(&self) -> bool {
+        !self.samples.is_empty() && self.plan.palms.iter().any(Palm::is_on_path)
+    }
+
+    /// Tags a customer who arrives at the `time`-th time and would start at `starts`, whatever came later.
+    #[inline]
+    pub fn tag_in_order(&mut self, class: usize, time: usize, last: Renewal, starts: f64) {
+        if let Some(intensity) = self.intensity(class, time, last) {
+            self.customer.serve_in_order(class, self.plan.times[time], starts);
+            self.record(class, time, intensity);
+        }
+    }
+
+    /// Tags one of each class on copies of `path`, which has passed every instant before the `time`-th time.
+    pub fn tag_on_copies(&mut self, path: &Kernel, time: usize) -> Result<(), Halt> {
+        for (class, cursor) in path.arrivals.cursors.iter().enumerate() {
+            let Some(intensity) = self.intensity(class, time, cursor.last) else { continue };
+            self.decide_how_far(class);
+            match self.customer.follow_on(path, class, self.plan.times[time]) {
+                Ok(()) => self.record_followed(class, time, intensity),
+                Err(halt) => self.give_up(class, halt)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Tags, at every time, one of each class that needs a path of its own.
+    pub fn tag_afresh(&mut self) -> Result<(), Halt> {
+        if self.samples.is_empty() {
+            return Ok(());
+        }
+        let plan = self.plan;
+        for class in (0..self.fates.len()).filter(|&class| !plan.palms[class].is_on_path()) {
+            for (time, &instant) in plan.times.iter().enumerate() {
+                if self.fates[class] == Fate::NeverStarted {
+                    break;
+                }
+                self.decide_how_far(class);
+                match self.customer.follow_afresh(class, instant) {
+                    Ok(weight) if weight > 0.0 => self.record_followed(class, time, weight),
+                    Ok(_) => {}
+                    Err(halt) => self.give_up(class, halt)?,
+                }
+                if self.customer.is_cancelled() {
+                    return Err(Halt::Cancelled);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn outlook(&self, class: usize, time: usize) -> Outlook {
+        self.outlooks[class * self.plan.times.len() + time]
+    }
+
+    /// That of a class's arrivals at the `time`-th time on this path, if the class is to be tagged there.
+    #[inline]
+    fn intensity(&self, class: usize, time: usize, last: Renewal) -> Option<f64> {
+        let plan = self.plan;
+        if !plan.palms[class].is_on_path() || self.fates[class] == Fate::NeverStarted {
+            return None;
+        }
+        let now = match last.entry {
+            0 => self.outlook(class, time).reading,
+            entry => Reading::new(plan, class, entry, plan.times[time]),
+        };
+        let intensity = intensity_on_path(plan, class, last, now);
+        (intensity > 0.0 || matches!(plan.palms[class], Palm::Poisson)).then_some(intensity)
+    }
+
+    fn decide_how_far(&mut self, class: usize) {
+        self.customer.to_the_end = self.plan.model.observe.has(Metric::S) && self.fates[class] == Fate::AllFinished;
+    }
+
+    fn give_up(&mut self, class: usize, halt: Halt) -> Result<(), Halt> {
+        match halt {
+            Halt::Stuck | Halt::Crowded => self.fates[class] = Fate::NeverStarted,
+            Halt::Cancelled => return Err(halt),
+        }
+        Ok(())
+    }
+
+    fn record_followed(&mut self, class: usize, time: usize, intensity: f64) {
+        if self.customer.to_the_end && self.customer.delays[0].sojourn.is_infinite() {
+            self.fates[class] = Fate::NeverFinished;
+        }
+        self.record(class, time, intensity);
+    }
+
+    #[inline]
+    fn record(&mut self, class: usize, time: usize, intensity: f64) {
+        let outlook = self.outlook(class, time);
+        self.record_in(None, time, self.weight(class, intensity, outlook.total_scale));
+        if self.groups > 1 {
+            self.record_in(Some(class), time, self.weight(class, intensity, outlook.own_scale));
+        }
+    }
+
+    /// Where the rate is 0, a Poisson customer is still asked about, and all such weigh the same.
+    #[inline]
+    fn weight(&self, class: usize, intensity: f64, scale: f64) -> f64 {
+        if scale.is_finite() {
+            intensity * scale
+        } else if matches!(self.plan.palms[class], Palm::Poisson) {
+            1.0
+        } else {
+            intensity * self.plan.clock.shortest
+        }
+    }
+
+    /// `scope` is a place in the list of scopes.
+    #[inline]
+    fn place(&self, scope: usize, group: Option<usize>, time: usize) -> usize {
+        (scope * self.groups + place_of(group)) * self.plan.times.len() + time
+    }
+
+    #[inline]
+    fn record_in(&mut self, group: Option<usize>, time: usize, weight: f64) {
+        let spec = &self.plan.sample_spec;
+        for (scope, delays) in self.customer.delays.iter().enumerate() {
+            let place = self.place(scope, group, time);
+            let samples = &mut self.samples[place];
+            if let Some(waits) = &mut samples.waits {
+                waits.record(delays.wait, weight, spec);
+            }
+            if let Some(sojourns) = &mut samples.sojourns
+                && delays.sojourn.is_finite()
+            {
+                sojourns.record(delays.sojourn, weight, spec);
+            }
+        }
+    }
+
+    pub fn write(self, row: &mut [f64], sketches: &mut [Sketch]) {
+        for variable in &self.layout.variables {
+            let Subject { station, metric, class, time } = variable.subject;
+            let samples = || &self.samples[self.place(place_of(station), class, time.unwrap_or(0))];
+            let sample = match metric {
+                Metric::W => &samples().waits,
+                Metric::S => &samples().sojourns,
+                _ => &None,
+            };
+            if let Some(sample) = sample {
+                sample.write(row, variable.slots, &self.plan.sample_spec, variable.sketch_in(sketches));
+            }
+        }
+        for (class, fate) in self.fates.iter().enumerate() {
+            row[self.layout.given_up(class)] = match fate {
+                Fate::AllFinished => 0.0,
+                Fate::NeverFinished => NEVER_FINISHED,
+                Fate::NeverStarted => NEVER_STARTED,
+            };
+        }
+    }
+}
