@@ -4,7 +4,7 @@
 #[cfg(feature = "cli")]
 use std::ffi::OsString;
 
-use crate::check::{Job, Mode};
+use crate::check::{Analysis, Mode};
 #[cfg(feature = "cli")]
 use crate::cli;
 use crate::error::{Error, Result};
@@ -36,7 +36,7 @@ fn most_shards(scenario: &Scenario, task: Task, options: &Options) -> Result<usi
         Task::Sweep(mode) => Ok(Sweep::new(scenario, mode, options)?.len()),
         Task::Single(mode) => {
             let resolved = scenario.resolve(options)?;
-            Ok(Job::new(&resolved, mode, options).experiment()?.length.units())
+            Ok(Analysis::new(&resolved, mode, options).experiment()?.length.units())
         }
     }
 }

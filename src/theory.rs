@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::check::inverse::{Fitted, LARGEST_MEAN};
+use crate::check::inverse::{FittedCdf, LARGEST_MEAN};
 use crate::error::{Error, Result};
 use crate::laws::conservation::Region;
 use crate::laws::renewal;
@@ -84,7 +84,7 @@ pub fn brownian_moment(order: u32, start: f64, time: f64) -> Result<f64> {
 /// An approximate distribution of a time, inferred from counts. See [`time_from_counts`].
 #[derive(Debug, Clone)]
 pub struct InferredTime {
-    law: Fitted,
+    law: FittedCdf,
 }
 
 impl InferredTime {
@@ -126,7 +126,7 @@ pub fn time_from_counts(frequencies: &[f64], interarrival: &Distribution) -> Res
     require(customers / total <= LARGEST_MEAN, "the mean count is past the limit of 10,000")?;
 
     let gap = interarrival.to_gap()?;
-    Ok(InferredTime { law: Fitted::new(frequencies, &gap) })
+    Ok(InferredTime { law: FittedCdf::new(frequencies, &gap) })
 }
 
 /// The mean waits that the policies of one server can achieve (Bertsimas and Mourtzinou 1993, §4).
@@ -138,7 +138,8 @@ pub fn time_from_counts(frequencies: &[f64], interarrival: &Distribution) -> Res
 /// use qlaws::theory::AchievableRegion;
 /// use qlaws::{Distribution, Scenario};
 ///
-/// let (gap, work) = (Distribution::exponential(4.0), Distribution::exponential(1.0));
+/// let gap = Distribution::exponential(4.0);
+/// let work = Distribution::exponential(1.0);
 /// let scenario = Scenario::builder().class(gap.clone(), work.clone()).class(gap, work).build()?;
 /// let region = AchievableRegion::new(&scenario)?;
 /// assert!(region.contains(&[1.0, 1.0])? && !region.contains(&[0.5, 1.5])?);

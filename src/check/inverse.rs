@@ -28,12 +28,12 @@ const MOST_PATHS: f64 = 40_000.0;
 
 /// A cdf that is straight between its knots.
 #[derive(Debug, Clone)]
-pub(crate) struct Fitted {
+pub(crate) struct FittedCdf {
     times: Vec<f64>,
     probabilities: Vec<f64>,
 }
 
-impl Fitted {
+impl FittedCdf {
     /// `frequencies[n]` is in proportion to P(count = n); `gap` is the law between arrivals.
     pub fn new(frequencies: &[f64], gap: &Dist) -> Self {
         let total: f64 = frequencies.iter().sum();

@@ -7,9 +7,9 @@ use std::fmt;
 
 use crate::model::{Features, Model, Uncovered};
 
-/// Where the parts of a law hold for different systems, each part is a `Law` with the same `method`.
+/// Where the parts of a law hold for different systems, each part is a `PathLaw` with the same `method`.
 #[derive(Debug)]
-pub(super) struct Law {
+pub(super) struct PathLaw {
     pub method: &'static str,
     pub system: &'static str,
     pub source: &'static str,
@@ -19,7 +19,7 @@ pub(super) struct Law {
     pub forcible: Features,
 }
 
-impl Law {
+impl PathLaw {
     pub fn gate(&'static self, model: &Model) -> GatedLaw {
         self.gate_in(model, None)
     }
@@ -50,12 +50,12 @@ pub(super) enum Validity {
 /// A law, with its validity for one model. The first reason against it is the one that is told.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct GatedLaw {
-    law: &'static Law,
+    law: &'static PathLaw,
     validity: Validity,
 }
 
 impl GatedLaw {
-    pub fn law(self) -> &'static Law {
+    pub fn law(self) -> &'static PathLaw {
         self.law
     }
 
@@ -174,7 +174,7 @@ mod tests {
     use crate::model::Feature;
     use crate::testing::model_with;
 
-    const LAW: Law = Law {
+    const LAW: PathLaw = PathLaw {
         method: "law",
         system: "",
         source: "",

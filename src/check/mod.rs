@@ -3,12 +3,12 @@
 //! A law on paths ties one simulated quantity to another, as Little's law does. `steady/laws.rs` and
 //! `transient/laws.rs` declare them, each with the features that it covers.
 
+mod analysis;
 mod claim;
 mod coverage;
 mod curves;
 mod heading;
 pub(crate) mod inverse;
-mod job;
 mod law;
 mod mode;
 mod path_laws;
@@ -21,6 +21,6 @@ mod tests;
 mod transient;
 mod verdict;
 
-pub(crate) use job::Job;
+pub(crate) use analysis::Analysis;
 pub(crate) use mode::Mode;
 pub(crate) use summary::{tally, verdict_line};

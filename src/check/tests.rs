@@ -8,9 +8,9 @@ use proptest::sample::select;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
+use super::analysis::Analysis;
 use super::claim::Claims;
-use super::job::Job;
-use super::law::Law;
+use super::law::PathLaw;
 use super::mode::Mode;
 use super::path_laws::PathLaws;
 use super::{steady, transient};
@@ -84,9 +84,9 @@ fn judge(fault: Option<Fault>, run: &str, seed: u64) -> Results {
     };
     let simulated = resolve(&simulated, seed);
     let claimed = resolve(&text, seed);
-    let job = Job::new(&claimed, Mode::Run, &Options::new());
+    let analysis = Analysis::new(&claimed, Mode::Run, &Options::new());
 
-    let monitoring = job.monitoring().unwrap();
+    let monitoring = analysis.monitoring().unwrap();
     let poisson = resolve(&text.replace("'erlang', k = 2, rate", "'exponential', rate"), seed);
     let misinformed = Misinformed { monitoring, plan: Experiment::new(&poisson.model, false).unwrap().plan };
     let mut experiment = Experiment::new(&simulated.model, true).unwrap();
@@ -97,7 +97,7 @@ fn judge(fault: Option<Fault>, run: &str, seed: u64) -> Results {
     if fault == Some(Fault::WorkloadForWait) {
         report_workload_as_wait(&mut estimates);
     }
-    job.conclude(Some(estimates), &control)
+    analysis.conclude(Some(estimates), &control)
 }
 
 /// Whether the check fails, and at a row that the fault should spoil.
@@ -185,7 +185,7 @@ fn a_law_is_withheld_where_customers_overtake_and_fails_there_if_forced() {
     assert_eq!(variance_by_law(true), [(Kind::Approximation, Some(Verdict::Differs))]);
 }
 
-fn steady_or_over_time(feature: Feature) -> [(&'static [Law], Model); 2] {
+fn steady_or_over_time(feature: Feature) -> [(&'static [PathLaw], Model); 2] {
     [(steady::laws::ALL, model_with(feature)), (transient::laws::ALL, model_over_time_with(feature))]
 }
 
@@ -223,7 +223,7 @@ fn a_run_explains_which_feature_kept_a_law_on_paths_from_giving_rows() {
             let laws = if model.is_transient() { transient::laws::ALL } else { steady::laws::ALL };
             let claims = claims_on_paths(model);
             for listed in &claims.uses {
-                let parts: Vec<&Law> = laws.iter().filter(|law| law.method == listed.method).collect();
+                let parts: Vec<&PathLaw> = laws.iter().filter(|law| law.method == listed.method).collect();
                 assert!(!parts.is_empty(), "{} is missing from its list", listed.method);
                 if parts.iter().all(|law| !law.covers.has(feature)) {
                     let reason = listed.declined.as_deref().unwrap_or("it was used");
@@ -293,8 +293,8 @@ fn random_systems_agree_with_their_laws() {
         let run = if index < IN_STEADY_STATE { "customers = 10_000" } else { "replicas = 10_000\ntimes = [3, 8]" };
         let text = format!("[run]\n{run}\n{system}");
         let resolved = resolve(&text, index as u64);
-        let job = Job::new(&resolved, Mode::Run, &Options::new()).one_of(SYSTEMS);
-        let results = job.execute(&Control::default()).unwrap();
+        let analysis = Analysis::new(&resolved, Mode::Run, &Options::new()).one_of(SYSTEMS);
+        let results = analysis.execute(&Control::default()).unwrap();
         assert!(results.passes_check(), "{text}\n{results}");
         judged += results.rows().iter().filter(|row| row.kind == Kind::Exact && row.verdict.is_some()).count();
     }

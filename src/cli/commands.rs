@@ -11,7 +11,7 @@ use super::fit_flags::FitFlags;
 use super::publish::Publisher;
 use super::shared_flags::SharedFlags;
 use super::source::{NamedText, read_results, read_scenario, read_text};
-use super::status::Outcome;
+use super::status::Finding;
 use super::sweep::sweep;
 use crate::check::Mode;
 use crate::error::{Error, Result};
@@ -22,7 +22,7 @@ use crate::scenario::{self, Scenario};
 use crate::study::{self, EXAMPLES, Example, Merged, Origin, Task};
 use crate::table::Results;
 
-pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<Outcome> {
+pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<Finding> {
     let Arguments { command, shared } = arguments;
     // This comes before the publisher, which would make the folder for the charts.
     if command.writes_a_part() && shared.plots.is_some() {
@@ -31,7 +31,7 @@ pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<Outcom
     let publisher = &Publisher::new(arguments, console)?;
     check_flags_apply(command, shared)?;
 
-    let context = Context { shared, publisher };
+    let context = Invocation { shared, publisher };
     match command {
         Command::Run(work) => context.run_or_shard(work, Mode::Run),
         Command::Simulate(work) => context.run_or_shard(work, Mode::Simulate),
@@ -62,12 +62,12 @@ fn check_flags_apply(command: &Command, shared: &SharedFlags) -> Result<()> {
 }
 
 /// What every command has to work with.
-struct Context<'a> {
+struct Invocation<'a> {
     shared: &'a SharedFlags,
     publisher: &'a Publisher<'a>,
 }
 
-impl Context<'_> {
+impl Invocation<'_> {
     /// Ask for them only after reading the input; see [`Console::attach`].
     fn options(&self) -> Options {
         self.publisher.console.attach(self.shared.options())
@@ -85,13 +85,13 @@ impl Context<'_> {
         Ok(scenario)
     }
 
-    fn answer(&self, path: &Path, ask: impl Fn(&Scenario, &Options) -> Result<Results>) -> Result<Outcome> {
+    fn answer(&self, path: &Path, ask: impl Fn(&Scenario, &Options) -> Result<Results>) -> Result<Finding> {
         let scenario = self.scenario(path)?;
         let results = ask(&scenario, &self.options())?;
         self.publisher.publish(&results)
     }
 
-    fn run_or_shard(&self, work: &ShardedScenario, mode: Mode) -> Result<Outcome> {
+    fn run_or_shard(&self, work: &ShardedScenario, mode: Mode) -> Result<Finding> {
         let Some(shard) = work.shard else {
             return self.answer(&work.scenario, |scenario, options| scenario.execute(mode, options));
         };
@@ -100,13 +100,13 @@ impl Context<'_> {
         self.publisher.print(&part)
     }
 
-    fn reproduce(&self, names: &[String]) -> Result<Outcome> {
+    fn reproduce(&self, names: &[String]) -> Result<Finding> {
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         let results = study::reproduce(&names, &self.options())?;
         self.publisher.publish(&results)
     }
 
-    fn merge(&self, parts: &[PathBuf]) -> Result<Outcome> {
+    fn merge(&self, parts: &[PathBuf]) -> Result<Finding> {
         let origins = parts.iter().cloned().map(Origin::File).collect();
         match study::merge(origins, &self.options())? {
             Merged::Single(results) => self.publisher.publish(&results),
@@ -114,7 +114,7 @@ impl Context<'_> {
         }
     }
 
-    fn fit(&self, flags: &FitFlags) -> Result<Outcome> {
+    fn fit(&self, flags: &FitFlags) -> Result<Finding> {
         let NamedText { name, text } = read_text(&flags.data, limits::DATA_BYTES)?;
         let fitted = flags.fit(self.shared.class.as_deref()).of_named_text(&name, text)?;
         for line in fitted.diagnostics() {

@@ -16,7 +16,7 @@ use std::ffi::OsString;
 use arguments::Arguments;
 use clap::Parser;
 use console::Console;
-use status::{BAD_INPUT, CHECK_FAILED, DONE, INTERRUPTED, Outcome};
+use status::{BAD_INPUT, CHECK_FAILED, DONE, Finding, INTERRUPTED};
 
 use crate::error::ErrorKind;
 
@@ -41,7 +41,7 @@ pub(crate) fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             if error.kind() == ErrorKind::Cancelled { INTERRUPTED } else { BAD_INPUT }
         }
         Ok(_) if console.was_interrupted() => INTERRUPTED,
-        Ok(Outcome::Disagreement) if arguments.shared.check => CHECK_FAILED,
+        Ok(Finding::Disagreement) if arguments.shared.check => CHECK_FAILED,
         Ok(_) => DONE,
     }
 }

@@ -6,7 +6,7 @@ use std::{fs, io, iter};
 use super::arguments::{Arguments, Command};
 use super::console::Console;
 use super::destination::Destination;
-use super::status::Outcome;
+use super::status::Finding;
 use crate::error::{Error, Result};
 use crate::report::{self, Format, PointRows, View};
 use crate::study::{SavedPoints, Sweep};
@@ -65,22 +65,22 @@ impl<'a> Publisher<'a> {
     }
 
     /// For the commands whose output is no result.
-    pub fn print(&self, text: &str) -> Result<Outcome> {
+    pub fn print(&self, text: &str) -> Result<Finding> {
         self.destination.write_text(text)?;
-        Ok(Outcome::Done)
+        Ok(Finding::Done)
     }
 
-    pub fn publish(&self, results: &Results) -> Result<Outcome> {
+    pub fn publish(&self, results: &Results) -> Result<Finding> {
         self.publish_with(results, &|| Box::new(iter::empty()))
     }
 
-    pub fn publish_sweep(&self, sweep: &Sweep, points: &SavedPoints) -> Result<Outcome> {
+    pub fn publish_sweep(&self, sweep: &Sweep, points: &SavedPoints) -> Result<Finding> {
         let heading = sweep.heading(points.iter())?;
         let rows_of = |point: Result<_>| Ok(sweep.rows_of(point.map_err(io::Error::other)?));
         self.publish_with(&heading, &|| Box::new(points.iter().map(rows_of)))
     }
 
-    fn publish_with(&self, results: &Results, further: FurtherRows) -> Result<Outcome> {
+    fn publish_with(&self, results: &Results, further: FurtherRows) -> Result<Finding> {
         self.console.clear();
         self.warn_of_results(results);
         self.warn_of_flags(results, further);
@@ -97,7 +97,7 @@ impl<'a> Publisher<'a> {
         if !shows_a_table {
             self.tell_the_end(results);
         }
-        Ok(if results.passes_check() { Outcome::Done } else { Outcome::Disagreement })
+        Ok(if results.passes_check() { Finding::Done } else { Finding::Disagreement })
     }
 
     fn warn_of_results(&self, results: &Results) {

@@ -10,7 +10,7 @@ pub(super) const INTERRUPTED: u8 = 130;
 
 /// What a command that did its work has found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Outcome {
+pub(super) enum Finding {
     Done,
     /// An exact formula or a law disagrees with the simulation.
     Disagreement,

@@ -10,12 +10,12 @@ use super::destination::Destination;
 use super::publish::Publisher;
 use super::shared_flags::SharedFlags;
 use super::source::{read_scenario, with_help};
-use super::status::Outcome;
+use super::status::Finding;
 use crate::error::{Error, ErrorKind, Result};
 use crate::study::{Journal, Shard, Sweep};
 use crate::words::counted;
 
-pub(super) fn sweep(flags: &SweepFlags, shared: &SharedFlags, publisher: &Publisher) -> Result<Outcome> {
+pub(super) fn sweep(flags: &SweepFlags, shared: &SharedFlags, publisher: &Publisher) -> Result<Finding> {
     let scenario = read_scenario(&flags.work.scenario)?;
     let sweep = Sweep::new(&scenario, flags.mode(), &publisher.console.attach(shared.options()))?;
     publisher.destination.check_is_none_of(&scenario.data_paths())?;
@@ -37,7 +37,7 @@ fn finish(
     shard: Option<Shard>,
     progress: &ProgressFile,
     publisher: &Publisher,
-) -> Result<Outcome> {
+) -> Result<Finding> {
     let missing = journal.complete(sweep)?;
     // Partial results are better than none only where they would be lost. A part is of no use unless it is whole.
     let may_be_partial = matches!(progress, ProgressFile::Scratch(_)) && shard.is_none();
@@ -47,7 +47,7 @@ fn finish(
 
     if shard.is_some() {
         publisher.destination.write(|out| journal.write_part(out))?;
-        return Ok(Outcome::Done);
+        return Ok(Finding::Done);
     }
     publisher.publish_sweep(sweep, &journal.points)
 }

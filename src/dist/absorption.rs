@@ -3,7 +3,7 @@
 use super::distribution::Dist;
 use super::family::{Family, Tail};
 use super::phase_type::PhaseType;
-use super::source::{BLOCK, Block, Source};
+use super::source::{BLOCK, Source, VariateBlock};
 use crate::numerics::matrix::{Matrix, divide, lift, ones, shifted, solve};
 use crate::numerics::special::factorial;
 use crate::numerics::vector::{self, map_in_place};
@@ -165,7 +165,7 @@ impl Family for Absorption {
         Some(from_phase.iter().zip(&self.law.start).map(|(value, start)| value * start).sum())
     }
 
-    fn fill(&self, source: &mut Source, block: &mut Block) {
+    fn fill(&self, source: &mut Source, block: &mut VariateBlock) {
         let mut stays = [0.0; BLOCK];
         let mut choices = [0.0; BLOCK];
         let mut used = BLOCK;

@@ -5,7 +5,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 
 use super::distribution::Dist;
 use super::family::{Family, Tail};
-use super::source::{Block, Source};
+use super::source::{Source, VariateBlock};
 use crate::numerics::{Complex, effort};
 use crate::words;
 
@@ -130,7 +130,7 @@ impl Family for Discrete {
         Some(self.atoms.iter().map(|&(value, probability)| (-s * value).exp() * probability).sum())
     }
 
-    fn fill(&self, source: &mut Source, block: &mut Block) {
+    fn fill(&self, source: &mut Source, block: &mut VariateBlock) {
         match &self.alias {
             Some(alias) => block.fill_with(|| self.value(alias.sample(source))),
             None => block.fill(self.value(0)),

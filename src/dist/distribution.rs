@@ -69,6 +69,11 @@ impl Dist {
         self.gamma().is_some_and(|(shape, _)| shape == 1.0)
     }
 
+    /// Those of a discrete law, rising; none for a law with a density.
+    pub fn values(&self) -> impl Iterator<Item = f64> + Clone {
+        self.atoms().iter().map(|&(value, _)| value)
+    }
+
     pub fn is_discrete(&self) -> bool {
         !self.atoms().is_empty()
     }
@@ -109,7 +114,7 @@ impl Dist {
     /// The spacing of the ripple that so regular a time leaves in a distribution; infinite if it leaves none.
     pub fn ripple(&self) -> f64 {
         if self.atoms().len() > 1 {
-            let mut values = self.atoms().iter().map(|&(value, _)| value);
+            let mut values = self.values();
             return values.find(|&value| value > FINEST_RIPPLE * self.mean).unwrap_or(self.mean);
         }
         if self.scv < RIPPLING_SCV && self.mean > 0.0 { self.mean } else { f64::INFINITY }

@@ -83,7 +83,7 @@ impl Dist {
     }
 
     /// E exp(θX) for θ ≥ 0; infinite where it diverges.
-    pub fn growth(&self, rate: f64) -> f64 {
+    pub fn mgf(&self, rate: f64) -> f64 {
         if rate == 0.0 {
             return 1.0;
         }

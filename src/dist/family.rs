@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use super::phase_type::PhaseType;
-use super::source::{Block, Source};
+use super::source::{Source, VariateBlock};
 use crate::numerics::Complex;
 
 /// How fast P(X > x) falls.
@@ -67,7 +67,7 @@ pub(crate) trait Family: Debug + Send + Sync {
     }
 
     /// Fills the block with independent draws.
-    fn fill(&self, source: &mut Source, block: &mut Block);
+    fn fill(&self, source: &mut Source, block: &mut VariateBlock);
 
     /// A draw with density ∝ x·f(x): the interval that covers a fixed instant.
     fn length_biased(&self, source: &mut Source) -> f64;

@@ -9,7 +9,7 @@ use statrs::function::gamma::ln_gamma;
 use super::distribution::Dist;
 use super::family::{Family, Tail};
 use super::phase_type::PhaseType;
-use super::source::{BLOCK, Block, Source};
+use super::source::{BLOCK, Source, VariateBlock};
 use crate::limits;
 use crate::numerics::special::gamma_tail;
 use crate::numerics::vector::{self, map_in_place, vectorized};
@@ -52,7 +52,7 @@ impl Gamma {
         (self.shape.fract() == 0.0).then_some(self.shape as usize)
     }
 
-    fn fill_by_product(&self, stages: usize, source: &mut Source, block: &mut Block) {
+    fn fill_by_product(&self, stages: usize, source: &mut Source, block: &mut VariateBlock) {
         source.uniforms(block);
         for _ in 1..stages {
             let mut factors = [0.0; BLOCK];
@@ -64,7 +64,7 @@ impl Gamma {
     }
 
     /// Rejection needs a shape of at least 1. A draw of shape + 1, times U^(1/shape), has the smaller shape.
-    fn fill_small_shape(&self, source: &mut Source, block: &mut Block) {
+    fn fill_small_shape(&self, source: &mut Source, block: &mut VariateBlock) {
         fill_by_rejection(self.shape + 1.0, self.rate, source, block);
         let mut factors = [0.0; BLOCK];
         source.uniforms(&mut factors);
@@ -75,7 +75,7 @@ impl Gamma {
 }
 
 /// The candidate is d·(1 + c·N)³ for a normal N, with the paper's d and c.
-fn fill_by_rejection(shape: f64, rate: f64, source: &mut Source, block: &mut Block) {
+fn fill_by_rejection(shape: f64, rate: f64, source: &mut Source, block: &mut VariateBlock) {
     let d = shape - 1.0 / 3.0;
     let c = 1.0 / (9.0 * d).sqrt();
     let scale = d / rate;
@@ -104,7 +104,7 @@ fn fill_by_rejection(shape: f64, rate: f64, source: &mut Source, block: &mut Blo
 }
 
 #[inline]
-fn multiply(values: &mut Block, factors: &Block) {
+fn multiply(values: &mut VariateBlock, factors: &VariateBlock) {
     for (value, factor) in values.iter_mut().zip(factors) {
         *value *= factor;
     }
@@ -176,7 +176,7 @@ impl Family for Gamma {
         (self.shape < 1.0).then_some(self.shape)
     }
 
-    fn fill(&self, source: &mut Source, block: &mut Block) {
+    fn fill(&self, source: &mut Source, block: &mut VariateBlock) {
         match self.stages() {
             Some(stages) if stages <= MOST_MULTIPLIED_STAGES => self.fill_by_product(stages, source, block),
             _ if self.shape < 1.0 => self.fill_small_shape(source, block),

@@ -3,7 +3,7 @@
 use super::distribution::Dist;
 use super::family::{Family, Tail};
 use super::phase_type::PhaseType;
-use super::source::{BLOCK, Block, Source};
+use super::source::{BLOCK, Source, VariateBlock};
 use crate::numerics::Complex;
 use crate::numerics::matrix::{Matrix, row};
 use crate::numerics::special::factorial;
@@ -90,7 +90,7 @@ impl Family for Hyperexponential {
         Some(self.branches.iter().map(|branch| branch.probability * branch.rate / (s + branch.rate)).sum())
     }
 
-    fn fill(&self, source: &mut Source, block: &mut Block) {
+    fn fill(&self, source: &mut Source, block: &mut VariateBlock) {
         let mut choices = [0.0; BLOCK];
         source.uniforms(&mut choices);
         source.uniforms(block);

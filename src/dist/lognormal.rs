@@ -4,7 +4,7 @@ use rand_distr::{Distribution, StandardNormal};
 
 use super::distribution::Dist;
 use super::family::{Family, Tail};
-use super::source::{Block, Source};
+use super::source::{Source, VariateBlock};
 use crate::numerics::special::{normal_density, normal_tail};
 use crate::numerics::vector::{self, map_in_place};
 
@@ -54,7 +54,7 @@ impl Family for Lognormal {
         Tail::Exponential(0.0)
     }
 
-    fn fill(&self, source: &mut Source, block: &mut Block) {
+    fn fill(&self, source: &mut Source, block: &mut VariateBlock) {
         source.normals(block);
         let Self { median, sigma } = *self;
         map_in_place(block, move |normal| median * vector::exp(sigma * normal));

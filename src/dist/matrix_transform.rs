@@ -85,7 +85,7 @@ impl Dist {
     fn over_density<T: Scalar>(&self, matrix: &Matrix<T>, size: f64) -> Matrix<T> {
         let (mut sum, mut x) = self.near_zero(matrix, size);
         let mut at_start = matrix::exp(matrix, x);
-        let mut panel = Panel::new(matrix, self.panel_width(x).min(FIRST_PANEL_SPAN / size));
+        let mut panel = GaussPanel::new(matrix, self.panel_width(x).min(FIRST_PANEL_SPAN / size));
         let mut next_try = x;
         loop {
             let left = self.survival(x) * norm(&at_start);
@@ -129,13 +129,13 @@ impl Dist {
 }
 
 /// exp(Mu) on a Gauss panel from 0 to `width`. Squaring gives the same on a panel twice as wide.
-struct Panel<T: Scalar> {
+struct GaussPanel<T: Scalar> {
     width: f64,
     across: Matrix<T>,
     at_nodes: Vec<Matrix<T>>,
 }
 
-impl<T: Scalar> Panel<T> {
+impl<T: Scalar> GaussPanel<T> {
     fn new(matrix: &Matrix<T>, width: f64) -> Self {
         let across = matrix::exp(matrix, width);
         let at_nodes = GAUSS.iter().map(|(node, _)| matrix::exp(matrix, node * width)).collect();

@@ -22,4 +22,4 @@ mod weibull;
 pub(crate) use distribution::Dist;
 pub(crate) use phase_type::PhaseType;
 pub(crate) use profile::Profile;
-pub(crate) use source::{BLOCK, Block, Source};
+pub(crate) use source::{BLOCK, Source, VariateBlock};

@@ -2,7 +2,7 @@
 
 use super::distribution::Dist;
 use super::family::{Family, Tail};
-use super::source::{Block, Source};
+use super::source::{Source, VariateBlock};
 use crate::numerics::vector::{self, map_in_place};
 use crate::words;
 
@@ -51,7 +51,7 @@ impl Family for Pareto {
         Tail::Power(self.shape)
     }
 
-    fn fill(&self, source: &mut Source, block: &mut Block) {
+    fn fill(&self, source: &mut Source, block: &mut VariateBlock) {
         source.uniforms(block);
         let least = self.least;
         let power = -1.0 / self.shape;

@@ -10,7 +10,7 @@ use crate::numerics::vector::{self, LANES, vectorized};
 
 /// Variates are drawn this many at a time, whoever uses them, so a stream does not depend on its reader.
 pub(crate) const BLOCK: usize = 256;
-pub(crate) type Block = [f64; BLOCK];
+pub(crate) type VariateBlock = [f64; BLOCK];
 
 #[derive(Debug, Clone)]
 pub(crate) struct Source {
@@ -33,7 +33,7 @@ impl Source {
     }
 
     /// Uniform on (0, 1), on a grid of 2⁻⁵² that leaves out both ends.
-    pub fn uniforms(&mut self, block: &mut Block) {
+    pub fn uniforms(&mut self, block: &mut VariateBlock) {
         let mut states = self.states;
         let increments = self.increments;
         self.states = vectorized(
@@ -53,7 +53,7 @@ impl Source {
     }
 
     /// Standard normal variates, by Box and Muller's transform.
-    pub fn normals(&mut self, block: &mut Block) {
+    pub fn normals(&mut self, block: &mut VariateBlock) {
         self.uniforms(block);
         let (radii, angles) = block.split_at_mut(BLOCK / 2);
         vectorized(

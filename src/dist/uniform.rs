@@ -2,7 +2,7 @@
 
 use super::distribution::Dist;
 use super::family::{Family, Tail};
-use super::source::{Block, Source};
+use super::source::{Source, VariateBlock};
 use crate::numerics::Complex;
 use crate::numerics::special::mean_decay;
 use crate::numerics::vector::map_in_place;
@@ -59,7 +59,7 @@ impl Family for Uniform {
         Some((-s * self.low).exp() * mean_decay(s * (self.high - self.low)))
     }
 
-    fn fill(&self, source: &mut Source, block: &mut Block) {
+    fn fill(&self, source: &mut Source, block: &mut VariateBlock) {
         source.uniforms(block);
         let low = self.low;
         let width = self.high - self.low;

@@ -5,7 +5,7 @@ use statrs::function::gamma::ln_gamma;
 use super::distribution::Dist;
 use super::family::{Family, Tail};
 use super::gamma::unit_gamma;
-use super::source::{Block, Source};
+use super::source::{Source, VariateBlock};
 use crate::numerics::roots;
 use crate::numerics::special::gamma_tail;
 use crate::numerics::vector::{self, map_in_place};
@@ -69,7 +69,7 @@ impl Family for Weibull {
         (self.shape < 1.0).then_some(self.shape)
     }
 
-    fn fill(&self, source: &mut Source, block: &mut Block) {
+    fn fill(&self, source: &mut Source, block: &mut VariateBlock) {
         source.uniforms(block);
         let scale = self.scale;
         let power = 1.0 / self.shape;

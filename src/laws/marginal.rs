@@ -123,8 +123,9 @@ impl Marginal {
     pub fn mixture(weights: &[f64], parts: &[Self]) -> Self {
         let total: f64 = weights.iter().sum();
         let possible = weights.iter().zip(parts).filter(|&(&weight, _)| weight > 0.0);
-        let branches: Rc<[Branch]> =
-            possible.map(|(weight, part)| Branch { probability: weight / total, marginal: part.clone() }).collect();
+        let branches: Rc<[MixturePart]> = possible
+            .map(|(weight, part)| MixturePart { probability: weight / total, marginal: part.clone() })
+            .collect();
 
         let known = branches.iter().map(|branch| branch.marginal.moments.len()).min().unwrap_or(0);
         let moment = |k: usize| branches.iter().map(|branch| branch.probability * branch.marginal.moments[k]).sum();
@@ -171,16 +172,16 @@ impl Marginal {
     }
 }
 
-struct Branch {
+struct MixturePart {
     probability: f64,
     marginal: Marginal,
 }
 
-fn mixed_cdf(branches: &[Branch], x: f64, error: f64) -> Option<f64> {
+fn mixed_cdf(branches: &[MixturePart], x: f64, error: f64) -> Option<f64> {
     branches.iter().map(|branch| Some(branch.probability * branch.marginal.cdf_at(x, error)?)).sum()
 }
 
-fn mixed_pmf(branches: &[Branch], length: usize) -> Option<Vec<f64>> {
+fn mixed_pmf(branches: &[MixturePart], length: usize) -> Option<Vec<f64>> {
     let mut mixed = vec![0.0; length];
     for branch in branches {
         let own = branch.marginal.probabilities(length)?;

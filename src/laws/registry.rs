@@ -38,7 +38,7 @@ impl Registry {
         let asked: BTreeSet<Subject> = model.subjects().into_iter().collect();
         let nothing = BTreeSet::new();
 
-        let mut progress = Progress::default();
+        let mut progress = SolvedSoFar::default();
         for law in self.laws {
             let fills_gaps = law.kind == Kind::Exact && overlap == Overlap::Avoided;
             let settled = if fills_gaps { &progress.settled } else { &nothing };
@@ -68,14 +68,14 @@ fn reason_for_nothing(outcome: Outcome, written: &Written, control: &Control) ->
 
 /// What the laws tried so far have given.
 #[derive(Default)]
-struct Progress {
+struct SolvedSoFar {
     solution: Solution,
     /// The entries to which an exact solver has given an exact value.
     settled: BTreeSet<Entry>,
     withheld: Vec<(&'static Law, WithheldRow)>,
 }
 
-impl Progress {
+impl SolvedSoFar {
     fn record(&mut self, law: &'static Law, written: Written, declined: Option<Decline>, grids: &Grids) {
         match &declined {
             None => {

@@ -34,7 +34,7 @@ impl Roughness {
     /// Of a sum of whole services.
     pub fn of_sum<'a>(laws: impl IntoIterator<Item = &'a Dist> + Clone) -> Self {
         let finest = FINEST_STEP * laws.clone().into_iter().map(Dist::mean).fold(0.0, f64::max);
-        let fixed_times = laws.clone().into_iter().flat_map(|law| law.atoms()).map(|&(value, _)| value);
+        let fixed_times = laws.clone().into_iter().flat_map(|law| law.values());
         let common_step = lattice::common_step_of(fixed_times, finest);
         let step = common_step.unwrap_or(finest);
         if step <= 0.0 {

@@ -31,6 +31,12 @@ pub(crate) struct Stream {
 #[derive(Clone)]
 pub(crate) struct Cost(pub Arc<dyn Fn(f64) -> f64 + Send + Sync>);
 
+impl Cost {
+    pub fn at(&self, wait: f64) -> f64 {
+        (self.0)(wait)
+    }
+}
+
 impl fmt::Debug for Cost {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("Cost")
@@ -53,7 +59,7 @@ impl Stream {
     }
 
     pub fn peak_rate(&self) -> f64 {
-        let peak_pace = self.profile.as_ref().map_or(1.0, |profile| profile.range().1);
+        let (_, peak_pace) = self.profile.as_ref().map_or((1.0, 1.0), |profile| profile.range());
         peak_pace / self.gap.mean()
     }
 }

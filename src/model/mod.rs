@@ -17,6 +17,6 @@ pub(crate) use features::{Feature, Features, Uncovered};
 pub(crate) use run::{Observe, Run};
 pub(crate) use schedule::Schedule;
 pub(crate) use stability::Stability;
-pub(crate) use station::{Discipline, Preemption, Station, Visit};
+pub(crate) use station::{Discipline, Preemption, PriorityOrder, Station, Visit};
 pub(crate) use subject::{Key, Statistic, Subject};
 pub(crate) use system::Model;

@@ -207,7 +207,7 @@ impl Model {
 /// How often a Poisson stream of this rate interrupts one service.
 fn mean_interruptions(work: &Dist, rate: f64, preemption: Preemption) -> f64 {
     match preemption {
-        Preemption::RepeatIdentical => work.growth(rate) - 1.0,
+        Preemption::RepeatIdentical => work.mgf(rate) - 1.0,
         _ => 1.0 / work.transform(Complex::from(rate)).re - 1.0,
     }
 }

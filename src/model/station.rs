@@ -14,9 +14,16 @@ pub(crate) struct Station {
     pub setup: Option<Dist>,
     pub vacation: Option<Dist>,
     pub visit: Visit,
-    /// Priority orders, highest class first, with the chance of each to rule a busy period. Empty for the
-    /// order of the classes.
-    pub orders: Vec<(f64, Vec<usize>)>,
+    /// Empty for the order of the classes.
+    pub orders: Vec<PriorityOrder>,
+}
+
+/// An order of priority, and its chance to rule a busy period.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct PriorityOrder {
+    pub probability: f64,
+    /// The classes, highest first.
+    pub order: Vec<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

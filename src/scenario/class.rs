@@ -64,19 +64,18 @@ fn starts_with_renewal(arrival: &Field) -> Result<bool> {
 /// One entry, or a list of entries with `from`. `read` is told which keys are not its own.
 fn schedule<T>(field: &Field, read: impl Fn(&Field, &[&str]) -> Result<T>) -> Result<Schedule<T>> {
     if !field.is_list() {
-        let only = read(field, &[])?;
-        return Ok(Schedule(vec![(0.0, only)]));
+        return Ok(Schedule::new(read(field, &[])?));
     }
 
-    let mut entries = Vec::new();
-    let mut previous_from = None;
-    for entry in field.filled_list(limits::SCHEDULE_ENTRIES)? {
-        let value = read(&entry, &["from"])?;
-        let from = in_force_from(&entry, previous_from)?;
-        entries.push((from, value));
-        previous_from = Some(from);
+    let entries = field.filled_list(limits::SCHEDULE_ENTRIES)?;
+    let mut schedule = Schedule::new(read(&entries[0], &["from"])?);
+    let mut from = in_force_from(&entries[0], None)?;
+    for entry in &entries[1..] {
+        let value = read(entry, &["from"])?;
+        from = in_force_from(entry, Some(from))?;
+        schedule.push(from, value);
     }
-    Ok(Schedule(entries))
+    Ok(schedule)
 }
 
 fn in_force_from(entry: &Field, previous: Option<f64>) -> Result<f64> {

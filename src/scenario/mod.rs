@@ -42,6 +42,6 @@ mod written;
 pub use builder::{Class, Discipline, Distribution, Preemption, ScenarioBuilder};
 pub(crate) use resolve::Resolved;
 pub(crate) use schema::schema;
-pub(crate) use sweep::ParameterGrid as Grid;
+pub(crate) use sweep::ParameterGrid;
 pub(crate) use written::Bundle;
 pub use written::Scenario;

@@ -6,7 +6,7 @@ use super::distribution;
 use super::field::Field;
 use super::table::Table;
 use crate::error::Result;
-use crate::model::{Discipline, Preemption, Station, Visit};
+use crate::model::{Discipline, Preemption, PriorityOrder, Station, Visit};
 use crate::{limits, words};
 
 pub(super) const DISCIPLINES: [(&str, Discipline); 5] = [
@@ -202,7 +202,7 @@ fn check_sharing(station: &Station, keys: &StationKeys) -> Result<()> {
 }
 
 /// Each order of the classes, after its probability.
-fn priority_orders(field: &Field, class_names: &[String]) -> Result<Vec<(f64, Vec<usize>)>> {
+fn priority_orders(field: &Field, class_names: &[String]) -> Result<Vec<PriorityOrder>> {
     let mut probabilities = Vec::new();
     let mut orders = Vec::new();
     for item in field.filled_list(limits::CLASSES)? {
@@ -212,7 +212,7 @@ fn priority_orders(field: &Field, class_names: &[String]) -> Result<Vec<(f64, Ve
     }
 
     let probabilities = field.normalised(&probabilities)?;
-    Ok(probabilities.into_iter().zip(orders).collect())
+    Ok(probabilities.into_iter().zip(orders).map(|(probability, order)| PriorityOrder { probability, order }).collect())
 }
 
 fn priority_order(field: &Field, class_names: &[String]) -> Result<Vec<usize>> {

@@ -31,7 +31,7 @@ pub(crate) struct ParameterGrid {
 
 impl Scenario {
     /// The points of `[sweep]`. A parameter that `options` set keeps that one value.
-    pub(crate) fn grid(&self, options: &Options) -> Result<ParameterGrid> {
+    pub(crate) fn parameter_grid(&self, options: &Options) -> Result<ParameterGrid> {
         options.check()?;
         let set = parameters::set_in(options.settings());
         let axes = parameters::read_top_level(self, &[], &set, |top| read_axes(&top.table, &set))?;

@@ -142,14 +142,14 @@ fn fixed_times(model: &Model) -> Vec<f64> {
     for stream in streams(model).filter(|stream| stream.gap.is_discrete()) {
         match &stream.profile {
             Some(profile) => times.extend(profile.fixed_times()),
-            None => times.extend(stream.gap.atoms().iter().map(|atom| atom.0)),
+            None => times.extend(stream.gap.values()),
         }
     }
-    times.extend(model.durations().flat_map(|law| law.atoms()).map(|atom| atom.0));
+    times.extend(model.durations().flat_map(|law| law.values()));
     for (index, station) in model.stations.iter().enumerate() {
         let services = model.classes.iter().map(|class| &class.service[index]).flat_map(Schedule::entries);
-        for atom in services.flat_map(|law| law.atoms()).take(MOST_SERVICE_VALUES) {
-            times.extend(station.speeds.iter().take(MOST_SPEEDS).map(|speed| atom.0 / speed));
+        for service in services.flat_map(|law| law.values()).take(MOST_SERVICE_VALUES) {
+            times.extend(station.speeds.iter().take(MOST_SPEEDS).map(|speed| service / speed));
         }
     }
     times

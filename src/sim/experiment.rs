@@ -1,6 +1,6 @@
 //! All that is decided before the first replica: the plan, the length of the run, the engine and the layout of the sums.
 
-use super::fast_path::{FastPath, Refusal, need};
+use super::fast_path::{FastPath, NoFastPath, need};
 use super::kernel;
 use super::layout::Layout;
 use super::monitor::MonitorPlan;
@@ -51,7 +51,7 @@ impl<'a> Experiment<'a> {
         FastPath::candidates(self.plan.model).iter().copied().find(|&path| self.admit(path).is_ok())
     }
 
-    fn admit(&self, path: FastPath) -> Result<(), Refusal> {
+    fn admit(&self, path: FastPath) -> Result<(), NoFastPath> {
         path.admits(self.plan.model)?;
         if path != FastPath::SideBySide {
             return Ok(());
@@ -69,7 +69,7 @@ impl<'a> Experiment<'a> {
         let chosen = self.fast_path();
         let mut uses = Vec::new();
         for &path in FastPath::candidates(model) {
-            let refusal = (chosen != Some(path)).then(|| self.admit(path).err().unwrap_or(Refusal::Superseded));
+            let refusal = (chosen != Some(path)).then(|| self.admit(path).err().unwrap_or(NoFastPath::Superseded));
             uses.push(path.report(refusal));
         }
         if !model.is_transient()

@@ -25,7 +25,7 @@ pub(super) enum FastPath {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Refusal {
+pub(super) enum NoFastPath {
     Uncovered(Uncovered),
     /// Completes "it needs …".
     Needs(&'static str),
@@ -33,7 +33,7 @@ pub(super) enum Refusal {
     Superseded,
 }
 
-impl fmt::Display for Refusal {
+impl fmt::Display for NoFastPath {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Uncovered(features) => features.fmt(formatter),
@@ -43,8 +43,8 @@ impl fmt::Display for Refusal {
     }
 }
 
-pub(super) fn need(holds: bool, what: &'static str) -> Result<(), Refusal> {
-    if holds { Ok(()) } else { Err(Refusal::Needs(what)) }
+pub(super) fn need(holds: bool, what: &'static str) -> Result<(), NoFastPath> {
+    if holds { Ok(()) } else { Err(NoFastPath::Needs(what)) }
 }
 
 impl FastPath {
@@ -82,8 +82,8 @@ impl FastPath {
         }
     }
 
-    pub fn admits(self, model: &Model) -> Result<(), Refusal> {
-        model.gate(self.covers()).map_err(Refusal::Uncovered)?;
+    pub fn admits(self, model: &Model) -> Result<(), NoFastPath> {
+        model.gate(self.covers()).map_err(NoFastPath::Uncovered)?;
         let features = model.features();
         let several_classes = features.has(Feature::SeveralClasses);
         match self {
@@ -108,7 +108,7 @@ impl FastPath {
     }
 
     /// For `--explain`.
-    pub fn report(self, refusal: Option<Refusal>) -> LawUse {
+    pub fn report(self, refusal: Option<NoFastPath>) -> LawUse {
         let (method, system) = match self {
             Self::InOrder | Self::InOrderOverTime => ("fast-fifo", "first come first served, on equal servers"),
             Self::Priority => ("fast-priority", "one server, priority without preemption"),
@@ -125,7 +125,7 @@ impl FastPath {
 }
 
 /// A service of no length ends after the arrivals of its instant, which only the kernel can tell.
-fn need_positive_service(model: &Model) -> Result<(), Refusal> {
+fn need_positive_service(model: &Model) -> Result<(), NoFastPath> {
     let mut services = model.classes.iter().flat_map(|class| &class.service).flat_map(Schedule::entries);
     need(!services.any(|law| law.can_be_zero()), "service that always takes time")
 }

@@ -51,8 +51,8 @@ fn has_mild_density(law: &Dist) -> bool {
 }
 
 fn has_mild_hazard(law: &Dist) -> bool {
-    let is_unbounded = law.support().1.is_infinite();
-    is_unbounded && has_mild_density(law) && law.scv() >= LEAST_SCV_FOR_HAZARD
+    let (_, longest) = law.support();
+    longest.is_infinite() && has_mild_density(law) && law.scv() >= LEAST_SCV_FOR_HAZARD
 }
 
 fn hazard_table(law: &Dist) -> Interpolant {

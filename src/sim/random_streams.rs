@@ -2,7 +2,7 @@
 //! part of a model leaves the draws of the others as they were.
 
 use super::plan::{Plan, TickLaw};
-use crate::dist::{BLOCK, Block, Source};
+use crate::dist::{BLOCK, Source, VariateBlock};
 use crate::model::{Preemption, Schedule};
 use crate::numerics::vector::{self, map_in_place};
 
@@ -34,7 +34,7 @@ enum Purpose {
 pub(crate) struct Variates {
     law: TickLaw,
     source: Source,
-    block: Block,
+    block: VariateBlock,
     used: usize,
 }
 

@@ -135,7 +135,7 @@ impl Experiment<'_> {
             let order = statistic.order() as f64;
             // A time average also suffers from how long a large value lasts, which costs one more moment.
             let lasts =
-                !model.is_transient() && subject.metric != Metric::BusyPeriod && model.station().servers.is_some();
+                !model.is_transient() && subject.metric != Metric::BusyPeriod && model.stations[0].servers.is_some();
             if order >= index {
                 infinite.push((subject, statistic));
             } else if 2.0 * order + f64::from(lasts) >= index {

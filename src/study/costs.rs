@@ -26,7 +26,7 @@ fn checked_cost<'a>(model: &'a Model, region: &Region, index: usize) -> Result<&
     let least_wait = region.vertex(&[&[index], &others[..]].concat())[index];
     let most_wait = region.vertex(&[&others[..], &[index]].concat())[index];
     let wait_at = |step: u32| least_wait + (most_wait - least_wait) * f64::from(step) / f64::from(STEPS);
-    let samples: Vec<f64> = (0..=STEPS).map(|step| cost_at(cost, wait_at(step))).collect();
+    let samples: Vec<f64> = (0..=STEPS).map(|step| cost.at(wait_at(step))).collect();
 
     let range = format!("for waits from {} to {}", number(least_wait), number(most_wait));
     if !samples.iter().all(|sample| sample.is_finite()) {
@@ -38,10 +38,6 @@ fn checked_cost<'a>(model: &'a Model, region: &Region, index: usize) -> Result<&
         ));
     }
     Ok(cost)
-}
-
-pub(super) fn cost_at(Cost(function): &Cost, wait: f64) -> f64 {
-    function(wait)
 }
 
 /// Of samples at equal steps: no second difference is negative.

@@ -2,12 +2,14 @@
 
 use serde_json::{Value, json};
 
-use super::costs::{checked_costs, cost_at};
+use super::costs::checked_costs;
 use super::region::region;
-use crate::check::{self, Job, Mode};
+use crate::check::{self, Analysis, Mode};
 use crate::error::{Error, Result};
 use crate::laws::conservation::{Mixture, Region};
-use crate::model::{Cost, Discipline, Feature, Features, Model, Observe, Preemption, Statistic, Subject};
+use crate::model::{
+    Cost, Discipline, Feature, Features, Model, Observe, Preemption, PriorityOrder, Statistic, Subject,
+};
 use crate::options::Options;
 use crate::scenario::{Resolved, Scenario};
 use crate::sim::Estimates;
@@ -50,7 +52,7 @@ fn optimize(given: Resolved, options: &Options) -> Result<Results> {
     let fifo = under_fifo(given);
     let model = &fifo.model;
     let costs = checked_costs(model, &region)?;
-    let policy = region.minimise(&|class, wait| cost_at(costs[class], wait), SHORT_TIME * model.time_scale());
+    let policy = region.minimise(&|class, wait| costs[class].at(wait), SHORT_TIME * model.time_scale());
 
     let mut results = confirm(&under_policy(fifo.clone(), &policy), &costs, "optimal", options)?;
     if !results.partial {
@@ -101,9 +103,9 @@ fn under_policy(mut system: Resolved, policy: &Mixture) -> Resolved {
     station.discipline = Discipline::Priority;
     station.orders = policy.orders.clone();
 
-    let total: f64 = policy.orders.iter().map(|(probability, _)| probability).sum();
+    let total: f64 = policy.orders.iter().map(|drawn| drawn.probability).sum();
     let mut orders: Vec<Value> = Vec::new();
-    for (probability, order) in &policy.orders {
+    for PriorityOrder { probability, order } in &policy.orders {
         orders.push(json!({ "probability": probability / total, "order": class_names(order, &system.model) }));
     }
     system.scenario["station"] = json!({ "discipline": "priority", "orders": orders });
@@ -116,11 +118,11 @@ fn class_names<'a>(order: &[usize], model: &'a Model) -> Vec<&'a str> {
 
 /// Simulates and solves one policy, and gives its total cost and its mean waits.
 fn confirm(system: &Resolved, costs: &[&Cost], case: &str, options: &Options) -> Result<Results> {
-    let job = Job::new(system, Mode::Run, options).without_cross_check().one_of(POLICIES_COMPARED);
-    let estimates = job.experiment()?.run(&options.control)?;
+    let analysis = Analysis::new(system, Mode::Run, options).without_cross_check().one_of(POLICIES_COMPARED);
+    let estimates = analysis.experiment()?.run(&options.control)?;
     let simulated = simulated_cost(&system.model, &estimates, costs);
 
-    let mut results = job.conclude(Some(estimates), &options.control);
+    let mut results = analysis.conclude(Some(estimates), &options.control);
     results.rows.retain(|row| row.stat == Stat::Mean && (row.kind != Kind::Approximation || row.method == FORMULA));
     let mut predicted = predicted_cost(&system.model, &results.rows, costs);
     if let Some(predicted) = &mut predicted
@@ -141,7 +143,7 @@ fn simulated_cost(model: &Model, estimates: &Estimates, costs: &[&Cost]) -> Opti
     let of_class = |class: usize| {
         let wait = Subject::of(Metric::W).for_class(model.group(class));
         let waits = estimates.jackknife((wait, Statistic::Mean))?;
-        Some(waits.map(|wait| cost_at(costs[class], wait)))
+        Some(waits.map(|wait| costs[class].at(wait)))
     };
     let mut total = of_class(0)?;
     for class in 1..costs.len() {
@@ -164,7 +166,7 @@ fn predicted_cost(model: &Model, mean_waits: &[Row], costs: &[&Cost]) -> Option<
     // A lone class has its rows under `all`.
     let is_of_one_class = |row: &Row| costs.len() == 1 || row.class != Row::ALL;
     let waits: Vec<&Row> = mean_waits.iter().filter(|row| row.method == FORMULA && is_of_one_class(row)).collect();
-    let total: f64 = waits.iter().zip(costs).map(|(wait, cost)| cost_at(cost, wait.value)).sum();
+    let total: f64 = waits.iter().zip(costs).map(|(wait, cost)| cost.at(wait.value)).sum();
 
     let kind = if model.is_poisson() { Kind::Exact } else { Kind::Approximation };
     (waits.len() == costs.len() && total.is_finite()).then(|| Row::mean(Metric::Cost, kind, FORMULA, total))
@@ -186,7 +188,7 @@ fn describe(policy: &Mixture, model: &Model) -> Vec<String> {
         "The best policy draws an order of priority for each busy period, highest class first:"
     };
     let mut lines = vec![opening.to_owned()];
-    for (probability, order) in &policy.orders {
+    for PriorityOrder { probability, order } in &policy.orders {
         let percent = words::rounded(100.0 * probability, PERCENT_DIGITS);
         lines.push(format!("{percent} %: {}", class_names(order, model).join(" > ")));
     }

@@ -20,7 +20,8 @@ pub(crate) fn region(model: &Model) -> Result<Region> {
         .gate(COVERED)
         .map_err(|uncovered| Error::input(format!("the achievable region does not apply: {uncovered}; {REMEDY}")))?;
     check_keys_and_variances(model)?;
-    Ok(Region::new(model))
+    Region::new(model)
+        .map_err(|reason| Error::input(format!("the achievable region does not apply: {reason}; {REMEDY}")))
 }
 
 /// What the gate does not see. A key that changes nothing in this system, such as `polling` with one class, still

@@ -1,6 +1,6 @@
 //! One system, by simulation, by the laws, or by both.
 
-use crate::check::{Job, Mode};
+use crate::check::{Analysis, Mode};
 use crate::error::Result;
 use crate::options::Options;
 use crate::scenario::Scenario;
@@ -25,7 +25,7 @@ impl Scenario {
     pub(crate) fn execute(&self, mode: Mode, options: &Options) -> Result<Results> {
         options.install(|| {
             let resolved = self.resolve(options)?;
-            Job::new(&resolved, mode, options).execute(&options.control)
+            Analysis::new(&resolved, mode, options).execute(&options.control)
         })
     }
 }

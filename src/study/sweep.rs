@@ -7,10 +7,10 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::sweep_summary::{FinishedPoint, SweepSummary};
-use crate::check::{Job, Mode};
+use crate::check::{Analysis, Mode};
 use crate::error::{ErrorKind, Result};
 use crate::options::Options;
-use crate::scenario::{Grid, Resolved, Scenario};
+use crate::scenario::{ParameterGrid, Resolved, Scenario};
 use crate::table::{Results, Row};
 use crate::words::counted;
 
@@ -37,7 +37,7 @@ pub(crate) struct Sweep {
     pub(super) scenario: Scenario,
     pub(super) mode: Mode,
     pub(super) options: Options,
-    grid: Grid,
+    grid: ParameterGrid,
     /// The first point that is a valid system.
     first: Resolved,
 }
@@ -45,7 +45,7 @@ pub(crate) struct Sweep {
 impl Sweep {
     /// A fault that every point has is an error; one that only some have is theirs alone.
     pub fn new(scenario: &Scenario, mode: Mode, options: &Options) -> Result<Self> {
-        let grid = scenario.grid(options)?;
+        let grid = scenario.parameter_grid(options)?;
         let first = match (0..grid.len()).find_map(|index| grid.resolve(index, options).ok()) {
             Some(valid) => valid,
             None if grid.len() > 0 => grid.resolve(0, options)?,
@@ -115,8 +115,8 @@ impl Sweep {
 
     fn results_at(&self, index: usize) -> Result<Results> {
         let system = self.grid.resolve(index, &self.options)?;
-        let job = Job::new(&system, self.mode, &self.options).one_of(self.len());
-        job.execute(&self.options.control.silent())
+        let analysis = Analysis::new(&system, self.mode, &self.options).one_of(self.len());
+        analysis.execute(&self.options.control.silent())
     }
 
     pub fn rows_of(&self, point: FinishedPoint) -> Vec<Row> {

@@ -1,7 +1,7 @@
 //! The distribution of each class's wait, fitted to the simulated distribution of its queue.
 
 use super::laws::INVERSE;
-use crate::check::inverse::{Fitted, LARGEST_MEAN};
+use crate::check::inverse::{FittedCdf, LARGEST_MEAN};
 use crate::check::law::{GatedLaw, Need};
 use crate::check::predictions::Predictions;
 use crate::model::{Statistic, Subject};
@@ -27,7 +27,7 @@ pub(super) fn predict(predictions: &mut Predictions) {
         let wait = Subject::of(Metric::W).for_class(model.group(index));
         let Some(queue) = predictions.estimates.distributions.get(&wait.with(Metric::Q)) else { continue };
         if !model.is_void(wait) && queue.quantile(0.5) < LARGEST_MEAN {
-            add_fit(law, wait, &Fitted::new(&pmf_of(queue), class.gap()), predictions);
+            add_fit(law, wait, &FittedCdf::new(&pmf_of(queue), class.gap()), predictions);
         }
     }
 }
@@ -37,7 +37,7 @@ fn pmf_of(count: &EmpiricalCdf) -> Vec<f64> {
     (0..=largest).map(|n| count.cdf(n as f64) - count.cdf(n as f64 - 1.0)).collect()
 }
 
-fn add_fit(law: GatedLaw, wait: Subject, fitted: &Fitted, predictions: &mut Predictions) {
+fn add_fit(law: GatedLaw, wait: Subject, fitted: &FittedCdf, predictions: &mut Predictions) {
     let observe = &predictions.model.observe;
     // Counts cannot tell a wait of 0 from a very short one.
     let cdf = |x: f64| (x > 0.0).then(|| fitted.cdf(x));

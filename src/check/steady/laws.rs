@@ -3,12 +3,12 @@
 use crate::check::coverage::{
     ALL_ARE_SERVED, ANY_INPUT, CAN_LEAVE_IN_ORDER, ONE_UNINTERRUPTED_SERVER, STARTS_IN_ORDER, UNINTERRUPTED,
 };
-use crate::check::law::Law;
+use crate::check::law::PathLaw;
 use crate::model::Feature::*;
 use crate::model::Features;
 
 #[cfg(test)]
-pub(in crate::check) const ALL: &[Law] = &[
+pub(in crate::check) const ALL: &[PathLaw] = &[
     LITTLE,
     L_FROM_S,
     Q_FROM_W,
@@ -25,7 +25,7 @@ pub(in crate::check) const ALL: &[Law] = &[
     INVERSE,
 ];
 
-pub(super) const LITTLE: Law = Law {
+pub(super) const LITTLE: PathLaw = PathLaw {
     method: "little",
     system: "any system: L from S, and Q from W",
     source: "Little (1961)",
@@ -33,7 +33,7 @@ pub(super) const LITTLE: Law = Law {
     forcible: Features::NONE,
 };
 
-pub(super) const L_FROM_S: Law = Law {
+pub(super) const L_FROM_S: PathLaw = PathLaw {
     method: "distributional",
     system: "no overtaking: the counts from the times",
     source: "Haji and Newell (1971); Bertsimas and Nakazato (1995), Theorem 1",
@@ -41,9 +41,9 @@ pub(super) const L_FROM_S: Law = Law {
     forcible: ALL_ARE_SERVED,
 };
 
-pub(super) const Q_FROM_W: Law = Law { covers: STARTS_IN_ORDER, ..L_FROM_S };
+pub(super) const Q_FROM_W: PathLaw = PathLaw { covers: STARTS_IN_ORDER, ..L_FROM_S };
 
-pub(super) const SECOND_MOMENT: Law = Law {
+pub(super) const SECOND_MOMENT: PathLaw = PathLaw {
     method: "second-moment",
     system: "no overtaking: E L² from S and the renewal function",
     source: "Bertsimas and Nakazato (1995), Theorem 5, corrected",
@@ -52,7 +52,7 @@ pub(super) const SECOND_MOMENT: Law = Law {
 };
 
 /// Only the class that is counted must be Poisson.
-pub(super) const MOMENTS_OF_L: Law = Law {
+pub(super) const MOMENTS_OF_L: PathLaw = PathLaw {
     method: "factorial-moments",
     system: "no overtaking, Poisson arrivals: the moments of counts from those of times",
     source: "Brumelle (1972); Bertsimas and Nakazato (1995), §3.1",
@@ -60,9 +60,9 @@ pub(super) const MOMENTS_OF_L: Law = Law {
     forcible: ALL_ARE_SERVED,
 };
 
-pub(super) const MOMENTS_OF_Q: Law = Law { covers: STARTS_IN_ORDER, ..MOMENTS_OF_L };
+pub(super) const MOMENTS_OF_Q: PathLaw = PathLaw { covers: STARTS_IN_ORDER, ..MOMENTS_OF_L };
 
-pub(super) const MEAN_L_FROM_Q: Law = Law {
+pub(super) const MEAN_L_FROM_Q: PathLaw = PathLaw {
     method: "l-from-q",
     system: "L from Q and those in service",
     source: "Bertsimas and Mourtzinou (1996), proof of Theorem 5",
@@ -70,10 +70,10 @@ pub(super) const MEAN_L_FROM_Q: Law = Law {
     forcible: ALL_ARE_SERVED,
 };
 
-pub(super) const SPREAD_OF_L_FROM_Q: Law = Law { covers: ONE_UNINTERRUPTED_SERVER, ..MEAN_L_FROM_Q };
+pub(super) const SPREAD_OF_L_FROM_Q: PathLaw = PathLaw { covers: ONE_UNINTERRUPTED_SERVER, ..MEAN_L_FROM_Q };
 
 /// With streams that are not Poisson it is an approximation.
-pub(super) const JOINT_FROM_S: Law = Law {
+pub(super) const JOINT_FROM_S: PathLaw = PathLaw {
     method: "joint-from-s",
     system: "several classes, FIFO: joint counts from S",
     source: "Bertsimas and Mourtzinou (1993), Theorem 2",
@@ -81,7 +81,7 @@ pub(super) const JOINT_FROM_S: Law = Law {
     forcible: ALL_ARE_SERVED,
 };
 
-pub(super) const JOINT_FROM_W: Law = Law {
+pub(super) const JOINT_FROM_W: PathLaw = PathLaw {
     method: "joint-from-w",
     system: "several classes, FIFO: joint counts from W",
     source: "Bertsimas and Mourtzinou (1993), Theorem 5",
@@ -90,7 +90,7 @@ pub(super) const JOINT_FROM_W: Law = Law {
 };
 
 /// Only the class whose wait is predicted must be Poisson.
-pub(super) const DECOMPOSITION: Law = Law {
+pub(super) const DECOMPOSITION: PathLaw = PathLaw {
     method: "decomposition",
     system: "vacations and polling: W from the intervisit time or the cycle",
     source: "Fuhrmann and Cooper (1985); Bertsimas and Mourtzinou (1993), equation 47",
@@ -98,7 +98,7 @@ pub(super) const DECOMPOSITION: Law = Law {
     forcible: ALL_ARE_SERVED,
 };
 
-pub(super) const WORK_FROM_W: Law = Law {
+pub(super) const WORK_FROM_W: PathLaw = PathLaw {
     method: "work-from-w",
     system: "the mean workload from the waits",
     source: "Brumelle (1971)",
@@ -106,7 +106,7 @@ pub(super) const WORK_FROM_W: Law = Law {
     forcible: ALL_ARE_SERVED,
 };
 
-pub(super) const CONSERVATION: Law = Law {
+pub(super) const CONSERVATION: PathLaw = PathLaw {
     method: "conservation",
     system: "one class's mean wait from the others'",
     source: "Kleinrock (1965); for polling, Boxma and Groenendijk (1987)",
@@ -124,7 +124,7 @@ pub(super) const CONSERVATION: Law = Law {
     forcible: ALL_ARE_SERVED,
 };
 
-pub(super) const INVERSE: Law = Law {
+pub(super) const INVERSE: PathLaw = PathLaw {
     method: "inverse",
     system: "no overtaking: the distribution of W from that of Q alone",
     source: "Bertsimas and Nakazato (1995), Theorem 10, by a fit",

@@ -53,7 +53,7 @@ enum Start {
 }
 
 /// The fresh arrivals in an interval.
-struct Arrivals {
+struct FreshArrivals {
     count: usize,
     /// The sum of the times from each to the interval's end.
     time_left: f64,
@@ -159,13 +159,13 @@ impl SteadyMonitor<'_> {
         (times.iter().copied().skip(first).step_by(stride as usize), stride)
     }
 
-    fn arrivals(&mut self, class: usize, start: Start, length: f64) -> Arrivals {
+    fn arrivals(&mut self, class: usize, start: Start, length: f64) -> FreshArrivals {
         let mut next = match start {
             Start::AtRenewal => self.random.gaps(class).next(),
             Start::InEquilibrium => Cursor::in_equilibrium(self.plan, &mut self.random, class).next,
         };
         let gaps = self.random.gaps(class);
-        let mut arrivals = Arrivals { count: 0, time_left: 0.0 };
+        let mut arrivals = FreshArrivals { count: 0, time_left: 0.0 };
         while next < length {
             arrivals.count += 1;
             arrivals.time_left = arrivals.time_left + length - next;

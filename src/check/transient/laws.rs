@@ -3,17 +3,18 @@
 use crate::check::coverage::{
     ALL_ARE_SERVED, ANY_VARIATION, CAN_LEAVE_IN_ORDER, ONE_UNINTERRUPTED_SERVER, OVER_TIME, STARTS_IN_ORDER,
 };
-use crate::check::law::Law;
+use crate::check::law::PathLaw;
 use crate::model::Feature::*;
 use crate::model::Features;
 
 #[cfg(test)]
-pub(in crate::check) const ALL: &[Law] = &[LITTLE, L_FROM_S, Q_FROM_W, JOINT, L_FROM_Q, DEPARTURES, INFINITE_SERVERS];
+pub(in crate::check) const ALL: &[PathLaw] =
+    &[LITTLE, L_FROM_S, Q_FROM_W, JOINT, L_FROM_Q, DEPARTURES, INFINITE_SERVERS];
 
 const ALL_ARE_SERVED_OVER_TIME: Features = ALL_ARE_SERVED.union(ANY_VARIATION);
 const NOT_POISSON: Features = Features::of(&[RenewalArrivals, ArrivalSchedule, OrdinaryStart]);
 
-pub(super) const LITTLE: Law = Law {
+pub(super) const LITTLE: PathLaw = PathLaw {
     method: "little",
     system: "any system: E L(t) from the sojourns of earlier arrivals",
     source: "Bertsimas and Mourtzinou (1995), Corollary 1 and Theorem 6, corrected",
@@ -21,7 +22,7 @@ pub(super) const LITTLE: Law = Law {
     forcible: Features::NONE,
 };
 
-pub(super) const L_FROM_S: Law = Law {
+pub(super) const L_FROM_S: PathLaw = PathLaw {
     method: "distributional",
     system: "no overtaking: L(t) and Q(t) from earlier times",
     source: "Bertsimas and Mourtzinou (1995), Theorems 3 and 4, corrected",
@@ -29,10 +30,10 @@ pub(super) const L_FROM_S: Law = Law {
     forcible: ALL_ARE_SERVED_OVER_TIME,
 };
 
-pub(super) const Q_FROM_W: Law = Law { covers: STARTS_IN_ORDER.union(ANY_VARIATION), ..L_FROM_S };
+pub(super) const Q_FROM_W: PathLaw = PathLaw { covers: STARTS_IN_ORDER.union(ANY_VARIATION), ..L_FROM_S };
 
 /// With streams that are not Poisson it is an approximation.
-pub(super) const JOINT: Law = Law {
+pub(super) const JOINT: PathLaw = PathLaw {
     method: "joint-from-s",
     system: "several classes, FIFO: total and joint counts",
     source: "Bertsimas and Mourtzinou (1995), Theorem 5",
@@ -48,7 +49,7 @@ pub(super) const JOINT: Law = Law {
     forcible: ALL_ARE_SERVED_OVER_TIME,
 };
 
-pub(super) const L_FROM_Q: Law = Law {
+pub(super) const L_FROM_Q: PathLaw = PathLaw {
     method: "l-from-q",
     system: "one server: E L(t) from E Q(t)",
     source: "Bertsimas and Mourtzinou (1995), Proposition 3",
@@ -56,7 +57,7 @@ pub(super) const L_FROM_Q: Law = Law {
     forcible: ALL_ARE_SERVED_OVER_TIME,
 };
 
-pub(super) const DEPARTURES: Law = Law {
+pub(super) const DEPARTURES: PathLaw = PathLaw {
     method: "departure",
     system: "Poisson arrivals, no overtaking: those left behind, from the sojourn",
     source: "Fralix and Riaño (2008), Theorem 3.3",
@@ -75,7 +76,7 @@ pub(super) const DEPARTURES: Law = Law {
     forcible: NOT_POISSON,
 };
 
-pub(super) const INFINITE_SERVERS: Law = Law {
+pub(super) const INFINITE_SERVERS: PathLaw = PathLaw {
     method: "factorial-moments",
     system: "M(t)/G(t)/∞: the whole count from its mean",
     source: "Fralix and Riaño (2008), Theorem 3.4",

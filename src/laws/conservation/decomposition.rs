@@ -3,7 +3,7 @@
 //! The classes first share their work at one common price. If some set then holds less than it must, that set
 //! gets priority over the rest, and each side is solved alone.
 
-use super::descent::Slope;
+use super::descent::CostSlope;
 use super::region::Region;
 use crate::numerics::roots;
 
@@ -15,7 +15,7 @@ const SHORTFALL_ROUNDING: f64 = 1e-10;
 
 struct Splitter<'a> {
     region: &'a Region,
-    slope: &'a Slope<'a>,
+    slope: &'a CostSlope<'a>,
 }
 
 /// Waits for some classes, in their order, and a price at which they would choose them.
@@ -26,7 +26,7 @@ struct Offer {
 
 /// The achievable waits of least cost, for convex costs with these slopes.
 /// With arrivals that are not Poisson the search for short sets may miss one.
-pub(super) fn least_cost_waits(region: &Region, slope: &Slope) -> Vec<f64> {
+pub(super) fn least_cost_waits(region: &Region, slope: &CostSlope) -> Vec<f64> {
     let mut waits = vec![0.0; region.class_count()];
     Splitter { region, slope }.settle(&[], region.all_classes(), &mut waits);
     waits
@@ -155,7 +155,7 @@ mod tests {
             let gap = drawn.service / drawn.load * classes.len() as f64;
             class(&exponential(gap), &drawn.service.to_string())
         };
-        Region::new(&model(&classes.iter().map(text_of).collect::<String>()))
+        Region::new(&model(&classes.iter().map(text_of).collect::<String>())).unwrap()
     }
 
     fn mean_of_three_vertices(region: &Region, classes: &[DrawnClass]) -> Vec<f64> {
@@ -182,7 +182,7 @@ mod tests {
             let mixture = Mixture::achieving(&region, nearest);
 
             assert!(mixture.orders.len() <= classes.len());
-            assert_near(mixture.orders.iter().map(|(probability, _)| probability).sum(), 1.0, 1e-9);
+            assert_near(mixture.orders.iter().map(|drawn| drawn.probability).sum(), 1.0, 1e-9);
             for (&found, &right) in mixture.waits.iter().zip(&point) {
                 assert_near(found, right, 1e-7);
             }

@@ -5,6 +5,7 @@
 
 use super::mixture::{Mixture, NEGLIGIBLE_PROBABILITY};
 use super::region::Region;
+use crate::model::PriorityOrder;
 use crate::numerics::matrix::Matrix;
 use crate::numerics::roots;
 
@@ -16,7 +17,7 @@ const STEP_TOLERANCE: f64 = 1e-9;
 const ROUNDING: f64 = 1e-12;
 
 /// The slope of a class's cost at a wait.
-pub(super) type Slope<'a> = dyn Fn(usize, f64) -> f64 + 'a;
+pub(super) type CostSlope<'a> = dyn Fn(usize, f64) -> f64 + 'a;
 
 pub(super) struct Descended {
     pub mixture: Mixture,
@@ -32,13 +33,13 @@ struct Vertex {
 
 struct Descent<'a> {
     region: &'a Region,
-    slope: &'a Slope<'a>,
+    slope: &'a CostSlope<'a>,
     vertices: Vec<Vertex>,
     /// The weighted mean of the vertices.
     waits: Vec<f64>,
 }
 
-pub(super) fn descend(region: &Region, slope: &Slope, rounds: usize) -> Descended {
+pub(super) fn descend(region: &Region, slope: &CostSlope, rounds: usize) -> Descended {
     let mut descent = Descent::new(region, slope);
     let first_slopes = slopes_at(slope, &descent.waits);
     let size: f64 = first_slopes.iter().zip(&descent.waits).map(|(slope, wait)| (slope * wait).abs()).sum();
@@ -67,7 +68,7 @@ impl Vertex {
 
 impl<'a> Descent<'a> {
     /// Starts from the order that is best for the slopes under the order of the classes.
-    fn new(region: &'a Region, slope: &'a Slope<'a>) -> Self {
+    fn new(region: &'a Region, slope: &'a CostSlope<'a>) -> Self {
         let slopes = slopes_at(slope, &region.vertex(&region.all_classes()));
         let first = Vertex { weight: 1.0, ..Vertex::best_for(region, &slopes) };
         Self { region, slope, waits: first.waits.clone(), vertices: vec![first] }
@@ -142,12 +143,16 @@ impl<'a> Descent<'a> {
         self.thin();
         self.vertices.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         self.vertices.retain(|vertex| vertex.weight > NEGLIGIBLE_PROBABILITY);
-        let orders = self.vertices.into_iter().map(|vertex| (vertex.weight, vertex.order)).collect();
+        let orders = self
+            .vertices
+            .into_iter()
+            .map(|vertex| PriorityOrder { probability: vertex.weight, order: vertex.order })
+            .collect();
         Mixture { orders, waits: self.waits }
     }
 }
 
-fn slopes_at(slope: &Slope, waits: &[f64]) -> Vec<f64> {
+fn slopes_at(slope: &CostSlope, waits: &[f64]) -> Vec<f64> {
     waits.iter().enumerate().map(|(class, &wait)| slope(class, wait)).collect()
 }
 

@@ -56,7 +56,7 @@ mod tests {
 
     /// Two like M/M classes at a load of ½. Their waits add to 2, and each lies from ⅔ to 4/3.
     fn two_classes() -> Region {
-        Region::new(&model(&class(&exponential(4.0), &exponential(1.0)).repeat(2)))
+        Region::new(&model(&class(&exponential(4.0), &exponential(1.0)).repeat(2))).unwrap()
     }
 
     #[test]
@@ -64,9 +64,8 @@ mod tests {
         let weights = [3.0, 2.0];
         let best = two_classes().minimise(&|class, wait| weights[class] * wait * wait, 0.1);
         assert_near(best.waits[0], 0.8, 1e-6);
-        let (probability, order) = &best.orders[0];
-        assert_eq!(order, &[0, 1]);
-        assert_near(*probability, 0.8, 1e-6);
+        assert_eq!(best.orders[0].order, [0, 1]);
+        assert_near(best.orders[0].probability, 0.8, 1e-6);
     }
 
     #[test]

@@ -53,7 +53,7 @@ mod tests {
     fn waits_must_conserve_work_and_leave_each_class_its_least() {
         for count in [2, FEW_CLASSES + 1] {
             let classes = class(&exponential(2.0 * count as f64), &exponential(1.0)).repeat(count);
-            let region = Region::new(&model(&classes));
+            let region = Region::new(&model(&classes)).unwrap();
             let with_first_at = |first: f64| {
                 let mut waits = vec![1.0 + (1.0 - first) / (count - 1) as f64; count];
                 waits[0] = first;

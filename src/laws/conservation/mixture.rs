@@ -4,6 +4,7 @@
 //! holds just its bound, so it has priority in all later orders. So N classes need at most N orders.
 
 use super::region::Region;
+use crate::model::PriorityOrder;
 
 /// Less probability than this is not worth another order.
 pub(super) const NEGLIGIBLE_PROBABILITY: f64 = 1e-9;
@@ -13,7 +14,7 @@ const MOST_NEWTON_STEPS: usize = 60;
 /// Priority orders with their probabilities, and the mean of their vertices.
 #[derive(Debug, Clone)]
 pub(crate) struct Mixture {
-    pub orders: Vec<(f64, Vec<usize>)>,
+    pub orders: Vec<PriorityOrder>,
     pub waits: Vec<f64>,
 }
 
@@ -46,11 +47,11 @@ impl Mixture {
                 }
             }
             if probability > ROUNDING {
-                mixture.orders.push((probability, order));
+                mixture.orders.push(PriorityOrder { probability, order });
             }
             left -= probability;
         }
-        mixture.orders.sort_by(|(one, _), (other, _)| other.total_cmp(one));
+        mixture.orders.sort_by(|one, other| other.probability.total_cmp(&one.probability));
         mixture
     }
 }

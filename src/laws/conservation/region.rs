@@ -22,10 +22,10 @@ pub(crate) struct Region {
 }
 
 impl Region {
-    /// The caller has checked that the model is one server with constant input.
-    pub fn new(model: &Model) -> Self {
-        let queue = RenewalQueue::of(model).expect("only one station with constant input has an achievable region");
-        Self::of(&queue)
+    /// Only one station with constant input has one. The error is the reason.
+    pub fn new(model: &Model) -> Result<Self, String> {
+        let queue = RenewalQueue::of(model).map_err(|decline| decline.to_string())?;
+        Ok(Self::of(&queue))
     }
 
     pub(in crate::laws) fn of(queue: &RenewalQueue) -> Self {
@@ -109,7 +109,7 @@ mod tests {
     /// The loads are ¼ and ½, and the residual work is ⅛ + ½.
     #[test]
     fn a_vertex_has_the_waits_of_cobham() {
-        let region = Region::new(&model(&(class(&exponential(4.0), "1") + &class(&exponential(4.0), "2"))));
+        let region = Region::new(&model(&(class(&exponential(4.0), "1") + &class(&exponential(4.0), "2")))).unwrap();
         let waits = region.vertex(&[1, 0]);
         assert_near(waits[1], 0.625 / 0.5, 1e-12);
         assert_near(waits[0], 0.625 / (0.5 * 0.25), 1e-12);

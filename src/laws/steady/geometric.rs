@@ -59,7 +59,7 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
 /// With repeats, a customer is interrupted so many times on average, and is served for 1/λ between interruptions.
 fn share_in_service(queue: &RenewalQueue, class: &RenewalClass) -> f64 {
     let interruptions = match queue.preemption {
-        Preemption::RepeatIdentical => class.service.growth(queue.rate) - 1.0,
+        Preemption::RepeatIdentical => class.service.mgf(queue.rate) - 1.0,
         Preemption::RepeatDifferent => 1.0 / class.service.transform(Complex::from(queue.rate)).re - 1.0,
         Preemption::None | Preemption::Resume => return class.load,
     };

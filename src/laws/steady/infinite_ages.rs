@@ -88,7 +88,7 @@ impl AgeEquations {
     /// The ages from `oldest` down to 0 between which P(X > x) is smooth.
     fn corners(&self, oldest: f64) -> Vec<f64> {
         let (shortest_service, _) = self.service.support();
-        let mut ages: Vec<f64> = self.service.atoms().iter().map(|&(value, _)| value).collect();
+        let mut ages: Vec<f64> = self.service.values().collect();
         ages.extend([0.0, shortest_service, oldest]);
         ages.retain(|&age| age <= oldest);
         ages.sort_by(|a, b| b.total_cmp(a));

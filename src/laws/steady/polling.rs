@@ -41,7 +41,7 @@ pub(super) const LAW: Law = Law {
 
 /// For any renewal streams; the caller knows whether that is exact.
 pub(super) fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
-    let cycle = Cycle::of(queue)?;
+    let cycle = PollingCycle::of(queue)?;
     let mut waits = Vec::new();
     for (index, (class, variances)) in queue.classes.iter().zip(cycle.variances()?).enumerate() {
         waits.push(cycle.mean_wait(class, &variances));
@@ -55,7 +55,7 @@ pub(super) fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     Ok(())
 }
 
-struct Cycle<'a> {
+struct PollingCycle<'a> {
     classes: &'a [RenewalClass],
     /// The time away before the visit to each queue.
     absences: Vec<&'a Dist>,
@@ -79,7 +79,7 @@ fn since_end(queue: usize) -> usize {
     2 * queue + 1
 }
 
-impl<'a> Cycle<'a> {
+impl<'a> PollingCycle<'a> {
     fn of(queue: &'a RenewalQueue) -> Outcome<Self> {
         let absences = match queue.vacation {
             Some(vacation) if queue.classes.len() == 1 => vec![vacation],

@@ -232,7 +232,7 @@ fn corners(service: &Dist, time: f64) -> impl Iterator<Item = f64> {
     let mut ages = vec![least, most];
     ages.extend((LOWEST_OCTAVE..=HIGHEST_OCTAVE).map(|octave| mean * 2f64.powi(octave)));
     ages.extend((-STEPS_NEAR_MEAN..=STEPS_NEAR_MEAN).map(|steps| mean * (1.0 + f64::from(steps) * step)));
-    ages.extend(service.atoms().iter().map(|&(value, _)| value));
+    ages.extend(service.values());
     ages.into_iter().map(move |age| time - age)
 }
 

@@ -4,7 +4,7 @@ use super::question::Question;
 use crate::dist::Dist;
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
-use crate::model::{Class, Discipline, Feature, Features, Model, Preemption, Stability, Visit};
+use crate::model::{Class, Discipline, Feature, Features, Model, Preemption, PriorityOrder, Stability, Visit};
 
 const DESCRIBED: Features = Features::START.and(&[
     Feature::OverTime,
@@ -52,7 +52,7 @@ pub(in crate::laws) struct RenewalQueue<'a> {
     pub discipline: Discipline,
     pub preemption: Preemption,
     /// Priority orders with their probabilities. Empty for the order of the classes.
-    pub orders: &'a [(f64, Vec<usize>)],
+    pub orders: &'a [PriorityOrder],
     pub visit: Visit,
     /// The vacation, if it takes time. The switchover of a lone class is one.
     pub vacation: Option<&'a Dist>,

@@ -27,7 +27,7 @@ struct Ranking {
     has_main_metrics: bool,
 }
 
-struct Candidate<'a> {
+struct RankedQuantity<'a> {
     importance: Importance,
     /// Among all quantities.
     place: usize,
@@ -40,7 +40,7 @@ pub(super) fn digest<'a>(quantities: &[Quantity<'a>], most_lines: usize) -> Vec<
     let mut candidates = Vec::new();
     for (place, quantity) in quantities.iter().enumerate() {
         if let Some(importance) = quantity.rows.iter().filter_map(|row| ranking.importance(row)).min() {
-            candidates.push(Candidate { importance, place, quantity: ranking.shortened(quantity, importance) });
+            candidates.push(RankedQuantity { importance, place, quantity: ranking.shortened(quantity, importance) });
         }
     }
     candidates.sort_by_key(|candidate| candidate.importance);

@@ -27,12 +27,12 @@ impl StaffChange {
 /// A plain tag is quicker to read than one that hides in a field.
 #[derive(Debug)]
 #[repr(u8)]
-enum Service {
+enum Serving {
     OneAtATime(Servers),
     Shared(Sharing),
 }
 
-impl Clone for Service {
+impl Clone for Serving {
     fn clone(&self) -> Self {
         match self {
             Self::OneAtATime(servers) => Self::OneAtATime(servers.clone()),
@@ -53,7 +53,7 @@ impl Clone for Service {
 #[derive(Debug)]
 pub(super) struct Station {
     waiting: WaitingRoom,
-    service: Service,
+    service: Serving,
     rounds: Option<Box<Rounds>>,
     /// The servers on duty.
     staff: usize,
@@ -72,8 +72,8 @@ impl Station {
     pub fn new(model: &Model, index: usize) -> Self {
         let station = &model.stations[index];
         let service = match station.discipline {
-            Discipline::ProcessorSharing => Service::Shared(Sharing::new(station)),
-            _ => Service::OneAtATime(Servers::new(station)),
+            Discipline::ProcessorSharing => Serving::Shared(Sharing::new(station)),
+            _ => Serving::OneAtATime(Servers::new(station)),
         };
         Self {
             waiting: WaitingRoom::new(model, index),
@@ -111,8 +111,8 @@ impl Station {
     #[inline(always)]
     pub fn next_end(&self) -> f64 {
         match &self.service {
-            Service::OneAtATime(servers) => servers.next_end(),
-            Service::Shared(sharing) => sharing.next_end(),
+            Serving::OneAtATime(servers) => servers.next_end(),
+            Serving::Shared(sharing) => sharing.next_end(),
         }
     }
 
@@ -134,8 +134,8 @@ impl Station {
             rounds.count_finished();
         }
         match &mut self.service {
-            Service::OneAtATime(servers) => servers.finish_next(),
-            Service::Shared(sharing) => sharing.finish_next(),
+            Serving::OneAtATime(servers) => servers.finish_next(),
+            Serving::Shared(sharing) => sharing.finish_next(),
         }
     }
 
@@ -183,10 +183,10 @@ impl Station {
         self.advance_workload(context.now);
         self.begin_visit(id, context);
         match &mut self.service {
-            Service::OneAtATime(servers) => {
+            Serving::OneAtATime(servers) => {
                 servers.offer(id, self.staff, &mut self.waiting, &mut self.workload, context)
             }
-            Service::Shared(sharing) => sharing.offer(id, self.staff, &mut self.waiting, context),
+            Serving::Shared(sharing) => sharing.offer(id, self.staff, &mut self.waiting, context),
         }
         self.update_work_rate();
     }
@@ -205,8 +205,8 @@ impl Station {
             return None;
         }
         match &self.service {
-            Service::OneAtATime(servers) => servers.only_finisher(due),
-            Service::Shared(sharing) => sharing.only_finisher(due),
+            Serving::OneAtATime(servers) => servers.only_finisher(due),
+            Serving::Shared(sharing) => sharing.only_finisher(due),
         }
     }
 
@@ -216,8 +216,8 @@ impl Station {
         self.advance_workload(context.now);
         self.waiting.count_finished();
         match &mut self.service {
-            Service::OneAtATime(servers) => servers.finish_and_go_on(self.staff, &mut self.waiting, context),
-            Service::Shared(sharing) => sharing.finish_and_go_on(self.staff, context.now),
+            Serving::OneAtATime(servers) => servers.finish_and_go_on(self.staff, &mut self.waiting, context),
+            Serving::Shared(sharing) => sharing.finish_and_go_on(self.staff, context.now),
         }
         self.update_work_rate();
     }
@@ -230,8 +230,8 @@ impl Station {
             _ => self.staff,
         };
         match &mut self.service {
-            Service::OneAtATime(servers) => servers.choose(at_work, &mut self.waiting, &mut self.workload, context),
-            Service::Shared(sharing) => sharing.choose(at_work, &mut self.waiting, context),
+            Serving::OneAtATime(servers) => servers.choose(at_work, &mut self.waiting, &mut self.workload, context),
+            Serving::Shared(sharing) => sharing.choose(at_work, &mut self.waiting, context),
         }
         self.update_work_rate();
     }
@@ -249,8 +249,8 @@ impl Station {
             return;
         }
         self.workload.set_rate(match &self.service {
-            Service::OneAtATime(servers) => servers.work_rate(),
-            Service::Shared(sharing) => sharing.work_rate(),
+            Serving::OneAtATime(servers) => servers.work_rate(),
+            Serving::Shared(sharing) => sharing.work_rate(),
         });
         let holds_anyone = self.rounds.as_deref().is_some_and(Rounds::holds_anyone);
         self.workload.clear_if((self.waiting.unfinished() == 0) & !holds_anyone);
@@ -258,8 +258,8 @@ impl Station {
 
     pub fn shift(&mut self, by: f64) {
         match &mut self.service {
-            Service::OneAtATime(servers) => servers.shift(by),
-            Service::Shared(sharing) => sharing.shift(by),
+            Serving::OneAtATime(servers) => servers.shift(by),
+            Serving::Shared(sharing) => sharing.shift(by),
         }
         if let Some(rounds) = &mut self.rounds {
             rounds.shift(by);

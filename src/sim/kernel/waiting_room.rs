@@ -61,8 +61,8 @@ impl WaitingRoom {
         if self.unfinished == 0
             && let Discipline::Priority(priority) = &mut self.discipline
         {
-            let chosen = random.choices.choose(station.orders.iter().map(|order| order.0));
-            priority.reorder(&station.orders[chosen].1);
+            let chosen = random.choices.choose(station.orders.iter().map(|drawn| drawn.probability));
+            priority.reorder(&station.orders[chosen].order);
         }
     }
 

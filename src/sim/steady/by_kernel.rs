@@ -1,7 +1,7 @@
 //! Logs from the general kernel, for any system.
 
 use super::engine::{Engine, Sampling, Window};
-use super::recorder::{NetworkRecorder, Recorder, Recording};
+use super::recorder::{LoggingObserver, NetworkRecorder, Recorder};
 use crate::sim::context::Context;
 use crate::sim::halt::Halt;
 use crate::sim::kernel::Kernel;
@@ -23,7 +23,7 @@ impl ByKernel {
         window: Window,
         sampling: Option<Sampling>,
         context: &mut Context,
-        mut recorder: impl Recording,
+        mut recorder: impl LoggingObserver,
     ) -> Result<(), Halt> {
         if let Some(sampling) = sampling {
             for time in (0..sampling.count).map(|index| sampling.instant(index)) {

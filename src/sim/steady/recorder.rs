@@ -3,7 +3,7 @@
 use crate::sim::kernel::{Departure, Job, Observer};
 use crate::sim::window_log::{CustomerLog, LATE, VisitLog, WindowLog};
 
-pub(super) trait Recording: Observer {
+pub(super) trait LoggingObserver: Observer {
     fn record_workload(&mut self, station: usize, work: f64);
 }
 
@@ -82,7 +82,7 @@ impl Observer for Recorder<'_> {
     }
 }
 
-impl Recording for Recorder<'_> {
+impl LoggingObserver for Recorder<'_> {
     fn record_workload(&mut self, _station: usize, work: f64) {
         self.workloads.push(work);
     }
@@ -133,7 +133,7 @@ impl Observer for NetworkRecorder<'_> {
     }
 }
 
-impl Recording for NetworkRecorder<'_> {
+impl LoggingObserver for NetworkRecorder<'_> {
     fn record_workload(&mut self, station: usize, work: f64) {
         self.stations[station].record_workload(station, work);
     }

@@ -16,7 +16,7 @@ struct Change {
 
 /// The instants at which the workload is sampled, and then the window's end.
 #[derive(Clone, Copy)]
-struct Instants {
+struct SampleInstants {
     sampling: Sampling,
     end: f64,
     /// One spacing before the first, and half a tick later so that no event lies on an edge.
@@ -24,7 +24,7 @@ struct Instants {
     per_tick: f64,
 }
 
-impl Instants {
+impl SampleInstants {
     fn new(window: Window, sampling: Sampling) -> Self {
         Self {
             sampling,
@@ -73,7 +73,7 @@ impl WorkloadSampler {
     /// For one class at one server who works whenever there is work: the workload lasts until the last who has come
     /// leaves.
     pub fn sample_in_order(&mut self, window: Window, sampling: Sampling, queue: &ClassQueue, log: &mut WindowLog) {
-        let instants = Instants::new(window, sampling);
+        let instants = SampleInstants::new(window, sampling);
         self.last_departures.clear();
         self.last_departures.resize(instants.count(), 0.0);
         let last_departures = &mut self.last_departures[..=sampling.count];
@@ -90,7 +90,7 @@ impl WorkloadSampler {
 
     /// For any fast path, from the work that comes and the servers that are busy.
     pub fn sample(&mut self, window: Window, sampling: Sampling, queues: &[ClassQueue], log: &mut WindowLog) {
-        let instants = Instants::new(window, sampling);
+        let instants = SampleInstants::new(window, sampling);
         self.find_changes(instants, queues, log);
         let mut earlier = window.from;
         for (index, change) in self.changes.iter().enumerate() {
@@ -103,7 +103,7 @@ impl WorkloadSampler {
         log.workloads.truncate(sampling.count);
     }
 
-    fn find_changes(&mut self, instants: Instants, queues: &[ClassQueue], log: &WindowLog) {
+    fn find_changes(&mut self, instants: SampleInstants, queues: &[ClassQueue], log: &WindowLog) {
         self.changes.clear();
         self.changes.resize(instants.count(), Change::default());
         let changes = &mut self.changes[..=instants.sampling.count];

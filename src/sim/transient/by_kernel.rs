@@ -25,7 +25,7 @@ impl Engine for ByKernel {
         let plan = context.plan;
         let slack = plan.clock.slack;
         let stations = 0..plan.model.stations.len();
-        let mut counter = Counter { is_network: stations.len() > 1, snapshots };
+        let mut counter = StayCounter { is_network: stations.len() > 1, snapshots };
         let kernel = &mut self.kernel;
         kernel.clone_from(&self.unstarted);
         kernel.start(context);
@@ -56,19 +56,19 @@ impl Engine for ByKernel {
 }
 
 /// Counts each stay when it ends.
-struct Counter<'a, 'b> {
+struct StayCounter<'a, 'b> {
     snapshots: &'a mut Snapshots<'b>,
     is_network: bool,
 }
 
-impl Counter<'_, '_> {
+impl StayCounter<'_, '_> {
     /// One station alone is the whole system.
     fn scope_of(&self, station: usize) -> Option<usize> {
         self.is_network.then_some(station)
     }
 }
 
-impl Observer for Counter<'_, '_> {
+impl Observer for StayCounter<'_, '_> {
     #[inline]
     fn departs(&mut self, job: &Job, departure: Departure) {
         self.snapshots.add_waiting(None, job.class(), job.arrived, job.started);

@@ -79,8 +79,10 @@ impl TimeIndex {
                 let mut disagreement = 0;
                 for (index, &instant) in indices.iter_mut().zip(instants) {
                     let steps = (instant - first) * per_tick + 1.0;
-                    *index = vector::floor(steps - margin).1.min(count);
-                    disagreement |= *index ^ vector::floor(steps + margin).1.min(count);
+                    let (_, if_earlier) = vector::floor(steps - margin);
+                    let (_, if_later) = vector::floor(steps + margin);
+                    *index = if_earlier.min(count);
+                    disagreement |= *index ^ if_later.min(count);
                 }
                 disagreement == 0
             },

@@ -1,6 +1,6 @@
 //! Running the systems that a table or figure is about.
 
-use crate::check::{Job, Mode};
+use crate::check::{Analysis, Mode};
 use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::scenario::{Resolved, Scenario};
@@ -24,8 +24,8 @@ pub(super) fn run_cases(example: &Example, options: &Options, warnings: &mut Vec
     let count = cases.len();
     for (done, case) in cases.iter_mut().enumerate() {
         options.control.report(example.short_name(), done as f64 / count as f64);
-        let job = Job::new(&case.resolved, Mode::Run, options).without_cross_check().one_of(CASES_IN_ALL);
-        let results = job.execute(&options.control.silent())?;
+        let analysis = Analysis::new(&case.resolved, Mode::Run, options).without_cross_check().one_of(CASES_IN_ALL);
+        let results = analysis.execute(&options.control.silent())?;
         if results.partial {
             return Err(Error::cancelled());
         }
@@ -41,7 +41,7 @@ pub(super) fn run_cases(example: &Example, options: &Options, warnings: &mut Vec
 }
 
 fn cases_without_rows(scenario: &Scenario, options: &Options) -> Result<Vec<Case>> {
-    let Ok(grid) = scenario.grid(options) else {
+    let Ok(grid) = scenario.parameter_grid(options) else {
         return Ok(vec![Case { point: None, resolved: scenario.resolve(options)?, rows: Vec::new() }]);
     };
     let mut cases = Vec::new();

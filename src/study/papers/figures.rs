@@ -10,18 +10,18 @@ use crate::table::{Exhibit, Plot, Results};
 
 pub(super) struct PaperFigure {
     pub name: &'static str,
-    source: Source,
-    content: Content,
+    source: FigureSource,
+    content: FigureContent,
 }
 
-enum Source {
+enum FigureSource {
     /// Of Bertsimas and Mourtzinou (1995).
     Figure(u32),
     /// Of Fralix and Riaño (2008).
     Theorem(&'static str),
 }
 
-enum Content {
+enum FigureContent {
     /// The renewal kernel of arrivals of rate 1.
     Kernel { scv: f64 },
     /// The cases of the built-in scenario that has the figure's name.
@@ -40,14 +40,14 @@ enum Shown {
 }
 
 pub(super) const FIGURES: &[PaperFigure] = &[
-    PaperFigure { name: "figure3", source: Source::Figure(3), content: Content::Kernel { scv: 0.5 } },
-    PaperFigure { name: "figure4", source: Source::Figure(4), content: Content::Kernel { scv: 0.0625 } },
-    PaperFigure { name: "figure5", source: Source::Figure(5), content: Content::Kernel { scv: 1.5 } },
-    PaperFigure { name: "figure6", source: Source::Figure(6), content: Content::Kernel { scv: 2.0 } },
+    PaperFigure { name: "figure3", source: FigureSource::Figure(3), content: FigureContent::Kernel { scv: 0.5 } },
+    PaperFigure { name: "figure4", source: FigureSource::Figure(4), content: FigureContent::Kernel { scv: 0.0625 } },
+    PaperFigure { name: "figure5", source: FigureSource::Figure(5), content: FigureContent::Kernel { scv: 1.5 } },
+    PaperFigure { name: "figure6", source: FigureSource::Figure(6), content: FigureContent::Kernel { scv: 2.0 } },
     PaperFigure {
         name: "figure7",
-        source: Source::Figure(7),
-        content: Content::Cases {
+        source: FigureSource::Figure(7),
+        content: FigureContent::Cases {
             shown: Shown::MeansInPanels,
             y_label: "idle(t)",
             caption: "The chance that M/G/1 is idle, at load 0.75 with service scv 2, after set-up work V. Assumed: \
@@ -56,8 +56,8 @@ pub(super) const FIGURES: &[PaperFigure] = &[
     },
     PaperFigure {
         name: "figure8",
-        source: Source::Figure(8),
-        content: Content::Cases {
+        source: FigureSource::Figure(8),
+        content: FigureContent::Cases {
             shown: Shown::MeansInPanels,
             y_label: "idle(t)",
             caption: "The chance to be idle, from empty. H2/H2/1 has scv 3 for arrivals and 1.5 for service. Assumed: \
@@ -66,8 +66,8 @@ pub(super) const FIGURES: &[PaperFigure] = &[
     },
     PaperFigure {
         name: "figure9",
-        source: Source::Figure(9),
-        content: Content::Cases {
+        source: FigureSource::Figure(9),
+        content: FigureContent::Cases {
             shown: Shown::GapToLimit,
             y_label: "E Q − E Q(t)",
             caption: "How far the mean queue is from its limit, at load 0.75 from empty; each curve is taken from its \
@@ -77,8 +77,8 @@ pub(super) const FIGURES: &[PaperFigure] = &[
     },
     PaperFigure {
         name: "figure10",
-        source: Source::Figure(10),
-        content: Content::Cases {
+        source: FigureSource::Figure(10),
+        content: FigureContent::Cases {
             shown: Shown::LogarithmicGapToLimit,
             y_label: "E Q − E Q(t)",
             caption: "The same on a logarithmic scale; simulated values are drawn while they stand clear of their \
@@ -88,8 +88,8 @@ pub(super) const FIGURES: &[PaperFigure] = &[
     },
     PaperFigure {
         name: "lcfs",
-        source: Source::Theorem("4.1"),
-        content: Content::Cases {
+        source: FigureSource::Theorem("4.1"),
+        content: FigureContent::Cases {
             shown: Shown::MeansInOneChart,
             y_label: "E L(t)",
             caption: "M/E3/1 under preemptive LCFS, at arrival rate 0.55 and mean service 1, from three customers. \
@@ -98,8 +98,8 @@ pub(super) const FIGURES: &[PaperFigure] = &[
     },
     PaperFigure {
         name: "rbm",
-        source: Source::Theorem("5.1"),
-        content: Content::Cases {
+        source: FigureSource::Theorem("5.1"),
+        content: FigureContent::Cases {
             shown: Shown::ScaledMoments,
             y_label: "moment",
             caption: "Moments of M/M/1, scaled by (1 − rho)/(1 + rho) in space and (1 − rho)²/(1 + rho) in time, \
@@ -113,12 +113,12 @@ impl PaperFigure {
     /// Adds the figure and its rows to `results`, unless it fails.
     pub fn reproduce(&self, options: &Options, results: &mut Results) -> Result<()> {
         match self.content {
-            Content::Kernel { scv } => {
+            FigureContent::Kernel { scv } => {
                 let gap = Dist::two_moment(1.0, scv);
                 let plot = Plot { y_label: "Ke(z, t)".into(), ..Plot::default() };
                 results.add_exhibit(self.exhibit(&kernel_caption(&gap, scv), plot), kernel_rows(&gap));
             }
-            Content::Cases { shown, y_label, caption } => {
+            FigureContent::Cases { shown, y_label, caption } => {
                 let example = Example::named(&format!("figures/{}", self.name))?;
                 let cases = run_cases(example, &for_a_run_over_time(options), &mut results.warnings)?;
                 let rows = if shown == Shown::ScaledMoments { brownian_rows(&cases) } else { mean_rows(&cases) };
@@ -130,8 +130,8 @@ impl PaperFigure {
 
     fn exhibit(&self, caption: &str, plot: Plot) -> Exhibit {
         let title = match self.source {
-            Source::Figure(number) => format!("Figure {number} of Bertsimas and Mourtzinou (1995)"),
-            Source::Theorem(number) => format!("Theorem {number} of Fralix and Riaño (2008)"),
+            FigureSource::Figure(number) => format!("Figure {number} of Bertsimas and Mourtzinou (1995)"),
+            FigureSource::Theorem(number) => format!("Theorem {number} of Fralix and Riaño (2008)"),
         };
         Exhibit { name: self.name.into(), title, caption: caption.into(), plot: Some(plot) }
     }

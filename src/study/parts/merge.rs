@@ -6,7 +6,7 @@ use super::origin::Origin;
 use super::record::{Difference, Header, Record};
 use super::saved_points::{Place, SavedPoints};
 use super::shard::{Shard, Task};
-use crate::check::{Job, Mode};
+use crate::check::{Analysis, Mode};
 use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::scenario::Scenario;
@@ -116,14 +116,14 @@ impl SavedWork {
     /// `None` if the replicas are not those of the scenario.
     fn into_run(self, scenario: &Scenario, mode: Mode, options: &Options) -> Result<Option<Merged>> {
         let resolved = scenario.resolve(options)?;
-        let job = Job::new(&resolved, mode, options);
-        let experiment = job.experiment()?;
+        let analysis = Analysis::new(&resolved, mode, options);
+        let experiment = analysis.experiment()?;
         if !experiment.accepts(&self.replicas) {
             return Ok(None);
         }
 
         let estimates = experiment.estimates(self.replicas)?;
-        let results = job.conclude(Some(estimates), &options.control);
+        let results = analysis.conclude(Some(estimates), &options.control);
         Ok(Some(Merged::Single(Box::new(results))))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::record::{Header, Record, write_part};
 use super::shard::{Shard, Task};
-use crate::check::{Job, Mode};
+use crate::check::{Analysis, Mode};
 use crate::error::{Error, Result};
 use crate::options::Options;
 use crate::scenario::Scenario;
@@ -43,8 +43,8 @@ fn share_of_replicas(scenario: &Scenario, mode: Mode, shard: Shard, options: &Op
         ));
     }
 
-    let job = Job::new(&resolved, mode, options);
-    let experiment = job.experiment()?;
+    let analysis = Analysis::new(&resolved, mode, options);
+    let experiment = analysis.experiment()?;
     let groups = shard.replica_groups(experiment.length.units());
     let sums = experiment.run_units(groups, &options.control, "simulating")?;
     Ok(Record::Replicas(sums))

@@ -18,7 +18,7 @@ use crate::laws::law::{Law, Solver};
 use crate::laws::marginal::Marginal;
 use crate::laws::view::{RenewalClass, RenewalQueue};
 use crate::laws::writer::RowWriter;
-use crate::model::{Discipline, Feature, Features, Preemption, Subject, Visit};
+use crate::model::{Discipline, Feature, Features, Preemption, PriorityOrder, Subject, Visit};
 use crate::numerics::quadrature;
 use crate::table::{Kind, Metric};
 
@@ -81,12 +81,12 @@ fn priority(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     assume::need(queue.visit == Visit::Exhaustive, "priority without gated visits")?;
     let count = queue.classes.len();
     let region = Region::of(queue);
-    let order_of_classes = [(1.0, (0..count).collect())];
+    let order_of_classes = [PriorityOrder { probability: 1.0, order: (0..count).collect() }];
     let orders = if queue.orders.is_empty() { &order_of_classes } else { queue.orders };
 
     let mut waits = vec![0.0; count];
     let mut sojourns = vec![0.0; count];
-    for (probability, order) in orders {
+    for PriorityOrder { probability, order } in orders {
         let unserved = region.vertex(order);
         let mut load_above = 0.0;
         for &index in order {
@@ -143,7 +143,7 @@ fn infinite_servers(queue: &RenewalQueue, writer: &mut RowWriter) {
 fn mean_of_shorter(law: &Dist) -> f64 {
     let (shortest, _) = law.support();
     let octaves = OCTAVES.map(|octave| law.mean() * 2f64.powi(octave));
-    let breaks = octaves.chain(law.atoms().iter().map(|&(value, _)| value)).chain([shortest]);
+    let breaks = octaves.chain(law.values()).chain([shortest]);
     let range = (0.0, law.upper_quantile(NEGLIGIBLE_SURVIVAL));
     quadrature::integrate_split(&|x| law.survival(x).powi(2), range, breaks, INTEGRAL_TOLERANCE * law.mean())
 }

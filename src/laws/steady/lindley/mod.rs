@@ -160,7 +160,7 @@ impl<'a> RandomWalk<'a> {
 }
 
 fn values_of(law: &Dist) -> impl Iterator<Item = f64> {
-    law.atoms().iter().map(|&(value, _)| value)
+    law.values()
 }
 
 /// Where the tail of a law, weighted by this power of the time, becomes negligible beside the drift.

@@ -90,7 +90,7 @@ struct Uniformized<'a> {
     rate: f64,
 }
 
-struct Run {
+struct SurvivalByStep {
     /// The chances of waiting, and of being present, after each number of steps.
     waiting: Vec<f64>,
     present: Vec<f64>,
@@ -105,11 +105,11 @@ impl<'a> Uniformized<'a> {
     }
 
     /// Takes as many steps as can fall within `length`, or until the customer is gone.
-    fn run(&self, mut now: Whereabouts, length: f64) -> Outcome<Run> {
+    fn run(&self, mut now: Whereabouts, length: f64) -> Outcome<SurvivalByStep> {
         let mean_steps = self.rate * length;
         let (fewest_steps, weights) =
             if mean_steps < ENDLESS { poisson_window(mean_steps) } else { (usize::MAX, Vec::new()) };
-        let mut run = Run { waiting: Vec::new(), present: Vec::new(), at_end: now.nowhere() };
+        let mut run = SurvivalByStep { waiting: Vec::new(), present: Vec::new(), at_end: now.nowhere() };
         let mut next = now.nowhere();
         for step in 0..fewest_steps + weights.len() {
             let waiting: f64 = now.waiting.iter().sum();

@@ -5,7 +5,7 @@
 
 use super::convolution::{Lattice, LatticeLaw};
 use super::initial::InitialWork;
-use super::input::{Arrivals, Services, Slot};
+use super::input::{Services, Slot, SlotArrivals};
 use crate::laws::marginal::{Marginal, pmf_of_tail};
 use crate::laws::view::{Question, VaryingQueue};
 use crate::laws::writer::RowWriter;
@@ -184,8 +184,8 @@ fn pmf_length(question: Question, customers: f64, largest_drawn: f64) -> usize {
 
 /// The mean number still present of one class's arrivals in two half slots. `cdf` is that of their wait, up to their
 /// age.
-fn still_present(early: Arrivals, late: Arrivals, services: &[LatticeLaw], cdf: &[f64]) -> f64 {
-    let chance_to_stay = |arrivals: Arrivals| {
+fn still_present(early: SlotArrivals, late: SlotArrivals, services: &[LatticeLaw], cdf: &[f64]) -> f64 {
+    let chance_to_stay = |arrivals: SlotArrivals| {
         let masses = &services[arrivals.service_entry].reversed;
         let overlap = masses.len().min(cdf.len());
         1.0 - dot(&masses[masses.len() - overlap..], &cdf[cdf.len() - overlap..])

@@ -65,7 +65,7 @@ fn shortest_scale(queue: &VaryingQueue) -> f64 {
 
 /// The fixed durations, the times asked and the switches of service.
 fn needed_points(queue: &VaryingQueue) -> Vec<f64> {
-    let mut points: Vec<f64> = queue.durations().flat_map(|law| law.atoms()).map(|&(value, _)| value).collect();
+    let mut points: Vec<f64> = queue.durations().flat_map(|law| law.values()).collect();
     points.extend(queue.question.times);
     for class in &queue.classes {
         points.extend(class.service.switches().filter(|&time| time < queue.question.horizon()));

@@ -13,14 +13,14 @@ pub(super) type Services = [Vec<LatticeLaw>];
 
 /// One class's arrivals in a slot.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Arrivals {
+pub(super) struct SlotArrivals {
     pub mean: f64,
     pub service_entry: usize,
 }
 
 /// The arrivals of each class. The slot before time 0 has no classes.
 #[derive(Default)]
-pub(super) struct Slot(Vec<Arrivals>);
+pub(super) struct Slot(Vec<SlotArrivals>);
 
 impl Slot {
     pub fn after(point: usize, queue: &VaryingQueue, lattice: &Lattice) -> Self {
@@ -30,19 +30,19 @@ impl Slot {
             // Poisson arrivals have no schedule.
             let stream = class.arrival.first();
             let mean = (stream.clock(to) - stream.clock(from)) / stream.gap.mean();
-            Arrivals { mean, service_entry: class.service.index_at((from + to) / 2.0) }
+            SlotArrivals { mean, service_entry: class.service.index_at((from + to) / 2.0) }
         };
         Self(queue.classes.iter().map(arrivals).collect())
     }
 
     /// A class's arrivals in half of the slot.
-    pub fn half(&self, class: usize) -> Arrivals {
+    pub fn half(&self, class: usize) -> SlotArrivals {
         let whole = self.0.get(class).copied().unwrap_or_default();
-        Arrivals { mean: whole.mean / 2.0, ..whole }
+        SlotArrivals { mean: whole.mean / 2.0, ..whole }
     }
 
     pub fn is_like(&self, earlier: &Self) -> bool {
-        let is_alike = |(own, earlier): (&Arrivals, &Arrivals)| {
+        let is_alike = |(own, earlier): (&SlotArrivals, &SlotArrivals)| {
             own.service_entry == earlier.service_entry && (earlier.mean - own.mean).abs() <= ROUNDING * own.mean
         };
         self.0.len() == earlier.0.len() && self.0.iter().zip(&earlier.0).all(is_alike)

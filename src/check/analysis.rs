@@ -21,7 +21,7 @@ use crate::table::{Results, Row};
 /// An interrupted run still gets the formulas that take no more than about this many nanoseconds.
 const EFFORT_AFTER_INTERRUPT: f64 = 3e8;
 
-pub(crate) struct Job<'a> {
+pub(crate) struct Analysis<'a> {
     resolved: &'a Resolved,
     mode: Mode,
     path_laws: Option<PathLaws>,
@@ -30,7 +30,7 @@ pub(crate) struct Job<'a> {
     family_size: usize,
 }
 
-impl<'a> Job<'a> {
+impl<'a> Analysis<'a> {
     pub fn new(resolved: &'a Resolved, mode: Mode, options: &Options) -> Self {
         let cross_checks = mode == Mode::Run;
         let force = options.settings().force_laws;
