@@ -43,9 +43,12 @@ fn steady(name: &str, text: &str, customers: u64, threads: usize) -> Result<(), 
 fn recursion() -> Result<(), Error> {
     const CUSTOMERS: u32 = 40_000_000;
     let seconds = median_seconds(3, || {
-        let (mut random, mut wait, mut total) = (Pcg64Mcg::seed_from_u64(1), 0.0f64, 0.0);
+        let mut random = Pcg64Mcg::seed_from_u64(1);
+        let mut wait: f64 = 0.0;
+        let mut total = 0.0;
         for _ in 0..CUSTOMERS {
-            let (service, gap): (f64, f64) = (random.sample(Exp1), random.sample(Exp1));
+            let service: f64 = random.sample(Exp1);
+            let gap: f64 = random.sample(Exp1);
             wait = (wait + (service - gap * (1.0 / 0.9))).max(0.0);
             total += wait;
         }
@@ -67,15 +70,27 @@ fn systems() -> Result<(), Error> {
         ("three classes, FIFO", third.repeat(3)),
         ("M/M/10", format!("{slow}[station]\nservers = 10\n")),
         ("M/M/inf", format!("{slow}[station]\nservers = 'infinite'\n")),
-        (
-            "preemptive LCFS, on the event list",
-            format!("{plain}[station]\ndiscipline = 'lcfs'\npreemption = 'resume'\n"),
-        ),
     ];
     for (name, text) in systems {
         steady(name, &(text + THREE_METRICS), 20_000_000, 1)?;
     }
     steady("M/M/1, every default metric", &plain, 20_000_000, 1)
+}
+
+/// Systems that have no fast path.
+fn kernel() -> Result<(), Error> {
+    let plain = class(POISSON, EXPONENTIAL);
+    let at_three = class(POISSON, &format!("{{ 1 = {EXPONENTIAL}, 2 = {EXPONENTIAL}, 3 = {EXPONENTIAL} }}"));
+    let systems = [
+        ("preemptive LCFS", format!("{plain}[station]\ndiscipline = 'lcfs'\npreemption = 'resume'\n")),
+        ("processor sharing", format!("{plain}[station]\ndiscipline = 'processor-sharing'\n")),
+        ("three unequal servers", format!("{plain}[station]\nspeeds = [0.5, 0.3, 0.2]\n")),
+        ("three stations in series", at_three + &"[[station]]\n".repeat(3)),
+    ];
+    for (name, text) in systems {
+        steady(name, &(text + THREE_METRICS), 10_000_000, 1)?;
+    }
+    Ok(())
 }
 
 fn scaling() -> Result<(), Error> {
@@ -103,15 +118,16 @@ fn grids() -> Result<(), Error> {
     Ok(())
 }
 
-fn solvers() -> Result<(), Error> {
+fn steady_solvers() -> Result<(), Error> {
+    const MAIN: &str = "metrics = ['L', 'Q', 'W', 'S']\n";
+    const POINTS: &str = "pmf_to = 20\ncdf_at = [1, 2, 5, 10]\n";
+    const QUANTILES: &str = "quantiles = [0.5, 0.9, 0.99]\n";
     let options = Options::new();
     let erlang = class("{ dist = 'erlang', k = 4, rate = 0.9 }", "{ dist = 'erlang', k = 3, mean = 1 }");
-    let (main, points, quantiles) =
-        ("metrics = ['L', 'Q', 'W', 'S']\n", "pmf_to = 20\ncdf_at = [1, 2, 5, 10]\n", "quantiles = [0.5, 0.9, 0.99]\n");
     let questions = [
-        ("pmfs of L and Q, cdfs of W and S", [main, points, ""]),
-        ("with quantiles too", [main, points, quantiles]),
-        ("with every metric too", ["", points, quantiles]),
+        ("pmfs of L and Q, cdfs of W and S", [MAIN, POINTS, ""]),
+        ("with quantiles too", [MAIN, POINTS, QUANTILES]),
+        ("with every metric too", ["", POINTS, QUANTILES]),
     ];
     for (name, asked) in questions {
         let scenario = Scenario::from_str(&format!("{erlang}[observe]\n{}", asked.concat()))?;
@@ -119,12 +135,18 @@ fn solvers() -> Result<(), Error> {
         let seconds = median_seconds(51, || scenario.solve(&options))?;
         println!("{:<52} {:8.2} ms, mean wait {wait:.6}", format!("E4/E3/1: {name}"), 1e3 * seconds);
     }
+    Ok(())
+}
 
+fn solvers_over_time() -> Result<(), Error> {
+    const WEEK: u32 = 168;
+    let options = Options::new();
     let rate = |hour: u32| 32.0 + 17.0 * (f64::from(hour) * std::f64::consts::TAU / 24.0).sin() + f64::from(hour / 24);
-    let (times, values): (Vec<u32>, Vec<f64>) = (0..168).map(|hour| (hour, rate(hour))).unzip();
+    let times: Vec<u32> = (0..WEEK).collect();
+    let values: Vec<f64> = (0..WEEK).map(rate).collect();
     let arrival =
-        format!("{{ dist = 'exponential', rate = {{ times = {times:?}, values = {values:?}, period = 168 }} }}");
-    for hours in [168, 1680] {
+        format!("{{ dist = 'exponential', rate = {{ times = {times:?}, values = {values:?}, period = {WEEK} }} }}");
+    for hours in [WEEK, 10 * WEEK] {
         let rest = format!("[station]\nservers = 50\n[run]\ntimes = {{ from = 1, to = {hours}, step = 1 }}\n");
         let scenario = Scenario::from_str(&(class(&arrival, EXPONENTIAL) + &rest))?;
         let last =
@@ -138,7 +160,19 @@ fn solvers() -> Result<(), Error> {
 
 fn main() -> Result<(), Error> {
     let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let groups: [(&str, Group); 5] =
-        [("recursion", recursion), ("systems", systems), ("scaling", scaling), ("grids", grids), ("solvers", solvers)];
-    groups.into_iter().filter(|group| group.0.contains(&word)).try_for_each(|group| group.1())
+    let groups: [(&str, Group); 7] = [
+        ("recursion", recursion),
+        ("systems", systems),
+        ("kernel", kernel),
+        ("scaling", scaling),
+        ("grids", grids),
+        ("steady solvers", steady_solvers),
+        ("solvers over time", solvers_over_time),
+    ];
+    for (name, run) in groups {
+        if name.contains(&word) {
+            run()?;
+        }
+    }
+    Ok(())
 }

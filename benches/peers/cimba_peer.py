@@ -1,4 +1,4 @@
-"""Workloads A-D on the PyPI package cimba. Usage: python cimba_peer.py WORKLOAD CUSTOMERS
+"""Workloads A-E on the PyPI package cimba. Usage: python cimba_peer.py WORKLOAD CUSTOMERS
 
 The workloads are the scenarios in ../workloads.
 """
@@ -18,6 +18,9 @@ HORIZON = 48
 ARRIVALS_PER_REPLICA = 0.8 * HORIZON
 SPACING = 500.0
 QUEUES = 10
+# More low customers than this are never present at once.
+PLACES = 1 << 12
+DISPLACED = -2
 
 
 class Fifo(cb.Model):
@@ -175,6 +178,74 @@ class Transient(cb.Model):
         cb.end_trial()
 
 
+class Preemptive(cb.Model):
+    """The line holds a high customer as its negated arrival time, and a low one as its number of arrival."""
+
+    target: cb.Param[int] = 1
+    line: cb.PriorityStore[float]
+    low_arrived: cb.Array[float] = cb.Array(PLACES)
+    low_work: cb.Array[float] = cb.Array(PLACES)
+    # By server: its process, and the number of the low customer that it serves, or 0.
+    processes: cb.Array[int] = cb.Array(2)
+    serving_low: cb.Array[int] = cb.Array(2)
+    servers: int = 0
+    present: int = 0
+    done: int = 0
+    total_sojourn: float = 0.0
+    served: cb.Output[float]
+    stayed: cb.Output[float]
+
+    @cb.process
+    def high(self) -> None:
+        while True:
+            cb.hold(rnd.exponential(1 / 0.85))
+            self.line.put(-cb.now(), 0)
+            self.present += 1
+            latest = 0 if self.serving_low[0] >= self.serving_low[1] else 1
+            if self.present > self.servers and self.serving_low[latest] != 0:
+                cb.Process(self.processes[latest]).interrupt(DISPLACED, 0)
+
+    @cb.process
+    def low(self) -> None:
+        number = 0
+        while True:
+            cb.hold(rnd.exponential(1 / 0.85))
+            number += 1
+            self.low_arrived[number % PLACES] = cb.now()
+            self.low_work[number % PLACES] = rnd.exponential(1.0)
+            self.line.put(float(number), -number)
+            self.present += 1
+
+    @cb.process(copies=2)
+    def server(self) -> None:
+        server = self.servers
+        self.servers += 1
+        self.processes[server] = cb.this_process().pointer
+        while self.done < self.target:
+            entry = self.line.get()
+            if entry > 0:
+                number = int(entry)
+                place = number % PLACES
+                due = cb.now() + self.low_work[place]
+                self.serving_low[server] = number
+                was_displaced = cb.hold(self.low_work[place]) != 0
+                self.serving_low[server] = 0
+                if was_displaced:
+                    self.low_work[place] = max(due - cb.now(), 0.0)
+                    self.line.put(entry, -number)
+                    continue
+                arrived = self.low_arrived[place]
+            else:
+                arrived = -entry
+                cb.hold(rnd.exponential(1.0))
+            self.total_sojourn += cb.now() - arrived
+            self.present -= 1
+            self.done += 1
+        self.served = self.done
+        self.stayed = self.total_sojourn
+        cb.end_trial()
+
+
 def simulate(model: cb.Model) -> cb.Results:
     experiment = cb.Experiment(model, replications=1, seed=1)
     return experiment.run(workers=1, on_failure="raise")
@@ -190,6 +261,14 @@ def steady(kind: type[cb.Model], customers: int) -> Row:
         n, w = out.served_high[0, 0], out.waited_high[0, 0]
         row["class_waits"] = [w / n, (waited - w) / (served - n)]
     return row
+
+
+def preemptive(customers: int) -> Row:
+    model = Preemptive()
+    model.target = customers
+    out = simulate(model)[model]
+    served = out.served[0, 0]
+    return {"customers": int(served), "mean_wait": None, "mean_sojourn": out.stayed[0, 0] / served}
 
 
 def transient(customers: int) -> Row:
@@ -210,6 +289,7 @@ WORKLOADS: dict[str, Callable[[int], Row]] = {
     "B": lambda n: steady(Priority, n),
     "C": lambda n: steady(Polling, n),
     "D": transient,
+    "E": preemptive,
 }
 
 
