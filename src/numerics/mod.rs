@@ -11,6 +11,7 @@ mod number;
 pub(crate) mod ode;
 pub(crate) mod quadrature;
 pub(crate) mod roots;
+pub(crate) mod scan;
 pub(crate) mod series;
 pub(crate) mod special;
 pub(crate) mod vector;

@@ -104,6 +104,15 @@ fn horner<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
     sum
 }
 
+/// The same polynomial by Estrin's scheme, whose chain of dependent operations is half as long.
+#[inline(always)]
+fn estrin(c: &[f64; 8], x: f64) -> f64 {
+    let square = x * x;
+    let low = (c[0] + c[1] * x) + square * (c[2] + c[3] * x);
+    let high = (c[4] + c[5] * x) + square * (c[6] + c[7] * x);
+    low + (square * square) * high
+}
+
 /// 1/`first`!, `sign`/(`first` + `stride`)!, and so on.
 const fn reciprocal_factorials<const N: usize>(first: usize, stride: usize, sign: f64) -> [f64; N] {
     let mut terms = [0.0; N];
@@ -132,7 +141,7 @@ pub(crate) fn ln(x: f64) -> f64 {
     let mantissa = f64::from_bits((bits & MANTISSA_MASK).wrapping_add(FRAC_1_SQRT_2.to_bits()));
 
     let ratio = (mantissa - 1.0) / (mantissa + 1.0);
-    exponent * LN_2 + ratio * horner(&ATANH, ratio * ratio)
+    exponent * LN_2 + ratio * estrin(&ATANH, ratio * ratio)
 }
 
 /// e to the `x`, with `x` held within ±700 and a relative error under 1e-13.

@@ -29,13 +29,14 @@ enum Purpose {
     Choice,
 }
 
-/// Draws from one law, in ticks.
+/// Draws from one law, in ticks. The block begins a line of the processor's cache, so no vector in it straddles two.
 #[derive(Debug)]
+#[repr(C, align(64))]
 pub(crate) struct Variates {
-    law: TickLaw,
-    source: Source,
     block: VariateBlock,
+    source: Source,
     used: usize,
+    law: TickLaw,
 }
 
 impl Variates {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::dist::BLOCK;
+use crate::numerics::scan;
 use crate::sim::arrivals::Cursor;
 use crate::sim::context::Context;
 use crate::sim::random_streams::RandomStreams;
@@ -32,7 +33,9 @@ impl ClassQueue {
         while let Some(&last) = self.arrivals.last()
             && last <= end
         {
-            append_arrivals(&mut self.arrivals, last, random.gaps(class).take(BLOCK));
+            let known = self.arrivals.len();
+            self.arrivals.extend_from_slice(random.gaps(class).take(BLOCK));
+            scan::accumulate(&mut self.arrivals[known..], last);
         }
         while self.services.len() < self.arrivals.len() {
             self.services.extend_from_slice(random.services(0, class).take(BLOCK));
@@ -63,21 +66,5 @@ impl ClassQueue {
         self.services.drain(..self.started);
         self.fresh = 0..self.fresh.end - self.started;
         self.started = 0;
-    }
-}
-
-/// Appends the arrivals that follow `time`. Sums of ticks are exact in any order, so four are made in one step.
-fn append_arrivals(arrivals: &mut Vec<f64>, mut time: f64, gaps: &[f64]) {
-    let known = arrivals.len();
-    arrivals.extend_from_slice(gaps);
-    let (fours, rest) = arrivals[known..].as_chunks_mut::<4>();
-    for four in fours {
-        let [a, b, c, d] = *four;
-        *four = [time + a, time + (a + b), time + (a + b + c), time + ((a + b) + (c + d))];
-        time = four[3];
-    }
-    for gap in rest {
-        time += *gap;
-        *gap = time;
     }
 }

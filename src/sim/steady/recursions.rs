@@ -2,8 +2,12 @@
 
 use std::hint::select_unpredictable;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f64x8};
+
 use super::class_queue::ClassQueue;
 use super::instants::ClassInstant;
+use crate::numerics::scan::{NOTHING, WIDTH, last_lane, running_max, running_sum};
 use crate::numerics::vector;
 use crate::sim::fifo_servers::FifoServers;
 
@@ -34,6 +38,17 @@ impl ServiceOrder {
         self.count += 1;
     }
 
+    /// The places for the next starts and departures.
+    #[inline(always)]
+    pub fn unused(&mut self) -> (&mut [f64], &mut [f64]) {
+        (&mut self.starts[self.count..], &mut self.departures[self.count..])
+    }
+
+    #[inline(always)]
+    pub fn count_as_used(&mut self, places: usize) {
+        self.count += places;
+    }
+
     pub fn starts(&self) -> &[f64] {
         &self.starts[..self.count]
     }
@@ -50,27 +65,42 @@ pub(super) fn in_order(queue: &mut ClassQueue, servers: &mut FifoServers) {
     let starts = &mut queue.starts[..queue.started];
     let arrivals = &queue.arrivals[..queue.started];
     let services = &queue.services[..queue.started];
-    let done = if servers.is_single() { lindley_in_pairs(arrivals, services, starts, servers) } else { 0 };
+    let done = if servers.is_single() {
+        dispatch!(vector::level(), simd => lindley_in_vectors(simd, arrivals, services, starts, servers))
+    } else {
+        0
+    };
     for customer in done..starts.len() {
         starts[customer] = servers.start(arrivals[customer]);
         servers.occupy(starts[customer] + services[customer]);
     }
 }
 
-/// Two customers to a step, so that only one addition and one comparison wait for the step before. Gives how many
-/// customers it has started.
-fn lindley_in_pairs(arrivals: &[f64], services: &[f64], starts: &mut [f64], server: &mut FifoServers) -> usize {
-    let mut free = server.first_free();
-    let pairs = arrivals.as_chunks::<2>().0.iter().zip(services.as_chunks::<2>().0);
-    let starts = starts.as_chunks_mut::<2>().0;
-    for (starts, (&[first, second], &[first_service, second_service])) in starts.iter_mut().zip(pairs) {
-        // The second's start if the first does not wait.
-        let unhindered = vector::max(first + first_service, second);
-        *starts = [vector::max(first, free), vector::max(unhindered, free + first_service)];
-        free = vector::max(unhindered + second_service, free + (first_service + second_service));
+/// Lindley's recursion for eight customers to a step. Gives how many it has started.
+///
+/// Take from each arrival the services before it in the step. The greatest such time up to a customer, or else the time
+/// at which the server was free, is when unbroken work up to that customer would have begun.
+#[inline(always)]
+fn lindley_in_vectors<S: Simd>(
+    simd: S,
+    arrivals: &[f64],
+    services: &[f64],
+    starts: &mut [f64],
+    server: &mut FifoServers,
+) -> usize {
+    let (arrivals, _) = arrivals.as_chunks::<WIDTH>();
+    let (services, _) = services.as_chunks::<WIDTH>();
+    let (starts, _) = starts.as_chunks_mut::<WIDTH>();
+    let mut free = f64x8::splat(simd, server.first_free());
+    for ((arrivals, services), starts) in arrivals.iter().zip(services).zip(starts) {
+        let work_through = running_sum(f64x8::load_array_ref(simd, services));
+        let work_before = work_through.shift_elements_right::<1>(NOTHING);
+        let unbroken_from = running_max(f64x8::load_array_ref(simd, arrivals) - work_before);
+        (unbroken_from.max(free) + work_before).store_array(starts);
+        free = last_lane(simd, unbroken_from).max(free) + last_lane(simd, work_through);
     }
-    server.occupy(free);
-    2 * starts.len()
+    server.occupy(free[0]);
+    WIDTH * arrivals.len()
 }
 
 /// Several classes, first come first served.

@@ -52,16 +52,11 @@ impl Rounds {
                 }
             }
             let customers = &mut queues[queue];
-            let mut quota = match stage {
+            let quota = match stage {
                 Stage::Visiting { quota } => quota,
                 _ => begin_visit(visit, now, customers, visits.get_mut(queue)),
             };
-            while now <= end && quota > 0 && customers.next_arrival() <= now {
-                let departure = customers.start_next(now);
-                order.push(now, departure);
-                now = departure;
-                quota -= 1;
-            }
+            let quota = quota - serve(customers, quota, &mut now, end, order);
             stage = if now <= end { Stage::Leaving } else { Stage::Visiting { quota } };
             if let Some(log) = visits.get_mut(queue) {
                 log.end(now);
@@ -83,4 +78,26 @@ fn begin_visit(visit: Visit, now: f64, customers: &ClassQueue, log: Option<&mut 
     }
     let at_the_gate = if visit == Visit::Gated { count_due(&customers.arrivals[customers.started..], now) } else { 0 };
     visit.quota(at_the_gate)
+}
+
+/// Serves up to `quota` one after another, for as long as the next has come and `now` is not past `end`. Gives how many.
+#[inline(always)]
+fn serve(customers: &mut ClassQueue, quota: usize, now: &mut f64, end: f64, order: &mut ServiceOrder) -> usize {
+    let unstarted = customers.started..customers.fresh.end;
+    let arrivals = &customers.arrivals[unstarted.clone()];
+    let services = &customers.services[unstarted.clone()];
+    let starts = &mut customers.starts[unstarted];
+    let (all_starts, all_departures) = order.unused();
+    let most = quota.min(arrivals.len()).min(all_starts.len()).min(all_departures.len());
+    let mut served = 0;
+    while served < most && *now <= end && arrivals[served] <= *now {
+        starts[served] = *now;
+        all_starts[served] = *now;
+        *now += services[served];
+        all_departures[served] = *now;
+        served += 1;
+    }
+    customers.started += served;
+    order.count_as_used(served);
+    served
 }
