@@ -36,14 +36,15 @@ def test_other_threads_run_and_ctrl_c_stops_the_work():
 
 
 @posix
-def test_ctrl_c_ends_the_command_without_a_traceback():
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_the_command_without_a_traceback(number):
     path = write("sweep.toml", MM1 + "[sweep]\nrho = [0.25, 0.5]\n")
     arguments = [COMMAND, "sweep", path, "--customers", "1e10", "--output", "rows.csv"]
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:
         try:
             while process.poll() is None and not path.with_name("rows.csv.progress").exists():
                 time.sleep(0.05)
-            process.send_signal(signal.SIGINT)
+            process.send_signal(number)
             message = process.communicate(timeout=30)[1]
         finally:
             process.kill()

@@ -41,6 +41,7 @@ pub(super) enum Command {
     Sweep(SweepFlags),
     /// Join the parts that --shard wrote
     Merge {
+        /// Files or pipes, or - for standard input
         #[arg(required = true, value_name = "PART")]
         parts: Vec<PathBuf>,
     },

@@ -10,7 +10,7 @@ use super::console::Console;
 use super::fit_flags::FitFlags;
 use super::publish::Publisher;
 use super::shared_flags::SharedFlags;
-use super::source::{NamedText, read_results, read_scenario, read_text};
+use super::source::{NamedText, open_part, read_results, read_scenario, read_text};
 use super::status::Finding;
 use super::sweep::sweep;
 use crate::check::Mode;
@@ -19,7 +19,7 @@ use crate::limits;
 use crate::options::{Options, Settings};
 use crate::report::Format;
 use crate::scenario::{self, Scenario};
-use crate::study::{self, EXAMPLES, Example, Merged, Origin, Task};
+use crate::study::{self, EXAMPLES, Example, Merged, Task};
 use crate::table::Results;
 
 pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<Finding> {
@@ -107,7 +107,7 @@ impl Invocation<'_> {
     }
 
     fn merge(&self, parts: &[PathBuf]) -> Result<Finding> {
-        let origins = parts.iter().cloned().map(Origin::File).collect();
+        let origins = parts.iter().map(|path| open_part(path)).collect::<Result<_>>()?;
         match study::merge(origins, &self.options())? {
             Merged::Single(results) => self.publisher.publish(&results),
             Merged::Sweep(sweep, points) => self.publisher.publish_sweep(&sweep, &points),

@@ -1,12 +1,13 @@
-//! Standard error: the progress bar, warnings and remarks; and Ctrl-C.
+//! Standard error: the progress bar, warnings and remarks; and the signals that stop the work.
 
 use std::io::{self, Write};
-use std::process;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Once};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
 
 use super::status::INTERRUPTED;
 use crate::options::Options;
@@ -20,6 +21,7 @@ pub(super) struct Console {
     quiet: bool,
     bar: ProgressBar,
     cancel: Arc<AtomicBool>,
+    handles_signals: Once,
 }
 
 impl Console {
@@ -27,14 +29,17 @@ impl Console {
         // The bar draws itself on a terminal only.
         let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::new(BAR_STEPS) };
         bar.set_style(ProgressStyle::with_template(BAR_TEMPLATE).unwrap_or_else(|_| ProgressStyle::default_bar()));
-        Self { quiet, bar, cancel: Arc::default() }
+        Self { quiet, bar, cancel: Arc::default(), handles_signals: Once::new() }
     }
 
-    /// Shows the work's progress, and lets Ctrl-C stop it.
+    /// Shows the work's progress, and lets Ctrl-C or SIGTERM stop it.
     ///
-    /// Call it only once the input has been read, so that until then Ctrl-C ends a wait for the input too.
+    /// Call it only once the input has been read, so that until then a signal ends a wait for the input too.
     pub fn attach(&self, options: Options) -> Options {
-        self.handle_ctrl_c();
+        self.handles_signals.call_once(|| {
+            // Without a handler a signal just ends the program, which is no reason to refuse the work.
+            self.handle_signals().ok();
+        });
         let options = options.cancel_on(self.cancel.clone());
         if self.bar.is_hidden() {
             return options;
@@ -43,17 +48,15 @@ impl Console {
         options.on_progress(move |stage, share| show_progress(&bar, stage, share))
     }
 
-    /// The first Ctrl-C asks the work to stop and keep what it has; the second ends the program.
-    fn handle_ctrl_c(&self) {
-        let cancel = self.cancel.clone();
-        let handler = move || {
-            let was_asked_before = cancel.swap(true, Ordering::Relaxed);
-            if was_asked_before {
-                process::exit(INTERRUPTED.into());
-            }
-        };
-        // Without a handler Ctrl-C just ends the program, which is no reason to refuse the work.
-        ctrlc::set_handler(handler).ok();
+    /// Ctrl-C and SIGTERM ask the work to stop and keep what it has. Ctrl-C after either ends the program.
+    ///
+    /// A second SIGTERM does not, since `timeout` sends two at once. SIGHUP is left alone, for the sake of `nohup`.
+    fn handle_signals(&self) -> io::Result<()> {
+        // Handlers run in this order, so the first sees the flag as it was before the signal.
+        flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), self.cancel.clone())?;
+        flag::register(SIGINT, self.cancel.clone())?;
+        flag::register(SIGTERM, self.cancel.clone())?;
+        Ok(())
     }
 
     pub fn clear(&self) {

@@ -1,11 +1,11 @@
 //! Putting results where the flags say: the output, the charts, and the warnings.
 
 use std::path::{Path, PathBuf};
-use std::{fs, io, iter};
+use std::{io, iter};
 
 use super::arguments::{Arguments, Command};
 use super::console::Console;
-use super::destination::Destination;
+use super::destination::{Destination, create_folder};
 use super::status::Finding;
 use crate::error::{Error, Result};
 use crate::report::{self, Format, PointRows, View};
@@ -40,7 +40,7 @@ impl<'a> Publisher<'a> {
         let exhibit_files = ExhibitFiles::asked_by(arguments);
         let exhibit_folder = exhibit_files.as_ref().map(|files| files.folder.clone());
         for folder in exhibit_folder.iter().chain(&shared.plots) {
-            fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, cause))?;
+            create_folder(folder)?;
         }
 
         let destination = match &shared.output {

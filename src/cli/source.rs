@@ -1,13 +1,15 @@
-//! Where input comes from: a file, or standard input.
+//! Where input comes from: a file, a pipe or standard input.
 
 use std::io;
 use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::scenario::Scenario;
-use crate::study::Example;
+use crate::study::{Example, Origin};
 use crate::table::Results;
 use crate::{input, limits};
+
+const STANDARD_INPUT: &str = "standard input";
 
 pub(super) struct NamedText {
     /// What errors call it.
@@ -22,20 +24,24 @@ pub(super) fn is_dash(path: &Path) -> bool {
 
 pub(super) fn read_text(path: &Path, most_bytes: u64) -> Result<NamedText> {
     if is_dash(path) {
-        let name = "standard input";
-        return Ok(NamedText { name: name.into(), text: input::read_from(io::stdin(), name, most_bytes)? });
+        let text = input::read_from(io::stdin(), STANDARD_INPUT, most_bytes)?;
+        return Ok(NamedText { name: STANDARD_INPUT.into(), text });
     }
     Ok(NamedText { name: path.display().to_string(), text: input::read(path, most_bytes)? })
 }
 
 pub(super) fn read_scenario(path: &Path) -> Result<Scenario> {
     let source = read_text(path, limits::SCENARIO_BYTES).map_err(|error| pointing_to_example(error, path))?;
-    Scenario::named(&source.name, &source.text, path.parent().unwrap_or(path))
+    Scenario::named(&source.name, &source.text, input::folder_of(path))
 }
 
 pub(super) fn read_results(path: &Path) -> Result<Results> {
     let NamedText { name, text } = read_text(path, limits::DATA_BYTES)?;
     Results::from_json(&text).map_err(|error| Error::input(format!("{name}: {error}")))
+}
+
+pub(super) fn open_part(path: &Path) -> Result<Origin> {
+    if is_dash(path) { Origin::of_stream(io::stdin(), STANDARD_INPUT) } else { Origin::at(path) }
 }
 
 /// A file that cannot be read may have been meant as the example of that name.

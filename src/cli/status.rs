@@ -5,7 +5,7 @@ pub(super) const DONE: u8 = 0;
 pub(super) const CHECK_FAILED: u8 = 1;
 /// Also for a file that cannot be read or written.
 pub(super) const BAD_INPUT: u8 = 2;
-/// What a shell gives for Ctrl-C: 128, plus the number of the signal.
+/// What a shell gives for Ctrl-C: 128, plus the number of the signal. SIGTERM gives the same.
 pub(super) const INTERRUPTED: u8 = 130;
 
 /// What a command that did its work has found.

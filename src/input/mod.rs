@@ -6,6 +6,7 @@ mod delimited;
 mod delimiter;
 mod header;
 mod number;
+mod path;
 mod rows;
 mod text;
 
@@ -13,4 +14,7 @@ pub(crate) use cell::{is_missing, simplified};
 pub(crate) use column::Column;
 pub(crate) use delimited::DelimitedFile;
 pub(crate) use number::{DecimalMark, DecimalOption};
+pub(crate) use path::{folder_of, is_stream};
+#[cfg(feature = "cli")]
+pub(crate) use path::{is_descriptor, target_of};
 pub(crate) use text::{decode, read, read_from};

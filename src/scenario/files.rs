@@ -1,7 +1,7 @@
 //! The data files that a scenario names, read once and kept, so that they can travel with it.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::columns::{self, NumberColumns};
@@ -21,6 +21,8 @@ pub(super) struct DataFiles {
     loaded: Mutex<LoadedColumns>,
     /// Also those that could not be used.
     opened: Mutex<BTreeSet<PathBuf>>,
+    /// What each pipe gave. It cannot be read again for another column.
+    streams: Mutex<BTreeMap<PathBuf, Result<String>>>,
 }
 
 impl DataFiles {
@@ -55,11 +57,19 @@ impl DataFiles {
 
         let path = self.path_of(name);
         lock(&self.opened).insert(path.clone());
-        let text = input::read(&path, limits::DATA_BYTES)?;
+        let text = self.text_of(&path)?;
         let file = DelimitedFile::new(name, text, column_count, DecimalOption { mark, usage: DECIMAL_USAGE })?;
         let data = Arc::new(columns::read(&file, headers)?);
         loaded.insert(key, data.clone());
         Ok(data)
+    }
+
+    fn text_of(&self, path: &Path) -> Result<String> {
+        let read = || input::read(path, limits::DATA_BYTES);
+        if !input::is_stream(path) {
+            return read();
+        }
+        lock(&self.streams).entry(path.into()).or_insert_with(read).clone()
     }
 
     /// A scenario from Windows may have backslashes in its paths.

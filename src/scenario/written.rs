@@ -47,8 +47,7 @@ impl Scenario {
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let text = input::read(path, limits::SCENARIO_BYTES)?;
-        let folder = path.parent().unwrap_or(path);
-        Self::named(&path.display().to_string(), &text, folder)
+        Self::named(&path.display().to_string(), &text, input::folder_of(path))
     }
 
     /// `name` is what errors call the text, and paths in it are relative to `folder`.

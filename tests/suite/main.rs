@@ -17,4 +17,8 @@ mod command {
     mod refusals;
     mod repeatability;
     mod shards;
+    #[cfg(unix)]
+    mod signals;
+    #[cfg(unix)]
+    mod streams;
 }

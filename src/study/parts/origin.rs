@@ -1,17 +1,27 @@
-//! Reading the records of a part, from a file or from memory.
+//! Reading the records of a part, from a file, a pipe or memory.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::record::Record;
 use crate::error::{Error, Result};
+use crate::{input, limits};
 
 /// Where a part is kept.
 #[derive(Debug, Clone)]
 pub(crate) enum Origin {
     File(PathBuf),
-    Text { name: String, text: String },
+    /// A stream can be read only once, so it is copied to a scratch file without a name.
+    Stream {
+        name: String,
+        copy: Arc<File>,
+    },
+    Text {
+        name: String,
+        text: String,
+    },
 }
 
 /// The sound records at the start of a part.
@@ -23,10 +33,33 @@ pub(super) struct SoundRecords {
 }
 
 impl Origin {
+    /// A pipe is read to its end at once.
+    pub fn at(path: &Path) -> Result<Self> {
+        if !input::is_stream(path) {
+            return Ok(Self::File(path.into()));
+        }
+        let stream = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
+        Self::of_stream(stream, &path.display().to_string())
+    }
+
+    /// `name` is what errors call it.
+    pub fn of_stream(stream: impl Read, name: &str) -> Result<Self> {
+        let not_copied = |cause| Error::io("make a temporary copy of", Path::new(name), cause);
+        let mut copy = tempfile::tempfile().map_err(not_copied)?;
+        let bytes = io::copy(&mut stream.take(limits::DATA_BYTES + 1), &mut copy).map_err(not_copied)?;
+        if bytes > limits::DATA_BYTES {
+            let mebibytes = limits::DATA_BYTES / limits::MEBIBYTE;
+            return Err(Error::input(format!(
+                "{name} is longer than the limit of {mebibytes} MiB for a pipe; save the part as a file"
+            )));
+        }
+        Ok(Self::Stream { name: name.into(), copy: Arc::new(copy) })
+    }
+
     pub fn name(&self) -> String {
         match self {
             Self::File(path) => path.display().to_string(),
-            Self::Text { name, .. } => name.clone(),
+            Self::Stream { name, .. } | Self::Text { name, .. } => name.clone(),
         }
     }
 
@@ -56,6 +89,11 @@ impl Origin {
         match self {
             Self::File(path) => {
                 let mut file = File::open(path)?;
+                file.seek(SeekFrom::Start(offset))?;
+                Ok(Box::new(BufReader::new(file)))
+            }
+            Self::Stream { copy, .. } => {
+                let mut file: &File = copy;
                 file.seek(SeekFrom::Start(offset))?;
                 Ok(Box::new(BufReader::new(file)))
             }
