@@ -17,10 +17,10 @@ use crate::limits;
 /// Longer samples stay in their file when the scenario is written out.
 pub(super) const MOST_INLINED: usize = 20_000;
 /// The least scv above 0.
-const LEAST_SCV: f64 = 1e-6;
+pub(super) const LEAST_SCV: f64 = 1e-6;
 /// The law takes about 1 / scv phases, which must stay within their limit.
-const LEAST_TWO_MOMENT_SCV: f64 = 0.004;
-const LARGEST_PARETO_SHAPE: f64 = 1e3;
+pub(super) const LEAST_TWO_MOMENT_SCV: f64 = 0.004;
+pub(super) const LARGEST_PARETO_SHAPE: f64 = 1e3;
 
 /// How a scenario writes one family of distributions.
 #[derive(Clone, Copy)]

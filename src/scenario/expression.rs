@@ -191,9 +191,7 @@ impl<'a> Parser<'a> {
             self.sum(depth)?;
             self.emit(Operation::Binary(function));
         } else {
-            let unary = UNARY_FUNCTIONS.iter().map(|(name, _)| name);
-            let binary = BINARY_FUNCTIONS.iter().map(|(name, _)| name);
-            return Err(format!("there is no function `{name}`; {}", words::suggestion(name, unary.chain(binary))));
+            return Err(format!("there is no function `{name}`; {}", words::suggestion(name, function_names())));
         }
         self.expect(')')
     }
@@ -236,6 +234,12 @@ impl<'a> Parser<'a> {
     fn expect(&mut self, sign: char) -> Parsed<()> {
         if self.take(sign) { Ok(()) } else { Err(format!("a `{sign}` is missing")) }
     }
+}
+
+pub(super) fn function_names() -> impl Iterator<Item = &'static str> {
+    let unary = UNARY_FUNCTIONS.iter().map(|&(name, _)| name);
+    let binary = BINARY_FUNCTIONS.iter().map(|&(name, _)| name);
+    unary.chain(binary)
 }
 
 fn function_called<F: Copy>(name: &str, functions: &[(&str, F)]) -> Option<F> {

@@ -9,7 +9,7 @@ use crate::table::Metric;
 use crate::{limits, words};
 
 /// The longest list of metrics, repeats included.
-const MOST_METRICS: usize = 100;
+pub(super) const MOST_METRICS: usize = 100;
 /// Every quantity has a mean and a variance.
 const STANDING_ROWS: usize = 2;
 /// A count of rows past this is not spelt out.

@@ -14,16 +14,16 @@ use crate::words;
 
 pub(super) const KEYS: &[&str] =
     &["times", "values", "shape", "period", "file", "decimal", "base", "amplitude", "phase"];
-const MOST_PIECES: usize = 2_000_000;
+pub(super) const MOST_PIECES: usize = 2_000_000;
 
 /// How the rate gets from one breakpoint to the next.
 #[derive(Clone, Copy, PartialEq)]
-enum Interpolation {
+pub(super) enum Interpolation {
     Steps,
     Linear,
 }
 
-const SHAPES: [(&str, Interpolation); 3] =
+pub(super) const SHAPES: [(&str, Interpolation); 3] =
     [("steps", Interpolation::Steps), ("step", Interpolation::Steps), ("linear", Interpolation::Linear)];
 
 /// The rate at each of at least one time.

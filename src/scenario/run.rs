@@ -9,6 +9,7 @@ use crate::limits;
 use crate::model::Run;
 use crate::options::Settings;
 
+pub(super) const AUTOMATIC: &[&str] = &["auto", "automatic"];
 const DEFAULT_SEED: u64 = 1;
 /// A seed from an expression is a float, and floats hold every whole number only up to here.
 const LARGEST_COMPUTED_SEED: usize = 1 << f64::MANTISSA_DIGITS;
@@ -74,7 +75,7 @@ fn positive_count(field: &Field, most: usize) -> Result<u64> {
 
 /// `None` leaves the choice to the simulator.
 fn warmup(field: &Field) -> Result<Option<u64>> {
-    if field.is_word(&["auto", "automatic"]) {
+    if field.is_word(AUTOMATIC) {
         return Ok(None);
     }
     Ok(Some(field.count(0, limits::CUSTOMERS)? as u64))

@@ -26,7 +26,8 @@ pub(super) const PREEMPTIONS: [(&str, Preemption); 4] = [
 pub(super) const VISITS: [(&str, Visit); 3] =
     [("exhaustive", Visit::Exhaustive), ("gated", Visit::Gated), ("limited", Visit::Limited(0))];
 pub(super) const ORDER_KEYS: &[&str] = &["probability", "order"];
-const SPEEDS: RangeInclusive<f64> = 1e-6..=1e6;
+pub(super) const INFINITE: &[&str] = &["infinite", "inf", "infinity", "∞"];
+pub(super) const SPEEDS: RangeInclusive<f64> = 1e-6..=1e6;
 
 /// A station's own keys, under those that a sweep or `--set` puts in their place.
 pub(super) struct StationKeys<'a> {
@@ -111,7 +112,7 @@ fn fastest_first(mut speeds: Vec<f64>) -> Vec<f64> {
 
 /// `None` for infinitely many.
 fn server_count(field: &Field) -> Result<Option<usize>> {
-    if field.is_word(&["infinite", "inf", "infinity", "∞"]) {
+    if field.is_word(INFINITE) {
         return Ok(None);
     }
     // A misspelt keyword is to be reported as that, and not as an unknown parameter.

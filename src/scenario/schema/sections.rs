@@ -1,0 +1,153 @@
+//! The shapes of a scenario's sections.
+
+use serde_json::{Value as Json, json};
+
+use super::dialect::{Definitions, Dialect, Property};
+use super::shapes::{all_of, any_of, choice, each, either, has_all, has_any, is, keyword, lacks, not, of_type};
+use super::shapes::{text, under, when};
+use crate::limits;
+use crate::scenario::{class, keys, observe, run, station};
+use crate::table::Metric;
+
+pub(super) fn definitions(dialect: Dialect) -> Definitions {
+    let table = |keys: &[&str], property: fn(Dialect, &str) -> Property, rules: Vec<Json>| {
+        dialect.table(keys, |key| property(dialect, key), rules)
+    };
+    let over_time = when(has_any(&["times"]), lacks(&["customers"]));
+    vec![
+        ("station", table(keys::STATION, station_property, station_rules(dialect))),
+        ("order", table(station::ORDER_KEYS, station_property, vec![has_all(station::ORDER_KEYS)])),
+        ("class", table(keys::CLASS, class_property, vec![has_all(&["arrival", "service"])])),
+        ("run", table(keys::RUN, run_property, vec![over_time])),
+        ("observe", table(keys::OBSERVE, observe_property, Vec::new())),
+    ]
+}
+
+pub(super) fn top(dialect: Dialect) -> Json {
+    // The station that is not written out is called 1, so other keys under `service` are a law that lacks its `dist`.
+    let lone_service = when(of_type("object"), has_any(&["dist", "1"]));
+    let without_station = when(lacks(&["station"]), under("class", each(under("service", lone_service))));
+    dialect.table(keys::TOP, |key| top_property(dialect, key), vec![has_all(&["class"]), without_station])
+}
+
+fn top_property(dialect: Dialect, key: &str) -> Property {
+    let (description, shape) = match key {
+        "name" => ("A name to show in results", text()),
+        "parameters" => ("Values that expressions can use by name", of_type("object")),
+        "sweep" => ("A list or { from, to, step } for each parameter, or `points`", of_type("object")),
+        "station" => ("The station, or stations in series", dialect.list(dialect.named(key), limits::STATIONS)),
+        "class" => ("Highest priority first, or in visiting order", dialect.list(dialect.named(key), limits::CLASSES)),
+        "run" => ("How long to simulate", dialect.named(key)),
+        "observe" => ("Which rows to give", dialect.named(key)),
+        _ => unknown(key),
+    };
+    Property { description, shape }
+}
+
+fn station_property(dialect: Dialect, key: &str) -> Property {
+    let (description, shape) = match key {
+        "name" => ("The station's name in the results", text()),
+        "servers" => {
+            ("A count, or \"infinite\"", any_of([dialect.count(1, limits::SERVERS), keyword(station::INFINITE)]))
+        }
+        "speeds" => {
+            let speed = dialect.between(*station::SPEEDS.start(), *station::SPEEDS.end());
+            ("One speed for each server", dialect.list(speed, limits::SERVERS))
+        }
+        "discipline" => ("The order of service", choice(&station::DISCIPLINES)),
+        "preemption" => ("Under priority and lcfs", choice(&station::PREEMPTIONS)),
+        "setup" => ("Work done at time 0, before any customer is served", dialect.named("duration")),
+        "vacation" => ("Taken after each visit", dialect.named("duration")),
+        "visit" => ("With vacations and under polling", choice(&station::VISITS)),
+        "limit" => ("The most customers served in a limited visit", dialect.count(1, limits::CUSTOMERS)),
+        "orders" => {
+            ("Priority orders, one drawn for each busy period", dialect.list(dialect.named("order"), limits::CLASSES))
+        }
+        "order" => ("Class names, highest first", dialect.list(text(), limits::CLASSES)),
+        "probability" => ("Of this order", dialect.named("probability")),
+        _ => unknown(key),
+    };
+    Property { description, shape }
+}
+
+/// A parameter or a sweep can put any keyword in place of the one written, so then there are none.
+fn station_rules(dialect: Dialect) -> Vec<Json> {
+    if dialect == Dialect::WithParameters {
+        return Vec::new();
+    }
+    let polls = || is("discipline", &["polling"]);
+    let one_server = || under("servers", dialect.count(1, 1));
+    vec![
+        when(not(under("preemption", keyword(&["none"]))), is("discipline", &["priority", "lcfs"])),
+        when(has_any(&["orders"]), is("discipline", &["priority"])),
+        when(is("servers", station::INFINITE), under("discipline", keyword(&["fifo"]))),
+        when(polls(), all_of([one_server(), lacks(&["vacation"])])),
+        when(has_any(&["vacation"]), one_server()),
+        when(has_any(&["visit"]), any_of([polls(), has_any(&["vacation"])])),
+        either(is("visit", &["limited"]), has_all(&["limit"]), lacks(&["limit"])),
+    ]
+}
+
+fn class_property(dialect: Dialect, key: &str) -> Property {
+    let (description, shape) = match key {
+        "name" => ("The class's name in the results", text()),
+        "arrival" => ("The time between arrivals, or a schedule of laws with `from`", dialect.named(key)),
+        "service" => (
+            "The service time, a schedule of laws with `from`, or one for each station by name",
+            any_of([dialect.named(key), service_by_station(dialect)]),
+        ),
+        "service_drawn" => ("When a schedule of service laws is read", choice(&class::SERVICE_DRAWN)),
+        "initial" => ("Customers present at time 0", dialect.count(0, limits::CUSTOMERS_PRESENT)),
+        "switchover" => ("Under polling, the travel time into this class's queue", dialect.named("duration")),
+        "cost" => ("An expression in the mean wait W", of_type("string")),
+        _ => unknown(key),
+    };
+    Property { description, shape }
+}
+
+fn service_by_station(dialect: Dialect) -> Json {
+    let service = any_of([dialect.named("service"), of_type("null")]);
+    all_of([json!({ "type": "object", "minProperties": 1, "additionalProperties": service }), lacks(&["dist"])])
+}
+
+fn run_property(dialect: Dialect, key: &str) -> Property {
+    let (description, shape) = match key {
+        "seed" => {
+            let whole = json!({ "type": "integer", "minimum": 0, "maximum": u64::MAX });
+            ("Of the random numbers", any_of([whole, dialect.named("expression")]))
+        }
+        "replicas" => ("Independent runs", dialect.count(1, limits::REPLICAS)),
+        "customers" => ("Measured in each replica, in steady state", dialect.count(1, limits::CUSTOMERS)),
+        "warmup" => (
+            "Customers to pass before measuring, or \"auto\"",
+            any_of([dialect.count(0, limits::CUSTOMERS), keyword(run::AUTOMATIC)]),
+        ),
+        "precision" => ("The relative half-width of the mean waits to run to", dialect.named("share")),
+        "budget" => ("The most customers in all that `precision` may take", dialect.count(1, limits::BUDGET)),
+        "times" => ("A list, or { from, to, step }", dialect.points(dialect.named("time"), limits::TIMES)),
+        _ => unknown(key),
+    };
+    Property { description, shape }
+}
+
+fn observe_property(dialect: Dialect, key: &str) -> Property {
+    let points = |point: &str| any_of([dialect.points(dialect.named(point), limits::POINTS), json!({ "const": [] })]);
+    let (description, shape) = match key {
+        "metrics" => {
+            let metric = keyword(&Metric::OBSERVABLE.map(Metric::name));
+            ("Only these are measured", dialect.list(metric, observe::MOST_METRICS))
+        }
+        "cdf_at" => ("A list of times, or { from, to, step }", points("time")),
+        "quantiles" => ("A list of probabilities, or { from, to, step }", points("share")),
+        "pmf_to" => ("The largest count whose probability is given", dialect.count(0, limits::ROWS)),
+        "joint_to" => ("The largest count of each class in joint probabilities", dialect.count(0, limits::ROWS)),
+        "moments" => ("The highest order of the raw moments", dialect.count(0, limits::MOMENTS)),
+        _ => unknown(key),
+    };
+    Property { description, shape }
+}
+
+/// The schema takes no input, so any test that prints it finds a key that was forgotten.
+fn unknown(key: &str) -> ! {
+    unreachable!("the schema does not know the key `{key}`")
+}
