@@ -15,7 +15,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 \begin{document}
 ";
 /// Signs with their spelling. A hyphen is in braces only until `escaped` has seen its neighbours.
-const SYMBOLS: [(char, &str); 27] = [
+const SYMBOLS: &[(char, &str)] = &[
     ('\\', r"\textbackslash{}"),
     ('^', r"\textasciicircum{}"),
     ('~', r"\textasciitilde{}"),
@@ -31,10 +31,16 @@ const SYMBOLS: [(char, &str); 27] = [
     ('±', r"$\pm$"),
     ('≤', r"$\le$"),
     ('∞', r"$\infty$"),
-    ('Σ', r"$\Sigma$"),
-    ('λ', r"$\lambda$"),
-    ('μ', r"$\mu$"),
-    ('ρ', r"$\rho$"),
+    ('µ', r"$\mu$"),
+    ('≥', r"$\ge$"),
+    ('≈', r"$\approx$"),
+    ('³', "$^3$"),
+    ('°', r"$^\circ$"),
+    ('‘', "`{}"),
+    ('’', "'"),
+    ('“', "``{}"),
+    ('”', "''"),
+    ('—', "---"),
     ('→', r"$\to$"),
     ('·', r"$\cdot$"),
     ('−', "$-$"),
@@ -44,6 +50,13 @@ const SYMBOLS: [(char, &str); 27] = [
     ('…', r"\dots{}"),
     ('§', r"\S{}"),
 ];
+/// In the order of Unicode, from α and from Α. Those that look like Latin letters have no command.
+const SMALL_GREEK: &str = r"\alpha \beta \gamma \delta \varepsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu \xi o \pi
+    \rho \varsigma \sigma \tau \upsilon \varphi \chi \psi \omega";
+const CAPITAL_GREEK: &str = r"A B \Gamma \Delta E Z H \Theta I K \Lambda M N \Xi O \Pi
+    P \Sigma \Sigma T \Upsilon \Phi X \Psi \Omega";
+/// The Latin letters that LaTeX's default font encoding lacks.
+const MISSING_LATIN: &str = "ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
 
 pub(crate) fn text(document: &Document) -> String {
     let blocks: Vec<String> = document.blocks.iter().filter_map(block).collect();
@@ -100,6 +113,8 @@ fn escaped(text: &str) -> String {
 fn spelling(sign: char) -> String {
     if let Some(&(_, spelling)) = SYMBOLS.iter().find(|&&(symbol, _)| symbol == sign) {
         spelling.into()
+    } else if let Some(letter) = greek(sign) {
+        format!("${letter}$")
     } else if "&%$#_{}".contains(sign) {
         format!("\\{sign}")
     } else if is_known_to_latex(sign) {
@@ -109,7 +124,25 @@ fn spelling(sign: char) -> String {
     }
 }
 
+fn greek(sign: char) -> Option<&'static str> {
+    let (letters, first) = if sign >= 'α' { (SMALL_GREEK, 'α') } else { (CAPITAL_GREEK, 'Α') };
+    let place = u32::from(sign).checked_sub(first.into())?;
+    letters.split_whitespace().nth(place as usize)
+}
+
 /// Plain LaTeX stops at other letters, so they are spelt by number.
 fn is_known_to_latex(sign: char) -> bool {
-    sign.is_ascii() || (('À'..='ÿ').contains(&sign) && !"ÐðÞþ".contains(sign))
+    sign.is_ascii() || (('À'..='ž').contains(&sign) && !MISSING_LATIN.contains(sign))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn letters_are_kept_named_or_numbered() {
+        assert_eq!(escaped("Büro Łódź"), "Büro Łódź");
+        assert_eq!(escaped("αρωΓΣΩ"), r"$\alpha$$\rho$$\omega$$\Gamma$$\Sigma$$\Omega$");
+        assert_eq!(escaped("窓ę"), r"\textless{}U+7A93\textgreater{}\textless{}U+0119\textgreater{}");
+    }
 }
