@@ -32,6 +32,14 @@ pub(crate) fn rounded(value: f64, digits: usize) -> String {
     }
 }
 
+/// A `value` above `bound`, with as many digits beyond `least_digits` as it takes to show that.
+pub(crate) fn rounded_above(value: f64, bound: f64, least_digits: usize) -> String {
+    let shown_bound = given(bound).parse().unwrap_or(bound);
+    let mut roundings = (least_digits..=DIGITS_AS_GIVEN).map(|digits| rounded(value, digits));
+    let telling = roundings.find(|text| text.parse().is_ok_and(|shown: f64| shown > shown_bound));
+    telling.unwrap_or_else(|| format!("just over {}", given(bound)))
+}
+
 /// A number as a reader expects it in a message.
 pub(crate) fn number(value: f64) -> String {
     rounded(value, DIGITS_IN_A_MESSAGE)
@@ -121,6 +129,15 @@ mod tests {
         assert_eq!(number(1234.56), "1235");
         assert_eq!(number(2.5e-7), "2.5e-7");
         assert_eq!(number(-0.0), "0");
+    }
+
+    #[test]
+    fn a_number_above_a_bound_is_never_rounded_to_it_or_below() {
+        assert_eq!(rounded_above(2.345, 1.0, 2), "2.3");
+        assert_eq!(rounded_above(1.0042, 1.0, 2), "1.004");
+        assert_eq!(rounded_above(0.1249, 0.124, 2), "0.125");
+        assert_eq!(rounded_above(0.9004, 100.0 * 0.009, 2), "0.9004");
+        assert_eq!(rounded_above(1.0 + 1e-15, 1.0, 2), "just over 1");
     }
 
     #[test]

@@ -98,7 +98,7 @@ impl Experiment<'_> {
              `--budget`, or ask for less precision",
             words::count(self.budget() as u64),
             self.plan.model.name_rows(&[worst.key]),
-            words::rounded(100.0 * worst.reached, 2),
+            words::rounded_above(100.0 * worst.reached, 100.0 * target, 2),
             words::given(100.0 * target)
         )
     }
