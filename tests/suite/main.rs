@@ -3,6 +3,7 @@
 mod architecture;
 mod fitting;
 mod fuzz;
+mod plausible;
 mod reference;
 mod release;
 mod support;

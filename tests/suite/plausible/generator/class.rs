@@ -1,0 +1,105 @@
+//! Classes of customers, whose times may lie orders of magnitude apart.
+
+use proptest::array::uniform;
+use proptest::option::weighted;
+use proptest::prelude::*;
+use proptest::sample::select;
+use serde_json::{Value as Json, json};
+
+use super::arrival::{Arrival, arrivals};
+use super::law::{Law, durations, with};
+use super::question::Steps;
+use super::writer::Writer;
+
+pub const STATION_NAMES: [&str; 3] = ["front", "middle", "back"];
+
+#[derive(Debug, Clone)]
+pub struct Class {
+    pub arrival: Arrival,
+    /// Of its rate of arrival, beside those of the others.
+    pub weight: f64,
+    /// At the first station.
+    mean_service: f64,
+    /// Each with its mean over that at the first station.
+    services: [(Law, f64); STATION_NAMES.len()],
+    /// It counts only over time.
+    change_of_service: Option<ChangeOfService>,
+    pub initial: Option<u32>,
+    /// It counts only under polling.
+    pub switchover: Option<Law>,
+    cost: Option<&'static str>,
+}
+
+#[derive(Debug, Clone)]
+struct ChangeOfService {
+    later: Law,
+    drawn: &'static str,
+}
+
+pub fn classes() -> impl Strategy<Value = Class> {
+    let sizes = (select(&[1.0, 1.0, 3.0, 0.05]), select(&[1.0, 1.0, 1.0, 0.237, 0.5, 4.0, 0.01, 60.0]));
+    let services = uniform((durations(), select(&[1.0, 0.5, 0.1, 1.5, 0.0])));
+    let change = (durations(), select(&["at-start", "at-arrival"]));
+    let change = weighted(0.15, change.prop_map(|(later, drawn)| ChangeOfService { later, drawn }));
+    let extras =
+        (weighted(0.15, select(&[1, 3, 40])), weighted(0.8, durations()), weighted(0.1, select(&["3*W", "W^2"])));
+
+    (arrivals(), sizes, services, change, extras).prop_map(
+        |(arrival, (weight, mean_service), services, change_of_service, (initial, switchover, cost))| Class {
+            arrival,
+            weight,
+            mean_service,
+            services,
+            change_of_service,
+            initial,
+            switchover,
+            cost,
+        },
+    )
+}
+
+impl Class {
+    /// It may be 0, except at the first station.
+    pub fn mean_service_at(&self, station: usize) -> f64 {
+        if station == 0 { self.mean_service } else { self.mean_service * self.services[station].1 }
+    }
+
+    pub fn has_changing_service(&self) -> bool {
+        self.change_of_service.is_some()
+    }
+
+    /// All but `name`, `arrival` and `switchover`, which depend on the other classes.
+    pub fn write(&self, station_count: usize, steps: Option<Steps>, writer: &mut Writer) -> Json {
+        let mut table = json!({});
+        if station_count == 1 {
+            table["service"] = self.write_service(0, steps, writer);
+        } else {
+            for (station, name) in STATION_NAMES[..station_count].iter().enumerate() {
+                table["service"][name] = self.write_service(station, steps, writer);
+            }
+        }
+        if let Some((change, _)) = self.change_of_service.as_ref().zip(steps) {
+            table["service_drawn"] = change.drawn.into();
+        }
+        if let Some(initial) = self.initial {
+            table["initial"] = initial.into();
+        }
+        if let Some(cost) = self.cost {
+            table["cost"] = cost.into();
+        }
+        table
+    }
+
+    fn write_service(&self, station: usize, steps: Option<Steps>, writer: &mut Writer) -> Json {
+        let (law, _) = &self.services[station];
+        let mean = self.mean_service_at(station);
+        if mean == 0.0 {
+            return 0.into();
+        }
+        let Some((change, steps)) = self.change_of_service.as_ref().zip(steps) else { return law.write(mean, writer) };
+
+        let first = with(&law.write_table(mean, writer), "from", 0.into());
+        let from = writer.time(steps.start_of(2));
+        json!([first, with(&change.later.write_table(mean / 2.0, writer), "from", from.into())])
+    }
+}

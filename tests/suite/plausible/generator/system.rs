@@ -1,0 +1,167 @@
+//! Whole scenarios: the parts, sized so that the busiest station has the load that was drawn.
+
+use proptest::collection::vec;
+use proptest::option::weighted;
+use proptest::prelude::*;
+use proptest::sample::select;
+use serde_json::{Value as Json, json};
+
+use super::arrival::PACE;
+use super::class::{Class, STATION_NAMES, classes};
+use super::question::{Observe, ShortRun, Steps, Times, observations, short_runs, times};
+use super::station::{Flow, Station, stations};
+use super::writer::{Writer, Written, short};
+
+#[derive(Debug, Clone)]
+pub struct System {
+    load: f64,
+    unit: f64,
+    stations: Vec<Station>,
+    classes: Vec<Class>,
+    times: Option<Times>,
+    observe: Observe,
+    /// `None` leaves the effort at its default.
+    short_run: Option<ShortRun>,
+    /// Whether the first class is written as two, at half its rate each.
+    is_split: bool,
+}
+
+pub fn systems() -> impl Strategy<Value = System> {
+    let loads = select(&[0.5, 0.01, 0.1, 0.3, 0.5, 0.7, 0.7, 0.8, 0.9, 0.95, 0.99]);
+    let units = select(&[1.0, 1.0, 1.0, 0.1, 60.0, 86_400.0, 1e-6, 1.0 / 3_600.0]);
+    let stations = prop_oneof![6 => vec(stations(), 1), 1 => vec(stations(), 2..=STATION_NAMES.len())];
+    let classes = prop_oneof![10 => vec(classes(), 1), 8 => vec(classes(), 2..=3), 1 => vec(classes(), 4..=25)];
+    let question = (weighted(0.4, times()), observations(), short_runs());
+
+    (loads, units, stations, classes, question).prop_map(|(load, unit, stations, classes, (times, observe, run))| {
+        System { load, unit, stations, classes, times, observe, short_run: Some(run), is_split: false }
+    })
+}
+
+impl System {
+    pub fn with_default_effort(&self) -> Self {
+        Self { short_run: None, ..self.clone() }
+    }
+
+    /// The same system, with every time `factor` times as large a number.
+    pub fn in_other_unit(&self, factor: f64) -> Self {
+        Self { unit: self.unit * factor, ..self.clone() }
+    }
+
+    /// The same system with one class more, which other solvers take on; `None` if that would change it.
+    pub fn with_a_class_split(&self) -> Option<Self> {
+        let is_poisson = self.classes[0].arrival.is_poisson(self.is_over_time());
+        let is_blind = !self.stations.iter().any(Station::tells_classes_apart);
+        (is_poisson && is_blind).then(|| Self { is_split: true, ..self.clone() })
+    }
+
+    pub fn is_over_time(&self) -> bool {
+        self.times.is_some()
+    }
+
+    /// Work that is repeated adds to the load that was drawn.
+    pub fn may_be_unstable(&self) -> bool {
+        self.stations.iter().any(Station::repeats_work)
+    }
+
+    pub fn write(&self) -> Written {
+        let mut writer = Writer::new(self.unit);
+        let flow = self.flow();
+        let classes = self.write_classes(&flow, &mut writer);
+        let names: Vec<String> = classes.iter().map(|class| class["name"].as_str().unwrap().into()).collect();
+
+        let mut scenario = json!({
+            "name": format!("load {}", self.load),
+            "station": self.write_stations(&flow, &names, &mut writer),
+            "class": classes,
+            "run": self.write_run(&flow, &writer),
+            "observe": self.observe.write(|metric| self.has(metric), self.classes.len(), flow.mean_service, &writer),
+        });
+        if scenario["class"].to_string().contains(PACE) {
+            scenario["parameters"] = json!({ PACE: 1 });
+            scenario["sweep"] = json!({ PACE: [0.5, 1] });
+        }
+        writer.finish(scenario)
+    }
+
+    fn share_of(&self, class: &Class) -> f64 {
+        class.weight / self.classes.iter().map(|class| class.weight).sum::<f64>()
+    }
+
+    fn mean_service_at(&self, station: usize) -> f64 {
+        self.classes.iter().map(|class| self.share_of(class) * class.mean_service_at(station)).sum()
+    }
+
+    fn flow(&self) -> Flow {
+        let demand = |station: usize| self.mean_service_at(station) / self.stations[station].capacity();
+        let busiest = (0..self.stations.len()).max_by(|&a, &b| demand(a).total_cmp(&demand(b))).unwrap();
+        let mean_service = short(self.mean_service_at(busiest), f64::round);
+        Flow { load: self.load, rate: self.load / demand(busiest), mean_service }
+    }
+
+    fn steps(&self, flow: &Flow) -> Option<Steps> {
+        self.times.as_ref().map(|times| times.steps(flow.mean_service))
+    }
+
+    fn write_stations(&self, flow: &Flow, class_names: &[String], writer: &mut Writer) -> Vec<Json> {
+        let mut tables: Vec<Json> =
+            self.stations.iter().map(|station| station.write(flow, class_names, writer)).collect();
+        if tables.len() > 1 {
+            for (table, name) in tables.iter_mut().zip(STATION_NAMES) {
+                table["name"] = name.into();
+            }
+        }
+        tables
+    }
+
+    fn write_classes(&self, flow: &Flow, writer: &mut Writer) -> Vec<Json> {
+        let mut tables = Vec::new();
+        for (index, class) in self.classes.iter().enumerate() {
+            if index == 0 && self.is_split {
+                let mut twin = class.clone();
+                twin.initial = None;
+                tables.extend([class, &twin].map(|half| self.write_class(half, 2.0, flow, writer)));
+            } else {
+                tables.push(self.write_class(class, 1.0, flow, writer));
+            }
+        }
+        for (table, place) in tables.iter_mut().zip(1..) {
+            table["name"] = format!("c{place}").into();
+        }
+        tables
+    }
+
+    fn write_class(&self, class: &Class, copies: f64, flow: &Flow, writer: &mut Writer) -> Json {
+        let steps = self.steps(flow);
+        let mut table = class.write(self.stations.len(), steps, writer);
+        table["arrival"] = class.arrival.write(self.share_of(class) * flow.rate, copies, steps, writer);
+
+        let polling = self.stations.iter().filter(|station| station.polls());
+        let round = polling.map(|station| station.time_away(flow)).min_by(f64::total_cmp);
+        if let Some((law, round)) = class.switchover.as_ref().zip(round) {
+            table["switchover"] = law.write(short(round / self.classes.len() as f64, f64::floor), writer);
+        }
+        table
+    }
+
+    fn write_run(&self, flow: &Flow, writer: &Writer) -> Json {
+        let mut table = self.short_run.as_ref().map_or(json!({}), |run| run.write(self.is_over_time()));
+        if let Some(times) = &self.times {
+            table["times"] = times.write(flow.mean_service, writer);
+        }
+        table
+    }
+
+    /// Whether the metric may be asked for by name.
+    fn has(&self, metric: &str) -> bool {
+        let has_switchover = self.classes.iter().any(|class| class.switchover.is_some());
+        let is_away = |station: &Station| station.takes_vacations() || (station.polls() && has_switchover);
+        let service_changes = self.is_over_time() && self.classes.iter().any(Class::has_changing_service);
+        match metric {
+            "L_arrival" | "L_departure" | "busy_period" => !self.is_over_time(),
+            "cycle" | "intervisit" => !self.is_over_time() && self.stations.iter().any(is_away),
+            "workload" => !service_changes && !self.may_be_unstable(),
+            _ => true,
+        }
+    }
+}
