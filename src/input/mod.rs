@@ -14,7 +14,5 @@ pub(crate) use cell::{is_missing, simplified};
 pub(crate) use column::Column;
 pub(crate) use delimited::DelimitedFile;
 pub(crate) use number::{DecimalMark, DecimalOption};
-pub(crate) use path::{folder_of, is_stream};
-#[cfg(feature = "cli")]
-pub(crate) use path::{is_descriptor, target_of};
+pub(crate) use path::{folder_of, is_descriptor, is_stream, target_of};
 pub(crate) use text::{decode, read, read_from};
