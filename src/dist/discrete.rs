@@ -5,6 +5,7 @@ use rand_distr::weighted::WeightedAliasIndex;
 
 use super::distribution::Dist;
 use super::family::{Family, Tail};
+use super::point_masses::PointMasses;
 use super::source::{Source, VariateBlock};
 use crate::numerics::{Complex, effort};
 use crate::words;
@@ -12,6 +13,8 @@ use crate::words;
 /// A value within this relative distance of a point is that point.
 const ROUNDING: f64 = 1e-12;
 const EFFORT_PER_ATOM: f64 = 30.0;
+/// From this many atoms on, a transform is quicker as a vector loop.
+const MANY_ATOMS: usize = 5;
 
 #[derive(Debug)]
 struct Discrete {
@@ -19,6 +22,7 @@ struct Discrete {
     atoms: Vec<(f64, f64)>,
     /// For each atom, the sums over it and all above it. An empty sum comes last.
     tails: Vec<TailSums>,
+    masses: PointMasses,
     /// `None` for a single value.
     alias: Option<WeightedAliasIndex<f64>>,
 }
@@ -51,7 +55,7 @@ impl Dist {
 
         let probabilities = atoms.iter().map(|&(_, probability)| probability).collect();
         let alias = if atoms.len() > 1 { WeightedAliasIndex::new(probabilities).ok() } else { None };
-        Self::new(Discrete { atoms, tails, alias })
+        Self::new(Discrete { masses: PointMasses::new(&atoms), atoms, tails, alias })
     }
 }
 
@@ -126,6 +130,9 @@ impl Family for Discrete {
     }
 
     fn closed_transform(&self, s: Complex) -> Option<Complex> {
+        if self.atoms.len() >= MANY_ATOMS && s.re > 0.0 {
+            return Some(self.masses.transform(s));
+        }
         effort::spend(EFFORT_PER_ATOM * self.atoms.len() as f64);
         Some(self.atoms.iter().map(|&(value, probability)| (-s * value).exp() * probability).sum())
     }

@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use super::family::{Family, Tail};
+use super::kept_rules::KeptRules;
 use crate::numerics::roots;
 use crate::words;
 
@@ -19,6 +20,7 @@ pub(crate) struct Dist {
     family: Arc<dyn Family>,
     mean: f64,
     scv: f64,
+    pub(super) transform_rules: Arc<KeptRules>,
 }
 
 impl Deref for Dist {
@@ -39,7 +41,7 @@ impl Dist {
 
     /// For a law that was made from these two, which working them out again would only round.
     pub(super) fn with_mean_and_scv(family: impl Family + 'static, mean: f64, scv: f64) -> Self {
-        Self { family: Arc::new(family), mean, scv }
+        Self { family: Arc::new(family), mean, scv, transform_rules: Arc::default() }
     }
 
     pub fn mean(&self) -> f64 {

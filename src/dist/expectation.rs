@@ -1,6 +1,7 @@
 //! Expectations under any law, by quadrature over its density.
 
 use super::distribution::Dist;
+use super::point_masses::PointMasses;
 use crate::numerics::quadrature::panel;
 use crate::numerics::{Complex, effort};
 
@@ -14,6 +15,8 @@ const CONSTANT_BELOW: f64 = 1e-14;
 /// exp(−x) is negligible past this.
 const DECAYED: f64 = 38.0;
 const MOST_NODES: usize = 4_000_000;
+/// A rule for an integrand that turns through more than this is too long to keep.
+const MOST_KEPT_RADIANS: f64 = 5e4;
 
 impl Dist {
     /// The widest panel from `x` on which the density is as smooth as a polynomial.
@@ -76,10 +79,20 @@ impl Dist {
             return value;
         }
         if s.re > 0.0 {
-            let nodes = self.nodes(s.norm(), DECAYED / s.re);
-            return nodes.iter().map(|&(x, weight)| (-s * x).exp() * weight).sum();
+            return self.transform_by_quadrature(s);
         }
         Complex::from(if s == Complex::ZERO { 1.0 } else { f64::NAN })
+    }
+
+    fn transform_by_quadrature(&self, s: Complex) -> Complex {
+        let end = *self.transform_rules.end.get_or_init(|| self.upper_quantile(NEGLIGIBLE));
+        let frequency = s.norm();
+        let reach = end.min(DECAYED / s.re);
+        if frequency * reach <= MOST_KEPT_RADIANS {
+            self.transform_rules.get(frequency, reach, |frequency, reach| self.nodes(frequency, reach)).transform(s)
+        } else {
+            PointMasses::new(&self.nodes(frequency, reach)).transform(s)
+        }
     }
 
     /// E exp(θX) for θ ≥ 0; infinite where it diverges.

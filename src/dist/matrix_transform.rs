@@ -3,11 +3,11 @@
 use super::distribution::Dist;
 use super::expectation::NEGLIGIBLE;
 use super::phase_type::PhaseType;
-use crate::numerics::effort;
 use crate::numerics::matrix::{
     self, Matrix, Scalar, eye, inverse, kronecker_sum, lift, norm, not_a_number, product, shifted, solve,
 };
 use crate::numerics::quadrature::GAUSS;
+use crate::numerics::{Complex, effort};
 
 /// Terms of the exponential series that suffice where ‖M‖·x ≤ 1.
 const TAYLOR_TERMS: usize = 19;
@@ -38,6 +38,16 @@ impl Dist {
         let is_strictly_triangular = (0..order).all(|j| (j..order).all(|i| matrix[(i, j)] == T::zero()));
         if is_strictly_triangular {
             return self.over_moments(matrix);
+        }
+        // An inversion asks for thousands of these, and the plain transform is many times quicker.
+        let entry = Complex::new(matrix[0].real(), matrix[0].imaginary());
+        if order == 1
+            && entry.re < 0.0
+            && entry.im != 0.0
+            && self.erlang_stages().is_none()
+            && self.phase_type().is_none()
+        {
+            return matrix.map(|_| T::from_complex(self.transform(-entry)));
         }
         if let Some((stages, rate)) = self.erlang_stages() {
             let of_one_stage = inverse(&shifted(&matrix.unscale(-rate), T::one()));

@@ -7,10 +7,12 @@ mod expectation;
 mod family;
 mod gamma;
 mod hyperexponential;
+mod kept_rules;
 mod lognormal;
 mod matrix_transform;
 mod pareto;
 mod phase_type;
+mod point_masses;
 mod profile;
 mod source;
 #[cfg(test)]

@@ -38,6 +38,14 @@ pub(crate) fn within<R>(allowance: f64, work: impl FnOnce() -> R) -> (R, f64) {
     (result, used)
 }
 
+/// For work whose result is kept for later callers. Counted, it would make their effort depend on who came first.
+pub(crate) fn uncounted<R>(work: impl FnOnce() -> R) -> R {
+    let outer = LEFT.replace(f64::INFINITY);
+    let result = work();
+    LEFT.set(outer);
+    result
+}
+
 /// Runs `work` so that all effort counts as spent once `flag` is set.
 pub(crate) fn until<R>(flag: &Arc<AtomicBool>, work: impl FnOnce() -> R) -> R {
     let outer = CANCEL.replace(Some(flag.clone()));
