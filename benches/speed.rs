@@ -158,9 +158,42 @@ fn solvers_over_time() -> Result<(), Error> {
     Ok(())
 }
 
+/// Plain systems on which a solver has much to do.
+fn hard_solves() -> Result<(), Error> {
+    const ARRIVALS: &str = "{ dist = 'exponential', rate = 0.6 }";
+    const SLOWING: &str =
+        "[{ from = 0, dist = 'exponential', mean = 1 }, { from = 5, dist = 'exponential', mean = 1.3 }]";
+    const OVERLOAD: &str = "initial = 3\n[station]\nservers = 30\n[run]\ntimes = { from = 0, to = 240, step = 5 }\n";
+    const MEASURED: &str = "{ dist = 'empirical', values = [0.341, 1.97, 0.99, 1.44, 0.881, 0.496, 0.122, 0.476, 0.132,
+        0.866, 0.503, 0.48, 2.58, 1.4, 0.318, 1.73, 2.5, 0.619, 3.2, 1.01, 0.146, 2.21, 0.405, 1.64, 0.744, 1.02, 1.05,
+        0.976, 0.168, 0.779] }";
+    const QUANTILES: &str = "[observe]\nquantiles = [0.5, 0.9]\n";
+    let shared = class(ARRIVALS, "{ dist = 'weibull', mean = 1, scv = 0.25 }");
+    let rough = class(ARRIVALS, "{ dist = 'gamma', mean = 1, scv = 30 }");
+    let systems = [
+        (
+            "M/M(t)/30 in overload, 49 times",
+            class("{ dist = 'exponential', rate = 33 }", SLOWING) + OVERLOAD + QUANTILES,
+        ),
+        ("M/G/1 with 30 measured times, quantiles", class(ARRIVALS, MEASURED) + QUANTILES),
+        ("M/Weibull/1, processor sharing", shared + "[station]\ndiscipline = 'processor-sharing'\n"),
+        (
+            "gamma/lognormal/1 at a load of 0.999",
+            class("{ dist = 'gamma', rate = 0.999, scv = 0.7 }", "{ dist = 'lognormal', mean = 1, scv = 2 }"),
+        ),
+        ("D/Pareto/1", class("2", "{ dist = 'pareto', mean = 1, shape = 3.5 }")),
+        ("M/gamma/1 of scv 30 over time, quantiles", rough + "[run]\ntimes = [1, 6]\n" + QUANTILES),
+    ];
+    for (name, text) in systems {
+        let scenario = Scenario::from_str(&text)?;
+        println!("{name:<52} {:8.2} s", median_seconds(3, || scenario.solve(&Options::new()))?);
+    }
+    Ok(())
+}
+
 fn main() -> Result<(), Error> {
     let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let groups: [(&str, Group); 7] = [
+    let groups: [(&str, Group); 8] = [
         ("recursion", recursion),
         ("systems", systems),
         ("kernel", kernel),
@@ -168,6 +201,7 @@ fn main() -> Result<(), Error> {
         ("grids", grids),
         ("steady solvers", steady_solvers),
         ("solvers over time", solvers_over_time),
+        ("hard solves", hard_solves),
     ];
     for (name, run) in groups {
         if name.contains(&word) {

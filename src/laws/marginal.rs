@@ -28,6 +28,8 @@ pub(super) struct Marginal {
     pub pmf: Option<Rc<Pmf>>,
     /// No value lies below this.
     pub floor: f64,
+    /// The error that rounding may leave in the mean, however small the mean is.
+    pub mean_rounding: f64,
 }
 
 /// Building and reading.
@@ -130,6 +132,7 @@ impl Marginal {
         let known = branches.iter().map(|branch| branch.marginal.moments.len()).min().unwrap_or(0);
         let moment = |k: usize| branches.iter().map(|branch| branch.probability * branch.marginal.moments[k]).sum();
         let mut mixed = Self::of_moments((0..known).map(moment).collect());
+        mixed.mean_rounding = branches.iter().map(|branch| branch.probability * branch.marginal.mean_rounding).sum();
         mixed.floor = branches.iter().map(|branch| branch.marginal.floor).fold(f64::INFINITY, f64::min);
 
         if branches.iter().all(|branch| branch.marginal.cdf.is_some()) {

@@ -3,9 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::decline::{Decline, Outcome};
-use super::writer::{Entry, RowWriter};
+use super::marginal::Marginal;
+use super::writer::{Entry, RowWriter, note_of_absolute_error, rounded_up};
+use crate::dist::Dist;
 use crate::model::Statistic;
 use crate::numerics::{effort, lattice};
+use crate::table::Metric;
 
 /// A row whose estimated error is larger than this is not given at all.
 const USELESS: f64 = 0.02;
@@ -16,19 +19,38 @@ const CURVE_TOLERANCE: f64 = 1e-3;
 const LEAST_ERROR: f64 = 1e-9;
 /// The third level is the first that has an error estimate worth trusting.
 const FEWEST_LEVELS: usize = 3;
-/// An error is taken to fall by at most this factor from one level to the next.
+/// An error is taken to fall by at most this factor from one level to the next, and by the second on rough laws.
 const FASTEST_FALL: f64 = 32.0;
+const FASTEST_ROUGH_FALL: f64 = 4.0;
+/// A law is rough if its scv passes this, or its density is unbounded.
+const ROUGH_SCV: f64 = 10.0;
+/// One level more may bring an error down from this to where it is of use.
+const NEARLY_USEFUL: f64 = 4.0 * USELESS;
+/// A small mean wait gets a note if its error, in relation to itself, passes so many tolerances.
+const TOLERANCES_WITHOUT_NOTE: f64 = 10.0;
+/// The rounding of a grid's transforms, in the sense of the tolerance.
+const ROUNDING: f64 = 1e-13;
+/// The changes still to come are taken to add up to this many times what the last ones suggest.
+const MARGIN: f64 = 1.5;
 /// More than any law is allowed, but small enough that the effort used keeps its digits.
 const AMPLE_EFFORT: f64 = 1e15;
 
 pub(super) struct Refinement<'a> {
     /// The powers of the step in the error, which are removed in turn. None where no such expansion holds.
     pub powers: &'a [i32],
+    /// No part of the error falls more slowly than the step to this power.
+    pub slowest_power: f64,
+    /// Whether a law [is rough](is_rough). Then errors of many powers mix, and two levels often agree by chance.
+    pub rough: bool,
     /// The error under which a row is exact: relative, but absolute for values below 1 or the mean service time.
     pub tolerance: f64,
+    /// By the order of a moment, the error that all levels share, and that their changes therefore do not show.
+    pub least_error: &'a dyn Fn(usize) -> f64,
     pub most_levels: usize,
     /// Another level is begun only if the one before took less than this.
     pub affordable: f64,
+    /// The same where it may save a row from being left out.
+    pub affordable_to_save_a_row: f64,
     /// Why no row is exact, if none is.
     pub caveat: Option<&'a str>,
 }
@@ -60,7 +82,7 @@ impl Refinement<'_> {
             }
             withheld = written.withheld;
 
-            if level + 1 >= FEWEST_LEVELS && (used > self.affordable || self.has_settled(&sequences, time_scale)) {
+            if level + 1 >= FEWEST_LEVELS && !self.goes_on(&sequences, time_scale, used) {
                 break;
             }
         }
@@ -74,19 +96,24 @@ impl Refinement<'_> {
         Ok(())
     }
 
-    /// Whether all rows are well within the tolerance.
-    fn has_settled(&self, sequences: &Sequences, time_scale: f64) -> bool {
-        let mut rows = sequences.iter().filter(|(entry, _)| matches!(entry, Entry::Row(_)));
-        rows.all(|(&entry, sequence)| {
-            self.with_relative_error(entry, sequence, time_scale).error <= self.tolerance / 2.0
-        })
+    /// Whether a finer level is worth its cost, after one that has `used` this effort.
+    fn goes_on(&self, sequences: &Sequences, time_scale: f64, used: f64) -> bool {
+        let rows = sequences.iter().filter(|(entry, _)| matches!(entry, Entry::Row(_)));
+        let mut errors = rows.map(|(&entry, sequence)| self.with_relative_error(entry, sequence, time_scale).error);
+        if used <= self.affordable {
+            errors.any(|error| error > self.tolerance / 2.0)
+        } else {
+            used <= self.affordable_to_save_a_row && errors.any(|error| USELESS < error && error <= NEARLY_USEFUL)
+        }
     }
 
     fn write(&self, writer: &mut RowWriter, entry: Entry, Extrapolated { value, error }: Extrapolated) {
+        let (_, statistic) = entry.key();
+        let error = error + (self.least_error)(statistic.order());
         let allowed = if matches!(entry, Entry::Row(_)) { self.tolerance } else { CURVE_TOLERANCE };
         let exact = error <= allowed && self.caveat.is_none();
         writer.exact_if(exact);
-        writer.set_note((!exact).then(|| self.note(error)));
+        writer.set_note(if exact { self.note_if_small(writer, entry, value, error) } else { Some(self.note(error)) });
         if error <= USELESS {
             writer.write(entry, value);
         } else if let Entry::Row(key) = entry {
@@ -94,48 +121,107 @@ impl Refinement<'_> {
         }
     }
 
+    /// The tolerance is absolute for small values, which says little of a mean wait far below it.
+    fn note_if_small(&self, writer: &RowWriter, entry: Entry, value: f64, error: f64) -> Option<String> {
+        let (subject, statistic) = entry.key();
+        let is_mean_wait = statistic == Statistic::Mean && matches!(subject.metric, Metric::W | Metric::Q);
+        let is_always_zero = value == 0.0 && error == 0.0;
+        let error = error.max(ROUNDING) * value.abs().max(unit(entry, writer.question().time_scale));
+        let has_few_digits = error > TOLERANCES_WITHOUT_NOTE * self.tolerance * value;
+        (is_mean_wait && !is_always_zero && has_few_digits).then(|| note_of_absolute_error(error))
+    }
+
     fn note(&self, error: f64) -> String {
         let caveat = self.caveat.map_or(String::new(), |caveat| format!("{caveat}; "));
-        format!("on a grid: {caveat}the error is estimated at {:.0e}", error.max(LEAST_ERROR))
+        format!("on a grid: {caveat}the error is estimated at {:.0e}", rounded_up(error.max(LEAST_ERROR)))
     }
 
     /// With the error in the sense of `tolerance`.
     fn with_relative_error(&self, entry: Entry, sequence: &[f64], time_scale: f64) -> Extrapolated {
         let (subject, statistic) = entry.key();
-        let power = if matches!(statistic, Statistic::Quantile(_)) { 1 } else { statistic.order() };
-        let unit = if subject.metric.is_count() { 1.0 } else { time_scale.powi(power as i32) };
-        let Extrapolated { value, error } = self.extrapolate(sequence);
-        Extrapolated { value, error: error / value.abs().max(unit) }
+        let mut extrapolated = self.extrapolate(sequence);
+        if subject.metric.is_count() && matches!(statistic, Statistic::Quantile(_)) {
+            extrapolated = self.whole_count(extrapolated);
+        }
+        let Extrapolated { value, error } = extrapolated;
+        Extrapolated { value, error: error / value.abs().max(unit(entry, time_scale)) }
+    }
+
+    /// A count's quantile, from the point at which its cdf with the steps made into ramps reaches the probability.
+    /// Whole numbers would show no change from level to level, however near the next one lay.
+    fn whole_count(&self, Extrapolated { value, error }: Extrapolated) -> Extrapolated {
+        let count_at = |point: f64| (point - self.tolerance).ceil().max(0.0);
+        let doubt = if error <= self.tolerance { 0.0 } else { count_at(value + error) - count_at(value - error) };
+        Extrapolated { value: count_at(value), error: doubt }
     }
 
     /// Removes one power after another from the error, and keeps the value that has the least left.
     fn extrapolate(&self, sequence: &[f64]) -> Extrapolated {
-        let mut best = last_term(sequence);
+        let mut best = self.last_term(sequence);
         let mut improved = sequence.to_vec();
-        // Two terms must be left to judge the error by.
-        for &power in self.powers.iter().take(sequence.len().saturating_sub(2)) {
+        let terms_to_judge_by = if self.rough { 3 } else { 2 };
+        for &power in self.powers.iter().take(sequence.len().saturating_sub(terms_to_judge_by)) {
             let without_power = |pair: &[f64]| pair[1] + (pair[1] - pair[0]) / (2f64.powi(power) - 1.0);
             improved = improved.windows(2).map(without_power).collect();
-            let candidate = last_term(&improved);
+            let candidate = self.last_term(&improved);
             if candidate.error < best.error {
                 best = candidate;
             }
         }
         best
     }
+
+    /// With its error judged by the last changes.
+    fn last_term(&self, sequence: &[f64]) -> Extrapolated {
+        let fastest_fall = if self.rough { FASTEST_ROUGH_FALL } else { FASTEST_FALL };
+        match *sequence {
+            // The change before the last guards against two values that agree by chance.
+            [.., earlier, previous, value] => {
+                let change = (value - previous).abs();
+                let change_before = (previous - earlier).abs();
+                let error = self.changes_to_come(change, change / change_before).max(change_before / fastest_fall);
+                Extrapolated { value, error }
+            }
+            [previous, value] => Extrapolated { value, error: self.changes_to_come((value - previous).abs(), 1.0) },
+            _ => Extrapolated { value: sequence[0], error: f64::INFINITY },
+        }
+    }
+
+    /// The sum of the changes after this one, if each is `ratio` times the one before; at least this change.
+    fn changes_to_come(&self, change: f64, ratio: f64) -> f64 {
+        let ratio = ratio.min(0.5f64.powf(self.slowest_power));
+        change * (MARGIN * ratio / (1.0 - ratio)).max(1.0)
+    }
 }
 
-/// With its error judged by the last changes.
-fn last_term(sequence: &[f64]) -> Extrapolated {
-    match *sequence {
-        // The change before the last guards against two values that agree by chance.
-        [.., earlier, previous, value] => {
-            let error = (value - previous).abs().max((previous - earlier).abs() / FASTEST_FALL);
-            Extrapolated { value, error }
+pub(super) fn is_rough(law: &Dist) -> bool {
+    law.spike().is_some() || law.scv() > ROUGH_SCV
+}
+
+/// Below this size a value's error is judged absolutely.
+fn unit(entry: Entry, time_scale: f64) -> f64 {
+    let (subject, statistic) = entry.key();
+    let power = if matches!(statistic, Statistic::Quantile(_)) { 1 } else { statistic.order() };
+    if subject.metric.is_count() { 1.0 } else { time_scale.powi(power as i32) }
+}
+
+/// `sojourn`, with the part of those who do not wait taken from their `service` law itself. On the grid, as
+/// `rounded_service`, that law's corners and its mass near 0 are blurred.
+pub(super) fn with_true_service(
+    sojourn: Marginal,
+    no_wait: f64,
+    rounded_service: Marginal,
+    service: &Dist,
+) -> Marginal {
+    let on_grid = sojourn.clone();
+    let service = service.clone();
+    sojourn.with_cdf(move |x, error| {
+        let served = 1.0 - service.survival(x);
+        if served == 0.0 {
+            return Some(0.0);
         }
-        [previous, value] => Extrapolated { value, error: (value - previous).abs() },
-        _ => Extrapolated { value: sequence[0], error: f64::INFINITY },
-    }
+        Some(on_grid.cdf_at(x, error)? + no_wait * (served - rounded_service.cdf_at(x, error)?))
+    })
 }
 
 /// The value at `position` of the cubic through the four nearest of `values`, which lie at 0, 1, 2, ….
@@ -162,7 +248,7 @@ mod tests {
     use crate::laws::view::RenewalQueue;
     use crate::model::{Features, Subject};
     use crate::numerics::assert_near;
-    use crate::table::{Kind, Metric};
+    use crate::table::Kind;
 
     const LAW: Law = Law {
         method: "test",
@@ -175,7 +261,17 @@ mod tests {
 
     /// Three means whose limit is 1: with the errors that are expected, with a slower one, and with one that stays.
     fn solve(_: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
-        let refinement = Refinement { powers: &[2, 4], tolerance: 1e-6, most_levels: 7, affordable: 1.0, caveat: None };
+        let refinement = Refinement {
+            powers: &[2, 4],
+            slowest_power: 1.0,
+            rough: false,
+            least_error: &|_| 0.0,
+            tolerance: 1e-6,
+            most_levels: 7,
+            affordable: 1.0,
+            affordable_to_save_a_row: 1.0,
+            caveat: None,
+        };
         refinement.run(writer, |level, draft| {
             let step = 0.5f64.powi(level as i32);
             draft.set((Subject::of(Metric::W), Statistic::Mean), 1.0 + step.powi(2) + step.powi(4));

@@ -6,7 +6,7 @@ use super::decline::{Decline, Outcome};
 use super::law::Law;
 use super::solution::{Answer, Grids, Solution, Value};
 use super::view::Question;
-use super::writer::{Entry, Overlap, Request, RowWriter, WithheldRow, Written};
+use super::writer::{Entry, Overlap, Request, RowWriter, STAGE, WithheldRow, Written};
 use crate::control::Control;
 use crate::model::{Feature, Features, Key, Model, Subject};
 use crate::numerics::effort;
@@ -38,6 +38,7 @@ impl Registry {
         let asked: BTreeSet<Subject> = model.subjects().into_iter().collect();
         let nothing = BTreeSet::new();
 
+        control.report(STAGE, 0.0);
         let mut progress = SolvedSoFar::default();
         for law in self.laws {
             let fills_gaps = law.kind == Kind::Exact && overlap == Overlap::Avoided;

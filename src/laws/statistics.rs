@@ -35,14 +35,27 @@ pub(super) fn time_quantile(time: &Marginal, probability: f64, time_scale: f64) 
     (1.0 - probability >= THINNEST_TAIL || is_closed_form()).then_some(quantile)
 }
 
-/// Asks for ever longer pmfs, until one reaches the probability.
 pub(super) fn count_quantile(count: &Marginal, probability: f64) -> Option<f64> {
+    let (quantile, _) = step_reaching(count, probability)?;
+    Some(quantile)
+}
+
+/// Where the cdf reaches the probability if each of its steps is a ramp from the count before.
+pub(super) fn fractional_count_quantile(count: &Marginal, probability: f64) -> Option<f64> {
+    let (quantile, share_to_spare) = step_reaching(count, probability)?;
+    Some(quantile - share_to_spare)
+}
+
+/// The count at which the cdf reaches the probability, and the share of that step which lies above it. It asks for
+/// ever longer pmfs.
+fn step_reaching(count: &Marginal, probability: f64) -> Option<(f64, f64)> {
     let twice_the_mean = if count.mean().is_finite() { (2.0 * count.mean()) as usize } else { 0 };
     let mut length = twice_the_mean.clamp(SHORTEST_PMF, LONGEST_PMF).next_power_of_two();
     while length <= LONGEST_PMF {
-        let cdf = moments::running_sums(&count.probabilities(length)?);
+        let pmf = count.probabilities(length)?;
+        let cdf = moments::running_sums(&pmf);
         if let Some(quantile) = cdf.iter().position(|&below| below >= probability - COUNT_CDF_ROUNDING) {
-            return Some(quantile as f64);
+            return Some((quantile as f64, ((cdf[quantile] - probability) / pmf[quantile]).clamp(0.0, 1.0)));
         }
         length *= 2;
     }

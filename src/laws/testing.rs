@@ -34,6 +34,11 @@ pub(super) fn of_class(metric: Metric, class: usize) -> Subject {
     Subject::of(metric).for_class(Some(class))
 }
 
+/// The number with which a row's note ends.
+pub(super) fn stated_error(row: &Value) -> Option<f64> {
+    row.note.as_ref()?.rsplit(' ').next()?.parse().ok()
+}
+
 /// What a law gives when no other is tried.
 pub(super) struct SolvedAlone(Solution);
 
@@ -68,6 +73,14 @@ impl SolvedAlone {
     #[track_caller]
     pub fn assert_approximate(&self, subject: Subject, statistic: Statistic, right: f64, tolerance: f64) {
         assert_eq!(self.checked_row(subject, statistic, right, tolerance).kind, Kind::Approximation);
+    }
+
+    /// The row must be there, and be as near as its note says, or within 10⁻⁶ if it is marked exact.
+    #[track_caller]
+    pub fn assert_within_stated_error(&self, subject: Subject, statistic: Statistic, right: f64) {
+        let row = self.checked_row(subject, statistic, right, f64::INFINITY);
+        let tolerance = if row.kind == Kind::Exact { 1e-6 } else { stated_error(row).expect("a note with the error") };
+        self.checked_row(subject, statistic, right, tolerance);
     }
 
     #[track_caller]

@@ -4,11 +4,13 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::slice;
+use std::sync::{Arc, Mutex};
 
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::TestRunner;
 
+use super::law::Law;
 use super::registry::Registry;
 use super::solution::Grids;
 use super::testing::{SolvedAlone, class, erlang, exponential};
@@ -185,6 +187,74 @@ fn transient_solvers_that_overlap_agree() {
     // The lattice promises 2e-5, and the chain is far closer.
     let compared = assert_solvers_agree(systems, 4, 2e-5);
     assert!(compared.contains("phase-chain") && compared.contains("workload-lattice"), "{compared:?}");
+}
+
+/// One solver's value of a row, by the solver and the row.
+fn all_values(scenario: &str) -> BTreeMap<(&'static str, Key), f64> {
+    let solution = transient::REGISTRY.solve(&model(scenario), &Grids::new(), &Control::default(), Overlap::Wanted);
+    let mut values = BTreeMap::new();
+    for answer in solution.answers {
+        values.extend(answer.rows.into_iter().map(|(key, row)| ((answer.method, key), row.value)));
+    }
+    values
+}
+
+/// The systems change at time 0.8. Whoever arrives from then on has a mean service of 0.5: by the new law, or as one
+/// of a mix of classes whose rates are then 3 to 1. Before, it is 1 or 0.875.
+#[test]
+fn at_a_step_or_within_rounding_of_it_every_solver_takes_the_later_side() {
+    const STEP: f64 = 0.8;
+    let schedule = "[{ from = 0, dist = 'exponential', mean = 1 }, { from = 0.8, dist = 'exponential', mean = 0.5 }]";
+    let switched = |drawn: &str| class(&exponential(2.0), schedule) + &format!("service_drawn = '{drawn}'\n");
+    let mixed = |profile: &str| {
+        class(&format!("{{ dist = 'exponential', rate = {profile} }}"), &exponential(0.25))
+            + &class(&exponential(10.0), &exponential(1.25))
+    };
+    let systems = [
+        switched("at-start"),
+        switched("at-arrival"),
+        mixed("{ times = [0, 0.8], values = [0.06, 0.3] }"),
+        mixed("{ times = [0, 0.2], values = [0.3, 0.06], period = 0.4 }"),
+    ];
+
+    let mut tried = BTreeSet::new();
+    for system in systems.iter().flat_map(|system| [system.clone(), format!("{system}[station]\nservers = 'infinite'")])
+    {
+        let at = |time: f64| all_values(&format!("[observe]\ncdf_at = [0, 1]\n[run]\ntimes = [{time:?}]\n{system}"));
+        let on_step = at(STEP);
+        for (&(method, (subject, statistic)), sojourn) in &on_step {
+            if (subject.metric, subject.class, statistic) == (Metric::S, None, Statistic::Mean) {
+                let wait = on_step[&(method, (subject.with(Metric::W), statistic))];
+                assert!((sojourn - wait - 0.5).abs() < 1e-5, "{method}: {sojourn} after {wait} in {system}");
+                tried.insert(method);
+            }
+        }
+        for near in [at(STEP.next_down()), at(STEP.next_up())] {
+            assert!(near.keys().eq(on_step.keys()), "other rows beside the step in {system}");
+            for (row, value) in near {
+                assert!((value - on_step[&row]).abs() < 1e-9, "{row:?}: {value}, not {} in {system}", on_step[&row]);
+            }
+        }
+    }
+    let covers_steps = |law: &&Law| {
+        [Feature::RateProfile, Feature::ServiceScheduleAtArrival].iter().any(|&feature| law.covers.has(feature))
+    };
+    assert_eq!(tried, transient::REGISTRY.laws.iter().filter(covers_steps).map(|law| law.method).collect());
+}
+
+#[test]
+fn progress_is_reported_from_the_start_and_on_the_way() {
+    for run in ["", "[run]\ntimes = [1, 2]"] {
+        let shares = Arc::new(Mutex::new(Vec::new()));
+        let heard = shares.clone();
+        let listener = move |_: &str, share| heard.lock().unwrap().push(share);
+        let control = Control { listener: Some(Arc::new(listener)), ..Control::default() };
+        super::solve(&model(&(class(&exponential(2.0), &exponential(1.0)) + run)), &Grids::new(), &control);
+
+        let shares = shares.lock().unwrap();
+        assert_eq!(shares[0], 0.0);
+        assert!(shares.iter().any(|&share| 0.0 < share && share < 1.0), "{shares:?}");
+    }
 }
 
 /// The two systems are the same in law, though different solvers answer them.

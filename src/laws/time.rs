@@ -1,5 +1,6 @@
 //! A time known by its Laplace transform, whose cdf is found by inversion.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::marginal::{Marginal, TIME_ROUNDING, has_few_atoms};
@@ -9,6 +10,11 @@ use crate::dist::Dist;
 use crate::numerics::matrix::{self, Matrix, divide, lift, shifted};
 use crate::numerics::special::factorial;
 use crate::numerics::{Complex, moments};
+
+/// Up to this many values of a law are added to a wait one by one, with an inversion for each.
+const MOST_ATOMS_APART: usize = 4;
+/// A transform at this many times the usual rate shows only the shortest times.
+const FAR_OUT: f64 = 1e6;
 
 type Transform = dyn Fn(Complex) -> Complex;
 
@@ -78,23 +84,41 @@ impl Time {
 
     /// The sum of this wait, which has no atom but at 0, and an independent time with the given law.
     pub fn plus_law(&self, law: &Dist) -> Self {
-        let added = Self::of_law(law, self.marginal.moments.len());
-        let sum = self.plus(&added);
-        if has_few_atoms(law) {
+        let sum = self.plus(&Self::of_law(law, self.marginal.moments.len()));
+        if (1..=MOST_ATOMS_APART).contains(&law.atoms().len()) {
             return Self { marginal: self.marginal.plus_atoms(law), ..sum };
         }
 
-        // The part with no wait has the law's own corners, so it is not left to the inversion.
+        let (floor, _) = law.support();
+        let at_once = self.cdf_plus_law(law, sum.roughness);
+        let by_atoms = has_few_atoms(law).then(|| self.marginal.plus_atoms(law));
+        sum.with_cdf(floor, move |x, error| at_once(x, error).or_else(|| by_atoms.as_ref()?.cdf_at(x, error)))
+    }
+
+    /// By one inversion. The part with no wait has the law's own jumps and corners, and the shortest waits put a kink
+    /// at each atom. So neither is left to the inversion: an exponential time stands in for those waits.
+    fn cdf_plus_law(&self, law: &Dist, roughness: Roughness) -> impl Fn(f64, f64) -> Option<f64> + use<> {
         let (floor, _) = law.support();
         let law = law.clone();
-        let wait = self.transform.clone();
-        let no_wait = self.atom;
-        let roughness = sum.roughness;
-        sum.with_cdf(floor, move |x, error| {
-            let after_a_wait = |s| (wait(s) - no_wait) * (added.transform)(s) / s;
-            let delayed = if x > floor { roughness.invert(&after_a_wait, x, error)? } else { 0.0 };
-            Some(no_wait * (1.0 - law.survival(x)) + delayed)
-        })
+        let wait = self.clone();
+        let rate = 1.0 / law.mean();
+        let onset = OnceCell::new();
+        move |x, error| {
+            let onset = *onset.get_or_init(|| if law.is_discrete() { wait.density_at_zero(law.mean()) } else { 0.0 });
+            let of_rest = |s| ((wait.transform)(s) - wait.atom - onset / (s + rate)) * law.transform(s) / s;
+            let rest = if x > floor { roughness.invert(&of_rest, x, error)? } else { 0.0 };
+
+            let passed = law.atoms().iter().take_while(|&&(value, _)| value < x);
+            let stand_in: f64 = passed.map(|&(value, mass)| -mass * (rate * (value - x)).exp_m1()).sum();
+            Some(wait.atom * (1.0 - law.survival(x)) + onset / rate * stand_in + rest)
+        }
+    }
+
+    /// Just above 0, as seen from far below the `scale` of times; 0 if it cannot be found.
+    fn density_at_zero(&self, scale: f64) -> f64 {
+        let s = FAR_OUT / scale;
+        let density = s * ((self.transform)(Complex::from(s)).re - self.atom);
+        if density.is_finite() { density } else { 0.0 }
     }
 
     /// With the cdf exact at and around these rising values with their masses. No value lies below the first.

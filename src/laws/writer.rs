@@ -10,16 +10,20 @@ use super::statistics;
 use super::view::Question;
 use crate::control::Control;
 use crate::model::{Key, Statistic, Subject};
-use crate::numerics::effort;
 use crate::numerics::inversion::FINE;
+use crate::numerics::{effort, lattice};
 use crate::table::{Kind, Metric};
 
+/// What the progress of the laws is called.
+pub(super) const STAGE: &str = "solving";
 /// About the nanoseconds that one row may take, all rows of one pmf, and all of a law's curves.
 const ROW_EFFORT: f64 = 3e9;
 const PMF_EFFORT: f64 = 2.0 * ROW_EFFORT;
 const CURVE_EFFORT: f64 = 1.5e9;
 /// An exact value that lies this little outside its range is moved into it; one farther out is withheld.
 const EXACT_ROUNDING: f64 = 1e-5;
+/// The relative error that an exact value may have without a note.
+const EXACT_TOLERANCE: f64 = 1e-6;
 /// An approximate probability that passes 1 by less than this gets no note.
 const APPROXIMATE_ROUNDING: f64 = 1e-9;
 
@@ -79,18 +83,30 @@ pub(super) struct RowWriter<'a> {
     keeps: fn(Key) -> bool,
     written: Written,
     curve_effort_left: f64,
+    subjects_begun: usize,
+    /// Its values are yet to be extrapolated, so a count's quantile is not made whole.
+    is_draft: bool,
 }
 
 /// Setting up, and what is wanted.
 impl<'a> RowWriter<'a> {
     pub fn new(request: Request<'a>, kind: Kind) -> Self {
         let written = Written::default();
-        Self { request, kind, note: None, keeps: |_| true, written, curve_effort_left: CURVE_EFFORT }
+        Self {
+            request,
+            kind,
+            note: None,
+            keeps: |_| true,
+            written,
+            curve_effort_left: CURVE_EFFORT,
+            subjects_begun: 0,
+            is_draft: false,
+        }
     }
 
     /// An empty writer for the same request, which does not judge the values.
     pub fn draft(&self) -> Self {
-        Self { keeps: self.keeps, ..Self::new(self.request, Kind::Approximation) }
+        Self { keeps: self.keeps, is_draft: true, ..Self::new(self.request, Kind::Approximation) }
     }
 
     pub fn exact_if(&mut self, exact: bool) {
@@ -112,6 +128,11 @@ impl<'a> RowWriter<'a> {
 
     pub fn control(&self) -> &'a Control {
         self.request.control
+    }
+
+    /// Tells whoever waits that this share of the law's work is done.
+    pub fn report(&self, share: f64) {
+        self.control().report(STAGE, share);
     }
 
     /// Whether a solver should leave to better ones what they can give.
@@ -240,6 +261,11 @@ impl RowWriter<'_> {
         if !self.wants(subject) {
             return;
         }
+        // Over time a solver knows better how far it has come.
+        if subject.time.is_none() {
+            self.report(self.subjects_begun as f64 / self.request.asked.len() as f64);
+            self.subjects_begun += 1;
+        }
         self.put_rows(subject, marginal);
         if self.wants_curve(subject) {
             self.put_curve(subject, marginal);
@@ -275,6 +301,8 @@ impl RowWriter<'_> {
         let has_pmf = subject.metric.is_count() && marginal.pmf.is_some();
         let has_cdf = !subject.metric.is_count() && marginal.cdf.is_some();
         let pmf_length = observe.pmf_length(subject.metric);
+        let count_quantile =
+            if self.is_draft { statistics::fractional_count_quantile } else { statistics::count_quantile };
         let pmf = LazyCell::new(|| within(PMF_EFFORT, || marginal.probabilities(pmf_length)));
 
         for statistic in question.statistics(subject) {
@@ -292,7 +320,7 @@ impl RowWriter<'_> {
                 Statistic::Pmf(count) if has_pmf => pmf.as_ref().map(|pmf| pmf[count]),
                 Statistic::Cdf(index) if has_cdf => within(ROW_EFFORT, || marginal.cdf_at(observe.cdf_at[index], FINE)),
                 Statistic::Quantile(index) if has_pmf => {
-                    within(ROW_EFFORT, || statistics::count_quantile(marginal, observe.quantiles[index]))
+                    within(ROW_EFFORT, || count_quantile(marginal, observe.quantiles[index]))
                 }
                 Statistic::Quantile(index) if has_cdf => within(ROW_EFFORT, || {
                     statistics::time_quantile(marginal, observe.quantiles[index], question.time_scale)
@@ -300,6 +328,17 @@ impl RowWriter<'_> {
                 _ => continue,
             };
             self.set(key, value.unwrap_or(f64::NAN));
+            if matches!(statistic, Statistic::Mean | Statistic::Moment(1)) {
+                self.note_rounding(key, marginal.mean_rounding);
+            }
+        }
+    }
+
+    /// Says so on a row of which this absolute error leaves too few digits.
+    fn note_rounding(&mut self, key: Key, error: f64) {
+        let Some(row) = self.written.values.get_mut(&Entry::Row(key)) else { return };
+        if row.note.is_none() && error > EXACT_TOLERANCE * row.value.abs() {
+            row.note = Some(note_of_absolute_error(error));
         }
     }
 
@@ -327,6 +366,16 @@ impl RowWriter<'_> {
             }
         }
     }
+}
+
+pub(super) fn note_of_absolute_error(error: f64) -> String {
+    format!("so small a value has few right digits, if any: it may be off by {:.0e}", rounded_up(error))
+}
+
+/// To one digit.
+pub(super) fn rounded_up(error: f64) -> f64 {
+    let unit = 10f64.powf(error.log10().floor());
+    lattice::multiple(error, unit).unwrap_or((error / unit).ceil()) * unit
 }
 
 fn within<T>(allowance: f64, work: impl FnOnce() -> T) -> T {

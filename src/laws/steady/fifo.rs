@@ -74,8 +74,9 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::laws::testing::{class, erlang, exponential, of_class, solve_alone};
-    use crate::model::Statistic::{Cdf, Joint, Mean, Pmf, Variance};
+    use crate::laws::testing::{class, erlang, exponential, of_class, solve_alone, stated_error};
+    use crate::model::Statistic::{Cdf, Joint, Mean, Pmf, Quantile, Variance};
+    use crate::numerics::assert_near;
 
     #[test]
     fn coxian_arrivals_at_a_fixed_service_match_values_computed_apart() {
@@ -85,6 +86,37 @@ mod tests {
         solved.assert_exact(Subject::of(Metric::S), Cdf(0), 0.351105464, 1e-6);
         solved.assert_exact(Subject::of(Metric::Q), Variance, 5.60028236, 1e-6);
         solved.assert_exact(Subject::of(Metric::L), Pmf(4), 0.0875886254, 1e-6);
+    }
+
+    /// With Erlang-4 gaps a wait nearly always follows a customer who did not wait, and the mean is E(X − A)⁺. For a
+    /// service of 1 and stages of rate r that is Σ (−r)ʲ·r⁴·C(j + 3, 3) / (j + 5)!, which starts with r⁴ / 120.
+    #[test]
+    fn a_tiny_mean_wait_is_relatively_right_or_says_that_it_is_not() {
+        let mean_wait = |gap: f64| {
+            let solved = solve_alone(&ONE_CLASS, &class(&erlang(4, gap), "1"));
+            solved.row(Subject::of(Metric::W), Mean).unwrap().clone()
+        };
+        let series =
+            |rate: f64| rate.powi(4) * (1.0 / 120.0 - rate / 180.0 + rate.powi(2) / 504.0 - rate.powi(3) / 2016.0);
+
+        let small = mean_wait(200.0);
+        assert_near(small.value / series(0.02), 1.0, 1e-6);
+        assert_eq!(small.note, None);
+
+        let tiny = mean_wait(40_000.0);
+        assert_near(tiny.value, series(1e-4), stated_error(&tiny).unwrap());
+    }
+
+    /// The median is from a separate solution of Takács's equation on the lattice of these values.
+    #[test]
+    fn a_measured_service_law_has_its_median_sojourn() {
+        let service =
+            "{ dist = 'empirical', values = [0.341, 1.97, 0.99, 1.44, 0.881, 0.496, 0.122, 0.476, 0.132, 0.866,
+            0.503, 0.48, 2.58, 1.4, 0.318, 1.73, 2.5, 0.619, 3.2, 1.01, 0.146, 2.21, 0.405, 1.64, 0.744, 1.02, 1.05,
+            0.976, 0.168, 0.779] }";
+        let observe = "[observe]\nmetrics = ['S']\nquantiles = [0.5]";
+        let solved = solve_alone(&ONE_CLASS, &(class(&exponential(1.0 / 0.6), service) + observe));
+        solved.assert_exact(Subject::of(Metric::S), Quantile(0), 1.843_930, 1e-6);
     }
 
     #[test]

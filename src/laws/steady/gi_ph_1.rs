@@ -16,6 +16,9 @@ use crate::laws::writer::RowWriter;
 use crate::model::{Feature, Subject, Visit};
 use crate::table::{Kind, Metric};
 
+/// An integral over the gap's density leaves out a chance of up to this.
+const CUT_FROM_INTEGRALS: f64 = 1e-16;
+
 pub(super) const LAW: Law = Law {
     method: "gi-ph-1",
     system: "GI/PH/1, also with exhaustive vacations",
@@ -33,6 +36,9 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
 
     let ladder = Ladder::new(&class.gap, &class.service)?;
     let mut wait = ladder.wait(order);
+    if class.gap.phase_type().is_none() && !class.gap.is_discrete() {
+        wait.marginal.mean_rounding = CUT_FROM_INTEGRALS * class.service.mean();
+    }
     let mut sojourn = ladder.sojourn(order);
     if let Some(vacation) = queue.vacation {
         let residual = Time::residual(vacation, order);
@@ -41,7 +47,8 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     } else {
         writer.put(Subject::of(Metric::Workload), &ladder.workload(order).marginal);
         writer.put(Subject::of(Metric::L), &ladder.number_present(order));
-        writer.put(Subject::of(Metric::Q), &ladder.number_waiting(order));
+        let mean_rounding = class.rate * wait.marginal.mean_rounding;
+        writer.put(Subject::of(Metric::Q), &Marginal { mean_rounding, ..ladder.number_waiting(order) });
         put_seen(writer, None, &ladder.number_found(order));
         // One customer in each busy period does not wait.
         writer.put(Subject::of(Metric::BusyPeriod), &Marginal::of_mean(class.service.mean() / wait.atom));

@@ -107,6 +107,15 @@ mod tests {
         assert_near(moments[2] - 4.0, 4.0 - 16.0 * (0.5f64.exp() - 1.5), 1e-6);
     }
 
+    /// The value is from a separate solution of the renewal equation for the wait under FIFO.
+    #[test]
+    fn a_service_law_without_a_closed_transform_has_its_variance() {
+        let model = model(&class(&exponential(1.0 / 0.6), "{ dist = 'weibull', mean = 1, scv = 0.25 }"));
+        let queue = RenewalQueue::of(&model).unwrap();
+        let moments = sojourn(&queue, queue.only_class(), &Input::of_classes(&queue.classes).unwrap()).moments;
+        assert_near(moments[2] - 2.5 * 2.5, 5.271_979, 5e-6);
+    }
+
     /// At s = i·h the transform is 1 − i·h·E S − h²·E S² / 2, but for terms in h³ and h⁴.
     #[test]
     fn the_transform_for_exponential_service_has_the_known_moments() {

@@ -5,7 +5,7 @@
 //! the laws need is ∫dV(x)·C·exp(G·x), for a generator G of what happens while x of work is done.
 
 use super::generator::Generator;
-use super::input::{Input, TINY, moments_of_series, real_part};
+use super::input::{Input, MarkedArrivals, TINY, moments_of_series, real_part};
 use crate::dist::Dist;
 use crate::laws::roughness::Roughness;
 use crate::laws::time::Time;
@@ -16,6 +16,10 @@ use crate::numerics::matrix::{Matrix, eye, lift, norm, ones, product, solve_if_s
 /// The factor by which the pivots of the equation may differ. It is strict where the ladder heights can take over.
 const STRICT_PIVOT_SPREAD: f64 = 1e5;
 pub(super) const PIVOT_SPREAD: f64 = 1e9;
+const LIGHT_LOAD: f64 = 0.05;
+/// What rounding leaves in a mean, as a share of a service time; for the ladder heights, of the load times that.
+const ROUNDING_IN_EQUATION: f64 = 1e-12;
+const ROUNDING_IN_HEIGHTS: f64 = 1e-13;
 
 #[derive(Clone)]
 pub(super) struct Workload {
@@ -64,8 +68,39 @@ impl Workload {
 
         let workload = self.clone();
         let weights = lift(&weights);
-        let transform = move |s| workload.passage(&Generator::of_time(s), &weights)[0];
-        Time::new(transform, atom, moments, self.roughness())
+        let is_plain = self.input.phases() == 1 && self.vacations.is_empty();
+        let transform = move |s| {
+            if is_plain {
+                workload.pollaczek_khinchine(s)
+            } else {
+                workload.passage(&Generator::of_time(s), &weights)[0]
+            }
+        };
+        let mut time = Time::new(transform, atom, moments, self.roughness());
+        time.marginal.mean_rounding = self.rounding_of_mean();
+        time
+    }
+
+    /// The absolute error of a mean that comes from `passage`.
+    pub fn rounding_of_mean(&self) -> f64 {
+        let longest_service = self.input.services().map(Dist::mean).fold(0.0, f64::max);
+        let lost = match (self.is_light(), self.vacations.is_empty()) {
+            (false, _) => ROUNDING_IN_EQUATION,
+            (true, true) => ROUNDING_IN_HEIGHTS * self.input.load,
+            (true, false) => f64::EPSILON / self.input.load.powi(if self.input.phases() > 1 { 3 } else { 1 }),
+        };
+        lost * longest_service
+    }
+
+    /// The poles of the equation then lie so near 0 that its series cancel most of their digits.
+    fn is_light(&self) -> bool {
+        self.input.load < LIGHT_LOAD
+    }
+
+    /// V(s) for Poisson streams and no vacations, where it needs no matrices.
+    fn pollaczek_khinchine(&self, s: Complex) -> Complex {
+        let of_class = |class: &MarkedArrivals| (1.0 - class.service.transform(s)) * class.rates[0];
+        s * self.empty[0] / (s - self.input.classes.iter().map(of_class).sum::<Complex>())
     }
 
     pub fn roughness(&self) -> Roughness {
@@ -80,7 +115,9 @@ impl Workload {
 
     /// The row ∫dV(x)·`columns`·exp(G·x). It is NaN where it cannot be found reliably.
     pub fn passage(&self, generator: &Generator, columns: &Matrix<Complex>) -> Matrix<Complex> {
-        let solved = if self.vacations.is_empty() {
+        let solved = if self.vacations.is_empty() && generator.singular && self.is_light() {
+            self.by_ladder_heights(generator, columns).or_else(|| self.resolve(generator, columns, STRICT_PIVOT_SPREAD))
+        } else if self.vacations.is_empty() {
             self.resolve(generator, columns, STRICT_PIVOT_SPREAD).or_else(|| self.by_ladder_heights(generator, columns))
         } else {
             self.resolve(generator, columns, PIVOT_SPREAD)

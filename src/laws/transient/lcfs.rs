@@ -73,7 +73,7 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
         if class.initial <= 1 {
             writer.put(subject(Metric::Q), &Marginal::zero(order));
         }
-        writer.control().report("solving", (asked + 1) as f64 / times.len() as f64);
+        writer.report((asked + 1) as f64 / times.len() as f64);
     }
     Ok(())
 }

@@ -63,7 +63,7 @@ fn solve(queue: &VaryingQueue, writer: &mut RowWriter) -> Outcome {
         }
         put_counts(queue, &loads, asked, writer);
         put_times(queue, asked, writer);
-        writer.control().report("solving", (asked + 1) as f64 / question.times.len() as f64);
+        writer.report((asked + 1) as f64 / question.times.len() as f64);
     }
     Ok(())
 }

@@ -2,13 +2,15 @@
 //!
 //! An entry of the schedule is then just a start vector, and a time that is under way keeps its phases across a switch.
 
+use std::ops::Range;
+
 use crate::dist::PhaseType;
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
 use crate::laws::view::VaryingClass;
 use crate::numerics::matrix::inverse;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Phases {
     /// The entries of the generator that are not 0, with the diagonal.
     pub moves: Vec<Move>,
@@ -16,6 +18,8 @@ pub(super) struct Phases {
     pub exit: Vec<f64>,
     /// For each law, the chance to start in each phase.
     pub starts: Vec<Vec<f64>>,
+    /// For each law, its phases.
+    pub of_law: Vec<Range<usize>>,
     /// The fastest rate out of any phase.
     pub fastest: f64,
     /// From each phase.
@@ -29,6 +33,7 @@ pub(super) struct Move {
     pub rate: f64,
 }
 
+#[derive(Clone)]
 pub(super) struct TimeLeft {
     pub mean: f64,
     pub variance: f64,
@@ -57,6 +62,7 @@ impl Phases {
             }
         }
         self.exit.extend(&law.exit);
+        self.of_law.push(first..self.count());
         self.fastest = self.fastest.max(-law.generator.diagonal().min());
 
         let mut start = vec![0.0; first];

@@ -3,6 +3,7 @@
 //! The top level follows the queue up and down, so the cost is linear in the horizon.
 
 use std::iter::repeat_n;
+use std::ops::RangeInclusive;
 
 use super::states::{Servers, StateSpace};
 use crate::laws::decline::{Decline, Outcome};
@@ -22,6 +23,8 @@ const EXTRA_LEVELS: usize = 8;
 /// A top above this level is lowered by a third when its upper two thirds hold less than this probability.
 const LOW_TOP: usize = 64;
 const UNUSED: f64 = 1e-13;
+/// An earlier service law is forgotten when the chance of a service still going on under it is below this.
+const DIED_OUT: f64 = 1e-14;
 /// Masses too small to matter are dropped before they become slow subnormal numbers.
 const LEAST_MASS: f64 = 1e-60;
 /// An integration step is at most this over the fastest rate; longer ones would be unstable.
@@ -66,13 +69,38 @@ impl<'a> Chain<'a> {
     /// Lets the services that start from now on follow the law in force at `time`.
     pub fn enter_service_law_at(&mut self, time: f64) -> Outcome {
         let entry = self.class.service.index_at(time);
-        if entry == self.space.service_entry { Ok(()) } else { self.rebuild(self.space.top(), entry) }
+        if entry == self.space.service_entry { Ok(()) } else { self.use_laws(*self.servers.laws.start()..=entry) }
+    }
+
+    fn forget_finished_laws(&mut self) -> Outcome {
+        let (oldest, newest) = self.servers.laws.clone().into_inner();
+        let kept = (oldest..newest).find(|&law| self.mass_under(law) >= DIED_OUT).unwrap_or(newest);
+        if kept == oldest { Ok(()) } else { self.use_laws(kept..=newest) }
+    }
+
+    /// The chance that a service is going on under this entry of the schedule.
+    fn mass_under(&self, law: usize) -> f64 {
+        let phases = &self.servers.service.of_law[law];
+        let states = self.servers.each_state(self.space.top()).zip(self.weighted(&vec![1.0; self.arrivals.count()]));
+        let in_use = |occupancy: &[u32]| occupancy[phases.clone()].iter().any(|&busy| busy > 0);
+        states.filter(|((_, occupancy), _)| in_use(occupancy)).map(|(_, mass)| mass.abs()).sum()
+    }
+
+    /// Moves to the states of these laws, of which the last is in force.
+    fn use_laws(&mut self, laws: RangeInclusive<usize>) -> Outcome {
+        let mut servers = self.servers.under(laws.clone());
+        let space = servers.state_space(self.space.top(), *laws.end())?;
+        let places = self.servers.places_among(self.space.top(), &servers, &space);
+        let moved = |of_phase| renumbered(of_phase, &places, space.states());
+        self.mass = self.mass.chunks(self.space.states()).flat_map(moved).collect();
+        self.servers = servers;
+        self.space = space;
+        Ok(())
     }
 
     /// Goes from the start of a piece to its end.
     pub fn cross(&mut self, piece: Piece, report_time: impl Fn(f64)) -> Outcome {
         self.enter_service_law_at(piece.from)?;
-        let entry = self.space.service_entry;
         let mut time = piece.from;
         while time < piece.to {
             let top = self.space.top();
@@ -81,15 +109,16 @@ impl<'a> Chain<'a> {
 
             let overflow = self.space.overflow();
             if self.mass_from(&mass, overflow) - self.mass_from(&self.mass, overflow) > MOST_OVERFLOW {
-                self.rebuild(top + top / 2 + EXTRA_LEVELS, entry)?;
+                self.rebuild(top + top / 2 + EXTRA_LEVELS)?;
                 continue;
             }
             self.mass = mass;
             time = end;
 
             if top > LOW_TOP && self.mass_from_level(top / 3) < UNUSED {
-                self.rebuild(top * 2 / 3, entry)?;
+                self.rebuild(top * 2 / 3)?;
             }
+            self.forget_finished_laws()?;
             report_time(time);
         }
         Ok(())
@@ -114,9 +143,9 @@ impl<'a> Chain<'a> {
         self.mass_from(&self.mass, self.space.first_of(level)) - self.mass_from(&self.mass, self.space.overflow())
     }
 
-    /// Moves to another state space, and drops what lies above either top.
-    fn rebuild(&mut self, top: usize, service_entry: usize) -> Outcome {
-        let space = self.servers.state_space(top, service_entry)?;
+    /// Moves to another top, and drops what lies above either.
+    fn rebuild(&mut self, top: usize) -> Outcome {
+        let space = self.servers.state_space(top, self.space.service_entry)?;
         let kept = self.space.overflow().min(space.overflow());
         let mut mass = Vec::new();
         for of_phase in self.mass.chunks(self.space.states()) {
@@ -154,11 +183,12 @@ impl<'a> Chain<'a> {
         let mut mass = self.mass.clone();
         let mut slope = vec![0.0; mass.len()];
         let mut sums = vec![0.0; mass.len()];
+        let mean_step = 1.0 / rate;
         for weight in repeat_n(0.0, fewest_steps).chain(weights) {
             equations.slope(pace, &mass, &mut slope);
             for ((sum, mass), slope) in sums.iter_mut().zip(&mut mass).zip(&slope) {
                 *sum += weight * *mass;
-                let next = *mass + slope / rate;
+                let next = *mass + slope * mean_step;
                 *mass = if next > LEAST_MASS { next } else { 0.0 };
             }
         }
@@ -222,6 +252,17 @@ impl<'a> Equations<'a> {
             add_multiple(slope, chance, leaving);
         }
     }
+}
+
+/// Each of `masses` at its new place among so many `states`. One that has no place is dropped.
+pub(super) fn renumbered(masses: &[f64], places: &[Option<usize>], states: usize) -> Vec<f64> {
+    let mut moved = vec![0.0; states];
+    for (&mass, place) in masses.iter().zip(places) {
+        if let Some(place) = *place {
+            moved[place] = mass;
+        }
+    }
+    moved
 }
 
 pub(super) fn add_multiple(sums: &mut [f64], factor: f64, terms: &[f64]) {

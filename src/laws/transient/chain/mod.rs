@@ -49,10 +49,10 @@ fn solve(queue: &VaryingQueue, writer: &mut RowWriter) -> Outcome {
     let horizon = queue.question.horizon();
     let mut chain = chain_at_start(queue)?;
     for stop in stops(queue)? {
-        chain.cross(stop.piece, |time| writer.control().report("solving", time / horizon))?;
+        chain.cross(stop.piece, |time| writer.report(time / horizon))?;
         if let Some(asked) = stop.asked {
             chain.enter_service_law_at(stop.piece.to)?;
-            rows::put(&mut chain, queue.question, asked, writer)?;
+            rows::put(&chain, queue.question, asked, writer)?;
         }
     }
     Ok(())
@@ -67,10 +67,10 @@ fn chain_at_start<'a>(queue: &'a VaryingQueue) -> Outcome<Chain<'a>> {
     assume::at_most(phases as f64, MOST_PHASES, "phases")?;
 
     let arrivals = Phases::new(&gaps);
-    let servers = Servers::new(queue.server_count(), Phases::new(&services));
-    let operations = expected_operations(class, &arrivals, &servers, queue.question.horizon());
+    let under_all_laws = Servers::new(queue.server_count(), Phases::new(&services).into(), 0..=services.len() - 1);
+    let operations = expected_operations(class, &arrivals, &under_all_laws, queue.question.horizon());
     assume::at_most(operations, effort::left(), "operations")?;
-    Chain::new(class, arrivals, servers, &arrival_phases_at_start(class, &gaps))
+    Chain::new(class, arrivals, under_all_laws.under(0..=0), &arrival_phases_at_start(class, &gaps))
 }
 
 /// A rough guess, so that a hopeless case is declined at once.
@@ -123,6 +123,20 @@ mod tests {
         let solved = solve_at(&LAW, &class(arrival, &exponential(0.9)), 11.0);
         solved.assert_exact(then(Metric::L), Mean, 0.996_310_3, 1e-6);
         solved.assert_exact(then(Metric::W), Mean, 1.218_738_7, 1e-6);
+    }
+
+    /// The states of the first entry are dropped long before time 60, and nothing may go with them.
+    #[test]
+    fn a_switch_to_the_same_law_changes_nothing() {
+        let system = |service: &str| format!("[station]\nservers = 3\n{}", class(&exponential(0.3), service));
+        let schedule = "[{ from = 0, dist = 'exponential', mean = 1 }, { from = 5, dist = 'coxian', rates = [2, 1], exit = [0.5, 1] }]";
+        for time in [4.0, 6.0, 60.0] {
+            let plain = solve_at(&LAW, &system(&exponential(1.0)), time);
+            let switched = solve_at(&LAW, &system(schedule), time);
+            for subject in [then(Metric::L), then(Metric::W), then(Metric::S)] {
+                switched.assert_exact(subject, Variance, plain.row(subject, Variance).unwrap().value, 1e-9);
+            }
+        }
     }
 
     #[test]

@@ -17,7 +17,7 @@ const LEAST_INTENSITY: f64 = 1e-7;
 const NO_ARRIVAL: Decline = Decline::NoValue("the stream can have no arrival then");
 
 /// `asked` is the index of the time that the chain has reached.
-pub(super) fn put(chain: &mut Chain, question: Question, asked: usize, writer: &mut RowWriter) -> Outcome {
+pub(super) fn put(chain: &Chain, question: Question, asked: usize, writer: &mut RowWriter) -> Outcome {
     let probabilities = chain.weighted(&vec![1.0; chain.arrivals.count()]);
     put_counts(chain, &probabilities, question.order(), asked, writer)?;
 
@@ -52,7 +52,7 @@ fn put_counts(chain: &Chain, probabilities: &[f64], order: usize, asked: usize, 
 }
 
 /// An arrival finds each state in proportion to the rate of arrivals from it.
-fn put_times(chain: &mut Chain, question: Question, asked: usize, writer: &mut RowWriter) -> Outcome {
+fn put_times(chain: &Chain, question: Question, asked: usize, writer: &mut RowWriter) -> Outcome {
     let time = question.times[asked];
     let wait = Subject::of(Metric::W).at_time(asked);
     let sojourn = wait.with(Metric::S);

@@ -1,7 +1,9 @@
 //! The states of c servers with phase-type service. A state's level is the number present, and its occupancy is how
-//! many servers are in each phase.
+//! many servers are in each phase. Only the phases of the laws in use count: the states multiply with each one more.
 
 use std::collections::HashMap;
+use std::ops::{Range, RangeInclusive};
+use std::rc::Rc;
 
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
@@ -83,7 +85,9 @@ impl StateSpace {
 
 pub(super) struct Servers {
     pub count: usize,
-    pub service: Phases,
+    pub service: Rc<Phases>,
+    /// The entries of the service schedule under which a service may be going on.
+    pub laws: RangeInclusive<usize>,
     /// By the number of busy servers, as far as they have been needed.
     occupancies: Vec<Vec<Occupancy>>,
     /// The place of each in its list.
@@ -91,9 +95,33 @@ pub(super) struct Servers {
 }
 
 impl Servers {
-    pub fn new(count: usize, service: Phases) -> Self {
+    pub fn new(count: usize, service: Rc<Phases>, laws: RangeInclusive<usize>) -> Self {
         let all_idle = vec![0; service.count()];
-        Self { count, service, occupancies: vec![vec![all_idle.clone()]], places: HashMap::from([(all_idle, 0)]) }
+        Self { count, service, laws, occupancies: vec![vec![all_idle.clone()]], places: HashMap::from([(all_idle, 0)]) }
+    }
+
+    /// The same servers with other laws in use.
+    pub fn under(&self, laws: RangeInclusive<usize>) -> Self {
+        Self::new(self.count, self.service.clone(), laws)
+    }
+
+    fn phases_in_use(&self) -> Range<usize> {
+        self.service.of_law[*self.laws.start()].start..self.service.of_law[*self.laws.end()].end
+    }
+
+    /// The fastest rate out of a phase in use.
+    pub fn fastest(&self) -> f64 {
+        let in_use = self.service.moves.iter().filter(|change| self.phases_in_use().contains(&change.from));
+        in_use.map(|change| -change.rate).fold(0.0, f64::max)
+    }
+
+    /// For each state up to `top`, its index in the `space` of `other` servers, if it has one there.
+    pub fn places_among(&self, top: usize, other: &Self, space: &StateSpace) -> Vec<Option<usize>> {
+        let place = |(level, occupancy): (usize, &[u32])| {
+            let within_level = other.places.get(occupancy).filter(|_| level <= space.top())?;
+            Some(space.levels[level] + within_level)
+        };
+        self.each_state(top).map(place).collect()
     }
 
     /// The level and the occupancy of each state up to `top`, in order.
@@ -106,8 +134,8 @@ impl Servers {
         let most_busy = top.min(self.count);
         let ways_into = |bins: usize| (1..bins).map(|i| (most_busy + i) as f64 / i as f64).product::<f64>();
         // The idle servers are one more bin.
-        let without_queue = ways_into(self.service.count() + 1);
-        without_queue + (top - most_busy) as f64 * ways_into(self.service.count())
+        let without_queue = ways_into(self.phases_in_use().len() + 1);
+        without_queue + (top - most_busy) as f64 * ways_into(self.phases_in_use().len())
     }
 
     pub fn state_space(&mut self, top: usize, service_entry: usize) -> Outcome<StateSpace> {
@@ -122,7 +150,7 @@ impl Servers {
         for level in 0..=top {
             levels.push(levels[level] + self.occupancies_at(level).len());
         }
-        let fastest = self.service.fastest * most_busy as f64;
+        let fastest = self.fastest() * most_busy as f64;
         let mut space = StateSpace { levels, service_entry, serving: Vec::new(), arriving: Vec::new(), fastest };
         for (level, occupancy) in self.each_state(top) {
             self.add_phase_changes(&mut space, level, occupancy);
@@ -140,7 +168,7 @@ impl Servers {
     fn list_one_more_busy(&mut self) {
         let mut list = Vec::new();
         for occupancy in &self.occupancies[self.occupancies.len() - 1] {
-            for phase in 0..occupancy.len() {
+            for phase in self.phases_in_use() {
                 let next = moved(occupancy, None, Some(phase));
                 if !self.places.contains_key(&next) {
                     self.places.insert(next.clone(), list.len());

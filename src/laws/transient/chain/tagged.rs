@@ -3,26 +3,27 @@
 
 use std::mem;
 
-use super::forward::{Chain, add_multiple};
-use super::states::{StateSpace, Transition};
+use super::forward::{Chain, add_multiple, renumbered};
+use super::states::{Servers, StateSpace, Transition};
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
 use crate::laws::marginal::Marginal;
 use crate::laws::transient::phases::Phases;
-use crate::numerics::effort;
 use crate::numerics::moments::running_sums;
 use crate::numerics::special::{binomial, poisson_window};
+use crate::numerics::{effort, vector};
 
-/// With less than these chances of being there or of waiting, the customer counts as gone or as started.
+/// With less than this chance of being there, the customer counts as gone.
 const GONE: f64 = 1e-13;
-const STARTED: f64 = GONE / 1e3;
+/// A state with less than this chance counts as empty.
+const EMPTY: f64 = 1e-22;
 /// A stretch of more steps than this is taken to outlast the customer.
 const ENDLESS: f64 = 1e7;
 const MOST_STEPS: f64 = 2e7;
 /// A Poisson count whose mean is twice some number, plus this, is never below that number.
 const POISSON_MARGIN: f64 = 200.0;
 const EFFORT_PER_STEP: f64 = 100.0;
-const EFFORT_PER_TRANSITION: f64 = 2.0;
+const EFFORT_PER_TRANSITION: f64 = 1.0;
 
 pub(super) struct Times {
     pub wait: Marginal,
@@ -30,30 +31,29 @@ pub(super) struct Times {
 }
 
 /// `found` holds the probability of each state, and the chain is under the service law in force at `time`.
-pub(super) fn follow(chain: &mut Chain, time: f64, found: &[f64], order: usize) -> Outcome<Times> {
+pub(super) fn follow(chain: &Chain, time: f64, found: &[f64], order: usize) -> Outcome<Times> {
     let Chain { class, servers, space, .. } = chain;
-    let first_full = space.first_of(servers.count);
-    let mut whereabouts = Whereabouts::on_arrival(found, first_full, &servers.service.starts[space.service_entry]);
-    let rate = space.fastest.max(servers.service.fastest);
-
+    let mut whereabouts = Whereabouts::on_arrival(found, servers, space);
+    let mut later: Option<(Servers, StateSpace)> = None;
     let mut of_wait = Vec::new();
     let mut of_sojourn = Vec::new();
-    let starts = [0.0].into_iter().chain(class.service.switches());
-    let ends = class.service.switches().chain([f64::INFINITY]);
-    for (entry, (start, end)) in starts.zip(ends).enumerate().skip(space.service_entry) {
-        let later_space =
-            if entry > space.service_entry { Some(servers.state_space(space.top(), entry)?) } else { None };
-        let steps = Uniformized::new(later_space.as_ref().unwrap_or(space), &servers.service, first_full, rate);
-        let offset = (start - time).max(0.0);
+    // The first stretch starts on arrival, even if its switch lies a rounding error later.
+    let mut offset = 0.0;
+    for end in class.service.switches().chain([f64::INFINITY]).skip(space.service_entry) {
+        let (servers, space) = later.as_ref().map_or((servers, space), |(servers, space)| (servers, space));
+        let steps = Uniformized::new(servers, space);
+        let rate = steps.rate;
         let length = end - time - offset;
         let run = steps.run(whereabouts, length)?;
 
         of_wait.push(Stretch { offset, length, rate, survival: run.waiting });
         of_sojourn.push(Stretch { offset, length, rate, survival: run.present });
         whereabouts = run.at_end;
-        if whereabouts.waiting.iter().chain(&whereabouts.in_service).sum::<f64>() < GONE {
+        if end.is_infinite() || whereabouts.waiting.iter().chain(&whereabouts.in_service).sum::<f64>() < GONE {
             break;
         }
+        later = Some(whereabouts.enter_next_law(servers, space)?);
+        offset = end - time;
     }
     Ok(Times { wait: marginal(of_wait, order), sojourn: marginal(of_sojourn, order) })
 }
@@ -61,22 +61,43 @@ pub(super) fn follow(chain: &mut Chain, time: f64, found: &[f64], order: usize) 
 /// The probabilities of where the tagged customer is.
 #[derive(Clone)]
 struct Whereabouts {
-    /// By the state of those ahead, from the first in which all servers are busy.
+    /// By the state of those ahead, which is 0 where a server is free. It ends with the last level that matters.
     waiting: Vec<f64>,
     /// By the phase of its own service.
     in_service: Vec<f64>,
 }
 
 impl Whereabouts {
-    fn on_arrival(found: &[f64], first_full: usize, first_phase: &[f64]) -> Self {
-        let (with_free_server, waiting) = found.split_at(first_full);
+    fn on_arrival(found: &[f64], servers: &Servers, space: &StateSpace) -> Self {
+        let mut waiting = found.to_vec();
+        let with_free_server = &mut waiting[..space.first_of(servers.count)];
         let starts_at_once: f64 = with_free_server.iter().sum();
-        let in_service = first_phase.iter().map(|chance| chance * starts_at_once).collect();
-        Self { waiting: waiting.to_vec(), in_service }
+        with_free_server.fill(0.0);
+        let first_phase = &servers.service.starts[space.service_entry];
+        Self { waiting, in_service: first_phase.iter().map(|chance| chance * starts_at_once).collect() }
     }
 
     fn nowhere(&self) -> Self {
         Self { waiting: vec![0.0; self.waiting.len()], in_service: vec![0.0; self.in_service.len()] }
+    }
+
+    /// Those ahead only get fewer, so the highest levels empty for good.
+    fn drop_empty_levels(&mut self, levels: &[usize]) {
+        let last_used = self.waiting.iter().rposition(|&chance| chance > EMPTY);
+        let end = last_used.map_or(0, |last| levels[levels.partition_point(|&first| first <= last)]);
+        self.waiting.truncate(end);
+    }
+
+    /// Moves to the states under one law more, and gives them.
+    fn enter_next_law(&mut self, servers: &Servers, space: &StateSpace) -> Outcome<(Servers, StateSpace)> {
+        self.drop_empty_levels(&space.levels);
+        let top = space.levels.partition_point(|&first| first < self.waiting.len()).saturating_sub(1);
+        let entry = space.service_entry + 1;
+        let mut next_servers = servers.under(*servers.laws.start()..=entry);
+        let next_space = next_servers.state_space(top, entry)?;
+        let places = servers.places_among(top, &next_servers, &next_space);
+        self.waiting = renumbered(&self.waiting, &places, next_space.overflow());
+        Ok((next_servers, next_space))
     }
 }
 
@@ -84,6 +105,7 @@ impl Whereabouts {
 struct Uniformized<'a> {
     /// Those out of the states in which all servers are busy.
     transitions: &'a [Transition],
+    levels: &'a [usize],
     first_full: usize,
     service: &'a Phases,
     first_phase: &'a [f64],
@@ -98,10 +120,17 @@ struct SurvivalByStep {
 }
 
 impl<'a> Uniformized<'a> {
-    fn new(space: &'a StateSpace, service: &'a Phases, first_full: usize, rate: f64) -> Self {
+    fn new(servers: &'a Servers, space: &'a StateSpace) -> Self {
+        let first_full = space.first_of(servers.count);
         let skipped = space.serving.partition_point(|transition| transition.source() < first_full);
-        let first_phase = &service.starts[space.service_entry];
-        Self { transitions: &space.serving[skipped..], first_full, service, first_phase, rate }
+        Self {
+            transitions: &space.serving[skipped..],
+            levels: &space.levels,
+            first_full,
+            service: &servers.service,
+            first_phase: &servers.service.starts[space.service_entry],
+            rate: space.fastest.max(servers.fastest()),
+        }
     }
 
     /// Takes as many steps as can fall within `length`, or until the customer is gone.
@@ -112,7 +141,8 @@ impl<'a> Uniformized<'a> {
         let mut run = SurvivalByStep { waiting: Vec::new(), present: Vec::new(), at_end: now.nowhere() };
         let mut next = now.nowhere();
         for step in 0..fewest_steps + weights.len() {
-            let waiting: f64 = now.waiting.iter().sum();
+            now.drop_empty_levels(self.levels);
+            let waiting = vector::sum(&now.waiting, |chance| chance);
             let present = waiting + now.in_service.iter().sum::<f64>();
             run.waiting.push(waiting);
             run.present.push(present);
@@ -125,7 +155,7 @@ impl<'a> Uniformized<'a> {
                 break;
             }
 
-            self.step(&now, &mut next, waiting > STARTED);
+            self.step(&now, &mut next);
             mem::swap(&mut now, &mut next);
             assume::effort_left()?;
             assume::at_most(step as f64, MOST_STEPS, "steps for one wait")?;
@@ -133,26 +163,29 @@ impl<'a> Uniformized<'a> {
         Ok(run)
     }
 
-    fn step(&self, now: &Whereabouts, next: &mut Whereabouts, may_be_waiting: bool) {
-        next.waiting.copy_from_slice(&now.waiting);
-        let starting = if may_be_waiting { self.move_those_ahead(&now.waiting, &mut next.waiting) } else { 0.0 };
+    fn step(&self, now: &Whereabouts, next: &mut Whereabouts) {
+        next.waiting.clone_from(&now.waiting);
+        let starting = self.move_those_ahead(&now.waiting, &mut next.waiting);
 
         next.in_service.copy_from_slice(&now.in_service);
         for change in &self.service.moves {
             next.in_service[change.to] += now.in_service[change.from] * change.rate / self.rate;
         }
         add_multiple(&mut next.in_service, starting, self.first_phase);
-        effort::spend(EFFORT_PER_STEP + EFFORT_PER_TRANSITION * (self.transitions.len() + now.waiting.len()) as f64);
     }
 
     /// Gives the chance that a server comes free for the tagged customer in this step.
     fn move_those_ahead(&self, now: &[f64], next: &mut [f64]) -> f64 {
+        let in_use = self.transitions.partition_point(|transition| transition.source() < now.len());
+        effort::spend(EFFORT_PER_STEP + EFFORT_PER_TRANSITION * (in_use + now.len()) as f64);
+        let mean_step = 1.0 / self.rate;
         let mut starting = 0.0;
-        for transition in self.transitions {
-            let flow = now[transition.source() - self.first_full] * transition.rate / self.rate;
-            match transition.target().checked_sub(self.first_full) {
-                Some(state) => next[state] += flow,
-                None => starting += flow,
+        for transition in &self.transitions[..in_use] {
+            let flow = now[transition.source()] * (transition.rate * mean_step);
+            if transition.target() < self.first_full {
+                starting += flow;
+            } else {
+                next[transition.target()] += flow;
             }
         }
         starting

@@ -19,7 +19,7 @@ use workload::{Ending, Recursion};
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
 use crate::laws::law::{Law, Solver};
-use crate::laws::refine::Refinement;
+use crate::laws::refine::{Refinement, is_rough};
 use crate::laws::view::VaryingQueue;
 use crate::laws::writer::RowWriter;
 use crate::model::{Feature, Features};
@@ -59,8 +59,17 @@ const OVERHEAD_IN_POINTS: f64 = 10.0;
 /// The first level that has an error estimate.
 const FIRST_USEFUL_LEVEL: usize = 2;
 
-const ON_LATTICE: Refinement =
-    Refinement { powers: &[1, 2, 3, 4], tolerance: 2e-5, most_levels: 8, affordable: 2e9, caveat: None };
+const ON_LATTICE: Refinement = Refinement {
+    powers: &[1, 2, 3, 4],
+    slowest_power: 1.0,
+    tolerance: 2e-5,
+    rough: false,
+    least_error: &|_| 0.0,
+    most_levels: 8,
+    affordable: 3e8,
+    affordable_to_save_a_row: 2e9,
+    caveat: None,
+};
 const OFF_LATTICE: Refinement =
     Refinement { powers: &[], most_levels: 5, caveat: Some("the fixed times do not lie on one lattice"), ..ON_LATTICE };
 
@@ -77,7 +86,8 @@ fn solve(queue: &VaryingQueue, writer: &mut RowWriter) -> Outcome {
 
     let first = FirstStep::of(queue)?;
     let mut reach = Reach::of(queue, writer.longest_time());
-    let refinement = if first.fits_fixed_times { ON_LATTICE } else { OFF_LATTICE };
+    let mut refinement = if first.fits_fixed_times { ON_LATTICE } else { OFF_LATTICE };
+    refinement.rough = queue.durations().any(is_rough);
     refinement.run(writer, |level, writer| {
         let step = first.step / f64::from(1 << level);
         solve_level(queue, level, step, &mut reach, writer)
@@ -149,6 +159,14 @@ mod tests {
         solved.assert_exact(then(Metric::L), Pmf(2), 0.144_329_7, TOLERANCE);
         solved.assert_exact(then(Metric::Q), Mean, 2.655_503_9, TOLERANCE);
         solved.assert_exact(then(Metric::W), Mean, 3.486_100_4, TOLERANCE);
+    }
+
+    /// Every service takes some time, though on any lattice most of these round to 0.
+    #[test]
+    fn no_sojourn_is_zero_however_the_services_crowd_there() {
+        let class = class(&exponential(1.25), "{ dist = 'gamma', mean = 1, scv = 30 }");
+        let solved = solve_at(&LAW, &format!("{class}[observe]\nmetrics = ['S']\ncdf_at = [0]"), 1.0);
+        solved.assert_exact(then(Metric::S), Cdf(0), 0.0, 0.0);
     }
 
     #[test]

@@ -8,7 +8,7 @@ use super::input::Slot;
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
 use crate::laws::marginal::Marginal;
-use crate::laws::refine::interpolate;
+use crate::laws::refine::{interpolate, with_true_service};
 use crate::laws::transient::pooled::class_weights;
 use crate::laws::view::{VaryingClass, VaryingQueue};
 use crate::laws::writer::RowWriter;
@@ -118,9 +118,16 @@ impl<'a> Recursion<'a> {
             let service = &services[class.service.index_at(time)];
             let masses = self.lattice.convolve(&work.masses, &service.spectrum);
             let moments = moments::of_sum(&wait.moments, &service.law.moments(work.moments.len()));
-            sojourns.push(self.marginal(&masses, moments, time));
+            let on_lattice = self.marginal(&masses, moments, time);
+            sojourns.push(with_true_service(on_lattice, work.masses[0], self.rounded_cdf(service), &service.law));
         }
         writer.put_classes(subject(Metric::S), &weights, &sojourns);
+    }
+
+    fn rounded_cdf(&self, service: &LatticeLaw) -> Marginal {
+        let mut masses: Vec<f64> = service.reversed.iter().rev().copied().collect();
+        masses.resize(self.lattice.points, 0.0);
+        self.marginal(&masses, Vec::new(), 0.0)
     }
 
     fn moments_of_masses(&self, work: &Work) -> Vec<f64> {
