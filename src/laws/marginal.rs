@@ -28,8 +28,8 @@ pub(super) struct Marginal {
     pub pmf: Option<Rc<Pmf>>,
     /// No value lies below this.
     pub floor: f64,
-    /// The error that rounding may leave in the mean, however small the mean is.
-    pub mean_rounding: f64,
+    /// From order 0, the error that rounding may leave in a moment however small it is. 0 past the end.
+    pub rounding: Vec<f64>,
 }
 
 /// Building and reading.
@@ -55,6 +55,10 @@ impl Marginal {
     /// Infinite if it is not known.
     pub fn mean(&self) -> f64 {
         self.moments.get(1).copied().unwrap_or(f64::INFINITY)
+    }
+
+    pub fn rounding_of(&self, order: usize) -> f64 {
+        self.rounding.get(order).copied().unwrap_or(0.0)
     }
 
     /// P(X ≤ `x`) within `error`, if it can be found.
@@ -132,7 +136,8 @@ impl Marginal {
         let known = branches.iter().map(|branch| branch.marginal.moments.len()).min().unwrap_or(0);
         let moment = |k: usize| branches.iter().map(|branch| branch.probability * branch.marginal.moments[k]).sum();
         let mut mixed = Self::of_moments((0..known).map(moment).collect());
-        mixed.mean_rounding = branches.iter().map(|branch| branch.probability * branch.marginal.mean_rounding).sum();
+        let rounding = |k| branches.iter().map(|branch| branch.probability * branch.marginal.rounding_of(k)).sum();
+        mixed.rounding = (0..known).map(rounding).collect();
         mixed.floor = branches.iter().map(|branch| branch.marginal.floor).fold(f64::INFINITY, f64::min);
 
         if branches.iter().all(|branch| branch.marginal.cdf.is_some()) {
@@ -163,7 +168,7 @@ impl Marginal {
     pub fn plus_atoms(&self, law: &Dist) -> Self {
         let (shortest, _) = law.support();
         let all = moments::of_sum(&self.moments, &law.moments(self.moments.len()));
-        let sum = Self { floor: self.floor + shortest, ..Self::of_moments(all) };
+        let sum = Self { floor: self.floor + shortest, rounding: self.rounding.clone(), ..Self::of_moments(all) };
         let Some(cdf) = self.cdf.clone() else { return sum };
 
         let law = law.clone();

@@ -13,7 +13,7 @@ use proptest::test_runner::TestRunner;
 use super::law::Law;
 use super::registry::Registry;
 use super::solution::Grids;
-use super::testing::{SolvedAlone, class, erlang, exponential};
+use super::testing::{SolvedAlone, class, erlang, exponential, stated_error};
 use super::writer::Overlap;
 use super::{steady, transient};
 use crate::control::Control;
@@ -314,6 +314,44 @@ fn assert_exact(values: &BTreeMap<Key, Vec<Exact>>, metric: Metric, statistic: S
     let found = values.get(&(Subject::of(metric), statistic));
     let holds = found.is_some_and(|found| found.iter().all(|exact| (exact.value / right - 1.0).abs() <= 1e-6));
     assert!(holds, "{metric} {statistic:?} is {right}, not {found:?}");
+}
+
+/// A change of the unit of time changes all roundings, and so shows how many digits they have taken.
+#[test]
+fn at_very_light_load_a_moment_keeps_six_digits_or_states_its_error() {
+    const OTHER_UNIT: f64 = 3.7;
+    let rows = |station: &str, gap: f64, unit: f64| {
+        let mut system = class(&erlang(3, gap * unit), &format!("{unit}"));
+        if station.contains("priority") {
+            system += &class(&erlang(2, gap * unit), &erlang(2, unit));
+        }
+        let station = station.replace("UNIT", &unit.to_string());
+        let model = model(&format!("[observe]\nmetrics = ['W']\nmoments = 3\n{system}{station}"));
+        let answers = super::solve(&model, &Grids::new(), &Control::default()).answers;
+        let rows = answers.into_iter().flat_map(|answer| answer.rows);
+        rows.filter(|(_, row)| row.kind == Kind::Exact).collect::<BTreeMap<_, _>>()
+    };
+    let stations = [
+        String::new(),
+        preemptive_priority("none"),
+        preemptive_priority("resume"),
+        preemptive_priority("repeat-different"),
+        "[station]\nvacation = UNIT\nvisit = 'gated'".into(),
+    ];
+    for station in &stations {
+        for gap in [40.0, 200.0, 2000.0] {
+            let others = rows(station, gap, OTHER_UNIT);
+            let own = rows(station, gap, 1.0);
+            assert!(own.len() >= 3, "{station}");
+            for (key @ (_, statistic), row) in own {
+                let Some(other) = others.get(&key) else { continue };
+                let moved = (other.value / OTHER_UNIT.powi(statistic.order() as i32) - row.value).abs();
+                let allowed = stated_error(&row).unwrap_or(1e-6 * row.value);
+                // Both values may be off.
+                assert!(moved <= 2.0 * allowed, "{station}, gap {gap}, {key:?}: {row:?} moves by {moved}");
+            }
+        }
+    }
 }
 
 const HIGH_LOAD: f64 = 0.98;

@@ -79,7 +79,15 @@ impl Time {
         let right = other.transform.clone();
         let moments = moments::of_sum(&self.marginal.moments, &other.marginal.moments);
         let roughness = Roughness { ripple: self.roughness.ripple.min(other.roughness.ripple), jumps: None };
-        Self::new(move |s| left(s) * right(s), self.atom * other.atom, moments, roughness)
+        let rounding =
+            (0..moments.len()).map(|k| self.marginal.rounding_of(k) + other.marginal.rounding_of(k)).collect();
+        Self::new(move |s| left(s) * right(s), self.atom * other.atom, moments, roughness).with_rounding(rounding)
+    }
+
+    /// With the error that rounding may leave in each moment, from order 0.
+    pub fn with_rounding(mut self, rounding: Vec<f64>) -> Self {
+        self.marginal.rounding = rounding;
+        self
     }
 
     /// The sum of this wait, which has no atom but at 0, and an independent time with the given law.

@@ -328,9 +328,7 @@ impl RowWriter<'_> {
                 _ => continue,
             };
             self.set(key, value.unwrap_or(f64::NAN));
-            if matches!(statistic, Statistic::Mean | Statistic::Moment(1)) {
-                self.note_rounding(key, marginal.mean_rounding);
-            }
+            self.note_rounding(key, marginal.rounding_of(statistic.order()));
         }
     }
 
@@ -369,7 +367,7 @@ impl RowWriter<'_> {
 }
 
 pub(super) fn note_of_absolute_error(error: f64) -> String {
-    format!("so small a value has few right digits, if any: it may be off by {:.0e}", rounded_up(error))
+    format!("not right to six digits: it may be off by {:.0e}", rounded_up(error))
 }
 
 /// To one digit.

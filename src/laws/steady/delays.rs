@@ -51,8 +51,11 @@ fn put_mean_counts(writer: &mut RowWriter, metric: Metric, rates: &[f64], times:
     for group in question.groups() {
         let mean: f64 = question.members(group).map(|class| rates[class] * times[class].mean()).sum();
         let moments = if mean.is_infinite() { vec![1.0] } else { vec![1.0, mean] };
-        let mean_rounding = question.members(group).map(|class| rates[class] * times[class].mean_rounding).sum();
-        writer.put(Subject::of(metric).for_class(group), &Marginal { mean_rounding, ..Marginal::of_moments(moments) });
+        let of_mean = question.members(group).map(|class| rates[class] * times[class].rounding_of(1)).sum();
+        writer.put(
+            Subject::of(metric).for_class(group),
+            &Marginal { rounding: vec![0.0, of_mean], ..Marginal::of_moments(moments) },
+        );
     }
 }
 

@@ -37,7 +37,7 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     let ladder = Ladder::new(&class.gap, &class.service)?;
     let mut wait = ladder.wait(order);
     if class.gap.phase_type().is_none() && !class.gap.is_discrete() {
-        wait.marginal.mean_rounding = CUT_FROM_INTEGRALS * class.service.mean();
+        wait = wait.with_rounding(vec![0.0, CUT_FROM_INTEGRALS * class.service.mean()]);
     }
     let mut sojourn = ladder.sojourn(order);
     if let Some(vacation) = queue.vacation {
@@ -47,8 +47,8 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     } else {
         writer.put(Subject::of(Metric::Workload), &ladder.workload(order).marginal);
         writer.put(Subject::of(Metric::L), &ladder.number_present(order));
-        let mean_rounding = class.rate * wait.marginal.mean_rounding;
-        writer.put(Subject::of(Metric::Q), &Marginal { mean_rounding, ..ladder.number_waiting(order) });
+        let rounding = vec![0.0, class.rate * wait.marginal.rounding_of(1)];
+        writer.put(Subject::of(Metric::Q), &Marginal { rounding, ..ladder.number_waiting(order) });
         put_seen(writer, None, &ladder.number_found(order));
         // One customer in each busy period does not wait.
         writer.put(Subject::of(Metric::BusyPeriod), &Marginal::of_mean(class.service.mean() / wait.atom));

@@ -117,6 +117,11 @@ impl Input {
         self.quiet.nrows()
     }
 
+    /// The longest mean stay in a joint phase.
+    pub fn slowest_phase(&self) -> f64 {
+        -1.0 / self.quiet.diagonal().max()
+    }
+
     pub fn services(&self) -> impl Iterator<Item = &Dist> + Clone {
         self.classes.iter().map(|class| &class.service)
     }

@@ -134,8 +134,8 @@ impl Level {
         let transforms = Rc::new(move |s| memo.at(s, || level.transforms(s)));
         let for_wait = transforms.clone();
         let at_once = &self.workload.empty * &self.arriving;
-        let mut wait = Time::new(move |s| for_wait(s).wait, at_once.sum(), wait_moments, self.workload.roughness());
-        wait.marginal.mean_rounding = self.workload.rounding_of_mean();
+        let wait = Time::new(move |s| for_wait(s).wait, at_once.sum(), wait_moments, self.workload.roughness());
+        let wait = wait.with_rounding(self.workload.rounding(order));
 
         let delays = if self.interrupted {
             let moments = moments_of(&(&until_start * series.exp_over(&self.service)));

@@ -12,14 +12,20 @@ use crate::laws::time::Time;
 use crate::numerics::Complex;
 use crate::numerics::fixed_point::fixed_point;
 use crate::numerics::matrix::{Matrix, eye, lift, norm, ones, product, solve_if_sound, stationary};
+use crate::numerics::special::factorial;
 
 /// The factor by which the pivots of the equation may differ. It is strict where the ladder heights can take over.
 const STRICT_PIVOT_SPREAD: f64 = 1e5;
 pub(super) const PIVOT_SPREAD: f64 = 1e9;
-const LIGHT_LOAD: f64 = 0.05;
+const LIGHT_LOAD: f64 = 0.15;
 /// What rounding leaves in a mean, as a share of a service time; for the ladder heights, of the load times that.
 const ROUNDING_IN_EQUATION: f64 = 1e-12;
 const ROUNDING_IN_HEIGHTS: f64 = 1e-13;
+/// How many roundings are left of the pole at 0, of the others, and for each service time in the slowest phase. They
+/// bound how far the moments move with the unit of time.
+const ROUNDINGS_AT_ZERO: f64 = 10.0;
+const ROUNDINGS_AT_POLES: f64 = 1e3;
+const ROUNDINGS_BY_SLOWNESS: f64 = 30.0;
 
 #[derive(Clone)]
 pub(super) struct Workload {
@@ -76,20 +82,17 @@ impl Workload {
                 workload.passage(&Generator::of_time(s), &weights)[0]
             }
         };
-        let mut time = Time::new(transform, atom, moments, self.roughness());
-        time.marginal.mean_rounding = self.rounding_of_mean();
-        time
+        Time::new(transform, atom, moments, self.roughness()).with_rounding(self.rounding(order))
     }
 
-    /// The absolute error of a mean that comes from `passage`.
-    pub fn rounding_of_mean(&self) -> f64 {
+    /// The absolute error of each moment up to `order` that comes from `passage`.
+    pub fn rounding(&self, order: usize) -> Vec<f64> {
         let longest_service = self.input.services().map(Dist::mean).fold(0.0, f64::max);
-        let lost = match (self.is_light(), self.vacations.is_empty()) {
-            (false, _) => ROUNDING_IN_EQUATION,
-            (true, true) => ROUNDING_IN_HEIGHTS * self.input.load,
-            (true, false) => f64::EPSILON / self.input.load.powi(if self.input.phases() > 1 { 3 } else { 1 }),
-        };
-        lost * longest_service
+        if !self.vacations.is_empty() {
+            return rounding_beside_poles(self.input.slowest_phase(), self.input.phases(), longest_service, order);
+        }
+        let lost = if self.is_light() { ROUNDING_IN_HEIGHTS * self.input.load } else { ROUNDING_IN_EQUATION };
+        vec![0.0, lost * longest_service]
     }
 
     /// The poles of the equation then lie so near 0 that its series cancel most of their digits.
@@ -190,6 +193,18 @@ impl Workload {
         };
         fixed_point(columns.clone(), one_height_more, |_| true)
     }
+}
+
+/// The absolute error of each moment up to `order` of a wait whose equation has poles that cancel, near 1 over the
+/// mean time in the `slowest_phase` of the arrivals. Each order multiplies what is left of them by that time.
+pub(super) fn rounding_beside_poles(slowest_phase: f64, phases: usize, service: f64, order: usize) -> Vec<f64> {
+    let roundings = if phases == 1 {
+        ROUNDINGS_AT_ZERO
+    } else {
+        ROUNDINGS_AT_POLES + ROUNDINGS_BY_SLOWNESS * slowest_phase / service
+    };
+    let of_moment = |k: usize| roundings * f64::EPSILON * factorial(k) * slowest_phase.powi(k as i32);
+    [0.0].into_iter().chain((1..=order).map(of_moment)).collect()
 }
 
 /// The Z for which the terms add to `columns`. Each of its columns depends only on those before it.

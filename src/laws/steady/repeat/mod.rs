@@ -11,7 +11,7 @@ use std::rc::Rc;
 use super::delays::{Delays, put_in_order};
 use super::input::{Input, PhaseTypeClass, moments_of_series};
 use super::priority::with_uninterrupted_atoms;
-use super::workload::Workload;
+use super::workload::{Workload, rounding_beside_poles};
 use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::law::{Law, Solver};
@@ -63,7 +63,11 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     let step = (1.0 - queue.load.min(HIGHEST_LOAD_FOR_STEP)).powi(2) / question.time_scale;
     let terms = low.trusted_series(&empty, order, step)?;
     let total = terms.total()?;
-    let low_delays = low_delays(&low, &empty, &terms, step);
+    let slowest_phase = -1.0 / low.arrivals.generator.diagonal().max();
+    let rounding =
+        rounding_beside_poles(slowest_phase, low.arrivals.order() * low.high.phases(), low.service.mean(), order);
+    let Delays { wait, sojourn } = low_delays(&low, &empty, &terms, step);
+    let low_delays = Delays { wait: wait.with_rounding(rounding.clone()), sojourn: sojourn.with_rounding(rounding) };
 
     let high_wait = Workload::new(low.high).found_by(0, question.order(), question.time_scale);
     let high_delays = Delays::uninterrupted(high_wait, &classes[0].service);

@@ -10,7 +10,7 @@ mod work_left;
 use super::delays::{Delays, REORDERING, keep_what_holds_out_of_order, put_in_order};
 use super::generator::Generator;
 use super::input::{Input, PhaseTypeClass, moments_of_series, real_part};
-use super::workload::{PIVOT_SPREAD, Workload};
+use super::workload::{PIVOT_SPREAD, Workload, rounding_beside_poles};
 use crate::dist::Dist;
 use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
@@ -81,11 +81,13 @@ fn work_found(queue: &RenewalQueue, chain: Chain, workload: Workload) -> Outcome
     let terms = work_left.series_times(&solved, step);
     assume::check(terms[0], 1.0, "the total probability")?;
 
+    let rounding =
+        rounding_beside_poles(workload.input.slowest_phase(), workload.input.phases(), class.service.mean(), order);
     let transform = move |s| match workload.resolve(&Generator::of_time(s), &lift(&arriving), PIVOT_SPREAD) {
         Some(solved) => work_left.transform_times(&solved, s),
         None => f64::NAN.into(),
     };
-    Ok(Time::new(transform, 0.0, moments_of_series(&terms, step), roughness))
+    Ok(Time::new(transform, 0.0, moments_of_series(&terms, step), roughness).with_rounding(rounding))
 }
 
 /// The wait has one moment fewer than the services and the vacations.
