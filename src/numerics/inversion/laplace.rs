@@ -20,10 +20,15 @@ const SECOND_DAMPING: f64 = 19.13;
 const COARSE_DAMPING: f64 = 12.83;
 /// The values on the two fine contours may differ by this many tolerances.
 const CONTOURS_APART: f64 = 3.0;
+const MOST_TRIES: usize = 3;
+
+/// The series has one of so many periods in an octave. Nearby times, as in the search for a quantile, then ask for the
+/// transform at the same points, which the callers remember.
+const PERIODS_PER_OCTAVE: f64 = 3.0;
 
 const FEWEST_FINE_TERMS: usize = 48;
 const FEWEST_COARSE_TERMS: usize = 32;
-const MOST_TERMS: usize = 100_000;
+const MOST_TERMS: usize = 126_000;
 /// A ripple shows at about two terms for each of its periods, and must lie well inside the cut-off.
 const TERMS_PER_RIPPLE: f64 = 6.0;
 const EFFORT_PER_TERM: f64 = 150.0;
@@ -35,30 +40,43 @@ const EFFORT_PER_TERM: f64 = 150.0;
 /// regular ripple in f, or infinite: too few terms would miss a ripple and look settled.
 pub(crate) fn laplace(transform: &dyn Fn(Complex) -> Complex, time: f64, tolerance: f64, period: f64) -> Option<f64> {
     let for_ripple = (TERMS_PER_RIPPLE * time / period).min((MOST_TERMS + 1) as f64) as usize;
-    let invert = |damping, fewest_terms: usize| {
-        let series = FourierSeries { transform, time, damping, terms: Vec::new() };
-        series.sum(for_ripple.max(fewest_terms).next_multiple_of(4), tolerance)
-    };
+    let half_period = ((PERIODS_PER_OCTAVE * time.log2()).ceil() / PERIODS_PER_OCTAVE).exp2();
+    let series = |damping| FourierSeries { transform, time, half_period, damping, terms: Vec::new() };
+    let terms = |fewest: usize| ((for_ripple.max(fewest) as f64 * half_period / time) as usize).next_multiple_of(4);
     if tolerance >= COARSE {
-        return invert(COARSE_DAMPING, FEWEST_COARSE_TERMS);
+        return series(COARSE_DAMPING).sum(terms(FEWEST_COARSE_TERMS), tolerance);
     }
 
-    let value = invert(FINE_DAMPING, FEWEST_FINE_TERMS)?;
     // Noise in the first terms is the same for any cut-off; only another contour shows it.
-    let second = invert(SECOND_DAMPING, FEWEST_FINE_TERMS)?;
-    ((value - second).abs() <= CONTOURS_APART * tolerance * value.abs().max(1.0)).then_some(value)
+    let mut first = series(FINE_DAMPING);
+    let mut second = series(SECOND_DAMPING);
+    let mut count = terms(FEWEST_FINE_TERMS);
+    for _ in 0..MOST_TRIES {
+        let value = first.sum(count, tolerance)?;
+        if (value - second.sum(count, tolerance)?).abs() <= CONTOURS_APART * tolerance * value.abs().max(1.0) {
+            return Some(value);
+        }
+        // Among many small kinks, the series that stopped sooner may have looked settled by chance.
+        if first.terms.len() == second.terms.len() {
+            break;
+        }
+        count = first.terms.len().max(second.terms.len());
+    }
+    None
 }
 
 struct FourierSeries<'a> {
     transform: &'a dyn Fn(Complex) -> Complex,
     time: f64,
+    /// At least `time`.
+    half_period: f64,
     damping: f64,
     terms: Vec<f64>,
 }
 
 impl FourierSeries<'_> {
     /// Doubles the `count` of terms until the last quarter of them makes no difference.
-    fn sum(mut self, mut count: usize, tolerance: f64) -> Option<f64> {
+    fn sum(&mut self, mut count: usize, tolerance: f64) -> Option<f64> {
         let mut sums = Vec::new();
         while count <= MOST_TERMS {
             self.extend_to(count)?;
@@ -82,19 +100,15 @@ impl FourierSeries<'_> {
     }
 
     fn extend_to(&mut self, count: usize) -> Option<()> {
-        let growth = (self.damping / 2.0).exp();
         for k in self.terms.len()..count {
-            let value = (self.transform)(Complex::new(self.damping / 2.0, PI * k as f64) / self.time).re;
+            let s = Complex::new(self.damping / 2.0, PI * k as f64) / self.half_period;
+            let value = ((self.transform)(s) * (s * self.time).exp()).re;
             effort::spend(EFFORT_PER_TERM);
             if !value.is_finite() || effort::is_spent() {
                 return None;
             }
-            let weight = match k {
-                0 => 0.5,
-                _ if k.is_multiple_of(2) => 1.0,
-                _ => -1.0,
-            };
-            self.terms.push(weight * value * growth / self.time);
+            let weight = if k == 0 { 0.5 } else { 1.0 };
+            self.terms.push(weight * value / self.half_period);
         }
         Some(())
     }
@@ -143,6 +157,9 @@ pub(crate) fn talbot(time: f64, nodes: usize) -> Vec<(Complex, Complex)> {
 
 #[cfg(test)]
 mod tests {
+    use std::cell::RefCell;
+    use std::collections::BTreeSet;
+
     use super::*;
     use crate::numerics::assert_near;
 
@@ -152,6 +169,20 @@ mod tests {
         for time in [0.3, 0.99, 1.0, 1.01, 7.0] {
             assert_near(laplace(&ramp, time, FINE, f64::INFINITY).unwrap(), time.min(1.0), 1e-7);
         }
+    }
+
+    #[test]
+    fn nearby_times_ask_for_the_transform_at_the_same_points() {
+        let points = RefCell::new(BTreeSet::new());
+        let decay = |s: Complex| {
+            points.borrow_mut().insert((s.re.to_bits(), s.im.to_bits()));
+            1.0 / (s + 1.0)
+        };
+        let points_after = |time: f64| {
+            assert_near(laplace(&decay, time, FINE, f64::INFINITY).unwrap(), (-time).exp(), 1e-8);
+            points.borrow().len()
+        };
+        assert_eq!(points_after(1.7), points_after(1.9));
     }
 
     #[test]
