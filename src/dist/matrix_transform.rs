@@ -4,7 +4,7 @@ use super::distribution::Dist;
 use super::expectation::NEGLIGIBLE;
 use super::phase_type::PhaseType;
 use crate::numerics::matrix::{
-    self, Matrix, Scalar, eye, inverse, kronecker_sum, lift, norm, not_a_number, product, shifted, solve,
+    self, Matrix, Scalar, eigen, eye, inverse, kronecker_sum, lift, norm, not_a_number, product, shifted, solve,
 };
 use crate::numerics::quadrature::GAUSS;
 use crate::numerics::{Complex, effort};
@@ -26,6 +26,11 @@ const DOUBLING_ROUNDING: f64 = 1e-15;
 const RETRY_FACTOR: f64 = 1.3;
 /// Lets a panel be exactly as wide as the density allows, whatever the rounding.
 const WIDTH_MARGIN: f64 = 1.0 + 1e-9;
+/// Up to this many atoms, an exponential for each is quicker than the eigenvalues.
+const FEW_ATOMS: usize = 8;
+/// The factor by which eigenvectors may enlarge the rounding.
+const WORST_CONDITION: f64 = 200.0;
+const LARGEST_RESIDUAL: f64 = 1e-14;
 
 impl Dist {
     pub fn expect_exp<T: Scalar>(&self, matrix: &Matrix<T>) -> Matrix<T> {
@@ -39,31 +44,24 @@ impl Dist {
         if is_strictly_triangular {
             return self.over_moments(matrix);
         }
-        // An inversion asks for thousands of these, and the plain transform is many times quicker.
-        let entry = Complex::new(matrix[0].real(), matrix[0].imaginary());
-        if order == 1
-            && entry.re < 0.0
-            && entry.im != 0.0
-            && self.erlang_stages().is_none()
-            && self.phase_type().is_none()
-        {
-            return matrix.map(|_| T::from_complex(self.transform(-entry)));
-        }
         if let Some((stages, rate)) = self.erlang_stages() {
             let of_one_stage = inverse(&shifted(&matrix.unscale(-rate), T::one()));
             return matrix::power(&of_one_stage, stages);
         }
         if self.is_discrete() {
-            return over_atoms(self.atoms(), matrix, size);
+            let is_long_sum = order == 1 || self.atoms().len() > FEW_ATOMS;
+            let by_modes = is_long_sum.then(|| self.over_modes(matrix)).flatten();
+            return by_modes.unwrap_or_else(|| over_atoms(self.atoms(), matrix, size));
         }
         // The uniform law is the only bounded one with a density.
         let (low, high) = self.support();
         if high.is_finite() {
-            return over_interval(low, high, matrix);
+            let by_modes = (order == 1).then(|| self.over_modes(matrix)).flatten();
+            return by_modes.unwrap_or_else(|| over_interval(low, high, matrix));
         }
         match self.phase_type() {
             Some(law) => over_phases(&law, matrix),
-            None => self.over_density(matrix, size),
+            None => self.over_modes(matrix).unwrap_or_else(|| self.over_density(matrix, size)),
         }
     }
 
@@ -75,6 +73,32 @@ impl Dist {
         let exponential = both.view((0, 0), (order, order)).into_owned();
         let integral = both.view((0, order), (order, order)).scale(unit);
         (exponential, integral)
+    }
+
+    /// By the plain transform at each eigenvalue, which is many times quicker. It is for the complex matrices of which
+    /// an inversion asks thousands. `None` for others, and where the eigenvectors are too near each other.
+    fn over_modes<T: Scalar>(&self, matrix: &Matrix<T>) -> Option<Matrix<T>> {
+        if matrix[0].imaginary() == 0.0 {
+            return None;
+        }
+        let complex = matrix.map(|entry| Complex::new(entry.real(), entry.imaginary()));
+        let at_mode = |mode: Complex| (mode.re < 0.0).then(|| self.transform(-mode));
+        if complex.len() == 1 {
+            return Some(Matrix::from_element(1, 1, T::from_complex(at_mode(complex[0])?)));
+        }
+
+        let (modes, mut vectors) = eigen(&complex)?;
+        let coordinates = inverse(&vectors);
+        // A matrix with a repeated eigenvalue may have too few eigenvectors, and what stands for them then fails here.
+        let residual = product(&complex, &vectors) - &vectors * Matrix::from_diagonal(&modes.clone().into());
+        let is_basis = norm(&residual) <= LARGEST_RESIDUAL * norm(&complex) * norm(&vectors);
+        if !is_basis || norm(&vectors) * norm(&coordinates) > WORST_CONDITION {
+            return None;
+        }
+        for (mut vector, &mode) in vectors.column_iter_mut().zip(&modes) {
+            vector *= at_mode(mode)?;
+        }
+        Some(product(&vectors, &coordinates).map(T::from_complex))
     }
 
     /// For a strictly triangular matrix the exponential series ends, so the moments give it exactly.
@@ -252,4 +276,22 @@ fn over_phases_in_order<T: Scalar>(law: &PhaseType, matrix: &Matrix<T>) -> Matri
         from_phase[i] = solve(&-shifted(matrix, T::from_real(law.generator[(i, i)])), &onward);
     }
     weighted_sum(&from_phase, law.start.iter().copied())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::assert_near;
+
+    #[test]
+    fn the_modes_give_what_the_density_gives_unless_they_coincide() {
+        let law = Dist::lognormal(1.0, 2.0);
+        let damped = |rates: &[f64]| shifted(&lift(&Matrix::from_row_slice(2, 2, rates)), Complex::new(-0.3, 2.0));
+
+        let apart = damped(&[-1.0, 1.0, 0.5, -2.0]);
+        assert_near(norm(&(law.over_modes(&apart).unwrap() - law.over_density(&apart, norm(&apart)))), 0.0, 1e-13);
+        for corner in [0.0, 1e-12] {
+            assert_eq!(law.over_modes(&damped(&[-1.0, 1.0, corner, -1.0])), None);
+        }
+    }
 }
