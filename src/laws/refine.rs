@@ -173,17 +173,26 @@ impl Refinement<'_> {
 
     /// With its error judged by the last changes.
     fn last_term(&self, sequence: &[f64]) -> Extrapolated {
-        let fastest_fall = if self.rough { FASTEST_ROUGH_FALL } else { FASTEST_FALL };
         match *sequence {
             // The change before the last guards against two values that agree by chance.
             [.., earlier, previous, value] => {
                 let change = (value - previous).abs();
                 let change_before = (previous - earlier).abs();
-                let error = self.changes_to_come(change, change / change_before).max(change_before / fastest_fall);
+                let error =
+                    self.changes_to_come(change, change / change_before).max(change_before / self.fastest_fall());
                 Extrapolated { value, error }
             }
             [previous, value] => Extrapolated { value, error: self.changes_to_come((value - previous).abs(), 1.0) },
             _ => Extrapolated { value: sequence[0], error: f64::INFINITY },
+        }
+    }
+
+    fn fastest_fall(&self) -> f64 {
+        match self.powers {
+            // Without an expansion, an error need not fall at all from one level to the next.
+            [] => 1.0,
+            _ if self.rough => FASTEST_ROUGH_FALL,
+            _ => FASTEST_FALL,
         }
     }
 

@@ -70,8 +70,15 @@ const ON_LATTICE: Refinement = Refinement {
     affordable_to_save_a_row: 2e9,
     caveat: None,
 };
-const OFF_LATTICE: Refinement =
-    Refinement { powers: &[], most_levels: 5, caveat: Some("the fixed times do not lie on one lattice"), ..ON_LATTICE };
+const OFF_LATTICE: Refinement = Refinement {
+    powers: &[],
+    least_error: &|_| HALF_OF_FINEST_STEP,
+    most_levels: 5,
+    caveat: Some("the fixed times do not lie on one lattice"),
+    ..ON_LATTICE
+};
+/// As a share of the shortest time scale. A time may round to the same point at every level, and no change shows that.
+const HALF_OF_FINEST_STEP: f64 = 1.0 / 256.0;
 
 fn solve(queue: &VaryingQueue, writer: &mut RowWriter) -> Outcome {
     if !queue.serves_in_order {
@@ -167,6 +174,15 @@ mod tests {
         let class = class(&exponential(1.25), "{ dist = 'gamma', mean = 1, scv = 30 }");
         let solved = solve_at(&LAW, &format!("{class}[observe]\nmetrics = ['S']\ncdf_at = [0]"), 1.0);
         solved.assert_exact(then(Metric::S), Cdf(0), 0.0, 0.0);
+    }
+
+    /// The values are from the inverted transforms of `lcfs-transform` and `dl-exact-root`.
+    #[test]
+    fn the_stated_error_holds_for_fixed_times_off_the_lattice() {
+        let service = "{ dist = 'discrete', values = [0.1234567, 1.8765433], probabilities = [0.5, 0.5] }";
+        let solved = solve_at(&LAW, &class(&exponential(1.25), service), 6.0);
+        solved.assert_within_stated_error(then(Metric::Idle), Mean, 0.314_220_6);
+        solved.assert_within_stated_error(then(Metric::Q), Mean, 0.993_983_6);
     }
 
     #[test]
