@@ -191,9 +191,37 @@ fn hard_solves() -> Result<(), Error> {
     Ok(())
 }
 
+/// Whole runs with default settings, on one thread. None should take more than 5 s.
+fn default_runs() -> Result<(), Error> {
+    const CHANGING: &str = "[{ from = 0, dist = 'coxian', rates = [2, 1], exit = [0.5, 1] },
+        { from = 500, dist = 'uniform', min = 0.8, max = 1.2 }]";
+    const DAY: &str = "{ dist = 'exponential', rate = { times = [0, 6, 9, 13, 18], values = [12, 36, 57, 48, 24] } }";
+    let systems = [
+        (
+            "Coxian gaps, then uniform ones",
+            class(CHANGING, "{ dist = 'exponential', rate = 1.25 }")
+                + "[run]\ntimes = { from = 0, to = 1000, step = 100 }\n",
+        ),
+        (
+            "gamma/lognormal/1 at a load of 0.999",
+            class("{ dist = 'gamma', rate = 0.999, scv = 0.7 }", "{ dist = 'lognormal', mean = 1, scv = 2 }"),
+        ),
+        (
+            "M(t)/M/10, each hour of a day",
+            class(DAY, "{ dist = 'exponential', rate = 6 }")
+                + "[station]\nservers = 10\n[run]\ntimes = { from = 0, to = 24, step = 1 }\n",
+        ),
+    ];
+    for (name, text) in systems {
+        let scenario = Scenario::from_str(&text)?;
+        println!("{name:<52} {:8.2} s", median_seconds(3, || scenario.run(&Options::new().threads(1)))?);
+    }
+    Ok(())
+}
+
 fn main() -> Result<(), Error> {
     let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let groups: [(&str, Group); 8] = [
+    let groups: [(&str, Group); 9] = [
         ("recursion", recursion),
         ("systems", systems),
         ("kernel", kernel),
@@ -202,6 +230,7 @@ fn main() -> Result<(), Error> {
         ("steady solvers", steady_solvers),
         ("solvers over time", solvers_over_time),
         ("hard solves", hard_solves),
+        ("default runs", default_runs),
     ];
     for (name, run) in groups {
         if name.contains(&word) {

@@ -35,6 +35,8 @@ const ERLANG: &str = "[station]
     cdf_at = [0, 2]";
 const STEADY: &str = "replicas = 32\ncustomers = 10_000";
 const TRANSIENT: &str = "replicas = 20_000\ntimes = [5]";
+/// Service is short beside these times.
+const LONG_HORIZON: &str = "replicas = 60_000\ntimes = [25, 50]";
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Fault {
@@ -42,6 +44,7 @@ enum Fault {
     LastComeFirst,
     WorkloadForWait,
     PoissonKernel,
+    LittleFivePercentHigh,
 }
 
 /// Counts the fresh arrivals of another model than the one that is simulated.
@@ -74,6 +77,14 @@ fn report_workload_as_wait(estimates: &mut Estimates) {
     }
 }
 
+/// As if each tagged customer weighed 5 % too much. The trials of the only class are counted in the monitor's second sum.
+fn inflate_littles_integral(estimates: &mut Estimates) {
+    let trials = estimates.first_monitored + 1;
+    for group in &mut estimates.groups {
+        group[trials] /= 1.05;
+    }
+}
+
 /// Judges the Erlang queue by a simulation that has the fault.
 fn judge(fault: Option<Fault>, run: &str, seed: u64) -> Results {
     let text = format!("{ERLANG}\n[run]\n{run}");
@@ -94,8 +105,10 @@ fn judge(fault: Option<Fault>, run: &str, seed: u64) -> Results {
 
     let control = Control::default();
     let mut estimates = experiment.run(&control).unwrap();
-    if fault == Some(Fault::WorkloadForWait) {
-        report_workload_as_wait(&mut estimates);
+    match fault {
+        Some(Fault::WorkloadForWait) => report_workload_as_wait(&mut estimates),
+        Some(Fault::LittleFivePercentHigh) => inflate_littles_integral(&mut estimates),
+        _ => {}
     }
     analysis.conclude(Some(estimates), &control)
 }
@@ -107,6 +120,7 @@ fn is_caught(fault: Fault, run: &str, seed: u64) -> bool {
         Fault::LastComeFirst => row.kind == Kind::Law,
         Fault::WorkloadForWait => row.metric == Metric::W,
         Fault::PoissonKernel => row.method == "distributional",
+        Fault::LittleFivePercentHigh => row.method == "little",
     };
     let results = judge(Some(fault), run, seed);
     !results.passes_check() && results.rows().iter().any(|row| row.fails() && spoiled(row))
@@ -114,7 +128,7 @@ fn is_caught(fault: Fault, run: &str, seed: u64) -> bool {
 
 #[test]
 fn the_runs_pass_without_a_fault() {
-    for run in [STEADY, TRANSIENT] {
+    for run in [STEADY, TRANSIENT, LONG_HORIZON] {
         let results = judge(None, run, 1);
         let judged = |kind| results.rows().iter().filter(|row| row.kind == kind && row.verdict.is_some()).count();
         assert!(results.passes_check(), "{results}");
@@ -126,6 +140,11 @@ fn the_runs_pass_without_a_fault() {
 #[test]
 fn service_two_percent_slow_is_caught() {
     assert!(is_caught(Fault::SlowService, STEADY, 1));
+}
+
+#[test]
+fn littles_law_over_time_five_percent_off_is_caught() {
+    assert!(is_caught(Fault::LittleFivePercentHigh, LONG_HORIZON, 1));
 }
 
 #[test]
@@ -145,7 +164,7 @@ fn the_poisson_kernel_for_erlang_arrivals_is_caught() {
 }
 
 #[test]
-#[ignore = "a study: 500 runs"]
+#[ignore = "a study: 600 runs"]
 fn study_power() {
     let faults = [
         (Fault::SlowService, STEADY),
@@ -153,6 +172,7 @@ fn study_power() {
         (Fault::WorkloadForWait, TRANSIENT),
         (Fault::PoissonKernel, STEADY),
         (Fault::PoissonKernel, TRANSIENT),
+        (Fault::LittleFivePercentHigh, LONG_HORIZON),
     ];
     let caught = faults.map(|(fault, run)| {
         let caught = (1..=100).filter(|&seed| is_caught(fault, run, seed)).count();

@@ -5,7 +5,7 @@
 
 use super::claim::Claim;
 use crate::model::{Model, Statistic};
-use crate::sim::{Estimates, Measured};
+use crate::sim::{Doubt, Estimates, Measured};
 use crate::stats::{Estimate, student_quantile};
 use crate::table::{Kind, Row, Verdict};
 
@@ -69,7 +69,8 @@ impl<'a> Judge<'a> {
         };
         // A simulation that doubts itself cannot convict an exact formula.
         let is_doubtful = measured.doubt.is_some() && claim.kind != Kind::Approximation;
-        if is_doubtful && (differs || measured.half_width.is_none()) {
+        let says_nothing = measured.doubt.is_some_and(Doubt::rules_out_a_verdict);
+        if says_nothing || (is_doubtful && (differs || measured.half_width.is_none())) {
             row.add_note("not judged, since the simulated interval is not reliable");
         } else {
             row.verdict = Some(if differs { Verdict::Differs } else { Verdict::Agrees });
@@ -93,7 +94,8 @@ impl<'a> Judge<'a> {
         if let Some(paired) = &paired {
             variance += unseen_variance(paired.predicted, direct.value, LAW_COARSENESS * resolution, is_bounded);
         }
-        gap.value.abs() > self.critical_for(gap) * variance.sqrt() + self.tolerance(claim, gap)
+        let by_chance = self.critical_for(gap) * variance.sqrt() + self.critical.powi(2) * measured.curvature;
+        gap.value.abs() > by_chance + measured.systematic + self.tolerance(claim, gap)
     }
 
     /// A law and its direct estimate come from the same paths, so their gap is taken group by group.
@@ -138,7 +140,8 @@ impl<'a> Judge<'a> {
         let (low, high) = if subject.metric.is_count() {
             (point - 1.0, point)
         } else {
-            (point * (1.0 - BIN_REACH) - 1.0, point * (1.0 + BIN_REACH) + 1.0)
+            let reach = (BIN_REACH * point).max(self.estimates.finest_bin) + 1.0;
+            (point - reach, point + reach)
         };
         let nearest_seen = probability.max(simulated.cdf(low)).min(simulated.cdf(high));
 
@@ -146,7 +149,8 @@ impl<'a> Judge<'a> {
         let error = measured.estimate.error.max((tail * measured.resolution).sqrt());
         let allowed = QUANTILE_ERROR_MARGIN * self.critical * error
             + QUANTILE_TOLERANCE * tail
-            + self.critical * measured.resolution;
+            + self.critical * measured.resolution
+            + measured.systematic;
         (nearest_seen - probability).abs() > allowed
     }
 }

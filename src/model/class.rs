@@ -58,9 +58,14 @@ impl Stream {
         self.pace(time) / self.gap.mean()
     }
 
+    pub fn peak_pace(&self) -> f64 {
+        let Some(profile) = &self.profile else { return 1.0 };
+        let (_, peak) = profile.range();
+        peak
+    }
+
     pub fn peak_rate(&self) -> f64 {
-        let (_, peak_pace) = self.profile.as_ref().map_or((1.0, 1.0), |profile| profile.range());
-        peak_pace / self.gap.mean()
+        self.peak_pace() / self.gap.mean()
     }
 }
 

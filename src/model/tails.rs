@@ -58,6 +58,23 @@ impl Model {
         by_tail.or(feels_load.then_some(1))
     }
 
+    /// The same for the vacations or switchovers of a station.
+    pub fn moment_of_absence_behind(&self, subject: Subject, order: usize, station: usize) -> Option<usize> {
+        if subject.station.is_some_and(|own| own < station) {
+            return None;
+        }
+        let is_a_time = !subject.metric.is_count();
+        match subject.metric {
+            Metric::Cycle | Metric::Intervisit => (order > 0).then_some(order),
+            _ if self.is_transient() => (is_a_time && order > 0).then_some(order),
+            // The share of the time that long absences take rests on their mean.
+            Metric::Idle => Some(1),
+            Metric::BusyPeriod => Some(order.max(1)),
+            // An arrival meets the residual of an absence, which takes one more moment.
+            _ => Some(order + 1),
+        }
+    }
+
     /// Whether what a class does at a station, or on arrival, cannot reach a subject.
     fn is_shielded(&self, subject: Subject, station: Option<usize>, class: usize) -> bool {
         let is_upstream = subject.station.zip(station).is_some_and(|(own, other)| own < other);

@@ -1,57 +1,128 @@
-//! About how many nanoseconds of one core the simulation takes, by which default runs are sized.
+//! About how many nanoseconds of one core a run takes, by which default runs are sized.
 //!
-//! The figures are fixed and do not look at the machine, so that the defaults are the same everywhere.
+//! The figures are fixed and do not look at the machine, so that the defaults are the same everywhere. They include the
+//! laws on paths, so that `simulate` and `run` make the same paths.
 
+use super::crowding::Crowding;
 use super::fast_path::FastPath;
 use super::palm::Palm;
 use super::plan::Plan;
+use crate::dist::Dist;
+use crate::model::{Feature, Model};
 use crate::table::Metric;
 
-const KERNEL_CUSTOMER: f64 = 100.0;
-const KERNEL_SERVER_VISIT: f64 = 40.0;
-const FAST_CUSTOMER: f64 = 20.0;
-const FAST_SERVER_VISIT: f64 = 5.0;
+/// Of a customer, and what more it costs with each of these.
+const FAST_CUSTOMER: f64 = 25.0;
+const KERNEL_CUSTOMER_AT_A_STATION: f64 = 100.0;
+const SEVERAL_CLASSES: f64 = 30.0;
+const SEVERAL_SERVERS: f64 = 30.0;
+const RATE_PROFILE: f64 = 35.0;
+/// Of a server's visit to a queue.
+const FAST_SERVER_VISIT: f64 = 12.0;
+const KERNEL_SERVER_VISIT: f64 = 70.0;
+/// Of a draw that is not exponential, and of each phase where it goes from phase to phase.
+const DRAW: f64 = 8.0;
+const PHASE: f64 = 5.0;
 
-const PATH_START: f64 = 50.0;
-const KERNEL_START_OF_CLASS: f64 = 30.0;
-const FAST_CUSTOMER_OVER_TIME: f64 = 25.0;
-/// Of one group of classes at one time.
-const COUNTING: f64 = 5.0;
-const TAGGING_BY_RECURSION: f64 = 30.0;
-const TAGGING_ON_A_COPY: f64 = 1500.0;
-const COPY_OF_CLASS: f64 = 10.0;
-/// Besides the path up to the customer's arrival, which is half a whole one on average.
-const TAGGING_AFRESH: f64 = 500.0;
+const PATH_START: f64 = 100.0;
+const START_OF_CLASS: f64 = 40.0;
+/// Of one metric of one group of classes at one time.
+const RECORDING: f64 = 15.0;
+/// Of a tagged customer, besides its path and whatever happens while it is followed.
+const TAGGING: f64 = 100.0;
+const COPY_OF_A_STATION: f64 = 150.0;
+const COPY_OF_A_CUSTOMER: f64 = 2.0;
+const KERNEL_INSTANT: f64 = 45.0;
+/// Of the densities that close a last gap, for each pair of phases where they take a matrix exponential.
+const BRIDGING: f64 = 15_000.0;
 
-/// In steady state, with this many visits of a server to a queue for each customer.
-pub(super) fn of_customer(plan: &Plan, server_visits: f64) -> f64 {
-    if FastPath::exists_for(plan.model) {
-        FAST_CUSTOMER + FAST_SERVER_VISIT * server_visits
-    } else {
-        (KERNEL_CUSTOMER + KERNEL_SERVER_VISIT * server_visits) * plan.model.stations.len() as f64
+/// The laws over time see this share of the paths, at so many times, and tag up to so many costly customers at each.
+const SHARE_SEEN_BY_LAWS: f64 = 1.0 / 3.0;
+const TIMES_SEEN_BY_LAWS: f64 = 48.0;
+const TAGGED_BY_LAWS: f64 = 2.0;
+/// For each customer present they count the later arrivals, up to about so many.
+const COUNTING_AFTER_A_CUSTOMER: f64 = 150.0;
+const MOST_COUNTED: f64 = 64.0;
+
+fn of_draw(law: &Dist) -> f64 {
+    if law.is_exponential() || law.fixed().is_some() {
+        return 0.0;
     }
+    DRAW + PHASE * phases_walked(law)
+}
+
+/// 0 for a law that is not followed from phase to phase.
+fn phases_walked(law: &Dist) -> f64 {
+    let phases = if law.gamma().is_some() { None } else { law.phase_type() };
+    phases.map_or(0.0, |phases| phases.order() as f64)
+}
+
+fn most_phases_of_a_gap(model: &Model) -> f64 {
+    let streams = model.classes.iter().flat_map(|class| class.arrival.entries());
+    streams.map(|stream| phases_walked(&stream.gap)).fold(0.0, f64::max)
+}
+
+/// Of the costliest class.
+fn of_arrival(model: &Model) -> f64 {
+    let streams = model.classes.iter().flat_map(|class| class.arrival.entries());
+    let costs = streams.map(|stream| of_draw(&stream.gap) + if stream.profile.is_some() { RATE_PROFILE } else { 0.0 });
+    costs.fold(0.0, f64::max)
+}
+
+/// With this many visits of a server to a queue for each customer.
+pub(super) fn of_customer(plan: &Plan, server_visits: f64) -> f64 {
+    let model = plan.model;
+    let features = model.features();
+    let duration = model.durations().map(of_draw).fold(0.0, f64::max);
+    let mut at_a_station = duration;
+    if features.has(Feature::SeveralClasses) {
+        at_a_station += SEVERAL_CLASSES;
+    }
+    if features.has(Feature::SeveralServers) || features.has(Feature::InfiniteServers) {
+        at_a_station += SEVERAL_SERVERS;
+    }
+    let is_fast = FastPath::exists_for(model);
+    at_a_station += if is_fast { FAST_CUSTOMER } else { KERNEL_CUSTOMER_AT_A_STATION };
+    let server_visit = duration + if is_fast { FAST_SERVER_VISIT } else { KERNEL_SERVER_VISIT };
+    // The laws draw about as many arrivals again.
+    2.0 * of_arrival(model) + at_a_station * model.stations.len() as f64 + server_visit * server_visits
 }
 
 /// Over time, with this many customers and visits of a server to a queue.
-pub(super) fn of_path(plan: &Plan, customers: f64, server_visits: f64) -> f64 {
+pub(super) fn of_path(plan: &Plan, customers: f64, server_visits: f64, crowding: Crowding) -> f64 {
     let model = plan.model;
+    let observe = &model.observe;
     let classes = model.classes.len() as f64;
-    let is_fast = FastPath::exists_for(model);
-    let in_kernel = KERNEL_CUSTOMER * customers * model.stations.len() as f64
-        + KERNEL_SERVER_VISIT * server_visits
-        + KERNEL_START_OF_CLASS * classes;
-    let path = if is_fast { FAST_CUSTOMER_OVER_TIME * customers } else { in_kernel };
+    let times = plan.times.len() as f64;
+    let customers = customers.max(1.0);
+    let path = PATH_START + START_OF_CLASS * classes + customers * of_customer(plan, server_visits / customers);
 
-    let of_tagging = |palm: &Palm| {
-        if !palm.is_on_path() {
-            TAGGING_AFRESH + in_kernel / 2.0
-        } else if is_fast {
-            TAGGING_BY_RECURSION
-        } else {
-            TAGGING_ON_A_COPY + COPY_OF_CLASS * classes
-        }
-    };
-    let tags = model.observe.has(Metric::W) || model.observe.has(Metric::S);
-    let tagging = if tags { plan.palms.iter().map(of_tagging).sum() } else { 0.0 };
-    path + plan.times.len() as f64 * (tagging + COUNTING * model.groups().len() as f64) + PATH_START
+    let of_each_class: f64 = plan.palms.iter().map(|palm| of_tagging(plan, palm, path, crowding)).sum();
+    let tags = observe.has(Metric::W) || observe.has(Metric::S);
+    let recorded = (observe.metrics.len() * model.groups().len() * model.scopes().len()) as f64;
+    let at_a_time = RECORDING * recorded + if tags { of_each_class } else { 0.0 };
+    if !observe.has(Metric::L) && !observe.has(Metric::Q) {
+        return path + times * at_a_time;
+    }
+
+    let counting = COUNTING_AFTER_A_CUSTOMER + crowding.present.min(MOST_COUNTED) * (DRAW + of_arrival(model));
+    let for_laws = TAGGED_BY_LAWS * of_each_class / classes + crowding.present * counting;
+    path + times * at_a_time + SHARE_SEEN_BY_LAWS * (path + times.min(TIMES_SEEN_BY_LAWS) * for_laws)
+}
+
+/// A customer who needs a path of its own needs half of one on average.
+fn of_tagging(plan: &Plan, palm: &Palm, path: f64, crowding: Crowding) -> f64 {
+    let model = plan.model;
+    let mut cost = TAGGING;
+    if !palm.is_on_path() {
+        cost += path / 2.0;
+    }
+    if matches!(palm, Palm::BridgeLastGap { .. }) {
+        cost += BRIDGING * most_phases_of_a_gap(model).powi(2);
+    }
+    if !FastPath::exists_for(model) {
+        let copy = COPY_OF_A_STATION * model.stations.len() as f64 + COPY_OF_A_CUSTOMER * crowding.present;
+        cost += copy + START_OF_CLASS * model.classes.len() as f64 + KERNEL_INSTANT * crowding.instants_in_a_stay;
+    }
+    cost
 }

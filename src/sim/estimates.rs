@@ -20,6 +20,7 @@ pub(crate) enum Doubt {
     FewReplicas,
     ShortRun,
     ShortWarmup,
+    FewPeriodsEnd,
 }
 
 impl Doubt {
@@ -33,7 +34,13 @@ impl Doubt {
             Self::FewReplicas => "too few replicas: the interval is not reliable",
             Self::ShortRun => "the run is too short: the interval is not reliable",
             Self::ShortWarmup => "the warm-up is too short: the estimate is biased",
+            Self::FewPeriodsEnd => "too few busy periods end: the estimate is too low",
         }
+    }
+
+    /// Whether the row can neither convict nor confirm anything.
+    pub fn rules_out_a_verdict(self) -> bool {
+        self == Self::FewPeriodsEnd
     }
 }
 
@@ -44,6 +51,11 @@ pub(crate) struct Measured {
     pub half_width: Option<f64>,
     /// About what one more rare event would add to the value.
     pub resolution: f64,
+    /// An error of z standard errors brings a further one of z² times this. It is all that is left where the estimate
+    /// does not move with its sums at first, as the variance of a fair coin does not.
+    pub curvature: f64,
+    /// A bound on the error that is not chance. For a quantile, it is that of the cdf there.
+    pub systematic: f64,
     pub doubt: Option<Doubt>,
     pub note: Option<String>,
 }
@@ -88,6 +100,8 @@ pub(crate) struct Estimates {
     /// Where the monitor's sums begin in each row.
     pub first_monitored: usize,
     pub tick: f64,
+    /// In ticks: the width of the finest bins of the distributions.
+    pub finest_bin: f64,
     pub length: RunLength,
     pub partial: bool,
     pub warnings: Vec<String>,
@@ -104,12 +118,14 @@ pub(crate) fn jackknife_in(groups: &[Vec<f64>], slots: Slots, statistic: Statist
         let variance = second / weight - (first / weight).powi(2);
         if variance.abs() < ROUNDING * second / weight { 0.0 } else { variance * unit * unit }
     };
+    // Weights that are added in two orders can leave a certainty just above 1.
+    let probability = |[sum, weight]: [f64; 2]| if (sum / weight - 1.0).abs() < ROUNDING { 1.0 } else { sum / weight };
     let jackknife = match statistic {
         Statistic::Mean => ratio(slots.power(1), unit),
         Statistic::Moment(order) => ratio(slots.power(order), unit.powi(order as i32)),
         Statistic::Variance => Jackknife::new(groups, [slots.weight(), slots.power(1), slots.power(2)], variance),
         Statistic::Pmf(index) | Statistic::Cdf(index) if index < slots.probabilities => {
-            ratio(slots.probability(index), 1.0)
+            Jackknife::new(groups, [slots.probability(index), slots.weight()], probability)
         }
         _ => return None,
     };

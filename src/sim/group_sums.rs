@@ -8,15 +8,38 @@ use crate::stats::Sketch;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct GroupSums {
+    /// Of the whole run. Parts of format 1 lack it.
+    #[serde(default)]
+    pub(super) length: Option<SavedLength>,
     /// By unit of work, the rows of its groups.
     pub(super) units: BTreeMap<usize, Vec<Vec<f64>>>,
     /// Pooled over all groups.
     pub(super) sketches: Vec<Sketch>,
+    /// By scope: how long the busy periods had lasted that were running when their replicas ended, in whole mean gaps.
+    /// Parts of format 1 lack it.
+    #[serde(default)]
+    pub(super) unfinished_busy: Vec<u64>,
     pub(super) partial: bool,
 }
 
+/// It is saved so that a later release, whose defaults may differ, reads the sums rightly.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct SavedLength {
+    pub replicas: u64,
+    pub customers: u64,
+    pub warmup: u64,
+}
+
 impl GroupSums {
+    /// Whether the two are shares of a run of one length. Sums that hold nothing yet go with any.
+    pub fn goes_with(&self, other: &Self) -> bool {
+        self.length == other.length || self.units.is_empty() || other.units.is_empty()
+    }
+
     pub fn merge(&mut self, other: Self) {
+        if !other.units.is_empty() {
+            self.length = other.length;
+        }
         self.units.extend(other.units);
         if self.sketches.len() < other.sketches.len() {
             self.sketches.resize_with(other.sketches.len(), Sketch::default);
@@ -24,6 +47,15 @@ impl GroupSums {
         for (own, other) in self.sketches.iter_mut().zip(&other.sketches) {
             own.merge(other);
         }
+        add_by_place(&mut self.unfinished_busy, &other.unfinished_busy);
         self.partial |= other.partial;
+    }
+}
+
+/// Whole numbers add up the same in any order. `totals` grows to the length of `terms`.
+pub(super) fn add_by_place(totals: &mut Vec<u64>, terms: &[u64]) {
+    totals.resize(totals.len().max(terms.len()), 0);
+    for (total, &term) in totals.iter_mut().zip(terms) {
+        *total = total.saturating_add(term);
     }
 }

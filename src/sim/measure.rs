@@ -6,6 +6,7 @@ use super::estimates::{Doubt, Estimates, Location, Measured};
 use super::experiment::Experiment;
 use super::group_sums::GroupSums;
 use super::layout::Variable;
+use super::resolution::Resolution;
 use crate::error::{Error, Result};
 use crate::model::{Model, Statistic, Subject};
 use crate::stats::{EmpiricalCdf, Estimate, Sketch, student_quantile};
@@ -21,8 +22,11 @@ const RULE_OF_THREE: f64 = 3.0;
 const HANDFUL_ERRORS: f64 = 4.0;
 const POISSON_EXTRA_EVENTS: f64 = 2.5;
 const LEAST_BEYOND_A_QUANTILE: f64 = 10.0;
+/// So many bins from 0 have the finest width. Later ones are under 1 % of their times wide.
+const COARSE_BINS: f64 = 256.0;
 /// Keeps a quantile that is a whole number but for rounding from going up to the next.
 const COUNT_MARGIN: f64 = 1e-9;
+const UNRESOLVED: &str = "the interval is wide since many times are too short for the clock to put in order";
 
 impl Experiment<'_> {
     pub(super) fn measure(&self, sums: GroupSums) -> Result<Estimates> {
@@ -41,6 +45,7 @@ impl Experiment<'_> {
             groups,
             first_monitored: self.layout.width,
             tick: self.plan.clock.tick,
+            finest_bin: self.plan.sample_spec.bin_unit,
             length: self.length,
             partial: sums.partial,
             warnings: Vec::new(),
@@ -48,7 +53,7 @@ impl Experiment<'_> {
             uses: self.explain(),
             locations: self.layout.variables.iter().map(location).collect(),
         };
-        self.measure_variables(&mut estimates);
+        self.measure_variables(&mut estimates, &sums.sketches);
         Ok(estimates)
     }
 
@@ -62,10 +67,11 @@ impl Experiment<'_> {
         self.layout.variables.iter().filter_map(distribution).collect()
     }
 
-    fn measure_variables(&self, estimates: &mut Estimates) {
+    fn measure_variables(&self, estimates: &mut Estimates, sketches: &[Sketch]) {
         let model = self.plan.model;
         let student = student_quantile(TAIL, estimates.groups.len());
         let time_scale = model.time_scale();
+        let clock = Resolution::new(&self.plan);
         let paths_differ = !model.is_transient() || !model.is_deterministic();
         for variable in &self.layout.variables {
             let subject = variable.subject;
@@ -75,8 +81,18 @@ impl Experiment<'_> {
                 continue;
             }
             let is_random = paths_differ && !model.is_void(subject);
+            let sketch = variable.sketch.map(|index| &sketches[index]);
             for statistic in model.statistics(subject) {
-                let measurer = Measurer { estimates, variable, student, independent, time_scale, is_random };
+                let measurer = Measurer {
+                    estimates,
+                    variable,
+                    sketch,
+                    clock: &clock,
+                    student,
+                    independent,
+                    time_scale,
+                    is_random,
+                };
                 if let Some(measured) = measurer.measure(model, statistic) {
                     estimates.measured.insert((subject, statistic), measured);
                 }
@@ -100,6 +116,8 @@ impl Experiment<'_> {
 struct Measurer<'a> {
     estimates: &'a Estimates,
     variable: &'a Variable,
+    sketch: Option<&'a Sketch>,
+    clock: &'a Resolution<'a>,
     student: f64,
     independent: f64,
     /// The size of a typical time.
@@ -116,10 +134,25 @@ impl Measurer<'_> {
         let subject = self.variable.subject;
         let estimate = self.estimates.jackknife_of_sums((subject, statistic))?.estimate();
         let size = if subject.metric.is_count() { 1.0 } else { self.time_scale.powi(statistic.order() as i32) };
-        let half_width = self.half_width(estimate, size, subject.is_bounded(statistic));
+        let curvature = self.curvature(statistic);
+        let systematic = self.clock.error_of((subject, statistic), estimate.value);
+        let half_width = self.half_width(estimate, size, subject.is_bounded(statistic))
+            + self.student.powi(2) * curvature
+            + systematic;
         let half_width = (half_width.is_finite() && estimate.error.is_finite()).then_some(half_width);
         let doubt = half_width.is_none().then_some(Doubt::NoInterval);
-        Some(Measured { estimate, half_width, resolution: size / self.independent, doubt, note: None })
+        let resolution = size / self.independent;
+        let note = (systematic > self.student * estimate.error).then(|| UNRESOLVED.to_owned());
+        Some(Measured { estimate, half_width, resolution, curvature, systematic, doubt, note })
+    }
+
+    /// A variance holds the square of a mean, and so the square of that mean's error.
+    fn curvature(&self, statistic: Statistic) -> f64 {
+        if statistic != Statistic::Variance {
+            return 0.0;
+        }
+        let mean = self.estimates.jackknife_of_sums((self.variable.subject, Statistic::Mean));
+        mean.map_or(0.0, |mean| mean.estimate().error.powi(2))
     }
 
     /// Student's, widened for rare events. `size` is that of a typical observation.
@@ -143,22 +176,34 @@ impl Measurer<'_> {
     fn quantile(&self, index: usize, probability: f64) -> Option<Measured> {
         let pooled = self.estimates.distributions.get(&self.variable.subject)?;
         let gaps = self.gaps_in_probability(pooled, index, probability);
-        let reach = self.student * self.variance_of_cdf(&gaps, probability).sqrt();
+        let error = self.variance_of_cdf(&gaps, probability).sqrt();
+        let systematic = self.clock.error_of_cdf(self.variable.subject, probability);
+        let reach = self.student * error + systematic;
 
         let value = self.value_at(pooled, probability);
         let above = self.value_at(pooled, probability + reach) - value;
         let below = value - self.value_at(pooled, probability - reach);
-        let half_width = (gaps.len() > 1).then_some(above.max(below));
+        let half_width = (gaps.len() > 1).then_some(above.max(below) + self.coarse_bin_at(value));
 
         let beyond = probability.min(1.0 - probability) * self.independent;
         let is_sparse = self.is_random && beyond < LEAST_BEYOND_A_QUANTILE;
         Some(Measured {
-            estimate: Estimate { value, error: reach / self.student, groups: gaps.len(), skew: 0.0 },
+            estimate: Estimate { value, error, groups: gaps.len(), skew: 0.0 },
             half_width,
             resolution: 1.0 / self.independent,
+            curvature: 0.0,
+            systematic,
             doubt: (is_sparse || half_width.is_none()).then_some(Doubt::FewBeyondQuantile),
             note: None,
         })
+    }
+
+    /// The width of the bin that holds a time, if the time is so short that this is wide beside it. Nothing is known of
+    /// where in its bin a time lies.
+    fn coarse_bin_at(&self, value: f64) -> f64 {
+        let width = self.estimates.finest_bin * self.estimates.tick;
+        let is_coarse = !self.variable.subject.metric.is_count() && value > 0.0 && value < COARSE_BINS * width;
+        if is_coarse { width } else { 0.0 }
     }
 
     /// How far each group's own quantile lies from the pooled one, on the scale of the pooled cdf.
@@ -183,11 +228,11 @@ impl Measurer<'_> {
     }
 
     fn value_at(&self, pooled: &EmpiricalCdf, probability: f64) -> f64 {
-        let quantile = pooled.quantile(probability);
         if self.variable.subject.metric.is_count() {
-            (quantile - COUNT_MARGIN).ceil().max(0.0)
-        } else {
-            quantile * self.estimates.tick
+            return (pooled.quantile(probability) - COUNT_MARGIN).ceil().max(0.0);
         }
+        let by_histogram =
+            self.sketch.and_then(|sketch| sketch.quantile_of_times(probability, self.estimates.finest_bin));
+        by_histogram.unwrap_or_else(|| pooled.quantile(probability)) * self.estimates.tick
     }
 }

@@ -5,13 +5,16 @@
 //! [`Estimates`].
 
 mod arrivals;
+mod censoring;
 mod clock;
 mod context;
 mod cost;
+mod crowding;
 mod estimates;
 mod experiment;
 mod fast_path;
 mod fifo_servers;
+mod format_1;
 mod group_sums;
 mod halt;
 mod kernel;
@@ -26,6 +29,7 @@ mod progress;
 mod random_streams;
 mod relaxation;
 mod replicas;
+mod resolution;
 mod reuse;
 mod review;
 mod routing;
@@ -38,7 +42,7 @@ mod window_log;
 mod winner_tree;
 
 pub(crate) use arrivals::Cursor;
-pub(crate) use estimates::{Estimates, Measured, jackknife_in};
+pub(crate) use estimates::{Doubt, Estimates, Measured, jackknife_in};
 pub(crate) use experiment::Experiment;
 pub(crate) use group_sums::GroupSums;
 pub(crate) use monitor::{Monitor, MonitorPlan, Stay};

@@ -17,6 +17,7 @@ const MILD_SPIKE: f64 = 0.75;
 const LEAST_SCV_FOR_HAZARD: f64 = 0.01;
 /// The hazard is tabulated up to the age that this share of the gaps passes.
 const UNTABULATED_TAIL: f64 = 1e-4;
+const NEGLIGIBLE_TAIL: f64 = 1e-14;
 const TABLE_PIECES: usize = 256;
 /// In units of the arrival rate.
 const TABLE_TOLERANCE: f64 = 1e-9;
@@ -31,8 +32,9 @@ pub(crate) enum Palm {
     Hazard(Vec<Interpolant>),
     /// In equilibrium the past of an arrival is an ordinary stream run backwards.
     Backward,
-    /// Cut a path after one of its arrivals, and weight by the density of the gap from there to t.
-    BridgeLastGap,
+    /// Cut a path after one of its arrivals, and weight by the density of the gap from there to t. For each
+    /// entry of the schedule, longer gaps than these are not worth their density's cost.
+    BridgeLastGap { longest: Vec<f64> },
     /// Where that density is unbounded, only the longest gap is so closed, and then put in a random place.
     BridgeLongestGap,
     /// Arrivals lie on a lattice: take those paths that have one at t.
@@ -76,7 +78,7 @@ impl Palm {
         } else if !has_schedule && class.gap().spike().is_some() {
             Self::BridgeLongestGap
         } else if !has_schedule || laws().all(has_mild_density) {
-            Self::BridgeLastGap
+            Self::BridgeLastGap { longest: laws().map(|law| law.upper_quantile(NEGLIGIBLE_TAIL)).collect() }
         } else {
             let peak_rate = class.arrival.entries().map(Stream::peak_rate).fold(f64::MIN_POSITIVE, f64::max);
             Self::Near { reach: REACH / peak_rate }

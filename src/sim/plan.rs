@@ -113,6 +113,15 @@ impl<'a> Plan<'a> {
         })
     }
 
+    /// An instant in the scenario's unit. A time asked is given as it was asked, not as it was rounded to a tick, so that
+    /// it stays on the side of a step where the solvers have it.
+    pub(super) fn scenario_time(&self, instant: f64) -> f64 {
+        match self.times.binary_search_by(|time| time.total_cmp(&instant)) {
+            Ok(index) => self.model.run.times[index],
+            Err(_) => instant * self.clock.tick,
+        }
+    }
+
     /// The last time asked for.
     pub(super) fn horizon(&self) -> f64 {
         self.times.last().copied().unwrap_or(0.0)
@@ -124,15 +133,21 @@ impl<'a> Plan<'a> {
     }
 
     fn visits_per_time_at(&self, station: usize) -> f64 {
+        let polls = self.model.stations[station].discipline == Discipline::Polling;
+        let queues = if polls { self.model.classes.len() } else { 1 };
+        queues as f64 * self.cycles_per_time(station)
+    }
+
+    /// How often the server of a station goes round all its queues; 0 if it is never away.
+    pub(super) fn cycles_per_time(&self, station: usize) -> f64 {
         let model = self.model;
         let time_away = model.time_away(station);
         if time_away == 0.0 {
             return 0.0;
         }
-        let queues = if model.stations[station].discipline == Discipline::Polling { model.classes.len() } else { 1 };
         let share_away =
             if model.is_transient() { 1.0 } else { (1.0 - self.traffic.load(model, station)).max(LEAST_SHARE_AWAY) };
-        queues as f64 * share_away / time_away
+        share_away / time_away
     }
 }
 

@@ -51,7 +51,9 @@ impl Experiment<'_> {
 
     /// The estimates of the replicas that left these sums, with all that must be said about them.
     pub fn estimates(&self, sums: GroupSums) -> Result<Estimates> {
+        let unfinished_busy = sums.unfinished_busy.clone();
         let mut estimates = self.measure(sums)?;
+        self.review_busy_periods(&mut estimates, &unfinished_busy);
         self.review(&mut estimates)?;
         Ok(estimates)
     }

@@ -1,4 +1,4 @@
-//! What the units of work share while they run: the count of customers done, and the pooled sketches.
+//! What the units of work share while they run: the count of customers done, and what is pooled over all groups.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -13,16 +13,28 @@ pub(super) struct Progress<'a> {
     done: AtomicU64,
     total: f64,
     sketches: Mutex<Vec<Sketch>>,
+    unfinished_busy: Mutex<Vec<u64>>,
 }
 
 impl<'a> Progress<'a> {
     /// Of a stage that simulates `total` customers.
     pub fn new(control: &'a Control, stage: &'a str, total: f64, sketches: usize) -> Self {
-        Self { control, stage, done: AtomicU64::new(0), total, sketches: Mutex::new(vec![Sketch::default(); sketches]) }
+        Self {
+            control,
+            stage,
+            done: AtomicU64::new(0),
+            total,
+            sketches: Mutex::new(vec![Sketch::default(); sketches]),
+            unfinished_busy: Mutex::default(),
+        }
     }
 
     pub fn sketches(&self) -> MutexGuard<'_, Vec<Sketch>> {
         self.sketches.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn unfinished_busy(&self) -> MutexGuard<'_, Vec<u64>> {
+        self.unfinished_busy.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Notes that this many more customers have been simulated.

@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rayon::prelude::*;
 
 use super::experiment::Experiment;
-use super::group_sums::GroupSums;
+use super::group_sums::{GroupSums, SavedLength};
 use super::halt::Halt;
 use super::progress::Progress;
-use super::{steady, transient};
+use super::run_length::RunLength;
+use super::{format_1, steady, transient};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::{limits, words};
@@ -22,6 +23,16 @@ struct UnitOutcome {
 }
 
 impl Experiment<'_> {
+    /// Takes on the length of the run that left these sums.
+    pub fn take_length_of(&mut self, sums: &GroupSums) {
+        self.length = match sums.length {
+            Some(SavedLength { replicas, customers, warmup }) => {
+                RunLength { replicas, customers, warmup, ..self.length }
+            }
+            None => format_1::length(&self.plan, self.length),
+        };
+    }
+
     /// Whether these are the sums of every group of this experiment, each of the right shape.
     pub fn accepts(&self, sums: &GroupSums) -> bool {
         sums.units.keys().copied().eq(0..self.length.units())
@@ -48,7 +59,11 @@ impl Experiment<'_> {
         }
 
         let sketches = std::mem::take(&mut *progress.sketches());
+        let RunLength { replicas, customers, warmup, .. } = self.length;
+        let unfinished_busy = progress.unfinished_busy().clone();
         Ok(GroupSums {
+            length: Some(SavedLength { replicas, customers, warmup }),
+            unfinished_busy,
             partial: outcomes.iter().any(|outcome| outcome.halt.is_some()),
             units: outcomes.into_iter().map(|outcome| (outcome.unit, outcome.rows)).collect(),
             sketches,

@@ -23,14 +23,14 @@ const ADVISED_MARGIN: f64 = 5.0;
 /// Over the warm-up that a model needs, the mark of its start falls by e to this power.
 const FADING_OF_THE_START: f64 = 5.0;
 /// The part of a half-width that the unseen tail, and of a standard error that the start, may amount to.
-const MOST_BIAS: f64 = 0.5;
+pub(super) const MOST_BIAS: f64 = 0.5;
 /// The queue grows if it gains so many customers in a run, by so many standard errors.
 const LEAST_GROWTH: f64 = 10.0;
 const GROWTH_ERRORS: f64 = 5.0;
 const LEAST_PATHS: u64 = 30;
 
 impl Estimates {
-    fn keys_where(&self, test: impl Fn(Subject, Statistic, &Measured) -> bool) -> Vec<Key> {
+    pub(super) fn keys_where(&self, test: impl Fn(Subject, Statistic, &Measured) -> bool) -> Vec<Key> {
         let passing =
             self.measured.iter().filter(|&(&(subject, statistic), measured)| test(subject, statistic, measured));
         passing.map(|(&key, _)| key).collect()
@@ -44,7 +44,7 @@ impl Estimates {
     }
 
     /// A row keeps the first doubt that is cast on it.
-    fn cast_doubt(&mut self, keys: &[Key], doubt: Doubt, warning: String) {
+    pub(super) fn cast_doubt(&mut self, keys: &[Key], doubt: Doubt, warning: String) {
         for key in keys {
             if let Some(measured) = self.measured.get_mut(key) {
                 measured.doubt.get_or_insert(doubt);
@@ -209,7 +209,8 @@ impl Experiment<'_> {
         let model = self.plan.model;
         for (&(subject, _), measured) in &mut estimates.measured {
             if is_of_tagged_customers(subject) {
-                measured.note = model.members(subject.class).find_map(|class| self.plan.palms[class].caveat());
+                let caveat = model.members(subject.class).find_map(|class| self.plan.palms[class].caveat());
+                measured.note = caveat.or(measured.note.take());
             }
         }
         if self.length.replicas < LEAST_PATHS && !model.is_deterministic() {

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::cost;
+use super::crowding::Crowding;
 use super::plan::Plan;
 use super::relaxation::{relaxation_time, settling_time};
 use crate::error::{Error, Result};
@@ -20,7 +21,6 @@ const MOST_DEFAULT_PATHS: f64 = 100_000.0;
 const RELAXATIONS_WANTED: f64 = 300.0;
 const CUSTOMERS_WANTED: f64 = 100_000.0;
 const CUSTOMERS_WANTED_PER_CLASS: f64 = 200.0;
-/// However costly a customer is.
 const LEAST_CUSTOMERS: f64 = 100.0;
 /// All servers get to serve this many in turn.
 const LEAST_TURNS: f64 = 2.0;
@@ -72,10 +72,8 @@ impl RunLength {
         }
 
         let customers = arrivals + model.initial() as f64;
-        let affordable = DEFAULT_COST / cost::of_path(plan, customers, server_visits);
-        let by_default = round_up(affordable.clamp(DEFAULT_REPLICAS as f64, MOST_DEFAULT_PATHS));
         Ok(Self {
-            replicas: model.run.replicas.unwrap_or(by_default),
+            replicas: model.run.replicas.unwrap_or_else(|| affordable_paths(plan, customers, server_visits)),
             customers: customers.ceil() as u64,
             warmup: 0,
             relaxation: 0.0,
@@ -98,15 +96,33 @@ impl RunLength {
             .max(settling + WARMUP_RELAXATIONS_AFTER_SETTLING * relaxation)
             .max(LEAST_WARMUP / server_visits.max(1.0));
 
-        let wanted = (RELAXATIONS_WANTED * relaxation)
-            .max(CUSTOMERS_WANTED)
-            .max(CUSTOMERS_WANTED_PER_CLASS * model.classes.len() as f64);
-        let affordable = DEFAULT_COST / cost::of_customer(plan, server_visits) / DEFAULT_REPLICAS as f64;
-        let by_default = round_up(wanted.min(affordable).max(LEAST_CUSTOMERS).max(LEAST_TURNS * in_service));
-
-        let customers = model.run.customers.unwrap_or(by_default);
         let replicas = model.run.replicas.unwrap_or(DEFAULT_REPLICAS);
-        Ok(Self { replicas, customers, warmup: 0, relaxation, needed_warmup }.with_customers(model, customers))
+        let length = Self { replicas, customers: 0, warmup: 0, relaxation, needed_warmup };
+        Ok(match model.run.customers {
+            Some(customers) => length.with_customers(model, customers),
+            None => length.by_default(plan, cost::of_customer(plan, server_visits)),
+        })
+    }
+
+    /// The customers that a steady-state replica should measure, whatever they cost.
+    pub(super) fn wanted_customers(&self, model: &Model) -> f64 {
+        let for_classes = CUSTOMERS_WANTED_PER_CLASS * model.classes.len() as f64;
+        (RELAXATIONS_WANTED * self.relaxation).max(CUSTOMERS_WANTED).max(for_classes)
+    }
+
+    /// As many as are wanted, if they and the warm-up can be afforded at this cost for each. Else the warm-up gets up to
+    /// half of what can.
+    fn by_default(self, plan: &Plan, cost: f64) -> Self {
+        let model = plan.model;
+        let affordable = DEFAULT_COST / cost / DEFAULT_REPLICAS as f64;
+        let wanted = self.wanted_customers(model);
+        let wanted_warmup = self.with_customers(model, wanted.min(affordable) as u64).warmup as f64;
+        let measured = wanted.min(affordable - wanted_warmup.min(affordable / 2.0)).max(least_customers(plan));
+        let mut length = self.with_customers(model, round_up(measured));
+        if model.run.warmup.is_none() {
+            length.warmup = length.warmup.min(round_up((affordable - measured).max(measured)));
+        }
+        length
     }
 
     /// With the warm-up that goes with that length.
@@ -138,6 +154,22 @@ impl RunLength {
     pub(super) fn total(&self) -> f64 {
         self.replicas as f64 * (self.customers + self.warmup).max(1) as f64
     }
+}
+
+/// In a steady-state replica, however costly a customer is.
+pub(super) fn least_customers(plan: &Plan) -> f64 {
+    LEAST_CUSTOMERS.max(LEAST_TURNS * plan.traffic.in_service(plan.model))
+}
+
+/// The default number of replicas over time.
+fn affordable_paths(plan: &Plan, customers: f64, server_visits: f64) -> u64 {
+    let least = DEFAULT_REPLICAS as f64;
+    let affordable = |crowding| DEFAULT_COST / cost::of_path(plan, customers, server_visits, crowding);
+    // Where even an empty system would allow no more than the least, looking would only add to the wait.
+    if affordable(Crowding::default()) <= least {
+        return DEFAULT_REPLICAS;
+    }
+    round_up(affordable(Crowding::survey(plan, customers)).clamp(least, MOST_DEFAULT_PATHS))
 }
 
 fn check_server_visits(for_each_customer: f64) -> Result<()> {

@@ -15,14 +15,29 @@ const STEP_RATIO: f64 = 1.1;
 const MOST_STEPS: i32 = 400;
 const NEGLIGIBLE: f64 = 1e-9;
 
-/// The long-tailed time that matters most among the services at a station, or with `None` among the gaps.
+/// Where a time is drawn.
+#[derive(Debug, Clone, Copy)]
+enum Origin {
+    Gap {
+        class: usize,
+    },
+    Service {
+        station: usize,
+        class: usize,
+    },
+    /// A vacation or a switchover.
+    Absence {
+        station: usize,
+    },
+}
+
+/// The long-tailed time that matters most among the gaps, or among the services or the absences at a station.
 struct LongTail<'a> {
-    station: Option<usize>,
-    class: usize,
+    origin: Origin,
     law: &'a Dist,
-    /// One draw in the whole run is expected to pass this.
+    /// The run shows nothing of longer times.
     largest: f64,
-    /// The class's share of the variability there.
+    /// Its share of the variability there.
     share: f64,
 }
 
@@ -53,7 +68,8 @@ fn share_beyond(law: &Dist, from: f64, order: usize) -> Option<f64> {
 }
 
 impl<'a> LongTail<'a> {
-    fn find(plan: &Plan<'a>, length: RunLength, station: Option<usize>) -> Option<Self> {
+    /// Among the services at a station, or with `None` among the gaps.
+    fn of_classes(plan: &Plan<'a>, length: RunLength, station: Option<usize>) -> Option<Self> {
         let model = plan.model;
         let total_rate = plan.traffic.rate();
         let law_of = |class: usize| match station {
@@ -72,24 +88,58 @@ impl<'a> LongTail<'a> {
         let long_tailed = classes().filter(|&class| is_long_tailed(law_of(class)));
         let class = long_tailed.max_by(|&a, &b| variability(a).total_cmp(&variability(b)))?;
         let in_a_replica = if model.is_transient() { 1.0 } else { length.customers as f64 * share_of_customers(class) };
-        let draws = (length.replicas as f64 * in_a_replica).max(2.0);
         Some(Self {
-            station,
-            class,
+            origin: station.map_or(Origin::Gap { class }, |station| Origin::Service { station, class }),
             law: law_of(class),
-            largest: law_of(class).upper_quantile(1.0 / draws),
+            largest: largest_seen(plan, length, law_of(class), in_a_replica),
             share: variability(class) / classes().map(variability).sum::<f64>(),
         })
     }
+
+    fn of_absences(plan: &Plan<'a>, length: RunLength, station: usize) -> Option<Self> {
+        let model = plan.model;
+        let absences = model.absences(station);
+        let second_moment = |law: &Dist| law.mean().powi(2) * (1.0 + law.scv().min(MOST_SCV));
+        let long_tailed = absences.iter().copied().filter(|law| is_long_tailed(law));
+        let law = long_tailed.max_by(|a, b| second_moment(a).total_cmp(&second_moment(b)))?;
+
+        // Each kind of time delays an arrival by its second moment times its rate.
+        let cycles_per_time = plan.cycles_per_time(station);
+        let of_absences: f64 = absences.iter().map(|law| cycles_per_time * second_moment(law)).sum();
+        let of_service = |class: usize| {
+            plan.traffic.visit_rate(station, class) * second_moment(model.classes[class].service[station].first())
+        };
+        let of_services: f64 = (0..model.classes.len()).map(of_service).sum();
+        let in_a_replica =
+            if model.is_transient() { 1.0 } else { cycles_per_time * length.customers as f64 / plan.traffic.rate() };
+        Some(Self {
+            origin: Origin::Absence { station },
+            law,
+            largest: largest_seen(plan, length, law, in_a_replica),
+            share: cycles_per_time * second_moment(law) / (of_absences + of_services),
+        })
+    }
+}
+
+/// The time that one draw in the whole run is expected to pass. In steady state a time must also fit into its replica:
+/// one longer than the path so far has neither ended nor built up the state that it leads to.
+fn largest_seen(plan: &Plan, length: RunLength, law: &Dist, draws_in_a_replica: f64) -> f64 {
+    let largest_drawn = law.upper_quantile(1.0 / (length.replicas as f64 * draws_in_a_replica).max(2.0));
+    if plan.model.is_transient() {
+        return largest_drawn;
+    }
+    let midway = (length.warmup as f64 + length.customers as f64 / 2.0) / plan.traffic.rate();
+    largest_drawn.min(midway)
 }
 
 impl<'a> UnseenTail<'a> {
     pub fn new(plan: &Plan<'a>, length: RunLength) -> Self {
         let model = plan.model;
         let mut tails: Vec<LongTail> =
-            (0..model.stations.len()).filter_map(|station| LongTail::find(plan, length, Some(station))).collect();
+            (0..model.stations.len()).filter_map(|station| LongTail::of_classes(plan, length, Some(station))).collect();
+        tails.extend((0..model.stations.len()).filter_map(|station| LongTail::of_absences(plan, length, station)));
         if !model.is_transient() {
-            tails.extend(LongTail::find(plan, length, None));
+            tails.extend(LongTail::of_classes(plan, length, None));
         }
         Self { model, tails }
     }
@@ -101,8 +151,14 @@ impl<'a> UnseenTail<'a> {
     /// About the relative error that the missing draws leave in a row.
     pub fn bias(&self, (subject, statistic): Key) -> f64 {
         let of_tail = |tail: &LongTail| {
-            let order = self.model.moment_behind(subject, statistic.order(), tail.station, tail.class)?;
-            Some(tail.share * share_beyond(tail.law, tail.largest, order)?)
+            let order = match tail.origin {
+                Origin::Gap { class } => self.model.moment_behind(subject, statistic.order(), None, class),
+                Origin::Service { station, class } => {
+                    self.model.moment_behind(subject, statistic.order(), Some(station), class)
+                }
+                Origin::Absence { station } => self.model.moment_of_absence_behind(subject, statistic.order(), station),
+            };
+            Some(tail.share * share_beyond(tail.law, tail.largest, order?)?)
         };
         self.tails.iter().filter_map(of_tail).fold(0.0, f64::max)
     }

@@ -171,6 +171,11 @@ impl WindowLog {
         self.busy_since = since;
     }
 
+    /// How long the busy period that is running at `now` has lasted; 0 if none is, or if they are not measured.
+    pub(super) fn age_of_busy_period(&self, now: f64) -> f64 {
+        if self.all().present == 0 { 0.0 } else { (now - self.busy_since).max(0.0) }
+    }
+
     /// Forgets the window that ends at `end`.
     pub(super) fn close(&mut self, end: f64) {
         for group in &mut self.groups {

@@ -34,6 +34,11 @@ pub(crate) struct EmpiricalCdf {
     bins_up_to: Vec<f64>,
 }
 
+/// The nearest probability that a cdf surely reaches.
+pub(super) fn reachable(probability: f64) -> f64 {
+    probability.clamp(LEAST_PROBABILITY, 1.0) * JUST_BELOW
+}
+
 fn running_totals(weights: impl Iterator<Item = f64>) -> Vec<f64> {
     let mut totals = vec![0.0];
     let mut total = 0.0;
@@ -84,7 +89,7 @@ impl EmpiricalCdf {
     pub fn quantile(&self, probability: f64) -> f64 {
         let first_atom = self.atoms.first().map_or(f64::NAN, |atom| atom.value);
         let least = first_atom.min(self.bins.first().map_or(f64::NAN, |bin| bin.low));
-        let probability = probability.clamp(LEAST_PROBABILITY, 1.0) * JUST_BELOW;
+        let probability = reachable(probability);
         if self.is_empty() || self.cdf(least) >= probability {
             return least;
         }

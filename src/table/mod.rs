@@ -11,6 +11,6 @@ pub use columns::{At, Kind, Metric, Parameters, Stat, Verdict};
 pub(crate) use curve::Curve;
 pub(crate) use exhibit::{Exhibit, Plot, SteadyLimit};
 pub use lookup::Lookup;
-pub(crate) use results::{Arrangement, FORMAT, Refusal};
+pub(crate) use results::{Arrangement, Refusal};
 pub use results::{LawUse, Results};
 pub use row::Row;

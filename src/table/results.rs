@@ -13,7 +13,7 @@ use super::row::Row;
 use crate::error::{Error, Result};
 
 /// The version of result and part files.
-pub(crate) const FORMAT: u32 = 1;
+const FORMAT: u32 = 1;
 
 /// The answer to a command: one long table of [`Row`]s.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

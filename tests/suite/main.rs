@@ -9,6 +9,7 @@ mod release;
 mod support;
 mod theory;
 mod trust;
+mod wrong_numbers;
 
 #[cfg(feature = "cli")]
 mod command {

@@ -42,6 +42,8 @@ pub(super) fn measure(model: &Model, layout: &TransientLayout, estimates: &mut E
                 estimate,
                 half_width: Some(student * estimate.error),
                 resolution: 1.0 / observations,
+                curvature: 0.0,
+                systematic: 0.0,
                 doubt: None,
                 note: Some(format!("over the departures since t = {since}")),
             };

@@ -82,6 +82,14 @@ impl TransientLayout {
         let width = if times.is_empty() { 0 } else { slots.width() };
         Self { paths, tagged, times, little, joint, departures, force, width }
     }
+
+    /// Whether any law predicts a count that holds more than those who wait.
+    pub(super) fn predicts_those_in_service(&self) -> bool {
+        let predicts = |time: &TimeSlots| {
+            time.first_joint_cell.is_some() || time.counts.iter().any(|group| group.present.is_some())
+        };
+        self.times.first().is_some_and(predicts)
+    }
 }
 
 /// The indices of the times at which the laws are tested.

@@ -6,6 +6,7 @@ mod infinite_servers;
 pub(super) mod laws;
 mod layout;
 mod little;
+mod little_sampler;
 mod monitor;
 
 pub(super) use layout::TransientLayout;

@@ -5,8 +5,9 @@
 //! arrivals, and the tagged customers of Little's law, come from streams of their own.
 
 use super::layout::{LAndQ, TransientLayout};
+use super::little_sampler::LittleSampler;
 use crate::control::Control;
-use crate::sim::{Cursor, Delays, Monitor, MonitorPlan, Plan, RandomStreams, Stay, Substream, TaggedCustomer};
+use crate::sim::{Cursor, Monitor, MonitorPlan, Plan, RandomStreams, Stay, Substream};
 use crate::stats::CountSample;
 
 /// The laws cost more than a path, so they see one in this many.
@@ -14,8 +15,6 @@ const PATHS_PER_SAMPLE: usize = 3;
 /// Counting after everyone in a crowd would cost its square. So a customer whom more than this many follow is taken
 /// by lot, and weighted.
 const CROWD: f64 = 64.0;
-/// A tagged customer most likely arrives within this many service times before a time asked.
-const SERVICE_TIMES_NEAR: f64 = 3.0;
 
 impl MonitorPlan for TransientLayout {
     fn width(&self) -> usize {
@@ -24,13 +23,11 @@ impl MonitorPlan for TransientLayout {
 
     fn monitor<'a>(&'a self, plan: &'a Plan<'a>, control: &'a Control, unit: u64) -> Box<dyn Monitor + 'a> {
         let times: Vec<f64> = self.times.iter().map(|time| plan.times[time.index] + plan.clock.slack).collect();
-        let mut tagged = TaggedCustomer::new(plan, control, unit, Substream::LawTagged);
-        tagged.horizon = times[times.len() - 1];
         Box::new(TransientMonitor {
             layout: self,
             plan,
             random: RandomStreams::new(plan, unit, Substream::Law),
-            tagged,
+            little: LittleSampler::new(self, plan, control, unit, &times),
             times,
             paths_ended: 0,
             stays: Vec::new(),
@@ -45,7 +42,7 @@ struct TransientMonitor<'a> {
     layout: &'a TransientLayout,
     plan: &'a Plan<'a>,
     random: RandomStreams,
-    tagged: TaggedCustomer<'a>,
+    little: LittleSampler<'a>,
     /// The layout's times, in ticks.
     times: Vec<f64>,
     paths_ended: usize,
@@ -110,10 +107,6 @@ impl TransientMonitor<'_> {
         self.times.partition_point(|&time| time < instant)
     }
 
-    fn choose_among(&mut self, count: usize) -> usize {
-        (self.random.choices.uniform() * count as f64) as usize
-    }
-
     fn study_path(&mut self) {
         let layout = self.layout;
         let has_initial = self.plan.model.initial() > 0;
@@ -139,15 +132,17 @@ impl TransientMonitor<'_> {
             self.count_departures();
         }
         if layout.little.is_applied(layout.force) {
-            self.follow_tagged_customer();
+            self.little.learn_from(&self.stays);
+            self.little.sample(&mut self.random.choices, &mut self.sums);
         }
     }
 
     fn draw_fresh_arrivals(&mut self) {
+        let horizon = self.times[self.times.len() - 1];
         for (class, epochs) in self.fresh_arrivals.iter_mut().enumerate() {
             let mut cursor = Cursor::at_start(self.plan, &mut self.random, class);
             epochs.clear();
-            while cursor.next <= self.tagged.horizon {
+            while cursor.next <= horizon {
                 epochs.push(cursor.next);
                 cursor.advance(self.plan, &mut self.random, class);
             }
@@ -156,7 +151,8 @@ impl TransientMonitor<'_> {
 
     /// Counts the fresh arrivals after a customer, up to each time at which it is present.
     fn count_after(&mut self, stay: Stay) {
-        let present = self.first_time_from(stay.arrived)..self.first_time_from(stay.departed);
+        let until = if self.layout.predicts_those_in_service() { stay.departed } else { stay.started };
+        let present = self.first_time_from(stay.arrived)..self.first_time_from(until);
         if present.is_empty() {
             return;
         }
@@ -236,51 +232,6 @@ impl TransientMonitor<'_> {
             self.sums[time.departures.expected_arrivals] += expected_arrivals;
         }
     }
-
-    /// Follows one customer of a random class who arrives at a random time, on a path of its own.
-    fn follow_tagged_customer(&mut self) {
-        let class = self.choose_among(self.classes());
-        if !self.plan.palms[class].has_intensity() {
-            return;
-        }
-        let TaggedArrival { instant, density } = self.draw_tagged_arrival();
-        let Ok(intensity) = self.tagged.follow_afresh(class, instant) else { return };
-        self.sums[self.layout.tagged[class]] += 1.0;
-        if intensity > 0.0 {
-            let weight = intensity * self.plan.clock.tick / density;
-            self.record_tagged(class, instant, weight);
-        }
-    }
-
-    fn record_tagged(&mut self, class: usize, arrived: f64, weight: f64) {
-        let Delays { wait, sojourn } = self.tagged.delays[0];
-        for index in self.first_time_from(arrived)..self.times.len() {
-            let age = self.times[index] - arrived;
-            let slots = self.layout.times[index].little[class].tagged;
-            self.sums[slots.present] += f64::from(sojourn > age) * weight;
-            self.sums[slots.waiting] += f64::from(wait > age) * weight;
-        }
-    }
-
-    /// Importance sampling: one of the times is picked, and the age at it has a density like 1/(age + near).
-    fn draw_tagged_arrival(&mut self) -> TaggedArrival {
-        let near = SERVICE_TIMES_NEAR * self.plan.model.time_scale() / self.plan.clock.tick;
-        let picked = self.choose_among(self.times.len());
-        let target = self.times[picked];
-        let age = near * (self.random.choices.uniform() * (target / near).ln_1p()).exp_m1();
-        let instant = (target - age).floor().max(1.0);
-
-        let density_given = |time: &f64| 1.0 / ((time - instant + near) * (time / near).ln_1p());
-        let later_times = &self.times[self.first_time_from(instant)..];
-        let density = later_times.iter().map(density_given).sum::<f64>() / self.times.len() as f64;
-        TaggedArrival { instant, density }
-    }
-}
-
-struct TaggedArrival {
-    instant: f64,
-    /// With which that instant is drawn.
-    density: f64,
 }
 
 /// Adds a customer to the `later` ones who came after it.

@@ -50,6 +50,12 @@ impl<'a> Path<'a> {
         self.logs[0].all().present
     }
 
+    /// By scope, in whole mean gaps: how long the running busy period has lasted.
+    pub fn ages_of_busy_periods(&self) -> Vec<u64> {
+        let mean_gap = self.context.plan.mean_gap;
+        self.logs.iter().map(|log| (log.age_of_busy_period(self.now) / mean_gap).round() as u64).collect()
+    }
+
     /// Goes on for `length` ticks, and shows each window to `observe`.
     pub fn run(
         &mut self,

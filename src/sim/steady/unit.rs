@@ -4,6 +4,7 @@ use super::path::Path;
 use super::samples::Samples;
 use crate::sim::context::Context;
 use crate::sim::experiment::Experiment;
+use crate::sim::group_sums::add_by_place;
 use crate::sim::halt::Halt;
 use crate::sim::monitor::Monitor;
 use crate::sim::progress::Progress;
@@ -73,7 +74,9 @@ pub(in crate::sim) fn run_unit(
             group.measure(&mut path, batch, progress)?;
             group.finish(progress, rows);
         }
-        group.measure(&mut path, batch, progress)
+        let ending = group.measure(&mut path, batch, progress);
+        add_by_place(&mut progress.unfinished_busy(), &path.ages_of_busy_periods());
+        ending
     });
     group.finish(progress, rows);
     ending

@@ -5,6 +5,7 @@
 
 mod by_kernel;
 mod engine;
+mod fifo_path;
 mod in_order;
 mod past;
 mod side_by_side;

@@ -20,7 +20,7 @@ pub(super) struct Reading {
 impl Reading {
     pub fn new(plan: &Plan, class: usize, entry: usize, time: f64) -> Self {
         let stream = plan.model.classes[class].arrival.entry(entry);
-        Self { own: plan.own_clock(class, entry, time), pace: stream.pace(time * plan.clock.tick) }
+        Self { own: plan.own_clock(class, entry, time), pace: stream.pace(plan.scenario_time(time)) }
     }
 }
 
@@ -58,7 +58,7 @@ impl Past<'_> {
         let weight = match self.plan.palms[self.class] {
             Palm::Backward => self.run_backward(),
             Palm::BridgeLongestGap => self.bridge_longest_gap(),
-            Palm::BridgeLastGap => self.bridge_last_gap(),
+            Palm::BridgeLastGap { ref longest } => self.bridge_last_gap(longest),
             Palm::Near { reach } => return self.keep_one_near(reach / self.plan.clock.tick) / (2.0 * reach),
             Palm::Lattice | Palm::Poisson | Palm::Hazard(_) => {
                 return self.keep_one_near(0.0) * certain_intensity(self.plan);
@@ -98,12 +98,12 @@ impl Past<'_> {
         now.pace / self.plan.model.classes[self.class].gap().mean()
     }
 
-    fn bridge_last_gap(&mut self) -> f64 {
+    fn bridge_last_gap(&mut self, longest: &[f64]) -> f64 {
         let mut cursor = Cursor::at_start(self.plan, self.random, self.class);
         let mut total = 0.0;
         let mut kept = 0;
         loop {
-            let weight = self.density_of_next_arrival(cursor.last);
+            let weight = self.density_of_next_arrival(cursor.last, longest[cursor.last.entry]);
             total += weight;
             if weight > 0.0 && self.replaces_choice(weight, total) {
                 kept = self.arrivals.len();
@@ -118,14 +118,15 @@ impl Past<'_> {
     }
 
     /// That the arrival after those drawn so far comes at the time in question.
-    fn density_of_next_arrival(&self, last: Renewal) -> f64 {
+    fn density_of_next_arrival(&self, last: Renewal, longest: f64) -> f64 {
         let gaps = self.plan.gaps[self.class].entry(last.entry);
         let now = self.reading(last.entry);
         let is_first_in_equilibrium = self.arrivals.is_empty() && !self.plan.model.classes[self.class].ordinary;
         let on_own_clock = if is_first_in_equilibrium {
             gaps.law.survival(now.own / gaps.scale) / gaps.law.mean()
         } else {
-            gaps.law.density((now.own - last.own).max(1.0) / gaps.scale)
+            let gap = (now.own - last.own).max(1.0) / gaps.scale;
+            if gap > longest { 0.0 } else { gaps.law.density(gap) }
         };
         now.pace * on_own_clock
     }

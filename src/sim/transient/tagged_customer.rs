@@ -1,10 +1,14 @@
 //! Following one customer to the end of its stay, on a copy of a path or on a fresh one.
 
+use super::fifo_path::FifoPath;
 use super::past::{Past, Reading, intensity_on_path};
 use crate::control::Control;
+use crate::sim::arrivals::Renewal;
 use crate::sim::context::Context;
+use crate::sim::fast_path::FastPath;
 use crate::sim::halt::Halt;
 use crate::sim::kernel::{Departure, Job, Kernel, Observer, Unobserved};
+use crate::sim::monitor::Stay;
 use crate::sim::plan::Plan;
 use crate::sim::random_streams::{ServiceRequest, Substream};
 use crate::sim::routing::Routes;
@@ -22,6 +26,10 @@ pub(crate) struct Delays {
 
 impl Delays {
     const ENDLESS: Self = Self { wait: f64::INFINITY, sojourn: f64::INFINITY };
+
+    fn of(stay: Stay) -> Self {
+        Self { wait: stay.started - stay.arrived, sojourn: stay.departed - stay.arrived }
+    }
 }
 
 /// Notes the times of the tagged customer, and counts the arrivals of all.
@@ -82,6 +90,10 @@ pub(crate) struct TaggedCustomer<'a> {
     context: Context<'a>,
     unstarted: Kernel,
     kernel: Kernel,
+    /// The path that is copied for each of several customers.
+    common_path: Kernel,
+    /// It takes the kernel's place where later customers cannot delay one.
+    fifo_path: Option<FifoPath>,
     /// The arrivals of its class, up to its own.
     arrivals: Vec<f64>,
     /// Of the last customer followed: in the whole system, then at each station if there are several.
@@ -98,6 +110,8 @@ impl<'a> TaggedCustomer<'a> {
             context: Context::new(plan, control, unit, substream),
             unstarted: Kernel::new(plan.model),
             kernel: Kernel::new(plan.model),
+            common_path: Kernel::new(plan.model),
+            fifo_path: FastPath::InOrderOverTime.admits(plan.model).is_ok().then(|| FifoPath::new(plan)),
             arrivals: Vec::new(),
             delays: vec![Delays::ENDLESS; plan.model.scopes().len()],
             horizon: f64::INFINITY,
@@ -125,44 +139,82 @@ impl<'a> TaggedCustomer<'a> {
     }
 
     /// Follows one who arrives at `time` on a path of its own, and gives that path's weight. Where the weight is 0
-    /// nobody is followed.
-    pub fn follow_afresh(&mut self, class: usize, time: f64) -> Result<f64, Halt> {
-        let weight = if self.context.plan.palms[class].is_on_path() {
-            self.run_up_to(class, time)?
-        } else {
-            self.start_with_past(class, time)
-        };
-        if weight > 0.0 {
-            self.kernel.arrivals.dictate(class, &self.arrivals);
-            self.follow(time)?;
+    /// nobody is followed. The class is not tagged on paths.
+    pub(super) fn follow_afresh(&mut self, class: usize, time: f64) -> Result<f64, Halt> {
+        let Context { plan, random, .. } = &mut self.context;
+        let weight = Past { plan, random, class, time, arrivals: &mut self.arrivals }.draw();
+        if weight <= 0.0 {
+            return Ok(weight);
         }
+        if let Some(path) = &mut self.fifo_path {
+            path.start(&mut self.context, |_| {});
+            path.arrivals.dictate(class, &self.arrivals);
+            self.delays[0] = Delays::of(path.serve_until_tagged(&mut self.context));
+            return Ok(weight);
+        }
+        self.kernel.clone_from(&self.unstarted);
+        self.kernel.start(&mut self.context);
+        self.kernel.arrivals.dictate(class, &self.arrivals);
+        self.follow(time)?;
         Ok(weight)
     }
 
-    fn restart(&mut self) {
-        self.kernel.clone_from(&self.unstarted);
-        self.kernel.start(&mut self.context);
+    /// Whether many customers of a class can be followed at little more than the cost of one path.
+    pub fn are_cheap(&self, class: usize) -> bool {
+        self.fifo_path.is_some() && self.context.plan.palms[class].is_on_path()
     }
 
-    /// Makes an ordinary path until just before `time`, and gives the intensity of an arrival there.
-    fn run_up_to(&mut self, class: usize, time: f64) -> Result<f64, Halt> {
-        let plan = self.context.plan;
-        self.restart();
-        self.kernel.run_through(time - 1.0, &mut self.context, &mut Unobserved)?;
-        self.arrivals.clear();
-        self.arrivals.push(time);
-        let last = self.kernel.arrivals.cursors[class].last;
-        Ok(intensity_on_path(plan, class, last, Reading::new(plan, class, last.entry, time)))
-    }
-
-    /// Draws the class's arrivals up to one at `time`, and gives their weight.
-    fn start_with_past(&mut self, class: usize, time: f64) -> f64 {
-        let Context { plan, random, .. } = &mut self.context;
-        let weight = Past { plan, random, class, time, arrivals: &mut self.arrivals }.draw();
-        if weight > 0.0 {
-            self.restart();
+    /// Follows one who arrives at each of the rising `times`, on new paths; none of them meets another. Shows `record`
+    /// each one's place in that list, the intensity of its arrival and its delays in the whole system, unless the
+    /// intensity is 0.
+    pub fn follow_each(
+        &mut self,
+        class: usize,
+        times: &[f64],
+        mut record: impl FnMut(usize, f64, Delays),
+    ) -> Result<(), Halt> {
+        let is_on_path = self.context.plan.palms[class].is_on_path();
+        if is_on_path {
+            self.start_common_path();
         }
-        weight
+        for (place, &time) in times.iter().enumerate() {
+            let intensity =
+                if is_on_path { self.follow_on_common_path(class, time)? } else { self.follow_afresh(class, time)? };
+            if intensity > 0.0 {
+                record(place, intensity, self.delays[0]);
+            }
+        }
+        Ok(())
+    }
+
+    fn start_common_path(&mut self) {
+        if let Some(path) = &mut self.fifo_path {
+            path.start(&mut self.context, |_| {});
+        } else {
+            self.common_path.clone_from(&self.unstarted);
+            self.common_path.start(&mut self.context);
+        }
+    }
+
+    /// Takes that path on until just before `time`, and gives the intensity of an arrival there.
+    #[inline]
+    fn follow_on_common_path(&mut self, class: usize, time: f64) -> Result<f64, Halt> {
+        let plan = self.context.plan;
+        let intensity_after =
+            |last: Renewal| intensity_on_path(plan, class, last, Reading::new(plan, class, last.entry, time));
+        if let Some(path) = &mut self.fifo_path {
+            path.serve_through(time - 1.0, &mut self.context, |_| {})?;
+            self.delays[0] = Delays::of(path.try_out(class, time, &mut self.context));
+            return Ok(intensity_after(path.arrivals.cursors[class].last));
+        }
+        self.common_path.run_through(time - 1.0 - plan.clock.slack, &mut self.context, &mut Unobserved)?;
+        let intensity = intensity_after(self.common_path.arrivals.cursors[class].last);
+        if intensity > 0.0 {
+            self.kernel.clone_from(&self.common_path);
+            self.kernel.arrivals.dictate(class, &[time]);
+            self.follow(time)?;
+        }
+        Ok(intensity)
     }
 
     fn follow(&mut self, time: f64) -> Result<(), Halt> {

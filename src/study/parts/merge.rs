@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::origin::Origin;
-use super::record::{Difference, Header, Record};
+use super::record::{Difference, FORMAT, Header, Record};
 use super::saved_points::{Place, SavedPoints};
 use super::shard::{Shard, Task};
 use crate::check::{Analysis, Mode};
@@ -12,7 +12,7 @@ use crate::options::Options;
 use crate::scenario::Scenario;
 use crate::sim::GroupSums;
 use crate::study::sweep::Sweep;
-use crate::table::{FORMAT, Results};
+use crate::table::Results;
 use crate::words;
 
 pub(crate) enum Merged {
@@ -44,7 +44,13 @@ pub(crate) fn merge(origins: Vec<Origin>, options: &Options) -> Result<Merged> {
     for origin in origins {
         let name = origin.name();
         let header = work.read(origin)?;
-        parts.admit(name, header)?;
+        parts.admit(name.clone(), header)?;
+        if work.lengths_differ {
+            return Err(Error::input(format!(
+                "{name} comes from another release of qlaws than the parts before it, so its run may have had another \
+                 length; make all parts of a run with one release"
+            )));
+        }
     }
 
     let Header { version, task, settings, scenario, .. } = parts.common_header()?;
@@ -65,6 +71,7 @@ pub(crate) fn merge(origins: Vec<Origin>, options: &Options) -> Result<Merged> {
 #[derive(Default)]
 struct SavedWork {
     replicas: GroupSums,
+    lengths_differ: bool,
     points: SavedPoints,
 }
 
@@ -79,7 +86,10 @@ impl SavedWork {
             match record {
                 Record::Header(own) => header = Some(*own),
                 Record::Point(point) => self.points.add_point(point.index, Place { part, offset }),
-                Record::Replicas(replicas) => self.replicas.merge(replicas),
+                Record::Replicas(replicas) => {
+                    self.lengths_differ |= !self.replicas.goes_with(&replicas);
+                    self.replicas.merge(replicas);
+                }
                 Record::End(records_before) => stated_records = Some(records_before + 1),
             }
             Ok(())
@@ -92,9 +102,9 @@ impl SavedWork {
                  `--shard I/N` writes"
             )));
         };
-        if header.format != FORMAT {
+        if !(1..=FORMAT).contains(&header.format) {
             return Err(Error::input(format!(
-                "{name} has format {}, and this release reads format {FORMAT}; upgrade qlaws",
+                "{name} has format {}, and this release reads formats up to {FORMAT}; upgrade qlaws",
                 header.format
             )));
         }
@@ -117,7 +127,8 @@ impl SavedWork {
     fn into_run(self, scenario: &Scenario, mode: Mode, options: &Options) -> Result<Option<Merged>> {
         let resolved = scenario.resolve(options)?;
         let analysis = Analysis::new(&resolved, mode, options);
-        let experiment = analysis.experiment()?;
+        let mut experiment = analysis.experiment()?;
+        experiment.take_length_of(&self.replicas);
         if !experiment.accepts(&self.replicas) {
             return Ok(None);
         }

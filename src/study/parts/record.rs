@@ -13,7 +13,9 @@ use crate::options::Settings;
 use crate::scenario::{Bundle, Scenario};
 use crate::sim::GroupSums;
 use crate::study::sweep_summary::FinishedPoint;
-use crate::table::FORMAT;
+
+/// Format 2 adds the length of a run, and the busy periods that were cut off, to its sums.
+pub(super) const FORMAT: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

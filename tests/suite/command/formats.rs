@@ -1,4 +1,4 @@
-//! Files of format 1 that users may have kept. They must go on opening, so never regenerate them.
+//! Files of each format that users may have kept. They must go on opening, so never regenerate them.
 
 use qlaws::{Kind, Metric, Results, Row, Stat};
 use serde_json::Value;
@@ -13,8 +13,12 @@ const RUNS: [&str; 4] = ["polling", "priority", "over-time", "series"];
 const ROUNDING: f64 = 1e-9;
 
 fn saved() -> Folder {
+    saved_in_format(1)
+}
+
+fn saved_in_format(format: u32) -> Folder {
     let folder = Folder::with("");
-    for entry in in_project("tests/formats/1").read_dir().unwrap() {
+    for entry in in_project(&format!("tests/formats/{format}")).read_dir().unwrap() {
         let entry = entry.unwrap();
         folder.write(&entry.file_name().to_string_lossy(), std::fs::read(entry.path()).unwrap());
     }
@@ -41,13 +45,24 @@ fn counterpart<'a>(old: &Row, rows: &'a [Row]) -> &'a Row {
     rows.iter().find(is_counterpart).unwrap_or_else(|| panic!("this row is gone: {old:?}"))
 }
 
-fn assert_same_numbers(old: &Row, new: &Row) {
+/// `widening` is the most by which the interval may have been corrected.
+fn assert_same_numbers(old: &Row, new: &Row, widening: f64) {
     let is_near = |old: f64, new: f64| (new - old).abs() <= ROUNDING * old.abs();
     let same_interval = match (old.half_width, new.half_width) {
-        (Some(old), Some(new)) => is_near(old, new),
+        (Some(old), Some(new)) => is_near(new.clamp(old, old + widening), new),
         (old, new) => old == new,
     };
     assert!(is_near(old.value, new.value) && same_interval, "{old:?}\nhas become\n{new:?}");
+}
+
+/// The release that wrote format 1 left the square of the mean's error out of the interval of a simulated variance.
+fn widening_of(row: &Row, rows: &[Row]) -> f64 {
+    if row.kind != Kind::Estimate || row.stat != Stat::Variance {
+        return 0.0;
+    }
+    let mut of_mean = row.clone();
+    of_mean.stat = Stat::Mean;
+    counterpart(&of_mean, rows).half_width.map_or(0.0, |half_width| half_width * half_width)
 }
 
 /// The two parts of `name` must merge to its saved rows of these kinds.
@@ -58,7 +73,7 @@ fn assert_merges(folder: &Folder, name: &str, kinds: &[Kind]) {
         let of_kind: Vec<&Row> = old.iter().filter(|row| row.kind == *kind).collect();
         assert!(!of_kind.is_empty(), "{name} has no {kind} row");
         for row in of_kind {
-            assert_same_numbers(row, counterpart(row, &merged));
+            assert_same_numbers(row, counterpart(row, &merged), widening_of(row, &old));
         }
     }
 }
@@ -158,4 +173,30 @@ fn a_later_format_is_refused_by_name() {
     result["format"] = 2.into();
     folder.write("later.json", result.to_string());
     folder.assert_refuses("report later.json", &["format 2", "upgrade"]);
+}
+
+/// The merged result must say that it ran just as long as the saved one.
+fn assert_keeps_length(folder: &Folder, name: &str) {
+    let merged = json(&folder.output(&format!("merge {name}-1.part {name}-2.part --format json")));
+    assert_eq!(merged["scenario"]["run"], json(&folder.read(&format!("{name}.json")))["scenario"]["run"]);
+    assert_merges(folder, name, &[Kind::Estimate]);
+}
+
+#[test]
+fn parts_of_format_1_keep_the_default_length_of_their_release() {
+    for name in ["default-steady", "default-over-time"] {
+        assert_keeps_length(&saved(), name);
+    }
+}
+
+#[test]
+fn parts_of_format_2_keep_the_length_that_they_state() {
+    assert_keeps_length(&saved_in_format(2), "default-steady");
+}
+
+#[test]
+fn parts_of_one_run_from_two_releases_are_refused() {
+    let folder = saved();
+    folder.write("new.part", saved_in_format(2).read("default-steady-2.part"));
+    folder.assert_refuses("merge default-steady-1.part new.part", &["new.part", "another release"]);
 }

@@ -1,0 +1,71 @@
+//! Busy periods that outlast a replica.
+//!
+//! Only periods that end are measured, and none can be longer than its replica. Where a replica holds few of the long
+//! ones, what it measures is too short, and its spread says nothing of that. The periods that were still running do.
+
+use super::estimates::{Doubt, Estimates};
+use super::experiment::Experiment;
+use super::layout::{Variable, place_of};
+use super::review::MOST_BIAS;
+use super::run_length::round_up;
+use crate::model::{Key, Statistic};
+use crate::table::Metric;
+
+/// With fewer periods in a whole run, their spread is no guide either.
+const LEAST_PERIODS: f64 = 30.0;
+/// A share of the busy time that is cut off always matters above the first, however wide the interval, and never below
+/// the second, however narrow.
+const MOST_CUT_OFF: f64 = 0.2;
+const NEGLIGIBLE_SHARE: f64 = 1e-3;
+/// A replica is advised to be so many times as long as the periods that were cut off.
+const ADVISED_PERIODS: f64 = 100.0;
+
+impl Experiment<'_> {
+    /// `unfinished` holds by scope the summed ages of the periods that were cut off, in mean gaps.
+    pub(super) fn review_busy_periods(&self, estimates: &mut Estimates, unfinished: &[u64]) {
+        // Where nothing is left to chance, one period is as good as all.
+        if self.plan.model.is_deterministic() {
+            return;
+        }
+        let mut censored = Vec::new();
+        let mut longest_age: f64 = 0.0;
+        for variable in self.layout.variables.iter().filter(|variable| variable.subject.metric == Metric::BusyPeriod) {
+            let cut_off = unfinished.get(place_of(variable.subject.station)).map_or(0.0, |&gaps| gaps as f64);
+            let age = (cut_off / self.length.replicas as f64).max(self.age_by_those_ended(estimates, variable));
+            let keys = self.censored_rows(estimates, variable, age);
+            if !keys.is_empty() {
+                longest_age = longest_age.max(age);
+            }
+            censored.extend(keys);
+        }
+        let warning = format!(
+            "too few busy periods end within a replica, and the longest are cut off, so the estimate is too low: {}; use \
+             `--customers {}` or more, if that can be afforded",
+            self.plan.model.name_rows(&censored),
+            round_up((ADVISED_PERIODS * longest_age).max(2.0 * self.length.customers as f64))
+        );
+        estimates.cast_doubt(&censored, Doubt::FewPeriodsEnd, warning);
+    }
+
+    /// The mean age of the running period at a random instant, in mean gaps, if all were like those that ended.
+    fn age_by_those_ended(&self, estimates: &Estimates, variable: &Variable) -> f64 {
+        let measured_gaps = self.length.replicas as f64 * self.length.customers as f64;
+        estimates.total(variable.slots.power(2)) / self.plan.mean_gap.powi(2) / (2.0 * measured_gaps)
+    }
+
+    /// The rows to which one more period of this age in each replica would add more than their intervals allow for.
+    fn censored_rows(&self, estimates: &Estimates, variable: &Variable, age: f64) -> Vec<Key> {
+        let is_censored = |statistic: Statistic| {
+            let Some(measured) = estimates.measured.get(&(variable.subject, statistic)) else { return false };
+            let order = statistic.order();
+            let cut_off = self.length.replicas as f64 * (age * self.plan.mean_gap).powi(order as i32);
+            let share_cut_off = cut_off / estimates.total(variable.slots.power(order));
+            let relative_half_width = measured.half_width.unwrap_or(0.0) / measured.estimate.value;
+            share_cut_off > (MOST_BIAS * relative_half_width).clamp(NEGLIGIBLE_SHARE, MOST_CUT_OFF)
+        };
+        let all_are = estimates.total(variable.slots.weight()) < LEAST_PERIODS || is_censored(Statistic::Mean);
+        estimates.keys_where(|subject, statistic, _| {
+            subject == variable.subject && (all_are || (statistic.order() > 1 && is_censored(statistic)))
+        })
+    }
+}
