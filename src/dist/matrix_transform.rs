@@ -90,7 +90,7 @@ impl Dist {
         let (modes, mut vectors) = eigen(&complex)?;
         let coordinates = inverse(&vectors);
         // A matrix with a repeated eigenvalue may have too few eigenvectors, and what stands for them then fails here.
-        let residual = product(&complex, &vectors) - &vectors * Matrix::from_diagonal(&modes.clone().into());
+        let residual = product(&complex, &vectors) - product(&vectors, &Matrix::from_diagonal(&modes.clone().into()));
         let is_basis = norm(&residual) <= LARGEST_RESIDUAL * norm(&complex) * norm(&vectors);
         if !is_basis || norm(&vectors) * norm(&coordinates) > WORST_CONDITION {
             return None;
@@ -261,7 +261,7 @@ fn over_phases<T: Scalar>(law: &PhaseType, matrix: &Matrix<T>) -> Matrix<T> {
     let identity = eye::<T>(matrix.nrows());
     let joint = -kronecker_sum(&lift(&law.generator), matrix);
     let from_phase = solve(&joint, &lift::<T>(&law.exit).kronecker(&identity));
-    lift::<T>(&law.start).kronecker(&identity) * from_phase
+    product(&lift::<T>(&law.start).kronecker(&identity), &from_phase)
 }
 
 /// Without loops among the phases, the expectation from each follows from those from the later ones.

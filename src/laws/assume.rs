@@ -29,6 +29,11 @@ pub(super) fn at_most(size: f64, limit: f64, what: &str) -> Outcome {
     Err(Decline::TooLarge(format!("{} {what}, past its limit of {}", number(size), number(limit))))
 }
 
+/// So that hopeless work is declined before it is begun.
+pub(super) fn affordable(operations: f64) -> Outcome {
+    if effort::affords(operations) { Ok(()) } else { at_most(operations, effort::left(), "operations") }
+}
+
 pub(super) fn effort_left() -> Outcome {
     if effort::is_spent() { Err(Decline::too_slow()) } else { Ok(()) }
 }

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 thread_local! {
     static LEFT: Cell<f64> = const { Cell::new(f64::INFINITY) };
+    static HAS_FALLEN_SHORT: Cell<bool> = const { Cell::new(false) };
     static CANCEL: RefCell<Option<Arc<AtomicBool>>> = const { RefCell::new(None) };
 }
 
@@ -16,7 +17,25 @@ pub(crate) fn spend(units: f64) {
 }
 
 pub(crate) fn is_spent() -> bool {
-    LEFT.get() <= 0.0 || is_cancelled()
+    !affords(f64::MIN_POSITIVE) || is_cancelled()
+}
+
+/// Whoever asks leaves the work undone if it cannot be afforded.
+pub(crate) fn affords(units: f64) -> bool {
+    let is_enough = units <= LEFT.get();
+    if !is_enough {
+        HAS_FALLEN_SHORT.set(true);
+    }
+    is_enough
+}
+
+/// Also says whether `work` left something undone that more effort around this call would have done.
+pub(crate) fn watching<R>(work: impl FnOnce() -> R) -> (R, bool) {
+    let earlier = HAS_FALLEN_SHORT.replace(false);
+    let result = work();
+    let fell_short = HAS_FALLEN_SHORT.get();
+    HAS_FALLEN_SHORT.set(earlier || fell_short);
+    (result, fell_short)
 }
 
 fn is_cancelled() -> bool {
@@ -31,11 +50,24 @@ pub(crate) fn left() -> f64 {
 pub(crate) fn within<R>(allowance: f64, work: impl FnOnce() -> R) -> (R, f64) {
     let outer = LEFT.get();
     let allowance = allowance.min(outer);
+    let earlier = HAS_FALLEN_SHORT.get();
     LEFT.set(allowance);
     let result = work();
+    // More effort outside would not have raised this allowance.
+    if allowance < outer {
+        HAS_FALLEN_SHORT.set(earlier);
+    }
     let used = allowance - LEFT.get();
     LEFT.set(outer - used);
     (result, used)
+}
+
+/// Runs `work` so that `reserve` is left for what follows it.
+pub(crate) fn keeping<R>(reserve: f64, work: impl FnOnce() -> R) -> R {
+    spend(reserve);
+    let result = work();
+    spend(-reserve);
+    result
 }
 
 /// For work whose result is kept for later callers. Counted, it would make their effort depend on who came first.
@@ -52,4 +84,28 @@ pub(crate) fn until<R>(flag: &Arc<AtomicBool>, work: impl FnOnce() -> R) -> R {
     let result = work();
     CANCEL.set(outer);
     result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn falls_short(allowance: f64, work: impl FnOnce()) -> bool {
+        let ((_, fell_short), _) = within(allowance, || watching(work));
+        fell_short
+    }
+
+    fn spend_and_look(units: f64) {
+        spend(units);
+        is_spent();
+    }
+
+    #[test]
+    fn only_a_lack_of_the_outer_effort_counts_as_falling_short() {
+        let with_own_limit = || within(5.0, || spend_and_look(6.0)).0;
+        assert!(!falls_short(10.0, with_own_limit));
+        assert!(falls_short(4.0, with_own_limit));
+        assert!(falls_short(10.0, || keeping(6.0, with_own_limit)));
+        assert!(!falls_short(10.0, || keeping(6.0, || spend_and_look(3.0))));
+    }
 }

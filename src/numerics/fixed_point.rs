@@ -13,6 +13,9 @@ const MOST_ROUNDS: usize = 200_000;
 const CONVERGED: f64 = 1e-15;
 /// A direction of which less than this share is new would only add rounding.
 const LEAST_NEW_SHARE: f64 = 1e-5;
+/// About the nanoseconds of an extrapolation, for each round that it draws on.
+const EFFORT_PER_ITERATE: f64 = 200.0;
+const EFFORT_PER_ENTRY: f64 = 8.0;
 
 /// What the map made of a point, or the difference of two such.
 struct Iterate<T: Scalar> {
@@ -46,6 +49,7 @@ pub(crate) fn fixed_point<T: Scalar>(
     let mut best = Best { image: point.clone(), size: f64::INFINITY, rounds_since: 0 };
     for round in 0..MOST_ROUNDS {
         let image = map(&point);
+        effort::spend((history.len() + 1) as f64 * (EFFORT_PER_ITERATE + EFFORT_PER_ENTRY * image.len() as f64));
         let residual = &image - &point;
         let size = residual.norm() / image.norm().max(f64::MIN_POSITIVE);
         if !size.is_finite() || effort::is_spent() {

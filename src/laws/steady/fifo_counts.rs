@@ -11,7 +11,7 @@ use crate::laws::marginal::Marginal;
 use crate::laws::view::{Question, RenewalQueue};
 use crate::laws::writer::RowWriter;
 use crate::model::{Statistic, Subject};
-use crate::numerics::matrix::{Matrix, eye, lift, toeplitz};
+use crate::numerics::matrix::{Matrix, eye, lift, product, toeplitz};
 use crate::numerics::special::factorial;
 use crate::numerics::{Complex, inversion, moments};
 use crate::table::Metric;
@@ -30,12 +30,12 @@ fn pgf(
     let mut columns = generator.widened(&Matrix::zeros(phases, 1));
     for (class, mark) in workload.input.classes.iter().zip(marks) {
         let during_service = match metric {
-            Metric::L => mark.rows(0, phases) * generator.integral_over(&class.service),
+            Metric::L => product(&mark.rows(0, phases).into_owned(), &generator.integral_over(&class.service)),
             Metric::Q => generator.integral_over(&class.service).rows(0, phases).into_owned(),
             // A departure has had its whole service.
             _ => generator.exp_over(&class.service).rows(0, phases).unscale(rate),
         };
-        columns += lift::<Complex>(&class.rates) * during_service;
+        columns += product(&lift(&class.rates), &during_service);
     }
 
     let mut pgf = workload.passage(generator, &columns);

@@ -16,9 +16,10 @@ const MOST_ATOMS: usize = 2000;
 /// The longest step, in mean stays in the fastest phase.
 const LONGEST_STEP: f64 = 1.5;
 const TOLERANCE: f64 = 1e-12;
-/// Each entry of the state costs about as much as this many phases more, and each mean stay this many slopes.
-const OVERHEAD_IN_PHASES: usize = 20;
+/// Each entry of the state costs about as much as this many moves, and each mean stay this many slopes.
+const OVERHEAD_IN_MOVES: usize = 20;
 const SLOPES_PER_STAY: f64 = 3.0;
+const EFFORT_PER_SURVIVAL: usize = 40;
 
 /// The point about which the generating function is expanded.
 #[derive(Clone, Copy)]
@@ -29,12 +30,27 @@ enum Centre {
 
 struct AgeEquations {
     arrivals: PhaseType,
+    /// The entries of the arrivals' generator that are not 0. An Erlang law has two for each phase.
+    moves: Vec<Move>,
     service: Dist,
+}
+
+struct Move {
+    from: usize,
+    to: usize,
+    rate: f64,
+}
+
+fn moves_of(arrivals: &PhaseType) -> Vec<Move> {
+    let phases = arrivals.order();
+    let pairs = (0..phases).flat_map(|from| (0..phases).map(move |to| (from, to)));
+    let moves = pairs.map(|(from, to)| Move { from, to, rate: arrivals.generator[(from, to)] });
+    moves.filter(|each| each.rate != 0.0).collect()
 }
 
 /// `None` if even the moments would take too long.
 pub(super) fn number_present(arrivals: PhaseType, service: &Dist, order: usize) -> Option<Counts> {
-    let equations = AgeEquations { arrivals, service: service.clone() };
+    let equations = AgeEquations { moves: moves_of(&arrivals), arrivals, service: service.clone() };
     let moments = equations.terms(order + 1, Centre::One)?.map(|terms| moments_of_taylor_terms(&terms));
     Some(Counts::new(moments, move |length| equations.terms(length, Centre::Zero)))
 }
@@ -49,8 +65,9 @@ impl AgeEquations {
         let (_, longest_service) = self.service.support();
         let oldest = self.service.upper_quantile(NEGLIGIBLE_SURVIVAL).min(longest_service);
 
-        let cost = oldest * fastest * (count * phases * (phases + OVERHEAD_IN_PHASES)) as f64 * SLOPES_PER_STAY;
-        if cost > effort::left() || self.service.atoms().len() > MOST_ATOMS {
+        let cost =
+            oldest * fastest * (count * (self.moves.len() + phases * OVERHEAD_IN_MOVES)) as f64 * SLOPES_PER_STAY;
+        if self.service.atoms().len() > MOST_ATOMS || !effort::affords(cost) {
             return None;
         }
 
@@ -98,7 +115,8 @@ impl AgeEquations {
 
     /// An arrival `stays` until now with this probability, and then moves the count up by one term.
     fn slope(&self, stays: f64, centre: Centre, state: &[f64], slope: &mut [f64]) {
-        let PhaseType { start, generator, exit } = &self.arrivals;
+        let PhaseType { start, exit, .. } = &self.arrivals;
+        effort::spend((EFFORT_PER_SURVIVAL + state.len() / start.len() * self.moves.len()) as f64);
         let keeps_its_term = match centre {
             Centre::Zero => 1.0 - stays,
             Centre::One => 1.0,
@@ -107,9 +125,11 @@ impl AgeEquations {
         for (term, slope) in state.chunks(start.len()).zip(slope.chunks_mut(start.len())) {
             let arriving: f64 = term.iter().zip(exit).map(|(mass, rate)| mass * rate).sum();
             let renewed = arriving * keeps_its_term + stays * arriving_below;
-            for (phase, slope) in slope.iter_mut().enumerate() {
-                let moved: f64 = term.iter().zip(generator.column(phase)).map(|(mass, rate)| mass * rate).sum();
-                *slope = renewed * start[phase] + moved;
+            for (slope, share) in slope.iter_mut().zip(start) {
+                *slope = renewed * share;
+            }
+            for &Move { from, to, rate } in &self.moves {
+                slope[to] += term[from] * rate;
             }
             arriving_below = arriving;
         }

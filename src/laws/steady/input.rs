@@ -9,17 +9,21 @@ use crate::dist::{Dist, PhaseType};
 use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::view::RenewalClass;
-use crate::numerics::Complex;
 use crate::numerics::fixed_point::fixed_point;
 use crate::numerics::matrix::{
     Matrix, Scalar, eye, kronecker_sum, lift, norm, ones, product, shifted, toeplitz, with_row_sums,
 };
 use crate::numerics::series::Series;
+use crate::numerics::{Complex, effort};
 
 const MOST_PHASES: f64 = 256.0;
 const MOST_CLASSES: f64 = 200.0;
 /// A row of Q may gain this share of the norm by rounding.
 const ROW_ROUNDING: f64 = 1e-13;
+const MOST_SECANT_STEPS: usize = 16;
+const SECANT_TOLERANCE: f64 = 2e-15;
+/// About the nanoseconds of a transform in closed form.
+const EFFORT_PER_CLASS: f64 = 50.0;
 /// Stands in for a divisor of 0.
 pub(super) const TINY: f64 = 1e-300;
 
@@ -151,10 +155,37 @@ impl Input {
         if self.classes.is_empty() {
             return base;
         }
+        if let Some(drain) = (self.phases() == 1).then(|| self.drain_of_one_phase(base[0])).flatten() {
+            return Matrix::from_element(1, 1, drain);
+        }
         let lifted =
             |class: &MarkedArrivals| MarkedArrivals { rates: lift(&class.rates), service: class.service.clone() };
         let classes: Vec<MarkedArrivals<Complex>> = self.classes.iter().map(lifted).collect();
         drain_with(&base, &classes, base.clone()).unwrap_or(base * Complex::from(f64::NAN))
+    }
+
+    /// Inversions ask for millions of these, so it is found without matrices, by the secant method. The equation has
+    /// one root on the left. `None` if the method strays from there, or does not settle.
+    fn drain_of_one_phase(&self, base: Complex) -> Option<Complex> {
+        let image_of = |added: Complex| -> Complex {
+            effort::spend(EFFORT_PER_CLASS * self.classes.len() as f64);
+            self.classes.iter().map(|class| class.service.transform(-base - added) * class.rates[0]).sum()
+        };
+        let mut earlier = Complex::ZERO;
+        let mut earlier_residual = image_of(earlier);
+        let mut added = earlier_residual;
+        for _ in 0..MOST_SECANT_STEPS {
+            let image = ((base + added).re < 0.0).then(|| image_of(added))?;
+            let residual = image - added;
+            if residual.l1_norm() <= SECANT_TOLERANCE * image.l1_norm() {
+                return Some(base + image);
+            }
+            let step = residual * (added - earlier) / (earlier_residual - residual);
+            earlier = added;
+            earlier_residual = residual;
+            added += step;
+        }
+        None
     }
 
     /// Q(s) as a series in s/`step`, up to `order`. Each term solves a linear equation in itself.

@@ -145,7 +145,7 @@ impl Workload {
         let terms = self.triangular_terms(generator, unitary, &balance);
         let in_schur_basis = solve_by_columns(&terms, product(columns, unitary), spread)?;
         let solved = product(&in_schur_basis, &unitary.adjoint());
-        Some(balance * &solved - product(&solved, &generator.matrix))
+        Some(product(&balance, &solved) - product(&solved, &generator.matrix))
     }
 
     /// The equation of `resolve`, in the basis in which G is triangular.
@@ -164,7 +164,7 @@ impl Workload {
             let rates = lift::<Complex>(&class.rates);
             let over_service = if generator.singular {
                 let (exponential, integral) = class.service.expect_exp_and_integral(&generator.matrix);
-                terms.push(Term { left: -&rates * balance, right: triangular(&integral) });
+                terms.push(Term { left: -product(&rates, balance), right: triangular(&integral) });
                 exponential
             } else {
                 generator.exp_over(&class.service)

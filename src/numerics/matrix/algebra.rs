@@ -1,14 +1,17 @@
 //! Building matrices; their sums, products, powers and exponentials.
 
-use super::scalar::{Matrix, Scalar, charge};
+use super::scalar::{Matrix, Scalar, pay, pay_for};
+use crate::numerics::special::factorial;
 
-/// A real product with more rows than this runs several times faster for each operation.
-const LARGE_ORDER: usize = 64;
 /// The norm to which a matrix is scaled before the library takes its exponential.
 const MODEST_NORM: f64 = 2.0;
 /// The library's exponential costs about so many operations to set up, and so many products.
 const EXP_OVERHEAD: usize = 1500;
 const EXP_PRODUCTS: usize = 12;
+/// At a modest norm, the exponential series to this many blocks of so many terms leaves less than 1e-17.
+const SERIES_BLOCKS: usize = 5;
+const TERMS_IN_BLOCK: usize = 5;
+const EFFORT_PER_ENTRY: f64 = 2.0;
 
 pub(crate) fn eye<T: Scalar>(order: usize) -> Matrix<T> {
     Matrix::identity(order, order)
@@ -34,10 +37,12 @@ pub(crate) fn not_a_number<T: Scalar>(like: &Matrix<T>) -> Matrix<T> {
 }
 
 pub(crate) fn product<T: Scalar>(left: &Matrix<T>, right: &Matrix<T>) -> Matrix<T> {
-    let is_real = T::COST < 1.0;
-    let discount = if is_real && left.nrows() > LARGE_ORDER { 2 } else { 1 };
-    charge::<T>(left.len() * right.ncols() / discount);
-    left * right
+    let is_large = left.nrows().min(left.ncols()).min(right.ncols()) >= T::LARGE_ORDER;
+    let cost = if is_large { T::COST_IN_LARGE_PRODUCT } else { T::COST };
+    if !pay(cost * (left.len() * right.ncols()) as f64) {
+        return Matrix::from_element(left.nrows(), right.ncols(), T::from_real(f64::NAN));
+    }
+    if is_large { T::large_product(left, right) } else { left * right }
 }
 
 /// `matrix` + `amount`·I.
@@ -78,7 +83,7 @@ pub(crate) fn power<T: Scalar>(matrix: &Matrix<T>, exponent: usize) -> Matrix<T>
     }
 }
 
-/// exp(`matrix`·`time`). Scaled here first, since the library's routine assumes a finite, modest norm.
+/// exp(`matrix`·`time`). It is scaled to a modest norm first, and the result squared.
 pub(crate) fn exp<T: Scalar>(matrix: &Matrix<T>, time: f64) -> Matrix<T> {
     let size = norm(matrix) * time.abs();
     if !size.is_finite() {
@@ -86,12 +91,45 @@ pub(crate) fn exp<T: Scalar>(matrix: &Matrix<T>, time: f64) -> Matrix<T> {
     }
 
     let squarings = (size / MODEST_NORM).log2().ceil().max(0.0) as i32;
-    charge::<T>(EXP_OVERHEAD + EXP_PRODUCTS * matrix.len() * matrix.nrows());
-    let mut exponential = matrix.scale(time * 0.5f64.powi(squarings)).exp();
+    let mut exponential = exp_of_modest(&matrix.scale(time * 0.5f64.powi(squarings)));
     for _ in 0..squarings {
         exponential = product(&exponential, &exponential);
     }
     exponential
+}
+
+fn exp_of_modest<T: Scalar>(matrix: &Matrix<T>) -> Matrix<T> {
+    if matrix.nrows() >= T::LARGE_ORDER {
+        return exp_by_series(matrix);
+    }
+    if pay_for::<T>(EXP_OVERHEAD + EXP_PRODUCTS * matrix.len() * matrix.nrows()) {
+        matrix.exp()
+    } else {
+        not_a_number(matrix)
+    }
+}
+
+/// By products alone, which are the quickest operations on large matrices: Horner's rule over blocks of terms
+/// (Paterson and Stockmeyer 1973).
+fn exp_by_series<T: Scalar>(matrix: &Matrix<T>) -> Matrix<T> {
+    if !pay(EFFORT_PER_ENTRY * (SERIES_BLOCKS * TERMS_IN_BLOCK * matrix.len()) as f64) {
+        return not_a_number(matrix);
+    }
+    let mut powers = vec![eye(matrix.nrows()), matrix.clone()];
+    for order in 2..=TERMS_IN_BLOCK {
+        powers.push(product(&powers[order - 1], matrix));
+    }
+    let mut sum = matrix.scale(0.0);
+    for block in (0..SERIES_BLOCKS).rev() {
+        for (order, power) in powers[..TERMS_IN_BLOCK].iter().enumerate() {
+            let coefficient = 1.0 / factorial(block * TERMS_IN_BLOCK + order);
+            sum.zip_apply(power, |sum, entry| *sum += entry.scale(coefficient));
+        }
+        if block > 0 {
+            sum = product(&sum, &powers[TERMS_IN_BLOCK]);
+        }
+    }
+    sum
 }
 
 /// The block upper triangular matrix whose algebra is that of the power series Σ `terms[k]`·xᵏ, cut after them.
@@ -102,4 +140,29 @@ pub(crate) fn toeplitz<T: Scalar>(terms: &[Matrix<T>]) -> Matrix<T> {
         None => T::zero(),
     };
     Matrix::from_fn(rows * terms.len(), columns * terms.len(), entry)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::{Complex, assert_near, effort};
+
+    fn patternless(order: usize) -> Matrix<Complex> {
+        Matrix::from_fn(order, order, |i, j| Complex::from_polar(0.3, (i * i + 3 * j * j + i * j) as f64))
+    }
+
+    #[test]
+    fn large_complex_products_and_exponentials_are_those_of_the_library() {
+        let matrix = patternless(2 * Complex::LARGE_ORDER);
+        assert_near(norm(&(product(&matrix, &matrix.transpose()) - &matrix * matrix.transpose())), 0.0, 1e-13);
+        let right = matrix.exp();
+        assert_near(norm(&(exp(&matrix, 1.0) - &right)) / norm(&right), 0.0, 1e-13);
+    }
+
+    #[test]
+    fn a_product_that_cannot_be_afforded_is_not_begun() {
+        let matrix = patternless(200);
+        let (square, _) = effort::within(1e6, || product(&matrix, &matrix));
+        assert!(square.iter().all(|entry| entry.is_nan()));
+    }
 }

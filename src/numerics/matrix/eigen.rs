@@ -1,7 +1,7 @@
 //! The Schur form and the eigenvectors of a complex matrix.
 
-use super::algebra::{eye, norm};
-use super::scalar::{Matrix, charge};
+use super::algebra::{eye, norm, product};
+use super::scalar::{Matrix, pay_for};
 use crate::numerics::number::Complex;
 
 /// The QR iteration costs about so many operations to set up, and so many products.
@@ -26,17 +26,19 @@ pub(crate) fn schur(matrix: &Matrix<Complex>) -> Option<(Matrix<Complex>, Matrix
         return Some((eye(order), matrix.clone()));
     }
 
-    charge::<Complex>(SCHUR_OVERHEAD + SCHUR_PRODUCTS * order.pow(3));
+    if !pay_for::<Complex>(SCHUR_OVERHEAD + SCHUR_PRODUCTS * order.pow(3)) {
+        return None;
+    }
     // The library's QR iteration has no exceptional shifts and stalls on the cyclic matrices that Erlang laws
     // give. An arbitrary reflection removes the symmetry.
     for attempt in 1..=ATTEMPTS {
         let mirror = arbitrary_reflection(order, attempt);
-        let reflected = &mirror * matrix.unscale(size) * &mirror;
+        let reflected = product(&product(&mirror, &matrix.unscale(size)), &mirror);
         let Some(form) = reflected.try_schur(DEFLATE_BELOW, ITERATIONS_PER_ROW * order) else { continue };
         let (unitary, triangle) = form.unpack();
-        let unitary = mirror * unitary;
+        let unitary = product(&mirror, &unitary);
         let triangle = triangle.upper_triangle().scale(size);
-        let residual = norm(&(matrix * &unitary - &unitary * &triangle));
+        let residual = norm(&(product(matrix, &unitary) - product(&unitary, &triangle)));
         if residual < LARGEST_RESIDUAL * size {
             return Some((unitary, triangle));
         }
@@ -69,7 +71,7 @@ pub(crate) fn eigen(matrix: &Matrix<Complex>) -> Option<(Vec<Complex>, Matrix<Co
         }
     }
     let values = triangle.diagonal().iter().copied().collect();
-    Some((values, unitary * vectors))
+    Some((values, product(&unitary, &vectors)))
 }
 
 #[cfg(test)]

@@ -1,20 +1,22 @@
 //! Systems of linear equations.
 
 use super::algebra::{eye, norm, not_a_number, product};
-use super::scalar::{Matrix, Scalar, charge};
+use super::scalar::{Matrix, Scalar, pay_for};
 
 /// The operations that setting up an LU factorization is worth.
 const LU_OVERHEAD: usize = 200;
 /// Smaller blocks gain nothing from being halved.
 const SMALLEST_BLOCK: usize = 16;
 
-fn charge_lu<T: Scalar>(matrix: &Matrix<T>, right_sides: usize) {
-    charge::<T>(LU_OVERHEAD + matrix.len() * (matrix.nrows() / 2 + 2 * right_sides));
+fn pay_for_lu<T: Scalar>(matrix: &Matrix<T>, right_sides: usize) -> bool {
+    pay_for::<T>(LU_OVERHEAD + matrix.len() * (matrix.nrows() / 2 + 2 * right_sides))
 }
 
 /// `matrix`⁻¹·`right`. A singular matrix gives NaN, which every solver's self-check refuses.
 pub(crate) fn solve<T: Scalar>(matrix: &Matrix<T>, right: &Matrix<T>) -> Matrix<T> {
-    charge_lu(matrix, right.ncols());
+    if !pay_for_lu(matrix, right.ncols()) {
+        return not_a_number(right);
+    }
     matrix.clone().lu().solve(right).unwrap_or_else(|| not_a_number(right))
 }
 
@@ -29,7 +31,9 @@ pub(crate) fn inverse<T: Scalar>(matrix: &Matrix<T>) -> Matrix<T> {
 
 /// As `solve`, but `None` where the pivots differ by more than the factor `spread`, which warns of lost digits.
 pub(crate) fn solve_if_sound<T: Scalar>(matrix: Matrix<T>, right: &Matrix<T>, spread: f64) -> Option<Matrix<T>> {
-    charge_lu(&matrix, 1);
+    if !pay_for_lu(&matrix, 1) {
+        return None;
+    }
     let size = norm(&matrix);
     let factors = matrix.lu();
     let pivots = factors.lu_internal().diagonal();

@@ -1,7 +1,7 @@
 //! The generators and transition matrices of Markov chains.
 
 use super::algebra::row;
-use super::scalar::{Matrix, charge};
+use super::scalar::{Matrix, pay_for};
 
 /// Weights that pass the first are multiplied by the second, lest they overflow.
 const HUGE_WEIGHT: f64 = 1e100;
@@ -13,7 +13,9 @@ const RESCALING: f64 = 1e-100;
 /// State reduction (Grassmann, Taksar and Heyman 1985) never subtracts, so tiny entries keep their digits.
 pub(crate) fn stationary(generator: &Matrix) -> Matrix {
     let order = generator.nrows();
-    charge::<f64>(order.pow(3) / 2);
+    if !pay_for::<f64>(order.pow(3) / 2) || generator.iter().any(|rate| rate.is_nan()) {
+        return row(&vec![f64::NAN; order]);
+    }
     let mut rates = generator.map(|rate| rate.max(0.0));
     let first_recurrent = reduce_states(&mut rates);
 

@@ -17,7 +17,7 @@ use crate::laws::time::Time;
 use crate::laws::view::{RenewalClass, RenewalQueue};
 use crate::laws::writer::RowWriter;
 use crate::model::{Statistic, Subject};
-use crate::numerics::{Complex, inversion};
+use crate::numerics::{Complex, effort, inversion};
 use crate::table::Metric;
 
 /// Past this, only the means are given.
@@ -28,6 +28,7 @@ const HIGHEST_SCV_FOR_TIMES: f64 = 1.0;
 const HIGHEST_SCV_FOR_COUNTS: f64 = 2.0;
 /// A pmf is given only if none of this many first terms is negative.
 const TERMS_CHECKED: usize = 48;
+const EFFORT_PER_CLASS: f64 = 100.0;
 
 /// The joint pmf is read off a torus with this radius, and this many points for each class. Its cost limits the
 /// classes, and its rounding the counts.
@@ -81,6 +82,7 @@ fn idle_share(classes: &[RenewalClass]) -> f64 {
 
 /// The transform of each class's wait, by equation 31.
 fn wait_transforms(classes: &[RenewalClass], s: Complex) -> Vec<Complex> {
+    effort::spend(EFFORT_PER_CLASS * classes.len() as f64);
     let mut corrections = Vec::new();
     let mut all_residuals = Complex::ZERO;
     for class in classes {

@@ -1,20 +1,23 @@
 //! The Markov chain of the number present, with the arrival phase, at the ends of vacations.
 //!
 //! The generating function of each level's transitions is evaluated on the unit circle, and the FFT gives its terms.
-//! The chain is cut off at a level so high that the top tenth holds no mass.
 
 use std::f64::consts::TAU;
+use std::mem;
+use std::sync::Arc;
 
 use rustfft::{Fft, FftPlanner};
 
+use super::transitions::{Terms, Transitions};
 use crate::dist::Dist;
 use crate::laws::steady::input::{PhaseTypeClass, real_part};
-use crate::numerics::matrix::{Matrix, eye, lift, row, shifted, solve_by_blocks};
+use crate::numerics::matrix::{Matrix, eye, lift};
 use crate::numerics::{Complex, effort};
 
-/// The chain is long enough if its top tenth holds less than this, and no probability is more negative than rounding.
-const NEGLIGIBLE_MASS: f64 = 1e-11;
-const ROUNDING: f64 = 1e-12;
+/// About the nanoseconds for each pair of states: in any chain; more in a gated one; and there for each third state.
+const EFFORT_PER_TRANSITION: f64 = 12.0;
+const EFFORT_PER_GATED_TRANSITION: f64 = 80.0;
+const EFFORT_PER_ELIMINATION: f64 = 0.025;
 /// About the nanoseconds of one product of small matrices, beyond its arithmetic.
 const PRODUCT_OVERHEAD: usize = 200;
 
@@ -36,38 +39,60 @@ impl Chain {
     /// below the limit, row j is that the queue runs empty after j services. `None` if more `levels` are needed.
     pub fn solve(&self, levels: usize) -> Option<Vec<Matrix>> {
         let circle = Circle::new(self, 2 * levels);
-        let fft = FftPlanner::new().plan_fft_forward(circle.points.len());
         let states = levels * circle.phases;
-        let mut balance = Matrix::zeros(states, states);
-
-        // The generating function of the number present when the next vacation ends, from the level at hand.
-        let mut next = circle.over_vacation.clone();
-        let mut emptying_by_level = Vec::new();
-        for level in 0..levels {
-            match self.rule {
-                Rule::Gated if level == 0 => {}
-                Rule::Gated => next = times(&circle.over_service, &next),
-                Rule::Limited(limit) if level > limit => circle.add_one(&mut next),
-                Rule::Limited(limit) => {
-                    let visit = circle.limited_visit(level, limit);
-                    next = times(&visit.left, &circle.over_vacation);
-                    emptying_by_level.push(visit.emptying);
-                }
-            }
-            subtract_transitions(&mut balance, level, &next, &*fft);
-            if effort::is_spent() {
-                return None;
-            }
+        effort::spend(EFFORT_PER_TRANSITION * (states * states) as f64);
+        match self.rule {
+            Rule::Gated => solve_gated(&circle, levels),
+            Rule::Limited(limit) => solve_limited(&circle, levels, limit),
         }
-
-        let present = stationary_rows(balance, circle.phases)?;
-        Some(match self.rule {
-            Rule::Gated => present,
-            Rule::Limited(limit) => {
-                (0..limit).map(|served| emptied_after(served, &present, &emptying_by_level)).collect()
-            }
-        })
     }
+
+    /// About what `solve` takes where the transforms are cheap.
+    pub fn least_effort(&self, levels: usize) -> f64 {
+        let states = (levels * self.class.arrivals.order()) as f64;
+        let for_each_transition = match self.rule {
+            Rule::Gated => EFFORT_PER_TRANSITION + EFFORT_PER_GATED_TRANSITION + EFFORT_PER_ELIMINATION * states,
+            Rule::Limited(_) => EFFORT_PER_TRANSITION,
+        };
+        for_each_transition * states * states
+    }
+}
+
+fn solve_gated(circle: &Circle, levels: usize) -> Option<Vec<Matrix>> {
+    let mut transitions = Transitions::new(levels, circle.phases);
+    effort::spend(EFFORT_PER_GATED_TRANSITION * (levels * circle.phases).pow(2) as f64);
+    // The generating function of the number present when the next vacation ends, from the level at hand.
+    let mut next = circle.over_vacation.clone();
+    for level in 0..levels {
+        transitions.add(level, &circle.terms(&next), 0);
+        multiply_from_left(&mut next, &circle.over_service);
+        if effort::is_spent() {
+            return None;
+        }
+    }
+    transitions.stationary_rows()
+}
+
+fn solve_limited(circle: &Circle, levels: usize, limit: usize) -> Option<Vec<Matrix>> {
+    let mut transitions = Transitions::new(levels, circle.phases);
+    let mut emptying_by_level = Vec::new();
+    let mut terms = Terms::new();
+    for level in 0..levels {
+        // Above the limit, each customer more who is found is one more who is left.
+        if level <= limit {
+            let visit = circle.limited_visit(level, limit);
+            let mut next = circle.over_vacation.clone();
+            multiply_from_left(&mut next, &visit.left);
+            terms = circle.terms(&next);
+            emptying_by_level.push(visit.emptying);
+        }
+        transitions.add(level, &terms, level.saturating_sub(limit));
+        if effort::is_spent() {
+            return None;
+        }
+    }
+    let present = transitions.stationary_rows_falling_by(limit)?;
+    Some((0..limit).map(|served| emptied_after(served, &present, &emptying_by_level)).collect())
 }
 
 /// A matrix function of z at evenly spaced points of the unit circle.
@@ -76,6 +101,7 @@ type OnCircle = Vec<Matrix<Complex>>;
 struct Circle {
     points: Vec<Complex>,
     phases: usize,
+    fft: Arc<dyn Fft<f64>>,
     /// The generating functions of the arrivals in one service, and in one vacation.
     over_service: OnCircle,
     over_vacation: OnCircle,
@@ -97,16 +123,21 @@ impl Circle {
         let arrivals_over = |law: &Dist| points.iter().map(|&z| law.expect_exp(&counting(z))).collect();
         Self {
             phases: arrivals.order(),
+            fft: FftPlanner::new().plan_fft_forward(count),
             over_service: arrivals_over(&chain.class.service),
             over_vacation: arrivals_over(&chain.vacation),
             points,
         }
     }
 
-    fn add_one(&self, count: &mut OnCircle) {
-        for (value, &z) in count.iter_mut().zip(&self.points) {
-            *value *= z;
-        }
+    /// Of a generating function.
+    fn terms(&self, values: &OnCircle) -> Terms {
+        let terms_of_entry = |entry: usize| {
+            let mut terms: Vec<Complex> = values.iter().map(|value| value[entry]).collect();
+            self.fft.process(&mut terms);
+            terms.iter().map(|term| term.re / values.len() as f64).collect()
+        };
+        (0..self.phases * self.phases).map(terms_of_entry).collect()
     }
 
     /// A visit that finds `found` customers. Each service takes one away, from the paths that have any left.
@@ -133,8 +164,12 @@ impl Circle {
     }
 }
 
-fn times(left: &OnCircle, right: &OnCircle) -> OnCircle {
-    left.iter().zip(right).map(|(left, right)| left * right).collect()
+fn multiply_from_left(values: &mut OnCircle, factors: &OnCircle) {
+    let mut spare = values[0].clone();
+    for (value, factor) in values.iter_mut().zip(factors) {
+        factor.mul_to(value, &mut spare);
+        mem::swap(value, &mut spare);
+    }
 }
 
 /// The mean over the circle.
@@ -144,36 +179,6 @@ fn constant_term(values: &OnCircle) -> Matrix<Complex> {
         sum += value;
     }
     sum.unscale(values.len() as f64)
-}
-
-/// Takes the transitions from `level`, whose generating function is `next`, from that level's columns of `balance`.
-/// Those past the top level go to it.
-fn subtract_transitions(balance: &mut Matrix, level: usize, next: &OnCircle, fft: &dyn Fft<f64>) {
-    let phases = next[0].nrows();
-    let top = balance.nrows() / phases - 1;
-    for from in 0..phases {
-        for to in 0..phases {
-            let mut terms: Vec<Complex> = next.iter().map(|value| value[(from, to)]).collect();
-            fft.process(&mut terms);
-            for (count, term) in terms.iter().enumerate() {
-                balance[(count.min(top) * phases + to, level * phases + from)] -= term.re / next.len() as f64;
-            }
-        }
-    }
-}
-
-/// The stationary probabilities, a row for each level, from minus the transposed transition matrix. `None` if the chain
-/// is too short.
-fn stationary_rows(mut balance: Matrix, phases: usize) -> Option<Vec<Matrix>> {
-    // A term of rank one asks that the probabilities add to 1.
-    let states = balance.nrows();
-    let wanted = Matrix::from_fn(states, 1, |state, _| f64::from(state < phases) / phases as f64);
-    balance.view_mut((0, 0), (phases, states)).add_scalar_mut(1.0 / phases as f64);
-    let probabilities = solve_by_blocks(&shifted(&balance, 1.0), &wanted);
-
-    let rows: Vec<Matrix> = probabilities.as_slice().chunks(phases).map(row).collect();
-    let top_mass: f64 = rows[rows.len() * 9 / 10..].iter().map(|row| row.abs().sum()).sum();
-    (top_mass < NEGLIGIBLE_MASS && probabilities.min() > -ROUNDING).then_some(rows)
 }
 
 /// The chance that the queue runs empty after `served` services, by phase.

@@ -5,6 +5,7 @@
 //! visits there is none. Otherwise it follows from the chain of the numbers present when vacations end.
 
 mod chain;
+mod transitions;
 mod work_left;
 
 use super::delays::{Delays, REORDERING, keep_what_holds_out_of_order, put_in_order};
@@ -21,7 +22,7 @@ use crate::laws::view::RenewalQueue;
 use crate::laws::writer::RowWriter;
 use crate::model::{Feature, Visit};
 use crate::numerics::matrix::{Matrix, lift};
-use crate::table::Kind;
+use crate::table::{Kind, Metric};
 use chain::{Chain, Rule};
 use work_left::WorkLeft;
 
@@ -48,6 +49,9 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     keep_what_holds_out_of_order(queue, writer);
     let question = queue.question;
     let classes = PhaseTypeClass::of_all(&queue.classes)?;
+    if !writer.wants_any(&[Metric::W, Metric::S, Metric::L, Metric::Q, Metric::LArrival, Metric::LDeparture]) {
+        return Ok(());
+    }
     let class = &classes[0];
     let without_vacations = Workload::new(Input::new(&classes)?);
 
@@ -101,7 +105,6 @@ mod tests {
     use crate::laws::testing::{class, erlang, exponential, hyperexponential, solve_alone};
     use crate::model::Statistic::{Cdf, Mean, Pmf, Variance};
     use crate::model::Subject;
-    use crate::table::Metric;
 
     fn station(vacation: &str, visit: &str) -> String {
         format!("[observe]\ncdf_at = [1]\npmf_to = 1\n[station]\nvacation = {vacation}\nvisit = '{visit}'\n")

@@ -8,6 +8,7 @@ use std::iter::successors;
 
 use super::chain::{Chain, Rule};
 use crate::dist::Dist;
+use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::view::RenewalQueue;
 use crate::model::Stability;
@@ -36,6 +37,7 @@ impl WorkLeft {
     pub fn new(queue: &RenewalQueue, chain: Chain) -> Outcome<Self> {
         let mut levels = first_guess(queue, &chain)?;
         while levels * chain.class.arrivals.order() <= MOST_STATES {
+            assume::affordable(chain.least_effort(levels))?;
             if let Some(rows) = chain.solve(levels) {
                 return Ok(Self { chain, gap: queue.only_class().gap.clone(), rows });
             }

@@ -21,7 +21,6 @@ use crate::laws::law::{Law, Solver};
 use crate::laws::view::{VaryingClass, VaryingQueue};
 use crate::laws::writer::RowWriter;
 use crate::model::{Feature, Features};
-use crate::numerics::effort;
 use crate::table::Kind;
 
 pub(super) const LAW: Law = Law {
@@ -69,7 +68,7 @@ fn chain_at_start<'a>(queue: &'a VaryingQueue) -> Outcome<Chain<'a>> {
     let arrivals = Phases::new(&gaps);
     let under_all_laws = Servers::new(queue.server_count(), Phases::new(&services).into(), 0..=services.len() - 1);
     let operations = expected_operations(class, &arrivals, &under_all_laws, queue.question.horizon());
-    assume::at_most(operations, effort::left(), "operations")?;
+    assume::affordable(operations)?;
     Chain::new(class, arrivals, under_all_laws.under(0..=0), &arrival_phases_at_start(class, &gaps))
 }
 

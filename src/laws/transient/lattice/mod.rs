@@ -23,7 +23,6 @@ use crate::laws::refine::{Refinement, is_rough};
 use crate::laws::view::VaryingQueue;
 use crate::laws::writer::RowWriter;
 use crate::model::{Feature, Features};
-use crate::numerics::effort;
 use crate::table::{Kind, Metric};
 
 pub(super) const LAW: Law = Law {
@@ -56,6 +55,8 @@ const MOST_POINTS: f64 = 2e6;
 /// A slot costs about so many operations for each point of the lattice, and for some points more.
 const OPERATIONS_PER_POINT: f64 = 30.0;
 const OVERHEAD_IN_POINTS: f64 = 10.0;
+/// For the coarser levels, and for the counts.
+const MARGIN: f64 = 2.0;
 /// The first level that has an error estimate.
 const FIRST_USEFUL_LEVEL: usize = 2;
 
@@ -123,7 +124,7 @@ fn solve_level(queue: &VaryingQueue, level: usize, step: f64, reach: &mut Reach,
 fn need_affordable(slots: f64, points: f64, level: usize) -> Outcome {
     let of_this_level = OPERATIONS_PER_POINT * (slots + 1.0) * (points + OVERHEAD_IN_POINTS);
     let levels_to_go = FIRST_USEFUL_LEVEL.saturating_sub(level);
-    assume::at_most(of_this_level * 4f64.powi(levels_to_go as i32), effort::left() / 2.0, "operations")?;
+    assume::affordable(MARGIN * of_this_level * 4f64.powi(levels_to_go as i32))?;
     assume::at_most(points, MOST_POINTS, "points")
 }
 
