@@ -1,16 +1,28 @@
-//! Cancellation and progress: what passes between long work and whoever waits for it.
+//! Cancellation, progress and haste: what passes between long work and whoever waits for it.
 
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use crate::table::Row;
+
 /// Is given the name of a stage, and the share of it that is done.
 type Listener = dyn Fn(&str, f64) + Send + Sync;
+
+/// The rows for which solvers take their time. They give the others as far as they can in about two seconds.
+#[derive(Clone, Default)]
+pub(crate) enum Awaited {
+    #[default]
+    All,
+    Chosen(Arc<dyn Fn(&Row) -> bool + Send + Sync>),
+    Nothing,
+}
 
 #[derive(Clone, Default)]
 pub(crate) struct Control {
     pub cancel: Arc<AtomicBool>,
     pub listener: Option<Arc<Listener>>,
+    pub awaited: Awaited,
 }
 
 impl Control {
@@ -27,7 +39,7 @@ impl Control {
 
     /// For a part of a larger job, which reports its own progress.
     pub fn silent(&self) -> Self {
-        Self { cancel: self.cancel.clone(), listener: None }
+        Self { listener: None, ..self.clone() }
     }
 }
 

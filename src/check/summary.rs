@@ -41,14 +41,15 @@ pub(crate) fn verdict_line(judged: usize, failed: usize) -> String {
 pub(super) fn of(results: &Results, mode: Mode) -> Vec<String> {
     match mode {
         Mode::Simulate => Vec::new(),
-        Mode::Solve => vec![of_solution(&results.rows)],
+        Mode::Solve => vec![of_solution(results)],
         Mode::Run => of_run(&results.rows),
     }
 }
 
-fn of_solution(rows: &[Row]) -> String {
+fn of_solution(Results { rows, left_out, .. }: &Results) -> String {
     if rows.is_empty() {
-        return "No law applies to this system; `--explain` says why, and `qlaws simulate` needs none.".into();
+        let lack = if left_out.is_empty() { "applies to" } else { "has solved" };
+        return format!("No law {lack} this system; `--explain` says why, and `qlaws simulate` needs none.");
     }
     let of_kind = |kind| rows.iter().filter(|row| row.kind == kind).count();
     let exact = counted(of_kind(Kind::Exact), "exact row");

@@ -20,7 +20,6 @@ use crate::options::{Options, Settings};
 use crate::report::Format;
 use crate::scenario::{self, Scenario};
 use crate::study::{self, EXAMPLES, Example, Merged, Task};
-use crate::table::Results;
 
 pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<Finding> {
     let Arguments { command, shared } = arguments;
@@ -35,8 +34,8 @@ pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<Findin
     match command {
         Command::Run(work) => context.run_or_shard(work, Mode::Run),
         Command::Simulate(work) => context.run_or_shard(work, Mode::Simulate),
-        Command::Solve(work) => context.answer(&work.scenario, Scenario::solve),
-        Command::Optimize(work) => context.answer(&work.scenario, Scenario::optimize),
+        Command::Solve(work) => context.execute(&work.scenario, Mode::Solve),
+        Command::Optimize(work) => context.optimize(&work.scenario),
         Command::Reproduce { names } => context.reproduce(names),
         Command::Sweep(flags) => sweep(flags, shared, publisher),
         Command::Merge { parts } => context.merge(parts),
@@ -73,6 +72,13 @@ impl Invocation<'_> {
         self.publisher.console.attach(self.shared.options())
     }
 
+    /// For results that go to the output and nowhere else.
+    fn options_for_the_view(&self) -> Options {
+        let mut options = self.options();
+        options.control.awaited = self.publisher.awaited();
+        options
+    }
+
     /// Reads a scenario of one system, and makes sure that the output would replace none of its data files.
     fn scenario(&self, path: &Path) -> Result<Scenario> {
         let scenario = read_scenario(path)?;
@@ -85,15 +91,21 @@ impl Invocation<'_> {
         Ok(scenario)
     }
 
-    fn answer(&self, path: &Path, ask: impl Fn(&Scenario, &Options) -> Result<Results>) -> Result<Finding> {
+    fn execute(&self, path: &Path, mode: Mode) -> Result<Finding> {
         let scenario = self.scenario(path)?;
-        let results = ask(&scenario, &self.options())?;
+        let results = scenario.execute(mode, &self.options_for_the_view())?;
+        self.publisher.publish(&results)
+    }
+
+    fn optimize(&self, path: &Path) -> Result<Finding> {
+        let scenario = self.scenario(path)?;
+        let results = scenario.optimize(&self.options())?;
         self.publisher.publish(&results)
     }
 
     fn run_or_shard(&self, work: &ShardedScenario, mode: Mode) -> Result<Finding> {
         let Some(shard) = work.shard else {
-            return self.answer(&work.scenario, |scenario, options| scenario.execute(mode, options));
+            return self.execute(&work.scenario, mode);
         };
         let scenario = self.scenario(&work.scenario)?;
         let part = scenario.shard(Task::Single(mode), shard, &self.options())?;
@@ -108,7 +120,7 @@ impl Invocation<'_> {
 
     fn merge(&self, parts: &[PathBuf]) -> Result<Finding> {
         let origins = parts.iter().map(|path| open_part(path)).collect::<Result<_>>()?;
-        match study::merge(origins, &self.options())? {
+        match study::merge(origins, &self.options_for_the_view())? {
             Merged::Single(results) => self.publisher.publish(&results),
             Merged::Sweep(sweep, points) => self.publisher.publish_sweep(&sweep, &points),
         }

@@ -1,12 +1,14 @@
 //! Putting results where the flags say: the output, the charts, and the warnings.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{io, iter};
 
 use super::arguments::{Arguments, Command};
 use super::console::Console;
 use super::destination::{Destination, create_folder};
 use super::status::Finding;
+use crate::control::Awaited;
 use crate::error::{Error, Result};
 use crate::report::{self, Format, PointRows, View};
 use crate::study::{SavedPoints, Sweep};
@@ -62,6 +64,23 @@ impl<'a> Publisher<'a> {
             exhibit_files,
             unknown_ending: ending.filter(|_| is_ending_unknown).map(String::from),
         })
+    }
+
+    /// A file for programs or for keeping has every row. The terminal's excerpt does not wait for slow ones.
+    pub fn awaited(&self) -> Awaited {
+        let view = match self.format {
+            _ if self.plots.is_some() => return Awaited::All,
+            Format::Table => self.view.clone(),
+            Format::Csv => self.view.for_csv(),
+            _ => return Awaited::All,
+        };
+        if view.is_narrowed() {
+            Awaited::Chosen(Arc::new(move |row| view.admits(row)))
+        } else if view.all {
+            Awaited::All
+        } else {
+            Awaited::Nothing
+        }
     }
 
     /// For the commands whose output is no result.

@@ -19,6 +19,8 @@ pub(super) enum Decline {
     Unreliable(String),
     /// Why one row has no value, in a whole clause.
     NoValue(&'static str),
+    /// It would keep a quick view waiting.
+    PutOff,
     Interrupted,
     AddsNothing,
 }
@@ -60,6 +62,7 @@ impl fmt::Display for Decline {
             Self::TooLarge(why) => write!(formatter, "too large: {why}"),
             Self::Unreliable(why) => write!(formatter, "not reliable here: {why}"),
             Self::NoValue(why) => formatter.write_str(why),
+            Self::PutOff => formatter.write_str("it is slow here; `--all` takes the time"),
             Self::Interrupted => formatter.write_str("it was interrupted"),
             Self::AddsNothing => formatter.write_str("it adds no row that was asked for"),
         }

@@ -19,6 +19,8 @@ const CURVE_TOLERANCE: f64 = 1e-3;
 const LEAST_ERROR: f64 = 1e-9;
 /// The third level is the first that has an error estimate worth trusting.
 const FEWEST_LEVELS: usize = 3;
+/// A level costs at least this many times the one before.
+const LEAST_GROWTH: f64 = 2.0;
 /// An error is taken to fall by at most this factor from one level to the next, and by the second on rough laws.
 const FASTEST_FALL: f64 = 32.0;
 const FASTEST_ROUGH_FALL: f64 = 4.0;
@@ -72,7 +74,12 @@ impl Refinement<'_> {
         let mut withheld = Vec::new();
         for level in 0..self.most_levels {
             let mut draft = writer.draft();
-            let (outcome, used) = effort::within(AMPLE_EFFORT, || solve(level, &mut draft));
+            let solve_level = || effort::within(AMPLE_EFFORT, || solve(level, &mut draft));
+            let ((outcome, used), fell_short) = effort::watching(solve_level);
+            // The levels so far have all their rows, and error estimates.
+            if fell_short && level >= FEWEST_LEVELS {
+                break;
+            }
             outcome?;
 
             let written = draft.into_written();
@@ -82,7 +89,8 @@ impl Refinement<'_> {
             }
             withheld = written.withheld;
 
-            if level + 1 >= FEWEST_LEVELS && !self.goes_on(&sequences, time_scale, used) {
+            let goes_on = || self.goes_on(&sequences, time_scale, used) && effort::affords(LEAST_GROWTH * used);
+            if level + 1 >= FEWEST_LEVELS && !goes_on() {
                 break;
             }
         }

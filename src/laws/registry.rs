@@ -7,14 +7,21 @@ use super::law::Law;
 use super::solution::{Answer, Grids, Solution, Value};
 use super::view::Question;
 use super::writer::{Entry, Overlap, Request, RowWriter, STAGE, WithheldRow, Written};
-use crate::control::Control;
-use crate::model::{Feature, Features, Key, Model, Subject};
+use crate::control::{Awaited, Control};
+use crate::model::{Feature, Features, Key, Model, Statistic, Subject};
 use crate::numerics::effort;
-use crate::table::{Kind, LawUse};
+use crate::table::{Kind, LawUse, Metric};
+use crate::words;
 
 /// About the nanoseconds that one law may take in steady state, and over time.
 const STEADY_EFFORT: f64 = 1.5e10;
 const TRANSIENT_EFFORT: f64 = 1.2e11;
+/// The same for all laws together, where their rows are not awaited.
+const QUICK_EFFORT: f64 = 1.4e9;
+/// A law gets this share of that whatever the earlier ones have used, since most need far less.
+const LEAST_QUICK_SHARE: f64 = 0.05;
+/// Of what a law gets then, this share is kept from its distributions, for its moments.
+const RESERVED_SHARE: f64 = 0.2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Registry {
@@ -22,15 +29,16 @@ pub(super) struct Registry {
     /// The features that each law covers beside its own.
     pub shared: Features,
     effort: f64,
+    pub quick_effort: f64,
 }
 
 impl Registry {
     pub const fn steady(laws: &'static [Law]) -> Self {
-        Self { laws, shared: Features::START, effort: STEADY_EFFORT }
+        Self { laws, shared: Features::START, effort: STEADY_EFFORT, quick_effort: QUICK_EFFORT }
     }
 
     pub const fn over_time(laws: &'static [Law]) -> Self {
-        Self { laws, shared: Features::of(&[Feature::OverTime]), effort: TRANSIENT_EFFORT }
+        Self { laws, shared: Features::of(&[Feature::OverTime]), effort: TRANSIENT_EFFORT, quick_effort: QUICK_EFFORT }
     }
 
     pub fn solve(&self, model: &Model, grids: &Grids, control: &Control, overlap: Overlap) -> Solution {
@@ -40,21 +48,72 @@ impl Registry {
 
         control.report(STAGE, 0.0);
         let mut progress = SolvedSoFar::default();
+        let mut quick_effort_left = self.quick_effort;
         for law in self.laws {
             let fills_gaps = law.kind == Kind::Exact && overlap == Overlap::Avoided;
             let settled = if fills_gaps { &progress.settled } else { &nothing };
-            let request = Request { question, grids, asked: &asked, settled, control, overlap };
-            let mut writer = RowWriter::new(request, law.kind);
-
-            let apply = || law.apply(model, self.shared, &mut writer);
-            let (outcome, _) = effort::until(&control.cancel, || effort::within(self.effort, apply));
-
-            let written = writer.finish();
-            let declined = reason_for_nothing(outcome, &written, control);
-            progress.record(law, written, declined, grids);
+            let request = Request {
+                question,
+                grids,
+                asked: &asked,
+                settled,
+                control,
+                overlap,
+                is_chosen: &|_| true,
+                reserve: 0.0,
+            };
+            let attempt = match control.awaited {
+                Awaited::All => self.attempt(law, model, request, self.effort),
+                _ => self.attempt_quickly(law, model, request, &mut quick_effort_left),
+            };
+            progress.record(law, attempt, grids);
         }
         progress.finish(model)
     }
+
+    /// If that is not enough, the rows that are awaited get a second attempt, with the usual effort.
+    fn attempt_quickly(&self, law: &Law, model: &Model, request: Request, effort_left: &mut f64) -> Attempt {
+        let allowance = effort_left.max(LEAST_QUICK_SHARE * self.quick_effort);
+        let mut quick = self.attempt(law, model, Request { reserve: RESERVED_SHARE * allowance, ..request }, allowance);
+        *effort_left -= quick.used;
+        if !quick.fell_short {
+            return quick;
+        }
+
+        if let Awaited::Chosen(admits) = &request.control.awaited {
+            let is_chosen = |key| is_input_of_others(key) || admits(&model.row(key, law.kind, law.method, 0.0));
+            return self.attempt(law, model, Request { is_chosen: &is_chosen, ..request }, self.effort);
+        }
+        // Their reasons may be no more than the lack of effort.
+        quick.written.withheld.clear();
+        Attempt { declined: quick.declined.map(|_| Decline::PutOff), is_put_off: true, ..quick }
+    }
+
+    fn attempt(&self, law: &Law, model: &Model, request: Request, allowance: f64) -> Attempt {
+        let mut writer = RowWriter::new(request, law.kind);
+        let apply = || effort::watching(|| law.apply(model, self.shared, &mut writer));
+        let ((outcome, fell_short), used) = effort::until(&request.control.cancel, || effort::within(allowance, apply));
+
+        let written = writer.finish();
+        let declined = reason_for_nothing(outcome, &written, request.control);
+        Attempt { written, declined, used, fell_short, is_put_off: false }
+    }
+}
+
+/// What came of trying one law.
+struct Attempt {
+    written: Written,
+    declined: Option<Decline>,
+    used: f64,
+    /// With more effort it would have done more.
+    fell_short: bool,
+    /// It fell short only because nobody waits for its rows.
+    is_put_off: bool,
+}
+
+/// A law may read the mean number present back, for what arrivals see.
+fn is_input_of_others((subject, statistic): Key) -> bool {
+    subject.metric == Metric::L && subject.time.is_none() && statistic == Statistic::Mean
 }
 
 /// `None` if the law has given something.
@@ -74,10 +133,15 @@ struct SolvedSoFar {
     /// The entries to which an exact solver has given an exact value.
     settled: BTreeSet<Entry>,
     withheld: Vec<(&'static Law, WithheldRow)>,
+    put_off: Vec<&'static str>,
 }
 
 impl SolvedSoFar {
-    fn record(&mut self, law: &'static Law, written: Written, declined: Option<Decline>, grids: &Grids) {
+    fn record(&mut self, law: &'static Law, attempt: Attempt, grids: &Grids) {
+        let Attempt { written, declined, is_put_off, .. } = attempt;
+        if is_put_off {
+            self.put_off.push(law.method);
+        }
         match &declined {
             None => {
                 if law.kind == Kind::Exact {
@@ -117,6 +181,10 @@ impl SolvedSoFar {
         for ((method, reason), keys) in by_reason {
             self.solution.left_out.push(format!("{method}, {}: {reason}", model.name_rows(&keys)));
         }
+        if !self.put_off.is_empty() {
+            let methods = words::listed(self.put_off, "and");
+            self.solution.left_out.push(format!("the slow work of {methods}; `--all` takes the time for it"));
+        }
         self.solution
     }
 }
@@ -147,8 +215,6 @@ mod tests {
     use crate::laws::law::Solver;
     use crate::laws::testing::{class, exponential};
     use crate::laws::view::RenewalQueue;
-    use crate::model::Statistic;
-    use crate::table::Metric;
     use crate::testing::model;
 
     const fn law(method: &'static str, kind: Kind, solve: fn(&RenewalQueue, &mut RowWriter) -> Outcome) -> Law {

@@ -61,6 +61,10 @@ pub(super) struct Request<'a> {
     pub settled: &'a BTreeSet<Entry>,
     pub control: &'a Control,
     pub overlap: Overlap,
+    /// Which of the rows that are asked for are worked out.
+    pub is_chosen: &'a dyn Fn(Key) -> bool,
+    /// The effort that the costly rows must leave for the moments of later subjects.
+    pub reserve: f64,
 }
 
 pub(super) struct WithheldRow {
@@ -182,6 +186,7 @@ impl<'a> RowWriter<'a> {
             && (self.keeps)(entry.key())
             && !self.request.settled.contains(&entry)
             && !self.written.values.contains_key(&entry)
+            && (self.request.is_chosen)(entry.key())
     }
 }
 
@@ -266,10 +271,12 @@ impl RowWriter<'_> {
             self.report(self.subjects_begun as f64 / self.request.asked.len() as f64);
             self.subjects_begun += 1;
         }
-        self.put_rows(subject, marginal);
-        if self.wants_curve(subject) {
-            self.put_curve(subject, marginal);
-        }
+        effort::keeping(self.request.reserve, || {
+            self.put_rows(subject, marginal);
+            if self.wants_curve(subject) {
+                self.put_curve(subject, marginal);
+            }
+        });
     }
 
     /// Times by class, and over all classes in proportion to `weights`.

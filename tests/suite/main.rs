@@ -15,6 +15,7 @@ mod wrong_numbers;
 mod command {
     pub mod folder;
     mod formats;
+    mod haste;
     mod output;
     mod refusals;
     mod repeatability;
