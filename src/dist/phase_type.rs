@@ -46,8 +46,17 @@ impl PhaseType {
 
     /// The phase at a random instant of the renewal process.
     pub fn equilibrium(&self) -> Matrix {
-        let time_in_phase = divide(&self.start, &-&self.generator).map(|time| time.max(0.0));
+        let time_in_phase = self.time_in_phase();
         &time_in_phase / time_in_phase.sum()
+    }
+
+    /// How many stays in a phase one time is made of, on average.
+    pub fn mean_stays(&self) -> f64 {
+        -(self.time_in_phase() * self.generator.diagonal())[0]
+    }
+
+    fn time_in_phase(&self) -> Matrix {
+        divide(&self.start, &-&self.generator).map(|time| time.max(0.0))
     }
 
     /// The law of the sum of this time and an independent `next`.

@@ -7,22 +7,25 @@ use super::crowding::Crowding;
 use super::fast_path::FastPath;
 use super::palm::Palm;
 use super::plan::Plan;
-use crate::dist::Dist;
+use crate::dist::{Dist, PhaseType};
 use crate::model::{Feature, Model};
 use crate::table::Metric;
 
 /// Of a customer, and what more it costs with each of these.
-const FAST_CUSTOMER: f64 = 25.0;
+const FAST_CUSTOMER: f64 = 30.0;
 const KERNEL_CUSTOMER_AT_A_STATION: f64 = 100.0;
-const SEVERAL_CLASSES: f64 = 30.0;
+const SEVERAL_CLASSES: f64 = 45.0;
 const SEVERAL_SERVERS: f64 = 30.0;
+const ROUNDS: f64 = 15.0;
 const RATE_PROFILE: f64 = 35.0;
 /// Of a server's visit to a queue.
-const FAST_SERVER_VISIT: f64 = 12.0;
-const KERNEL_SERVER_VISIT: f64 = 70.0;
-/// Of a draw that is not exponential, and of each phase where it goes from phase to phase.
+const FAST_SERVER_VISIT: f64 = 15.0;
+const KERNEL_SERVER_VISIT: f64 = 100.0;
+/// Of counting a cycle whose length is an atom.
+const ATOM: f64 = 30.0;
+/// Of a draw that is not exponential, and of each stay in a phase where it goes from phase to phase.
 const DRAW: f64 = 8.0;
-const PHASE: f64 = 5.0;
+const STAY_IN_PHASE: f64 = 12.0;
 
 const PATH_START: f64 = 100.0;
 const START_OF_CLASS: f64 = 40.0;
@@ -32,7 +35,7 @@ const RECORDING: f64 = 15.0;
 const TAGGING: f64 = 100.0;
 const COPY_OF_A_STATION: f64 = 150.0;
 const COPY_OF_A_CUSTOMER: f64 = 2.0;
-const KERNEL_INSTANT: f64 = 45.0;
+const KERNEL_INSTANT: f64 = 60.0;
 /// Of the densities that close a last gap, for each pair of phases where they take a matrix exponential.
 const BRIDGING: f64 = 15_000.0;
 
@@ -48,18 +51,23 @@ fn of_draw(law: &Dist) -> f64 {
     if law.is_exponential() || law.fixed().is_some() {
         return 0.0;
     }
-    DRAW + PHASE * phases_walked(law)
+    DRAW + STAY_IN_PHASE * phases_walked(law).map_or(0.0, |phases| phases.mean_stays())
 }
 
-/// 0 for a law that is not followed from phase to phase.
-fn phases_walked(law: &Dist) -> f64 {
-    let phases = if law.gamma().is_some() { None } else { law.phase_type() };
-    phases.map_or(0.0, |phases| phases.order() as f64)
+/// Of a law that is followed from phase to phase.
+fn phases_walked(law: &Dist) -> Option<PhaseType> {
+    if law.gamma().is_some() { None } else { law.phase_type() }
+}
+
+/// Of the costliest service, vacation or switchover.
+fn of_duration(model: &Model) -> f64 {
+    model.durations().map(of_draw).fold(0.0, f64::max)
 }
 
 fn most_phases_of_a_gap(model: &Model) -> f64 {
     let streams = model.classes.iter().flat_map(|class| class.arrival.entries());
-    streams.map(|stream| phases_walked(&stream.gap)).fold(0.0, f64::max)
+    let orders = streams.filter_map(|stream| phases_walked(&stream.gap)).map(|phases| phases.order());
+    orders.max().unwrap_or(0) as f64
 }
 
 /// Of the costliest class.
@@ -73,7 +81,7 @@ fn of_arrival(model: &Model) -> f64 {
 pub(super) fn of_customer(plan: &Plan, server_visits: f64) -> f64 {
     let model = plan.model;
     let features = model.features();
-    let duration = model.durations().map(of_draw).fold(0.0, f64::max);
+    let duration = of_duration(model);
     let mut at_a_station = duration;
     if features.has(Feature::SeveralClasses) {
         at_a_station += SEVERAL_CLASSES;
@@ -81,9 +89,15 @@ pub(super) fn of_customer(plan: &Plan, server_visits: f64) -> f64 {
     if features.has(Feature::SeveralServers) || features.has(Feature::InfiniteServers) {
         at_a_station += SEVERAL_SERVERS;
     }
+    if server_visits > 0.0 {
+        at_a_station += ROUNDS;
+    }
     let is_fast = FastPath::exists_for(model);
     at_a_station += if is_fast { FAST_CUSTOMER } else { KERNEL_CUSTOMER_AT_A_STATION };
-    let server_visit = duration + if is_fast { FAST_SERVER_VISIT } else { KERNEL_SERVER_VISIT };
+    let mut server_visit = duration + if is_fast { FAST_SERVER_VISIT } else { KERNEL_SERVER_VISIT };
+    if model.durations().any(|law| law.atoms().len() > 1) {
+        server_visit += ATOM;
+    }
     // The laws draw about as many arrivals again.
     2.0 * of_arrival(model) + at_a_station * model.stations.len() as f64 + server_visit * server_visits
 }
@@ -122,7 +136,8 @@ fn of_tagging(plan: &Plan, palm: &Palm, path: f64, crowding: Crowding) -> f64 {
     }
     if !FastPath::exists_for(model) {
         let copy = COPY_OF_A_STATION * model.stations.len() as f64 + COPY_OF_A_CUSTOMER * crowding.present;
-        cost += copy + START_OF_CLASS * model.classes.len() as f64 + KERNEL_INSTANT * crowding.instants_in_a_stay;
+        let instant = KERNEL_INSTANT + of_duration(model) + of_arrival(model);
+        cost += copy + START_OF_CLASS * model.classes.len() as f64 + instant * crowding.instants_in_a_stay;
     }
     cost
 }

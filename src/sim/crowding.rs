@@ -13,7 +13,7 @@ use crate::control::Control;
 
 /// Paths are added until they hold about so many customers.
 const CUSTOMERS: f64 = 20_000.0;
-const MOST_PATHS: f64 = 32.0;
+const MOST_PATHS: f64 = 256.0;
 const MOST_TIMES: usize = 12;
 /// All tagged customers together are followed for at most so many instants.
 const MOST_INSTANTS: u32 = 1_000_000;

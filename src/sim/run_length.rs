@@ -13,9 +13,11 @@ use crate::model::Model;
 use crate::{limits, words};
 
 /// About what a run without `[run]` may take, in nanoseconds of one core.
-const DEFAULT_COST: f64 = 2e9;
+const DEFAULT_COST: f64 = 1.6e9;
 const DEFAULT_REPLICAS: u64 = 32;
 const MOST_DEFAULT_PATHS: f64 = 100_000.0;
+/// So few get a warning that names the remedy, which serves better than a long wait for hardly more.
+const LEAST_DEFAULT_PATHS: f64 = 4.0;
 
 /// A steady-state replica measures this many relaxation times if it can afford them, and no fewer customers than these.
 const RELAXATIONS_WANTED: f64 = 300.0;
@@ -163,13 +165,12 @@ pub(super) fn least_customers(plan: &Plan) -> f64 {
 
 /// The default number of replicas over time.
 fn affordable_paths(plan: &Plan, customers: f64, server_visits: f64) -> u64 {
-    let least = DEFAULT_REPLICAS as f64;
     let affordable = |crowding| DEFAULT_COST / cost::of_path(plan, customers, server_visits, crowding);
     // Where even an empty system would allow no more than the least, looking would only add to the wait.
-    if affordable(Crowding::default()) <= least {
-        return DEFAULT_REPLICAS;
+    if affordable(Crowding::default()) <= LEAST_DEFAULT_PATHS {
+        return LEAST_DEFAULT_PATHS as u64;
     }
-    round_up(affordable(Crowding::survey(plan, customers)).clamp(least, MOST_DEFAULT_PATHS))
+    round_up(affordable(Crowding::survey(plan, customers)).clamp(LEAST_DEFAULT_PATHS, MOST_DEFAULT_PATHS))
 }
 
 fn check_server_visits(for_each_customer: f64) -> Result<()> {

@@ -16,6 +16,8 @@ use crate::sim::routing::Routes;
 /// A customer is given up after this many more arrivals, plus some for each customer present.
 const MOST_LATER_ARRIVALS: usize = 200_000;
 const MORE_FOR_EACH_PRESENT: usize = 20;
+/// Or after this many instants for each of those, since a server on short rounds passes thousands for one arrival.
+const INSTANTS_PER_ARRIVAL: usize = 25;
 
 /// What has not ended is infinite.
 #[derive(Debug, Clone, Copy)]
@@ -222,6 +224,7 @@ impl<'a> TaggedCustomer<'a> {
         self.delays.fill(Delays::ENDLESS);
         let mut follower = Follower { routes: &plan.routes, delays: &mut self.delays, arrivals: 0 };
         let mut most_arrivals = None;
+        let mut instants_left = usize::MAX;
         loop {
             let now = self.kernel.next_instant(plan.clock.slack);
             if now > self.horizon {
@@ -230,6 +233,7 @@ impl<'a> TaggedCustomer<'a> {
             if most_arrivals.is_none() && now > time && self.horizon.is_infinite() {
                 let allowed = MOST_LATER_ARRIVALS + MORE_FOR_EACH_PRESENT * self.kernel.present();
                 most_arrivals = Some(follower.arrivals + allowed);
+                instants_left = INSTANTS_PER_ARRIVAL * allowed;
             }
             self.kernel.pass_next(now, &mut self.context, &mut follower)?;
 
@@ -237,7 +241,8 @@ impl<'a> TaggedCustomer<'a> {
             if sojourn.is_finite() || (wait.is_finite() && !self.to_the_end) {
                 return Ok(());
             }
-            if most_arrivals.is_some_and(|most| follower.arrivals > most) {
+            instants_left -= 1;
+            if instants_left == 0 || most_arrivals.is_some_and(|most| follower.arrivals > most) {
                 return if wait.is_finite() { Ok(()) } else { Err(Halt::Stuck) };
             }
         }

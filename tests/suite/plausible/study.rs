@@ -1,12 +1,13 @@
 //! A study of false alarms and of waits, over many scenarios with default settings. See results/trust/README.md.
 
-use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::{fs, iter};
 
 use qlaws::{Kind, Results, Row, Verdict};
+use rayon::prelude::*;
 
-use super::generator::{System, Written, numbers, system_numbered};
+use super::generator::{Written, numbers, system_numbered};
 
 const SCENARIOS: u64 = 2_000;
 const MOST_ALARMS_IN_100: usize = 1;
@@ -18,24 +19,29 @@ const RERUNS: u64 = 4;
 const LEAST_REPEATS: usize = 2;
 const ROWS_SHOWN: usize = 4;
 
+/// The terminal's table, which is the default; and a file with every row, for which solvers take their time.
+const TABLE: &str = "";
+const EVERY_ROW: &str = "--output result.json";
+
 /// One `qlaws run --check`.
 struct Run {
     outcome: Outcome,
     cpu_seconds: f64,
+    has_put_off_work: bool,
 }
 
+#[derive(PartialEq)]
 enum Outcome {
     Passed,
-    /// With the rows that differ.
-    Alarm(Vec<Row>),
+    Alarm,
     Unstable,
     /// With the status and the message.
     Failed(String),
 }
 
 /// In a process of its own, whose time the shell measures.
-fn run(folder: &Path, seed: u64) -> Run {
-    let qlaws = format!("\"$0\" run {} --check --quiet --seed {seed} --output result.json", Written::FILE);
+fn run(folder: &Path, seed: u64, output_flags: &str) -> Run {
+    let qlaws = format!("\"$0\" run {} --check --quiet --threads 1 --seed {seed} {output_flags}", Written::FILE);
     let script = format!("ulimit -t {CPU_LIMIT_SECONDS}; {qlaws}; status=$?; times; exit $status");
     let mut shell = Command::new("sh");
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_qlaws")]).current_dir(folder).env("LC_ALL", "C");
@@ -44,11 +50,12 @@ fn run(folder: &Path, seed: u64) -> Run {
     let message = String::from_utf8_lossy(&output.stderr);
     let outcome = match output.status.code() {
         Some(0) => Outcome::Passed,
-        Some(1) => Outcome::Alarm(differing_rows(&folder.join("result.json"))),
+        Some(1) => Outcome::Alarm,
         Some(2) if message.contains("unstable") => Outcome::Unstable,
         _ => Outcome::Failed(format!("{}: {message}", output.status)),
     };
-    Run { outcome, cpu_seconds: seconds_of_children(&String::from_utf8_lossy(&output.stdout)) }
+    let printed = String::from_utf8_lossy(&output.stdout);
+    Run { outcome, cpu_seconds: seconds_of_children(&printed), has_put_off_work: printed.contains("the slow work of") }
 }
 
 /// The last line that `times` prints holds their user and system time, as in `1m2.5s 0m0.25s`.
@@ -66,76 +73,95 @@ fn differing_rows(path: &Path) -> Vec<Row> {
     results.rows().iter().filter(differs).cloned().collect()
 }
 
-/// The numbers of the scenarios with each finding.
-#[derive(Debug, Default)]
-struct Findings {
-    alarms: Vec<u64>,
-    repeated_alarms: Vec<u64>,
-    slow: Vec<u64>,
-    failed: Vec<u64>,
-    /// Rightly refused, for the work that preemption wastes.
-    unstable: Vec<u64>,
+/// What became of one scenario.
+struct Finding {
+    number: u64,
+    by_default: Run,
+    /// Only where the default run put off some work.
+    with_every_row: Option<Run>,
+    has_repeated_alarm: bool,
+    /// A system may be rightly refused, for the work that preemption wastes.
+    lacks_result: bool,
 }
 
-impl Findings {
-    /// Prints what it finds, and gives the CPU seconds of the first run.
-    fn examine(&mut self, number: u64, system: &System) -> f64 {
+impl Finding {
+    /// Prints what is amiss.
+    fn of(number: u64) -> Self {
+        let system = system_numbered(number).with_default_effort();
         let written = system.write();
         let folder = written.save();
         let seed = number * (RERUNS + 1) + 1;
-        let Run { outcome, cpu_seconds } = run(folder.path(), seed);
+        let by_default = run(folder.path(), seed, TABLE);
+        let with_every_row = by_default.has_put_off_work.then(|| run(folder.path(), seed, EVERY_ROW));
+        let lacks_result = match by_default.outcome {
+            Outcome::Passed | Outcome::Alarm => false,
+            Outcome::Unstable => !system.may_be_unstable(),
+            Outcome::Failed(_) => true,
+        };
 
-        if cpu_seconds > MOST_CPU_SECONDS {
-            self.slow.push(number);
-            println!("## Scenario {number} takes {cpu_seconds:.1} CPU seconds\n{written}");
+        let mut finding = Self { number, by_default, with_every_row, has_repeated_alarm: false, lacks_result };
+        finding.has_repeated_alarm = finding.has_alarm() && repeats(number, folder.path(), seed);
+        if let Outcome::Failed(message) = &finding.by_default.outcome {
+            println!("## Scenario {number} gives no result: {message}");
         }
-        match outcome {
-            Outcome::Passed => {}
-            Outcome::Alarm(rows) => {
-                self.alarms.push(number);
-                if repeats(number, &rows, folder.path(), seed) {
-                    self.repeated_alarms.push(number);
-                    println!("{written}");
-                }
-            }
-            Outcome::Unstable if system.may_be_unstable() => self.unstable.push(number),
-            Outcome::Unstable => self.fail(number, "it is called unstable", &written),
-            Outcome::Failed(message) => self.fail(number, &message, &written),
+        if finding.is_slow() || finding.has_repeated_alarm || lacks_result {
+            println!("## Scenario {number}, which takes {:.1} CPU seconds\n{written}", finding.by_default.cpu_seconds);
         }
-        cpu_seconds
+        finding
     }
 
-    fn fail(&mut self, number: u64, message: &str, written: &Written) {
-        self.failed.push(number);
-        println!("## Scenario {number} gives no result: {message}\n{written}");
+    fn has_alarm(&self) -> bool {
+        iter::once(&self.by_default).chain(&self.with_every_row).any(|run| run.outcome == Outcome::Alarm)
+    }
+
+    fn is_slow(&self) -> bool {
+        self.by_default.cpu_seconds > MOST_CPU_SECONDS
     }
 }
 
 /// Prints an alarm, and says whether it comes again on the seeds that follow.
-fn repeats(number: u64, rows: &[Row], folder: &Path, seed: u64) -> bool {
-    let raises_alarm = |rerun: &u64| matches!(run(folder, seed + rerun).outcome, Outcome::Alarm(_));
-    let count = (1..=RERUNS).filter(raises_alarm).count();
+fn repeats(number: u64, folder: &Path, seed: u64) -> bool {
+    let raises_alarm = |seed: u64| run(folder, seed, EVERY_ROW).outcome == Outcome::Alarm;
+    let rows = if raises_alarm(seed) { differing_rows(&folder.join("result.json")) } else { Vec::new() };
+    let count = (1..=RERUNS).filter(|rerun| raises_alarm(seed + rerun)).count();
+    let shown: Vec<String> = rows.iter().take(ROWS_SHOWN).map(|row| serde_json::to_string(row).unwrap()).collect();
     println!(
-        "## Scenario {number} fails with seed {seed} in {} rows, and on {count} of {RERUNS} fresh seeds",
-        rows.len()
+        "## Scenario {number} fails with seed {seed}, and on {count} of {RERUNS} fresh seeds\n{}",
+        shown.join("\n")
     );
-    for row in rows.iter().take(ROWS_SHOWN) {
-        println!("# {}", serde_json::to_string(row).unwrap());
-    }
     count >= LEAST_REPEATS
 }
 
-#[test]
-#[ignore = "a study: an hour of simulation"]
-fn study_plausible_scenarios() {
-    let mut findings = Findings::default();
-    let examine = |number| findings.examine(number, &system_numbered(number).with_default_effort());
-    let mut seconds: Vec<f64> = numbers(SCENARIOS).map(examine).collect();
+fn print_times<'a>(title: &str, runs: impl Iterator<Item = &'a Run>) {
+    let mut seconds: Vec<f64> = runs.map(|run| run.cpu_seconds).collect();
     seconds.sort_by(f64::total_cmp);
-
+    let Some(most) = seconds.last() else { return };
     let count = seconds.len();
-    let (median, most) = (seconds[count / 2], seconds[count - 1]);
-    println!("| {count} scenarios | median {median:.2} CPU seconds | most {most:.2} | {findings:?} |");
-    assert!(findings.repeated_alarms.is_empty() && findings.slow.is_empty() && findings.failed.is_empty());
-    assert!(findings.alarms.len() <= (MOST_ALARMS_IN_100 * count).div_ceil(100));
+    let slow = seconds.iter().filter(|&&time| time > MOST_CPU_SECONDS).count();
+    println!(
+        "| {title} | {count} runs | median {:.2} CPU seconds | most {most:.2} | {slow} slow |",
+        seconds[count / 2]
+    );
+}
+
+#[test]
+#[ignore = "a study: forty core-minutes"]
+fn study_plausible_scenarios() {
+    let numbers: Vec<u64> = numbers(SCENARIOS).collect();
+    let findings: Vec<Finding> = numbers.into_par_iter().with_max_len(1).map(Finding::of).collect();
+    print_times("by default", findings.iter().map(|finding| &finding.by_default));
+    print_times("with every row", findings.iter().filter_map(|finding| finding.with_every_row.as_ref()));
+
+    let those = |title: &str, test: fn(&Finding) -> bool| {
+        let numbers: Vec<u64> = findings.iter().filter(|finding| test(finding)).map(|finding| finding.number).collect();
+        println!("| {title} | {} | {numbers:?} |", numbers.len());
+        numbers.len()
+    };
+    those("refused as unstable", |finding| finding.by_default.outcome == Outcome::Unstable);
+    let alarms = those("alarms", Finding::has_alarm);
+    let repeated = those("repeated alarms", |finding| finding.has_repeated_alarm);
+    let slow = those("slow", Finding::is_slow);
+    let without_result = those("without a result", |finding| finding.lacks_result);
+    assert_eq!([repeated, slow, without_result], [0; 3]);
+    assert!(alarms <= (MOST_ALARMS_IN_100 * findings.len()).div_ceil(100));
 }
