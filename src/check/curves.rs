@@ -93,7 +93,8 @@ impl<'a> Comparison<'a> {
         let key = (subject, Statistic::Distance);
         let mut row = self.model.row(key, claimed.kind, claimed.method, gaps.fold(0.0, f64::max));
         let observations = self.estimates.independent.get(&subject);
-        row.half_width = observations.map(|count| (KOLMOGOROV_95 / count.sqrt()).min(1.0));
+        let blur = points.iter().map(|&(x, _)| self.blur_of_cdf(subject, x)).fold(0.0, f64::max);
+        row.half_width = observations.map(|count| (KOLMOGOROV_95 / count.sqrt() + blur).min(1.0));
         row.add_note(&format!("over {}", words::counted(points.len(), "point")));
         (key, row)
     }
@@ -116,6 +117,14 @@ impl<'a> Comparison<'a> {
     fn simulated_cdf(&self, subject: Subject, x: f64) -> f64 {
         let point = if subject.metric.is_count() { x } else { x / self.estimates.tick * ROUNDING_MARGIN };
         self.estimates.distributions[&subject].cdf(point)
+    }
+
+    /// A time's cdf is known only at the edges of its bins.
+    fn blur_of_cdf(&self, subject: Subject, x: f64) -> f64 {
+        if subject.metric.is_count() {
+            return 0.0;
+        }
+        self.estimates.distributions[&subject].blur_at(x / self.estimates.tick).in_probability
     }
 
     /// The grid points at which a claimed cdf is known, each with its value.

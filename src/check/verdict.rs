@@ -21,7 +21,7 @@ const STEADY_TOLERANCE: f64 = 1e-6;
 const TRANSIENT_TOLERANCE: f64 = 2e-5;
 /// How many customers may be cut off at the ends of a batch.
 const CUSTOMERS_CUT_OFF: f64 = 8.0;
-/// Half a bin of the histogram, within which a simulated quantile is not known.
+/// Half a bin of the histogram. A simulated quantile is known no better, and at the edge of a law only to a whole bin.
 const BIN_REACH: f64 = 0.004;
 /// Widens the error of the cdf at a quantile, which is itself known only roughly.
 const QUANTILE_ERROR_MARGIN: f64 = 1.25;
@@ -140,7 +140,8 @@ impl<'a> Judge<'a> {
         let (low, high) = if subject.metric.is_count() {
             (point - 1.0, point)
         } else {
-            let reach = (BIN_REACH * point).max(self.estimates.finest_bin) + 1.0;
+            let within_bin = (BIN_REACH * point).max(simulated.blur_at(point).in_value);
+            let reach = within_bin.max(self.estimates.finest_bin) + 1.0;
             (point - reach, point + reach)
         };
         let nearest_seen = probability.max(simulated.cdf(low)).min(simulated.cdf(high));

@@ -28,7 +28,13 @@ impl Plan<'_> {
         }
     }
 
-    /// The same in place, for many readings of a class without a schedule.
+    /// The time by which a class's own clock has run this share of its way to `time`; 0 if it has not yet moved.
+    pub fn part_of_the_way(&self, class: usize, time: f64, share: f64) -> f64 {
+        let own = share * self.own_clock(class, 0, time);
+        if own > 0.0 { self.real_time(class, 0, own).floor() } else { 0.0 }
+    }
+
+    /// As `real_time` in place, for many readings of a class without a schedule.
     pub(super) fn real_times(&self, class: usize, times: &mut [f64]) {
         let Some(profile) = &self.model.classes[class].arrival.first().profile else { return };
         let per_tick = 1.0 / self.clock.tick;

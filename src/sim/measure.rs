@@ -183,7 +183,8 @@ impl Measurer<'_> {
         let value = self.value_at(pooled, probability);
         let above = self.value_at(pooled, probability + reach) - value;
         let below = value - self.value_at(pooled, probability - reach);
-        let half_width = (gaps.len() > 1).then_some(above.max(below) + self.coarse_bin_at(value));
+        let half_width = (gaps.len() > 1)
+            .then_some(above.max(below) + self.coarse_bin_at(value).max(self.blur(pooled, probability)));
 
         let beyond = probability.min(1.0 - probability) * self.independent;
         let is_sparse = self.is_random && beyond < LEAST_BEYOND_A_QUANTILE;
@@ -204,6 +205,15 @@ impl Measurer<'_> {
         let width = self.estimates.finest_bin * self.estimates.tick;
         let is_coarse = !self.variable.subject.metric.is_count() && value > 0.0 && value < COARSE_BINS * width;
         if is_coarse { width } else { 0.0 }
+    }
+
+    /// The error of a time's quantile that comes of reading it off a straight line through its bin.
+    fn blur(&self, pooled: &EmpiricalCdf, probability: f64) -> f64 {
+        let quantile = pooled.quantile(probability);
+        if self.variable.subject.metric.is_count() || pooled.is_atom(quantile) {
+            return 0.0;
+        }
+        pooled.blur_at(quantile).in_value * self.estimates.tick
     }
 
     /// How far each group's own quantile lies from the pooled one, on the scale of the pooled cdf.

@@ -24,6 +24,23 @@ pub(super) struct Bin {
     pub weight: f64,
 }
 
+impl Bin {
+    fn width(&self) -> f64 {
+        self.high - self.low
+    }
+
+    fn density(&self) -> f64 {
+        self.weight / self.width()
+    }
+}
+
+/// How far the straight line through a bin may be off, along each axis.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Blur {
+    pub in_value: f64,
+    pub in_probability: f64,
+}
+
 /// It jumps at atoms, and runs straight within bins.
 #[derive(Debug, Clone)]
 pub(crate) struct EmpiricalCdf {
@@ -83,6 +100,22 @@ impl EmpiricalCdf {
             self.bins_up_to[last] + bin.weight * ((x - bin.low) / (bin.high - bin.low)).min(1.0)
         });
         (on_atoms + in_bins) / self.total()
+    }
+
+    /// In the bin that holds `x`. The density may vary within it by as much as it differs in the bins beside it: hardly
+    /// at all for a smooth law, but wholly at the edge of one, or for one that fills only a few bins.
+    pub fn blur_at(&self, x: f64) -> Blur {
+        let index = self.bins.partition_point(|bin| bin.high < x);
+        let Some(bin) = self.bins.get(index).filter(|bin| bin.low < x) else { return Blur::default() };
+        let before = self.bins[..index].last().filter(|before| before.high == bin.low);
+        let after = self.bins.get(index + 1).filter(|after| after.low == bin.high);
+        let change = |beside: Option<&Bin>| (beside.map_or(0.0, Bin::density) / bin.density() - 1.0).abs();
+        let share = change(before).max(change(after)).min(1.0);
+        Blur { in_value: share * bin.width(), in_probability: share * bin.weight / self.total() }
+    }
+
+    pub fn is_atom(&self, x: f64) -> bool {
+        self.atoms[..self.atoms_through(x)].last().is_some_and(|atom| atom.value == x)
     }
 
     /// NaN when there are no data.

@@ -181,3 +181,47 @@ fn a_weighted_cdf_does_not_pass_one() {
         assert!(row.value <= 1.0, "{row:?}");
     }
 }
+
+#[test]
+fn the_intervals_hold_the_quantiles_of_a_law_that_fills_only_a_few_bins() {
+    let observe = "[run]\ncustomers = 20_000\n[observe]\nmetrics = ['S']\nquantiles = [0.01, 0.5, 0.999]";
+    for (least, most) in [(0.23463, 0.23937), (3564.0, 3636.0), (0.9999, 1.0001)] {
+        let service = format!("{{ dist = 'uniform', min = {least}, max = {most} }}");
+        let results = run(&poisson_at("servers = 'infinite'", 1.0 / least, &service, observe));
+        for (row, probability) in estimates(&results, Metric::S, Stat::Quantile).into_iter().zip([0.01, 0.5, 0.999]) {
+            assert_holds(row, least + probability * (most - least), 1.0);
+        }
+        let distance = results.rows().iter().find(|row| row.stat == Stat::Distance && row.kind == Kind::Exact);
+        assert_holds(distance.unwrap(), 0.0, 1.0);
+        assert!(results.passes_check(), "{results}");
+    }
+}
+
+/// Two in five of these gaps are shorter than a billionth of the mean, so most of the early customers come at once.
+#[test]
+fn littles_law_sees_the_burst_that_opens_an_ordinary_stream() {
+    for rate in ["0.2", "{ times = [0, 1.5], values = [0, 0.4] }"] {
+        let arrival = format!("{{ dist = 'gamma', scv = 25, rate = {rate}, start = 'ordinary' }}");
+        let question = "[run]\ntimes = [1, 2, 3]\nreplicas = 20_000\n[observe]\nmetrics = ['L']";
+        let results = run(&format!("[[class]]\narrival = {arrival}\nservice = {EXPONENTIAL}\n{question}"));
+        let direct = estimates(&results, Metric::L, Stat::Mean)[2];
+        let by_law = results.rows().iter().find(|row| row.method == "little" && row.t == Some(3.0)).unwrap();
+        assert_holds(by_law, direct.value, HALF_WIDTHS);
+        assert!(results.passes_check(), "{results}");
+    }
+}
+
+#[test]
+fn nobody_arrives_where_a_line_touches_zero_in_any_unit() {
+    for unit in [1.0_f64, 0.1, 0.7, 1.0 / 3.0] {
+        let rate =
+            format!("{{ times = [0, {:e}, {:e}], values = [1, 0, 1], shape = 'linear' }}", 3.0 * unit, 6.0 * unit);
+        let arrival = format!("{{ dist = 'erlang', k = 2, rate = {rate} }}");
+        let beside = [(3.0 * unit).next_down(), (3.0 * unit).next_up()].map(|time: f64| {
+            let text =
+                format!("[[class]]\narrival = {arrival}\nservice = 1\n[run]\ntimes = [{time:e}]\nreplicas = 100");
+            simulate(&text).rows().iter().any(|row| row.metric == Metric::W)
+        });
+        assert_eq!(beside, [false, false], "{unit}");
+    }
+}

@@ -49,8 +49,8 @@ pub(super) struct LAndQ<T> {
 pub(super) struct LittleSlots {
     /// The weight of the tagged customers.
     pub tagged: LAndQ<usize>,
-    /// The number of the initial customers.
-    pub initial: LAndQ<usize>,
+    /// The number of those who are counted on the paths instead: the initial customers, and an opening burst.
+    pub counted: LAndQ<usize>,
 }
 
 /// Sums over the departures since the time before.
@@ -122,7 +122,7 @@ impl TimeSlots {
         }
 
         let mut take_pair = || LAndQ { present: slots.take(1), waiting: slots.take(1) };
-        let little = model.classes.iter().map(|_| LittleSlots { tagged: take_pair(), initial: take_pair() }).collect();
+        let little = model.classes.iter().map(|_| LittleSlots { tagged: take_pair(), counted: take_pair() }).collect();
 
         let departures =
             DepartureSlots { number: slots.take(1), left_behind: slots.take(1), expected_arrivals: slots.take(1) };

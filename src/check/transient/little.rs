@@ -75,8 +75,8 @@ impl<'a> Little<'a> {
         let mean = |slot_of: fn(LAndQ<usize>) -> usize| {
             let of_class = |class: usize| {
                 let arrived = ratio(estimates, slot_of(time.little[class].tagged), layout.tagged[class]);
-                let initial = ratio(estimates, slot_of(time.little[class].initial), layout.paths);
-                Some(plus(&arrived, &initial))
+                let counted = ratio(estimates, slot_of(time.little[class].counted), layout.paths);
+                Some(plus(&arrived, &counted))
             };
             total(classes.clone().map(of_class))
         };

@@ -19,6 +19,8 @@ const RELATIVE_VARIANCE_OF_ONE: f64 = 4.0;
 const MOST_IF_CHEAP: f64 = 512.0;
 const MOST_IF_COSTLY: f64 = 2.0;
 const LEAST_IF_CHEAP: f64 = 2.0;
+/// An opening burst is taken to last for this share of the way to the first time.
+const BURST_SHARE: f64 = 1.0 / 16.0;
 
 /// What the paths have shown of one class at one time.
 #[derive(Clone, Copy, Default)]
@@ -37,6 +39,8 @@ pub(super) struct LittleSampler<'a> {
     customer: TaggedCustomer<'a>,
     /// The layout's times, in ticks.
     times: Vec<f64>,
+    /// By class, the tick up to which its customers are counted on the paths, and not tagged.
+    burst_ends: Vec<f64>,
     /// In ticks: it stands for the mean age until someone has been seen.
     service_time: f64,
     paths_seen: f64,
@@ -50,6 +54,17 @@ pub(super) struct LittleSampler<'a> {
     /// By time: the weight of those present, and of those who wait.
     present: Vec<f64>,
     waiting: Vec<f64>,
+}
+
+/// A bursty stream that starts with a renewal has a peak of intensity there, which may be narrower than a tick. Tagged
+/// customers would miss it. 0 for any other stream.
+fn end_of_opening_burst(plan: &Plan, class: usize, times: &[f64]) -> f64 {
+    let of_class = &plan.model.classes[class];
+    if !of_class.ordinary || of_class.gap().scv() <= 1.0 {
+        return 0.0;
+    }
+    let mut ends = times.iter().map(|&time| plan.part_of_the_way(class, time, BURST_SHARE));
+    ends.find(|&end| end > 0.0).unwrap_or(0.0)
 }
 
 impl<'a> LittleSampler<'a> {
@@ -67,6 +82,7 @@ impl<'a> LittleSampler<'a> {
             plan,
             customer,
             times: times.to_vec(),
+            burst_ends: (0..plan.model.classes.len()).map(|class| end_of_opening_burst(plan, class, times)).collect(),
             service_time: plan.model.time_scale() / plan.clock.tick,
             paths_seen: 0.0,
             presence: vec![vec![Presence::default(); times.len()]; plan.model.classes.len()],
@@ -75,6 +91,19 @@ impl<'a> LittleSampler<'a> {
             stretches: Vec::new(),
             present: vec![0.0; times.len()],
             waiting: vec![0.0; times.len()],
+        }
+    }
+
+    /// Adds those of one path to the sums.
+    pub fn count_opening_bursts(&self, stays: &[Stay], sums: &mut [f64]) {
+        let is_in_burst = |stay: &&Stay| !stay.initial && stay.arrived <= self.burst_ends[stay.class];
+        for stay in stays.iter().filter(is_in_burst) {
+            let times = self.times.iter().zip(&self.layout.times);
+            for (&time, slots) in times.filter(|&(&time, _)| stay.arrived <= time && time < stay.departed) {
+                let counted = slots.little[stay.class].counted;
+                sums[counted.present] += 1.0;
+                sums[counted.waiting] += f64::from(time < stay.started);
+            }
         }
     }
 
@@ -122,7 +151,8 @@ impl<'a> LittleSampler<'a> {
     /// In the interval that ends at the `time`-th time, the earliest first.
     fn place_customers(&mut self, class: usize, time: usize, source: &mut Source) {
         let end = self.times[time];
-        let start = if time == 0 { 0.0 } else { self.times[time - 1] };
+        let time_before = if time == 0 { 0.0 } else { self.times[time - 1] };
+        let start = time_before.max(self.burst_ends[class]);
         let length = end - start;
         if length <= 0.0 {
             return;

@@ -132,6 +132,7 @@ impl TransientMonitor<'_> {
             self.count_departures();
         }
         if layout.little.is_applied(layout.force) {
+            self.little.count_opening_bursts(&self.stays, &mut self.sums);
             self.little.learn_from(&self.stays);
             self.little.sample(&mut self.random.choices, &mut self.sums);
         }
@@ -213,8 +214,8 @@ impl TransientMonitor<'_> {
                 let counts = &mut self.counts[index][group_of_first_class + class];
                 move_weight(&mut counts.present, arrived, arrived + present, 1.0);
                 move_weight(&mut counts.waiting, arrived, arrived + waiting, 1.0);
-                self.sums[slots.little[class].initial.present] += present as f64;
-                self.sums[slots.little[class].initial.waiting] += waiting as f64;
+                self.sums[slots.little[class].counted.present] += present as f64;
+                self.sums[slots.little[class].counted.waiting] += waiting as f64;
             }
         }
     }

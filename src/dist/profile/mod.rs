@@ -51,7 +51,12 @@ impl Profile {
     pub fn rate(&self, time: f64) -> f64 {
         let (_, within) = self.split_time(time);
         let rate = match &self.shape {
-            Shape::Pieces(pieces) => pieces.in_force_at(within + ROUNDING * time).rate_at(within),
+            Shape::Pieces(pieces) => {
+                let piece = pieces.in_force_at(within + ROUNDING * time);
+                let rate = piece.rate_at(within);
+                // Where a line touches 0, nobody arrives, whichever way the time was rounded.
+                if rate <= ROUNDING * time * piece.slope.abs() { 0.0 } else { rate }
+            }
             Shape::Sinusoid(sinusoid) => sinusoid.rate(within),
         };
         rate.max(0.0)

@@ -55,8 +55,13 @@ fn assert_same_numbers(old: &Row, new: &Row, widening: f64) {
     assert!(is_near(old.value, new.value) && same_interval, "{old:?}\nhas become\n{new:?}");
 }
 
-/// The release that wrote format 1 left the square of the mean's error out of the interval of a simulated variance.
+/// The release that wrote format 1 left two errors out of its intervals: that of a time's quantile within its bin, and
+/// the square of the mean's error in a variance.
 fn widening_of(row: &Row, rows: &[Row]) -> f64 {
+    const BINS_IN_AN_OCTAVE: f64 = 128.0;
+    if row.kind == Kind::Estimate && row.stat == Stat::Quantile {
+        return row.value / BINS_IN_AN_OCTAVE;
+    }
     if row.kind != Kind::Estimate || row.stat != Stat::Variance {
         return 0.0;
     }
