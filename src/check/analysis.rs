@@ -119,7 +119,11 @@ impl<'a> Analysis<'a> {
             return laws::solve(self.model(), grids, control);
         }
         let solve_afresh = || laws::solve(self.model(), grids, &Control::default());
-        let (solution, _) = effort::within(EFFORT_AFTER_INTERRUPT, solve_afresh);
+        let ((mut solution, fell_short), _) = effort::within(EFFORT_AFTER_INTERRUPT, || effort::watching(solve_afresh));
+        // The solvers would blame limits that they do not have in a whole run.
+        if fell_short {
+            solution.left_out = vec!["the slow work of the solvers, since the run was interrupted".into()];
+        }
         solution
     }
 }

@@ -30,8 +30,8 @@ pub(crate) fn verdict_line(judged: usize, failed: usize) -> String {
         (1, 0) => "The one exact check agrees with the simulation.".into(),
         (_, 0) => format!("All {} exact checks agree with the simulation.", count(judged)),
         _ => format!(
-            "{} of {} exact checks DIFFER. Try another `--seed` and a longer run with a longer `warmup`; if they \
-             still differ, qlaws is at fault.",
+            "{} of {} exact checks DIFFER. Try another `--seed` and more `--replicas`, and in steady state a longer \
+             `warmup`; if they still differ, qlaws is at fault.",
             count(failed),
             count(judged)
         ),

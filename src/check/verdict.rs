@@ -69,8 +69,8 @@ impl<'a> Judge<'a> {
         };
         // A simulation that doubts itself cannot convict an exact formula.
         let is_doubtful = measured.doubt.is_some() && claim.kind != Kind::Approximation;
-        let says_nothing = measured.doubt.is_some_and(Doubt::rules_out_a_verdict);
-        if says_nothing || (is_doubtful && (differs || measured.half_width.is_none())) {
+        let says_nothing = measured.half_width.is_none() || measured.doubt.is_some_and(Doubt::rules_out_a_verdict);
+        if says_nothing || (is_doubtful && differs) {
             row.add_note("not judged, since the simulated interval is not reliable");
         } else {
             row.verdict = Some(if differs { Verdict::Differs } else { Verdict::Agrees });

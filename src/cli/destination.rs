@@ -136,7 +136,7 @@ fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
         return Err(io::Error::other("it is a folder; name a file"));
     }
     if !folder.is_dir() {
-        return Err(io::Error::other("its folder does not exist; create it first"));
+        return Err(io::Error::other(format!("the folder {} does not exist; create it first", folder.display())));
     }
     tempfile::Builder::new().prefix(".qlaws-").make_in(folder, |name| File::create_new(name))
 }

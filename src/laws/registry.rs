@@ -183,7 +183,7 @@ impl SolvedSoFar {
         }
         if !self.put_off.is_empty() {
             let methods = words::listed(self.put_off, "and");
-            self.solution.left_out.push(format!("the slow work of {methods}; `--all` takes the time for it"));
+            self.solution.left_out.push(format!("the slow work of {methods}; `--all` does it, which can take minutes"));
         }
         self.solution
     }

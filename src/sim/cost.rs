@@ -30,7 +30,7 @@ const STAY_IN_PHASE: f64 = 12.0;
 const PATH_START: f64 = 100.0;
 const START_OF_CLASS: f64 = 40.0;
 /// Of one metric of one group of classes at one time.
-const RECORDING: f64 = 15.0;
+const RECORDING: f64 = 25.0;
 /// Of a tagged customer, besides its path and whatever happens while it is followed.
 const TAGGING: f64 = 100.0;
 const COPY_OF_A_STATION: f64 = 150.0;

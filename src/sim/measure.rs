@@ -21,11 +21,14 @@ const RULE_OF_THREE: f64 = 3.0;
 /// limit lies about so many events further out than the normal one.
 const HANDFUL_ERRORS: f64 = 4.0;
 const POISSON_EXTRA_EVENTS: f64 = 2.5;
+/// A moment within this many standard errors of 0 gets a note.
+const FEW_EVENTS_ERRORS: f64 = 2.5;
 const LEAST_BEYOND_A_QUANTILE: f64 = 10.0;
 /// So many bins from 0 have the finest width. Later ones are under 1 % of their times wide.
 const COARSE_BINS: f64 = 256.0;
 /// Keeps a quantile that is a whole number but for rounding from going up to the next.
 const COUNT_MARGIN: f64 = 1e-9;
+const FEW_EVENTS: &str = "it rests on a few observations, so the true value may be far larger";
 const UNRESOLVED: &str = "the interval is wide since many times are too short for the clock to put in order";
 
 impl Experiment<'_> {
@@ -142,7 +145,16 @@ impl Measurer<'_> {
         let half_width = (half_width.is_finite() && estimate.error.is_finite()).then_some(half_width);
         let doubt = half_width.is_none().then_some(Doubt::NoInterval);
         let resolution = size / self.independent;
-        let note = (systematic > self.student * estimate.error).then(|| UNRESOLVED.to_owned());
+        // The Poisson limit allows for more events, but not for larger ones than were seen.
+        let rests_on_few = self.is_random
+            && !subject.is_bounded(statistic)
+            && 0.0 < estimate.value
+            && estimate.value < FEW_EVENTS_ERRORS * estimate.error;
+        let note = if systematic > self.student * estimate.error {
+            Some(UNRESOLVED.to_owned())
+        } else {
+            (rests_on_few && doubt.is_none()).then(|| FEW_EVENTS.to_owned())
+        };
         Some(Measured { estimate, half_width, resolution, curvature, systematic, doubt, note })
     }
 

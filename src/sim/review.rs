@@ -27,6 +27,7 @@ pub(super) const MOST_BIAS: f64 = 0.5;
 /// The queue grows if it gains so many customers in a run, by so many standard errors.
 const LEAST_GROWTH: f64 = 10.0;
 const GROWTH_ERRORS: f64 = 5.0;
+const MOSTLY_UNSEEN: f64 = 0.9;
 const LEAST_PATHS: u64 = 30;
 
 impl Estimates {
@@ -168,8 +169,10 @@ impl Experiment<'_> {
         let biased = estimates.keys_where(|subject, statistic, measured| {
             let value = measured.estimate.value;
             let size = if subject.is_bounded(statistic) { value.min(1.0 - value) } else { value };
+            let bias = tail.bias((subject, statistic));
+            // Where most is missing, what was seen says nothing of its size.
             let is_too_narrow =
-                |half_width: f64| half_width > 0.0 && tail.bias((subject, statistic)) * size > MOST_BIAS * half_width;
+                |half_width: f64| half_width > 0.0 && (bias > MOSTLY_UNSEEN || bias * size > MOST_BIAS * half_width);
             measured.doubt.is_none() && measured.half_width.is_some_and(is_too_narrow)
         });
         let warning = format!(

@@ -17,7 +17,7 @@ const DEFAULT_COST: f64 = 1.6e9;
 const DEFAULT_REPLICAS: u64 = 32;
 const MOST_DEFAULT_PATHS: f64 = 100_000.0;
 /// So few get a warning that names the remedy, which serves better than a long wait for hardly more.
-const LEAST_DEFAULT_PATHS: f64 = 4.0;
+const LEAST_DEFAULT_PATHS: f64 = 2.0;
 
 /// A steady-state replica measures this many relaxation times if it can afford them, and no fewer customers than these.
 const RELAXATIONS_WANTED: f64 = 300.0;

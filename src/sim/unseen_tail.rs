@@ -14,6 +14,9 @@ const MOST_SCV: f64 = 1e12;
 const STEP_RATIO: f64 = 1.1;
 const MOST_STEPS: i32 = 400;
 const NEGLIGIBLE: f64 = 1e-9;
+/// Above this chance of a longer time, small terms may yet grow.
+const NEGLIGIBLE_SURVIVAL: f64 = 1e-14;
+const SCV_OF_RARE_TIMES: f64 = 10.0;
 
 /// Where a time is drawn.
 #[derive(Debug, Clone, Copy)]
@@ -32,23 +35,27 @@ enum Origin {
 }
 
 /// The long-tailed time that matters most among the gaps, or among the services or the absences at a station.
-struct LongTail<'a> {
+struct LongTail {
     origin: Origin,
-    law: &'a Dist,
-    /// The run shows nothing of longer times.
-    largest: f64,
+    /// By order, the share of its moments that lies beyond the longest time that the run shows.
+    unseen: Vec<Option<f64>>,
     /// Its share of the variability there.
     share: f64,
 }
 
 pub(super) struct UnseenTail<'a> {
     model: &'a Model,
-    tails: Vec<LongTail<'a>>,
+    tails: Vec<LongTail>,
 }
 
-/// Other laws have exponential tails, which a run of many relaxation times explores.
-fn is_long_tailed(law: &Dist) -> bool {
-    law.decay_rate() == 0.0
+/// A run of many relaxation times explores an exponential tail. Paths over time need not, if its times are very rare.
+fn is_long_tailed(law: &Dist, model: &Model) -> bool {
+    law.decay_rate() == 0.0 || (model.is_transient() && law.scv() > SCV_OF_RARE_TIMES)
+}
+
+/// Of each order that a row can rest on.
+fn shares_beyond(law: &Dist, from: f64, model: &Model) -> Vec<Option<f64>> {
+    (0..=model.observe.order() + 1).map(|order| share_beyond(law, from, order)).collect()
 }
 
 /// E[Xᵐ; X > `from`] / E Xᵐ, for a whole m = `order`; `None` where that moment is infinite.
@@ -63,13 +70,14 @@ fn share_beyond(law: &Dist, from: f64, order: usize) -> Option<f64> {
         return Some(term(from) * law.tail_index() / (law.tail_index() - power));
     }
     let midpoints = (0..MOST_STEPS).map(|step| from * STEP_RATIO.powf(f64::from(step) + 0.5));
-    let sum: f64 = midpoints.map(term).take_while(|&term| term > NEGLIGIBLE).sum();
+    let sum: f64 =
+        midpoints.take_while(|&x| term(x) > NEGLIGIBLE || law.survival(x) > NEGLIGIBLE_SURVIVAL).map(term).sum();
     Some(term(from) + power * STEP_RATIO.ln() * sum)
 }
 
-impl<'a> LongTail<'a> {
+impl LongTail {
     /// Among the services at a station, or with `None` among the gaps.
-    fn of_classes(plan: &Plan<'a>, length: RunLength, station: Option<usize>) -> Option<Self> {
+    fn of_classes(plan: &Plan, length: RunLength, station: Option<usize>) -> Option<Self> {
         let model = plan.model;
         let total_rate = plan.traffic.rate();
         let law_of = |class: usize| match station {
@@ -85,22 +93,21 @@ impl<'a> LongTail<'a> {
         };
 
         let classes = || 0..model.classes.len();
-        let long_tailed = classes().filter(|&class| is_long_tailed(law_of(class)));
+        let long_tailed = classes().filter(|&class| is_long_tailed(law_of(class), model));
         let class = long_tailed.max_by(|&a, &b| variability(a).total_cmp(&variability(b)))?;
         let in_a_replica = if model.is_transient() { 1.0 } else { length.customers as f64 * share_of_customers(class) };
         Some(Self {
             origin: station.map_or(Origin::Gap { class }, |station| Origin::Service { station, class }),
-            law: law_of(class),
-            largest: largest_seen(plan, length, law_of(class), in_a_replica),
+            unseen: shares_beyond(law_of(class), largest_seen(plan, length, law_of(class), in_a_replica), model),
             share: variability(class) / classes().map(variability).sum::<f64>(),
         })
     }
 
-    fn of_absences(plan: &Plan<'a>, length: RunLength, station: usize) -> Option<Self> {
+    fn of_absences(plan: &Plan, length: RunLength, station: usize) -> Option<Self> {
         let model = plan.model;
         let absences = model.absences(station);
         let second_moment = |law: &Dist| law.mean().powi(2) * (1.0 + law.scv().min(MOST_SCV));
-        let long_tailed = absences.iter().copied().filter(|law| is_long_tailed(law));
+        let long_tailed = absences.iter().copied().filter(|law| is_long_tailed(law, model));
         let law = long_tailed.max_by(|a, b| second_moment(a).total_cmp(&second_moment(b)))?;
 
         // Each kind of time delays an arrival by its second moment times its rate.
@@ -114,8 +121,7 @@ impl<'a> LongTail<'a> {
             if model.is_transient() { 1.0 } else { cycles_per_time * length.customers as f64 / plan.traffic.rate() };
         Some(Self {
             origin: Origin::Absence { station },
-            law,
-            largest: largest_seen(plan, length, law, in_a_replica),
+            unseen: shares_beyond(law, largest_seen(plan, length, law, in_a_replica), model),
             share: cycles_per_time * second_moment(law) / (of_absences + of_services),
         })
     }
@@ -158,7 +164,7 @@ impl<'a> UnseenTail<'a> {
                 }
                 Origin::Absence { station } => self.model.moment_of_absence_behind(subject, statistic.order(), station),
             };
-            Some(tail.share * share_beyond(tail.law, tail.largest, order?)?)
+            Some(tail.share * tail.unseen[order?]?)
         };
         self.tails.iter().filter_map(of_tail).fold(0.0, f64::max)
     }

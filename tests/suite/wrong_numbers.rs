@@ -225,3 +225,31 @@ fn nobody_arrives_where_a_line_touches_zero_in_any_unit() {
         assert_eq!(beside, [false, false], "{unit}");
     }
 }
+
+/// Half the work, or nearly all, comes in services that one customer in 100,000 has. The true means are 0.37 and 0.5.
+#[test]
+fn paths_that_miss_the_rare_long_services_say_so() {
+    for family in ["hyperexponential", "gamma"] {
+        let service = format!("{{ dist = '{family}', mean = 1, scv = 1e5 }}");
+        let results = run(&poisson_at("", 0.5, &service, "[run]\ntimes = [1]\nreplicas = 10_000"));
+        assert!(has_note(estimates(&results, Metric::W, Stat::Mean)[0], "long tail"), "{results}");
+        assert!(results.passes_check(), "{results}");
+    }
+}
+
+/// A handful of the customers have to wait. The variance is λ·(2 − λ)/(1 − λ)².
+#[test]
+fn a_moment_that_rests_on_a_few_customers_is_noted_unless_its_interval_holds_the_truth() {
+    let system = scenario(&poisson_at("", 1e-4, EXPONENTIAL, "[run]\ncustomers = 1000\n[observe]\nmetrics = ['W']"));
+    let mut noted = 0;
+    for seed in 1..=20 {
+        let results = system.simulate(&Options::new().seed(seed)).unwrap();
+        let variance = estimates(&results, Metric::W, Stat::Variance)[0];
+        if has_note(variance, "a few observations") {
+            noted += 1;
+        } else {
+            assert_holds(variance, 2.0003e-4, HALF_WIDTHS);
+        }
+    }
+    assert!(noted >= 10, "{noted}");
+}

@@ -47,7 +47,8 @@ pub(super) fn blocks(results: &Results, view: &View, is_web_page: bool) -> Vec<B
     };
     let hidden = results.rows.len() - rows;
     if hidden > 0 {
-        blocks.push(Block::Notes(vec![format!("`--all` shows {}.", counted(hidden, "more row"))]));
+        let flag = if view.is_narrowed() { "`--all` alone" } else { "`--all`" };
+        blocks.push(Block::Notes(vec![format!("{flag} shows {}.", counted(hidden, "more row"))]));
     }
     blocks
 }

@@ -10,7 +10,7 @@ service = { dist = 'hyperexponential', mean = 1, scv = 20 }
 metrics = ['busy_period']
 cdf_at = [1]
 ";
-const HINT: &str = "Left out: the slow work of work-conserving; `--all` takes the time for it.";
+const HINT: &str = "Left out: the slow work of work-conserving; `--all` does it, which can take minutes.";
 
 #[test]
 fn the_excerpt_keeps_the_means_and_names_what_it_put_off() {

@@ -58,7 +58,7 @@ fn a_link_that_leads_nowhere_is_refused() {
     symlink("loop", folder.path("loop")).unwrap();
     symlink("missing/file", folder.path("astray")).unwrap();
     folder.assert_refuses("examples mm1 --output loop", &["loop", "remove"]);
-    folder.assert_refuses("examples mm1 --output astray", &["astray", "folder does not exist"]);
+    folder.assert_refuses("examples mm1 --output astray", &["astray", "folder missing does not exist"]);
 }
 
 #[test]
