@@ -59,8 +59,7 @@ impl Gamma {
             source.uniforms(&mut factors);
             multiply(block, &factors);
         }
-        let scale = -1.0 / self.rate;
-        map_in_place(block, move |product| vector::ln(product) * scale);
+        vector::scaled_ln_in_place(block, -1.0 / self.rate);
     }
 
     /// Rejection needs a shape of at least 1. A draw of shape + 1, times U^(1/shape), has the smaller shape.

@@ -132,16 +132,44 @@ const fn reciprocal_factorials<const N: usize>(first: usize, stride: usize, sign
 /// The logarithm of a positive normal number, with a relative error under 1e-13.
 #[inline(always)]
 pub(crate) fn ln(x: f64) -> f64 {
-    /// The series of 2·atanh(r)/r in r².
-    const ATANH: [f64; 8] = [2.0, 2.0 / 3.0, 2.0 / 5.0, 2.0 / 7.0, 2.0 / 9.0, 2.0 / 11.0, 2.0 / 13.0, 2.0 / 15.0];
+    let (rough, ratio) = reduce_ln(x);
+    finish_ln(rough, ratio)
+}
 
+/// Replaces each value by `factor` times its logarithm. Two short passes let the processor overlap what one long chain
+/// would not.
+pub(crate) fn scaled_ln_in_place<const N: usize>(values: &mut [f64; N], factor: f64) {
+    vectorized(
+        #[inline(always)]
+        move || {
+            let mut ratios = [0.0; N];
+            for (value, ratio) in values.iter_mut().zip(&mut ratios) {
+                (*value, *ratio) = reduce_ln(*value);
+            }
+            for (value, &ratio) in values.iter_mut().zip(&ratios) {
+                *value = finish_ln(*value, ratio) * factor;
+            }
+        },
+    );
+}
+
+/// A multiple of ln 2, and the r for which ln `x` is that plus 2·atanh(r).
+#[inline(always)]
+fn reduce_ln(x: f64) -> (f64, f64) {
     // x = mantissa·2^exponent, with the mantissa from 1/√2 to √2, where the series is short.
     let bits = x.to_bits().wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
     let exponent = f64::from_bits((bits >> MANTISSA_BITS) | TWO_TO_52.to_bits()) - (TWO_TO_52 + EXPONENT_BIAS);
     let mantissa = f64::from_bits((bits & MANTISSA_MASK).wrapping_add(FRAC_1_SQRT_2.to_bits()));
 
-    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
-    exponent * LN_2 + ratio * estrin(&ATANH, ratio * ratio)
+    (exponent * LN_2, (mantissa - 1.0) / (mantissa + 1.0))
+}
+
+#[inline(always)]
+fn finish_ln(rough: f64, ratio: f64) -> f64 {
+    /// The series of 2·atanh(r)/r in r².
+    const ATANH: [f64; 8] = [2.0, 2.0 / 3.0, 2.0 / 5.0, 2.0 / 7.0, 2.0 / 9.0, 2.0 / 11.0, 2.0 / 13.0, 2.0 / 15.0];
+
+    rough + ratio * estrin(&ATANH, ratio * ratio)
 }
 
 /// e to the `x`, with `x` held within ±700 and a relative error under 1e-13.
