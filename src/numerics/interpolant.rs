@@ -13,7 +13,8 @@ pub(crate) const MOST_POINTS: usize = 256;
 #[derive(Debug)]
 pub(crate) struct Interpolant {
     cells_per_unit: f64,
-    /// Coefficients in the position within the cell, or NaN where they missed the tolerance.
+    /// Coefficients in the position within the cell, or NaN where they missed the tolerance. One more cell of NaN
+    /// stands for all that lies past the end.
     cells: Vec<[f64; TERMS]>,
 }
 
@@ -26,7 +27,7 @@ impl Interpolant {
             let within_cell = |position: f64| function((index as f64 + position) * end / cells as f64);
             fit_cell(within_cell, &coefficients_from_values, tolerance)
         };
-        Self { cells_per_unit: cells as f64 / end, cells: (0..cells).map(cell).collect() }
+        Self { cells_per_unit: cells as f64 / end, cells: (0..cells).map(cell).chain([[f64::NAN; TERMS]]).collect() }
     }
 
     /// The value at `x` ≥ 0, or `None` where the function itself must be asked.
@@ -55,8 +56,20 @@ impl Interpolant {
             },
         );
 
-        for ((point, &index), &position) in points.iter_mut().zip(&indices).zip(&positions) {
-            let value = self.cells.get(index as usize).map_or(f64::NAN, |cell| polynomial(cell, position));
+        // The values take the place of the positions, in a loop without a branch.
+        let cells = self.cells.as_slice();
+        let places = positions[..points.len()].iter_mut().zip(&indices);
+        vectorized(
+            #[inline(always)]
+            move || {
+                let Some(last) = cells.len().checked_sub(1) else { return };
+                for (position, &index) in places {
+                    *position = polynomial(&cells[(index as usize).min(last)], *position);
+                }
+            },
+        );
+
+        for (point, &value) in points.iter_mut().zip(&positions) {
             *point = if value.is_nan() { function(*point) } else { value };
         }
     }
