@@ -145,7 +145,7 @@ fn print_times<'a>(title: &str, runs: impl Iterator<Item = &'a Run>) {
 }
 
 #[test]
-#[ignore = "a study: forty core-minutes"]
+#[ignore = "a study: fifty core-minutes"]
 fn study_plausible_scenarios() {
     let numbers: Vec<u64> = numbers(SCENARIOS).collect();
     let findings: Vec<Finding> = numbers.into_par_iter().with_max_len(1).map(Finding::of).collect();
