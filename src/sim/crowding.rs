@@ -17,6 +17,11 @@ const MOST_PATHS: f64 = 256.0;
 const MOST_TIMES: usize = 12;
 /// All tagged customers together are followed for at most so many instants.
 const MOST_INSTANTS: u32 = 1_000_000;
+/// A few rare stays may hold most of the cost. So up to this many customers are followed at each look, until a part of
+/// those instants is used.
+const MOST_AT_A_LOOK: usize = 16;
+const ENOUGH_FOLLOWED: usize = 4000;
+const INSTANTS_FOR_FURTHER_CUSTOMERS: u32 = MOST_INSTANTS / 4;
 
 /// Means over the times asked.
 #[derive(Debug, Clone, Copy, Default)]
@@ -55,7 +60,12 @@ impl Survey<'_> {
             kernel.run_through(time - 1.0 - plan.clock.slack, &mut self.context, &mut Unobserved)?;
             self.looks += 1;
             self.present += kernel.present();
-            if self.follows && self.instants < MOST_INSTANTS {
+            for followed_here in 0..MOST_AT_A_LOOK {
+                let allowed = if followed_here == 0 { MOST_INSTANTS } else { INSTANTS_FOR_FURTHER_CUSTOMERS };
+                let has_enough = followed_here > 0 && self.followed >= ENOUGH_FOLLOWED;
+                if !self.follows || self.instants >= allowed || has_enough {
+                    break;
+                }
                 self.follow(kernel.clone(), time)?;
             }
         }
