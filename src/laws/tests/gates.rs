@@ -1,0 +1,64 @@
+//! The gate before each law.
+
+use std::collections::BTreeSet;
+use std::slice;
+
+use crate::laws::registry::Registry;
+use crate::laws::testing::SolvedAlone;
+use crate::laws::{steady, transient};
+use crate::model::{Feature, Model};
+use crate::testing::{model_over_time_with, model_with};
+
+/// Gives the methods that gave rows for some model, so that the caller can tell that not all is declined.
+fn assert_undeclared_features_are_named(
+    registry: Registry,
+    model_with: fn(Feature) -> Model,
+) -> BTreeSet<&'static str> {
+    let mut used = BTreeSet::new();
+    for law in registry.laws {
+        let mut alone = registry;
+        alone.laws = slice::from_ref(law);
+        let declared = law.covers.union(registry.shared);
+        let mut undeclared = 0;
+
+        for &feature in Feature::ALL {
+            let model = model_with(feature);
+            assert!(model.features().has(feature), "the model for {feature:?} lacks it");
+            let solved = SolvedAlone::new(alone, &model);
+            let names_it = solved.declined().is_some_and(|reason| {
+                reason.starts_with("it does not cover") && named_features(reason).contains(&feature.name())
+            });
+            assert_eq!(names_it, !declared.has(feature), "{}, {feature:?}: {:?}", law.method, solved.declined());
+
+            undeclared += usize::from(names_it);
+            if solved.declined().is_none() {
+                used.insert(law.method);
+            }
+        }
+        assert!(undeclared > 0, "{} claims every feature", law.method);
+    }
+    used
+}
+
+/// The names in "it does not cover a, b or c".
+fn named_features(reason: &str) -> Vec<&str> {
+    let list = reason.trim_start_matches("it does not cover ");
+    list.split(", ").flat_map(|part| part.split(" or ")).collect()
+}
+
+fn methods_but(registry: Registry, left_out: &[&str]) -> BTreeSet<&'static str> {
+    registry.laws.iter().map(|law| law.method).filter(|method| !left_out.contains(method)).collect()
+}
+
+#[test]
+fn a_steady_law_declines_by_name_just_the_features_that_it_has_not_declared() {
+    let used = assert_undeclared_features_are_named(steady::REGISTRY, model_with);
+    // No model of one feature has several servers with a fixed service time, or priority with repeats.
+    assert_eq!(used, methods_but(steady::REGISTRY, &["ph-d-s", "priority-repeat"]));
+}
+
+#[test]
+fn a_transient_law_declines_by_name_just_the_features_that_it_has_not_declared() {
+    let used = assert_undeclared_features_are_named(transient::REGISTRY, model_over_time_with);
+    assert_eq!(used, methods_but(transient::REGISTRY, &[]));
+}
