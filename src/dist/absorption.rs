@@ -6,7 +6,7 @@ use super::phase_type::PhaseType;
 use super::source::{BLOCK, Source, VariateBlock};
 use crate::numerics::matrix::{Matrix, divide, lift, ones, shifted, solve};
 use crate::numerics::special::factorial;
-use crate::numerics::vector::{self, map_in_place};
+use crate::numerics::vector;
 use crate::numerics::{Complex, roots};
 
 const DECAY_RATE_TOLERANCE: f64 = 1e-12;
@@ -178,7 +178,7 @@ impl Family for Absorption {
                 if used == BLOCK {
                     source.uniforms(&mut choices);
                     source.uniforms(&mut stays);
-                    map_in_place(&mut stays, move |uniform| -vector::ln(uniform));
+                    vector::scaled_ln_in_place(&mut stays, -1.0);
                     used = 0;
                 }
                 let phase = &self.phases[index];

@@ -7,7 +7,7 @@ use super::source::{BLOCK, Source, VariateBlock};
 use crate::numerics::Complex;
 use crate::numerics::matrix::{Matrix, row};
 use crate::numerics::special::factorial;
-use crate::numerics::vector::{self, map_in_place, vectorized};
+use crate::numerics::vector::{self, vectorized};
 
 #[derive(Debug)]
 struct Hyperexponential {
@@ -94,7 +94,7 @@ impl Family for Hyperexponential {
         let mut choices = [0.0; BLOCK];
         source.uniforms(&mut choices);
         source.uniforms(block);
-        map_in_place(block, move |uniform| -vector::ln(uniform));
+        vector::scaled_ln_in_place(block, -1.0);
         vectorized(
             #[inline(always)]
             move || {

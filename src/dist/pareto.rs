@@ -55,7 +55,7 @@ impl Family for Pareto {
         source.uniforms(block);
         let least = self.least;
         let power = -1.0 / self.shape;
-        map_in_place(block, move |uniform| vector::ln(uniform) * power);
+        vector::scaled_ln_in_place(block, power);
         map_in_place(block, move |logarithm| least * vector::exp(logarithm));
     }
 

@@ -73,8 +73,8 @@ impl Family for Weibull {
         source.uniforms(block);
         let scale = self.scale;
         let power = 1.0 / self.shape;
-        map_in_place(block, move |uniform| -vector::ln(uniform));
-        map_in_place(block, move |exponential| vector::ln(exponential) * power);
+        vector::scaled_ln_in_place(block, -1.0);
+        vector::scaled_ln_in_place(block, power);
         map_in_place(block, move |logarithm| scale * vector::exp(logarithm));
     }
 

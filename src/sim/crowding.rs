@@ -60,13 +60,19 @@ impl Survey<'_> {
             kernel.run_through(time - 1.0 - plan.clock.slack, &mut self.context, &mut Unobserved)?;
             self.looks += 1;
             self.present += kernel.present();
-            for followed_here in 0..MOST_AT_A_LOOK {
-                let allowed = if followed_here == 0 { MOST_INSTANTS } else { INSTANTS_FOR_FURTHER_CUSTOMERS };
-                let has_enough = followed_here > 0 && self.followed >= ENOUGH_FOLLOWED;
-                if !self.follows || self.instants >= allowed || has_enough {
-                    break;
-                }
-                self.follow(kernel.clone(), time)?;
+            if self.follows && self.instants < MOST_INSTANTS {
+                self.follow_some(&kernel, time)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// One customer, and more while they are cheap and few have been followed.
+    fn follow_some(&mut self, kernel: &Kernel, time: f64) -> Result<(), Halt> {
+        for _ in 0..MOST_AT_A_LOOK {
+            self.follow(kernel.clone(), time)?;
+            if self.instants >= INSTANTS_FOR_FURTHER_CUSTOMERS || self.followed >= ENOUGH_FOLLOWED {
+                break;
             }
         }
         Ok(())

@@ -221,11 +221,11 @@ impl Measurer<'_> {
 
     /// The error of a time's quantile that comes of reading it off a straight line through its bin.
     fn blur(&self, pooled: &EmpiricalCdf, probability: f64) -> f64 {
-        let quantile = pooled.quantile(probability);
-        if self.variable.subject.metric.is_count() || pooled.is_atom(quantile) {
+        if self.variable.subject.metric.is_count() {
             return 0.0;
         }
-        pooled.blur_at(quantile).in_value * self.estimates.tick
+        let quantile = pooled.quantile(probability);
+        if pooled.is_atom(quantile) { 0.0 } else { pooled.blur_at(quantile).in_value * self.estimates.tick }
     }
 
     /// How far each group's own quantile lies from the pooled one, on the scale of the pooled cdf.

@@ -97,7 +97,7 @@ impl EmpiricalCdf {
         let bins_begun = self.bins.partition_point(|bin| bin.low <= x);
         let in_bins = bins_begun.checked_sub(1).map_or(0.0, |last| {
             let bin = self.bins[last];
-            self.bins_up_to[last] + bin.weight * ((x - bin.low) / (bin.high - bin.low)).min(1.0)
+            self.bins_up_to[last] + bin.weight * ((x - bin.low) / bin.width()).min(1.0)
         });
         (on_atoms + in_bins) / self.total()
     }
