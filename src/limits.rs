@@ -6,6 +6,8 @@ pub(crate) const CLASSES: usize = 4_096;
 pub(crate) const STATIONS: usize = 64;
 pub(crate) const CLASS_STATION_PAIRS: usize = 16_384;
 pub(crate) const SERVERS: usize = 1_000_000;
+/// By the last time asked.
+pub(crate) const STAFF_CHANGES: usize = 2_000_000;
 pub(crate) const CUSTOMERS_PRESENT: usize = 5_000_000;
 
 // Its distributions.

@@ -116,9 +116,7 @@ impl<'a> Judge<'a> {
     /// The solvers' own tolerance; and, where no chance hides them, the customers cut off at the ends of a run.
     fn tolerance(&self, claim: &Claim, gap: Estimate) -> f64 {
         let (subject, statistic) = claim.key;
-        let has_no_unit = subject.is_bounded(statistic) || subject.metric.is_count();
-        let usual_size = if has_no_unit { 1.0 } else { self.time_scale.powi(statistic.order() as i32) };
-        let size = claim.value.abs().max(usual_size);
+        let size = claim.value.abs().max(subject.usual_size(statistic, self.time_scale));
         if self.model.is_transient() {
             return size * TRANSIENT_TOLERANCE;
         }

@@ -14,6 +14,12 @@ const RIPPLING_SCV: f64 = 0.05;
 /// The ripple of an atom below this share of the mean is too fine to matter.
 const FINEST_RIPPLE: f64 = 1.0 / 16.0;
 
+/// A density that behaves as x^(k − 1) near 0 gives weights with a fourth moment, which their interval needs, only
+/// for k above this.
+const MILD_SPIKE: f64 = 0.75;
+/// More regular times have so sharp a hazard that most weights would be about 0.
+const LEAST_SCV_FOR_HAZARD: f64 = 0.01;
+
 /// The law of a time. Constructors take checked parameters: the scenario reader does the checking.
 #[derive(Debug, Clone)]
 pub(crate) struct Dist {
@@ -87,6 +93,22 @@ impl Dist {
 
     pub fn can_be_zero(&self) -> bool {
         self.atoms().first().is_some_and(|&(value, _)| value == 0.0)
+    }
+
+    /// Whether its density can serve as the weight of a path.
+    pub fn has_mild_density(&self) -> bool {
+        !self.is_discrete() && self.spike().is_none_or(|shape| shape > MILD_SPIKE)
+    }
+
+    /// The same for its hazard.
+    pub fn has_mild_hazard(&self) -> bool {
+        let (_, longest) = self.support();
+        longest.is_infinite() && self.has_mild_density() && self.scv() >= LEAST_SCV_FOR_HAZARD
+    }
+
+    /// Whether the two were made alike. Laws that are equal but written in different ways may not be found so.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        self.mean == other.mean && format!("{:?}", self.family) == format!("{:?}", other.family)
     }
 
     /// The least x with P(X > x) ≤ `probability`.

@@ -233,8 +233,7 @@ impl RowWriter<'_> {
         }
         let bounded = subject.is_bounded(statistic) || statistic == Statistic::Distance;
         let possible = value.clamp(0.0, if bounded { 1.0 } else { f64::INFINITY });
-        let has_no_unit = bounded || subject.metric.is_count();
-        let unit = if has_no_unit { 1.0 } else { self.question().time_scale.powi(statistic.order() as i32) };
+        let unit = subject.usual_size(statistic, self.question().time_scale);
         ((value - possible).abs() <= EXACT_ROUNDING * unit).then_some(possible)
     }
 

@@ -9,15 +9,28 @@ use crate::dist::{Dist, Profile};
 #[derive(Debug, Clone)]
 pub(crate) struct Class {
     pub name: String,
+    /// A closed class has no stream. It holds a Poisson one of about the rate that it would have if nobody waited,
+    /// which serves only to size a run.
     pub arrival: Schedule<Stream>,
+    /// `None` for an open class.
+    pub population: Option<Population>,
     /// A renewal epoch lies at time 0; else the stream starts in equilibrium.
     pub ordinary: bool,
     /// One for each station.
     pub service: Vec<Schedule<Dist>>,
+    /// One for each station; `None` where its customers wait for as long as it takes.
+    pub patience: Vec<Option<Dist>>,
     pub drawn_at_arrival: bool,
     pub initial: usize,
     pub switchover: Dist,
     pub cost: Option<Cost>,
+}
+
+/// The customers of a closed class, each of whom thinks, passes through the system, and thinks again.
+#[derive(Debug, Clone)]
+pub(crate) struct Population {
+    pub size: usize,
+    pub think: Dist,
 }
 
 /// A renewal stream. With a profile, `gap` has mean 1 and runs on the clock Λ(t).
@@ -90,9 +103,17 @@ impl Class {
         self.rate() * self.work().mean()
     }
 
+    pub fn is_closed(&self) -> bool {
+        self.population.is_some()
+    }
+
+    pub fn is_impatient(&self) -> bool {
+        self.patience.iter().any(Option::is_some)
+    }
+
     /// A schedule of exponential laws is not Poisson: an interval begun before a switch keeps its law.
     pub fn is_poisson(&self) -> bool {
-        !self.arrival.varies() && self.gap().is_exponential()
+        !self.is_closed() && !self.arrival.varies() && self.gap().is_exponential()
     }
 
     pub fn arrivals_vary(&self) -> bool {
@@ -105,7 +126,7 @@ impl Class {
 
     /// Whether the mean number of arrivals is the integral of the rate at all times.
     pub fn has_known_intensity(&self) -> bool {
-        self.is_poisson() || !(self.ordinary || self.arrival.varies())
+        self.is_poisson() || !(self.ordinary || self.arrival.varies() || self.is_closed())
     }
 
     /// The integral of the nominal rate up to `end`.

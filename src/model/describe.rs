@@ -1,8 +1,9 @@
 //! A system in words and in Kendall's notation.
 
-use super::class::{Class, Stream};
+use super::class::{Class, Population, Stream};
 use super::schedule::Schedule;
-use super::station::{Discipline, Preemption, Station, Visit};
+use super::shifts::ShiftEnd;
+use super::station::{Discipline, Preemption, Room, Station, Visit};
 use super::system::Model;
 use crate::dist::Dist;
 use crate::words::{count, counted, listed, number};
@@ -35,7 +36,10 @@ impl Model {
     }
 
     pub fn kendall(&self) -> String {
-        let gaps = self.classes.iter().flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);
+        let gaps = self.classes.iter().flat_map(|class| {
+            let think = class.population.as_ref().map(|population| &population.think);
+            class.arrival.entries().map(move |stream| think.unwrap_or(&stream.gap))
+        });
         let arrivals = shared_symbol(gaps, "GI");
         let superposed = if self.classes.len() > 1 { "Σ" } else { "" };
         let timed = time_mark(self.classes.iter().any(Class::arrivals_vary));
@@ -47,8 +51,28 @@ impl Model {
         let schedules = || self.classes.iter().map(|class| &class.service[station]);
         let service = shared_symbol(schedules().flat_map(Schedule::entries), "G");
         let timed = time_mark(schedules().any(Schedule::varies));
-        let servers = self.stations[station].servers.map_or("∞".into(), |servers| servers.to_string());
-        format!("/{service}{timed}/{servers}")
+        let place = &self.stations[station];
+        let servers = match place.shifts {
+            Some(_) => "s(t)".into(),
+            None => place.servers.map_or("∞".into(), |servers| servers.to_string()),
+        };
+        let mut notation = format!("/{service}{timed}/{servers}");
+
+        let room = match place.room {
+            Room::Waiting(0) if place.shifts.is_some() => Some(servers),
+            Room::Waiting(places) if place.shifts.is_some() => Some(format!("({servers}+{places})")),
+            _ => place.most_present().map(|places| places.to_string()),
+        };
+        match (room, self.population().filter(|_| self.stations.len() == 1)) {
+            (room, Some(population)) => notation += &format!("/{}/{population}", room.unwrap_or("∞".into())),
+            (Some(room), None) => notation += &format!("/{room}"),
+            (None, None) => {}
+        }
+        let mut patience = self.classes.iter().filter_map(|class| class.patience[station].as_ref()).peekable();
+        if patience.peek().is_some() {
+            notation += &format!("+{}", shared_symbol(patience, "G"));
+        }
+        notation
     }
 
     fn describe_station(&self, index: usize) -> String {
@@ -57,21 +81,38 @@ impl Model {
         if station.servers.is_some() {
             parts.push(describe_discipline(station));
         }
+        match station.room {
+            Room::Unlimited => {}
+            Room::Capacity(places) => parts.push(format!("room for {} in all", count(places))),
+            Room::Waiting(0) => parts.push("no room to wait".into()),
+            Room::Waiting(places) => parts.push(format!("room for {} to wait", count(places))),
+        }
         if let Some(vacation) = &station.vacation {
             parts.push(format!("{} visits between vacations ({})", describe_visit(station.visit), vacation.describe()));
         }
         if let Some(setup) = &station.setup {
             parts.push(format!("set-up work ({})", setup.describe()));
         }
-        parts.push(self.describe_load(index));
+        // What a closed class brings depends on how fast it is served.
+        if !self.classes.iter().any(Class::is_closed) {
+            parts.push(self.describe_load(index));
+        }
         parts.join(", ")
     }
 
     fn describe_load(&self, station: usize) -> String {
         let is_infinite = self.stations[station].servers.is_none();
         let name = if is_infinite { "offered load" } else { "load" };
-        let capacity = if is_infinite { 1.0 } else { self.stations[station].capacity() };
-        if !self.classes.iter().any(Class::varies) {
+        let shifts = self.stations[station].shifts.as_ref();
+        let capacity = match shifts {
+            Some(shifts) => shifts.server_time(self.horizon()) / self.horizon().max(f64::MIN_POSITIVE),
+            None if is_infinite => 1.0,
+            None => self.stations[station].total_speed(),
+        };
+        if capacity == 0.0 {
+            return "no staff before the last time".into();
+        }
+        if !self.classes.iter().any(Class::varies) && shifts.is_none() {
             return format!("{name} {}", number(self.offered(station) / capacity));
         }
         let work: f64 = self.classes.iter().map(|class| work_by(self.horizon(), class, station)).sum();
@@ -80,9 +121,19 @@ impl Model {
 
     fn describe_class(&self, class: &Class) -> String {
         let start = if self.classes.len() > 1 { format!("Class {}: arrivals", class.name) } else { "Arrivals".into() };
-        let arrivals = describe_schedule(&class.arrival, describe_stream);
+        let arrivals = match &class.population {
+            Some(Population { size, think }) => {
+                format!("from a population of {} who think ({})", count(*size), think.describe())
+            }
+            None => describe_schedule(&class.arrival, describe_stream),
+        };
         let services: Vec<String> = class.service.iter().map(|laws| describe_schedule(laws, Dist::describe)).collect();
         let mut line = format!("{start} {arrivals}; service {}", services.join(", then "));
+        if class.is_impatient() {
+            let describe = |patience: &Option<Dist>| patience.as_ref().map_or("endless".into(), Dist::describe);
+            let by_station: Vec<String> = class.patience.iter().map(describe).collect();
+            line += &format!("; patience {}", by_station.join(", then "));
+        }
         if class.switchover.mean() > 0.0 {
             line += &format!("; switchover {}", class.switchover.describe());
         }
@@ -112,6 +163,15 @@ fn work_by(end: f64, class: &Class, station: usize) -> f64 {
 
 fn describe_servers(station: &Station) -> String {
     let Some(servers) = station.servers else { return "infinitely many servers".into() };
+    if let Some(shifts) = &station.shifts {
+        let repeat = shifts.period().map(|period| format!(" that repeat every {}", number(period))).unwrap_or_default();
+        let ending = match station.shift_end {
+            _ if station.shares() => "",
+            ShiftEnd::Finish => " (services under way are finished)",
+            ShiftEnd::Resume => " (services under way are interrupted)",
+        };
+        return format!("{} to {} in shifts{repeat}{ending}", shifts.fewest(), counted(servers, "server"));
+    }
     if station.speeds.is_empty() {
         return counted(servers, "server");
     }

@@ -8,7 +8,8 @@ use std::fmt;
 
 use super::class::{Class, Stream};
 use super::run::Run;
-use super::station::{Discipline, Preemption, Station, Visit};
+use super::shifts::ShiftEnd;
+use super::station::{Discipline, Preemption, Room, Station, Visit};
 use super::system::Model;
 
 /// Declares the enum, the list of its variants and their names together, so that the three cannot drift apart.
@@ -67,6 +68,12 @@ features! {
     OrdinaryStart = "an ordinary start of the arrivals",
     InitialCustomers = "customers present at time 0",
     Setup = "set-up work",
+    /// `capacity` or `waiting_room`.
+    Capacity = "limited room",
+    Patience = "patience",
+    ClosedClass = "a closed class",
+    Shifts = "shifts",
+    InterruptingShifts = "shifts that interrupt services",
 }
 
 /// A set of features. There is no set of all of them, since it would take in the next one unseen.
@@ -77,6 +84,15 @@ impl Features {
     pub const NONE: Self = Self(0);
     /// How a system starts, which its steady state forgets.
     pub const START: Self = Self::of(&[Feature::OrdinaryStart, Feature::InitialCustomers, Feature::Setup]);
+
+    /// What makes a service system: customers who are lost, give up or come back, and staff that changes.
+    pub const SERVICE: Self = Self::of(&[
+        Feature::Capacity,
+        Feature::Patience,
+        Feature::ClosedClass,
+        Feature::Shifts,
+        Feature::InterruptingShifts,
+    ]);
 
     pub const fn of(features: &[Feature]) -> Self {
         Self::NONE.and(features)
@@ -97,6 +113,10 @@ impl Features {
 
     pub fn has(self, feature: Feature) -> bool {
         self.0 & Self::of(&[feature]).0 != 0
+    }
+
+    pub fn has_any(self, others: Self) -> bool {
+        self.0 & others.0 != 0
     }
 
     pub fn iter(self) -> impl Iterator<Item = Feature> {
@@ -170,12 +190,28 @@ impl Model {
 }
 
 fn of_station(station: &Station, classes: &[Class]) -> Features {
-    let Station { name: _, servers, speeds, discipline, preemption, setup, vacation, visit, orders } = station;
+    let Station {
+        name: _,
+        servers,
+        shifts,
+        shift_end,
+        room,
+        speeds,
+        discipline,
+        preemption,
+        setup,
+        vacation,
+        visit,
+        orders,
+    } = station;
     let mut features = Features::NONE;
     match servers {
         None => features.add(Feature::InfiniteServers),
         Some(count) => features.add_if(*count > 1, Feature::SeveralServers),
     }
+    features.add_if(shifts.is_some(), Feature::Shifts);
+    features.add_if(shifts.is_some() && *shift_end == ShiftEnd::Resume, Feature::InterruptingShifts);
+    features.add_if(*room != Room::Unlimited, Feature::Capacity);
     features.add_if(!speeds.is_empty(), Feature::Speeds);
     features.add_if(setup.is_some(), Feature::Setup);
 
@@ -215,8 +251,20 @@ fn of_station(station: &Station, classes: &[Class]) -> Features {
 
 fn of_class(class: &Class, scope: Option<usize>) -> Features {
     // A switchover counts at the station that polls. A cost changes nothing in the system.
-    let Class { name: _, arrival, ordinary, service, drawn_at_arrival, initial, switchover: _, cost: _ } = class;
+    let Class {
+        name: _,
+        arrival,
+        population,
+        ordinary,
+        service,
+        patience,
+        drawn_at_arrival,
+        initial,
+        switchover: _,
+        cost: _,
+    } = class;
     let mut features = Features::NONE;
+    features.add_if(population.is_some(), Feature::ClosedClass);
     features.add_if(arrival.varies(), Feature::ArrivalSchedule);
     for Stream { gap, profile } in arrival.entries() {
         features.add_if(!gap.is_exponential(), Feature::RenewalArrivals);
@@ -229,6 +277,7 @@ fn of_class(class: &Class, scope: Option<usize>) -> Features {
     for (station, laws) in service.iter().enumerate() {
         if scope.is_none_or(|only| only == station) {
             features.add_if(laws.varies(), scheduled);
+            features.add_if(patience[station].is_some(), Feature::Patience);
             features.add_if(laws.entries().any(|law| law.mean() == 0.0), Feature::InstantService);
         }
     }

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::station::Discipline;
+use super::class::Class;
+use super::features::Feature;
+use super::shifts::Shifts;
+use super::station::{Discipline, Preemption, Station};
 use super::subject::{Key, Statistic, Subject};
 use super::system::Model;
 use crate::table::{At, Kind, Metric, Row, Stat};
@@ -15,6 +18,15 @@ fn whole_and_parts(count: usize) -> Vec<Option<usize>> {
         list.extend((0..count).map(Some));
     }
     list
+}
+
+fn strands_customers(station: &Station) -> bool {
+    station.shifts.as_ref().is_some_and(Shifts::close_for_good) && !station.serves_without_a_break()
+}
+
+/// One of a closed class is made to arrive at a given time through the hazard of its think time.
+fn can_be_followed(class: &Class) -> bool {
+    class.population.as_ref().is_none_or(|population| population.think.has_mild_hazard())
 }
 
 impl Model {
@@ -46,10 +58,29 @@ impl Model {
         }
     }
 
+    /// What is measured if the scenario does not say. Saved parts depend on it.
+    pub fn usual_metrics(&self) -> Vec<Metric> {
+        let features = self.features();
+        let is_service_system = self.is_service_system();
+        let is_usual = |metric: &Metric| match metric {
+            Metric::Lost => features.has(Feature::Capacity),
+            Metric::Abandoned | Metric::WServed | Metric::SServed => features.has(Feature::Patience),
+            Metric::ServiceLevel | Metric::Busy | Metric::Utilization => is_service_system,
+            Metric::Throughput => is_service_system && !self.is_transient(),
+            // A service system may be overloaded, and then hardly ever empties.
+            Metric::BusyPeriod | Metric::Workload | Metric::Idle => !is_service_system,
+            _ => true,
+        };
+        Metric::OBSERVABLE.into_iter().filter(is_usual).collect()
+    }
+
     /// Why a metric has no meaning in a scope, if it has none.
     pub fn objection(&self, metric: Metric, scope: Option<usize>) -> Option<&'static str> {
-        use Metric::{BusyPeriod, Cycle, Intervisit, LArrival, LDeparture, Workload};
+        use Metric::{
+            BusyPeriod, Cycle, Intervisit, LArrival, LDeparture, S, SServed, Throughput, Utilization, Workload,
+        };
         let station = self.station_of(scope);
+        let stations = &self.stations[self.stations_in(scope)];
         match metric {
             LArrival | LDeparture | BusyPeriod | Cycle | Intervisit if self.is_transient() => {
                 Some("it is given in steady state only")
@@ -60,8 +91,42 @@ impl Model {
             Cycle | Intervisit if !station.is_some_and(|station| self.time_away(station) > 0.0) => {
                 Some("it needs vacations or switchovers that take time")
             }
+            Utilization if stations.iter().any(|station| station.servers.is_none()) => {
+                Some("it needs finitely many servers")
+            }
+            Throughput if self.is_transient() && !self.has_completion_rate(self.stations_in(scope).end - 1) => Some(
+                "over time it needs one service law for each class that is exponential, or else has a smooth density \
+                 and is never interrupted",
+            ),
+            _ if metric.follows_a_customer()
+                && self.stations.len() > 1
+                && self.stations.iter().any(strands_customers) =>
+            {
+                Some("in a series it needs each stay to end, and one that is interrupted for good does not")
+            }
+            S | SServed if stations.iter().any(strands_customers) => {
+                Some("it is infinite for a customer who is interrupted once the staff has left for good")
+            }
+            _ if metric.follows_a_customer() && self.is_transient() && !self.classes.iter().all(can_be_followed) => {
+                Some("over time it needs `think` times with a smooth density, such as exponential, gamma or lognormal")
+            }
             _ => None,
         }
+    }
+
+    /// Whether the state of a station tells at what rate its services are ending.
+    fn has_completion_rate(&self, station: usize) -> bool {
+        let is_unbroken = self.stations[station].serves_without_a_break();
+        let forgets = self.stations[station].preemption != Preemption::RepeatIdentical;
+        self.classes.iter().map(|class| &class.service[station]).all(|laws| {
+            let law = laws.first();
+            !laws.varies() && ((law.is_exponential() && forgets) || (is_unbroken && law.has_mild_hazard()))
+        })
+    }
+
+    /// Whether a tagged customer's departure is wanted, and not only the end of its wait.
+    pub fn follows_to_the_end(&self) -> bool {
+        self.observe.has_any(&[Metric::S, Metric::SServed]) && self.objection(Metric::S, None).is_none()
     }
 
     /// The groups of classes for which a metric is given in a scope.
@@ -75,6 +140,12 @@ impl Model {
                 (0..self.classes.len()).map(|class| self.group(class)).collect()
             }
             Metric::Idle | Metric::Workload | Metric::BusyPeriod | Metric::Cycle | Metric::Intervisit => vec![None],
+            // A server that is shared holds no one class.
+            Metric::Busy | Metric::Utilization
+                if self.stations[self.stations_in(scope)].iter().any(Station::shares) =>
+            {
+                vec![None]
+            }
             _ => self.groups(),
         }
     }
@@ -91,12 +162,19 @@ impl Model {
                 }
             }
         }
+        subjects.retain(|&subject| subject.metric != Metric::Utilization || self.servers_for(subject) != Some(0));
         subjects
     }
 
     /// Every statistic that is asked of a subject, in the order of the rows.
     pub fn statistics(&self, subject: Subject) -> Vec<Statistic> {
         let observe = &self.observe;
+        if subject.metric.is_single_number() {
+            return vec![Statistic::Mean];
+        }
+        if subject.metric == Metric::ServiceLevel {
+            return (0..observe.cdf_at.len()).map(Statistic::Cdf).collect();
+        }
         let mut statistics = vec![Statistic::Mean, Statistic::Variance];
         statistics.extend((1..=observe.moments).map(Statistic::Moment));
         if subject.metric.is_count() {

@@ -32,6 +32,23 @@ impl Observe {
         self.metrics.contains(&metric)
     }
 
+    pub fn has_any(&self, metrics: &[Metric]) -> bool {
+        metrics.iter().any(|&metric| self.has(metric))
+    }
+
+    pub fn follows_customers(&self) -> bool {
+        self.metrics.iter().any(|metric| metric.follows_a_customer())
+    }
+
+    /// How many probabilities of a metric are asked for: those of its pmf, or of its cdf.
+    pub fn probabilities(&self, metric: Metric) -> usize {
+        match metric {
+            _ if metric.is_single_number() => 0,
+            _ if metric.is_count() => self.pmf_length(metric),
+            _ => self.cdf_at.len(),
+        }
+    }
+
     /// The highest moment that any row needs; the variance is always given.
     pub fn order(&self) -> usize {
         self.moments.max(2)

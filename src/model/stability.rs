@@ -6,7 +6,7 @@ use std::fmt;
 
 use super::class::Class;
 use super::features::{Feature, Features, Uncovered};
-use super::station::{Discipline, Preemption, Visit};
+use super::station::{Discipline, Preemption, Room, Visit};
 use super::system::Model;
 use crate::dist::Dist;
 use crate::numerics::Complex;
@@ -18,6 +18,9 @@ const SATURATED: f64 = 1.0 - 1e-12;
 /// What every rule covers.
 const CONSTANT_INPUT: Features =
     Features::START.and(&[Feature::Series, Feature::SeveralClasses, Feature::RenewalArrivals, Feature::InstantService]);
+
+/// Customers who cannot pile up are set apart before any rule is applied to the others.
+const SELF_LIMITING: Features = Features::of(&[Feature::Capacity, Feature::Patience, Feature::ClosedClass]);
 
 /// The load must be below 1. That is enough, unless visits are limited or work is repeated.
 const LOAD_RULE: Features = CONSTANT_INPUT.and(&[
@@ -46,6 +49,8 @@ const REPEATS_RULE: Features =
 pub(crate) enum Stability {
     /// With the load that decides it, which is below 1.
     Stable(f64),
+    /// Whatever the load: the room is limited, or all classes are closed or give up.
+    Bounded,
     /// Only a simulation can tell.
     Unknown(NoRule),
     /// With the cause.
@@ -57,6 +62,10 @@ pub(crate) enum Stability {
 pub(crate) enum NoRule {
     Uncovered(Uncovered),
     InterruptionsNotPoisson,
+    /// The station would be overloaded if all came who enter the system.
+    Thinned,
+    /// The station would be overloaded if nobody gave up, and those who never do can be overtaken.
+    Overtaken,
 }
 
 impl fmt::Display for NoRule {
@@ -66,6 +75,10 @@ impl fmt::Display for NoRule {
             Self::InterruptionsNotPoisson => {
                 formatter.write_str("where work is repeated, it needs those who interrupt to be a Poisson stream")
             }
+            Self::Thinned => formatter.write_str("it does not know how many customers get past the earlier stations"),
+            Self::Overtaken => formatter.write_str(
+                "it does not know how much time the closed or impatient classes leave to those whom they overtake",
+            ),
         }
     }
 }
@@ -97,6 +110,7 @@ impl Model {
         for (index, station) in self.stations.iter().enumerate() {
             match self.stability(index) {
                 Stability::Stable(load) => highest_load = highest_load.max(load),
+                Stability::Bounded => {}
                 Stability::Unknown(reason) => unknown = unknown.or(Some(reason)),
                 Stability::Unstable(cause) if self.stations.len() == 1 => return Stability::Unstable(cause),
                 Stability::Unstable(cause) => {
@@ -108,9 +122,70 @@ impl Model {
     }
 
     pub fn stability(&self, station: usize) -> Stability {
-        if let Err(features) = self.gate_in(Some(station), LOAD_RULE) {
+        if let Err(features) = self.gate_in(Some(station), LOAD_RULE.union(SELF_LIMITING)) {
             return Stability::Unknown(NoRule::Uncovered(features));
         }
+        let classes = 0..self.classes.len();
+        let piling_up: Vec<usize> = classes.filter(|&class| self.can_pile_up(station, class)).collect();
+        if piling_up.is_empty() {
+            return Stability::Bounded;
+        }
+        let stability = if piling_up.len() == self.classes.len() {
+            self.stability_if_all_stay(station)
+        } else {
+            self.stability_of_some(station, &piling_up)
+        };
+        let is_thinned = (0..station).any(|earlier| {
+            self.can_fill(earlier) || piling_up.iter().any(|&class| self.classes[class].patience[earlier].is_some())
+        });
+        match stability {
+            Stability::Unstable(_) if is_thinned => Stability::Unknown(NoRule::Thinned),
+            _ => stability,
+        }
+    }
+
+    /// Whether the number of a class at a station could grow without bound.
+    pub fn can_pile_up(&self, station: usize, class: usize) -> bool {
+        let place = &self.stations[station];
+        let class = &self.classes[class];
+        // Patience ends with the first start of service.
+        let all_start = place.shares() || (place.discipline == Discipline::Lcfs && place.preempts());
+        let gives_up = class.patience[station].is_some() && !all_start;
+        place.room == Room::Unlimited && !class.is_closed() && !gives_up
+    }
+
+    /// Σ λ·E X over the classes that can pile up at a station.
+    pub fn load_that_piles_up(&self, station: usize) -> f64 {
+        let piling_up = self.classes.iter().enumerate().filter(|&(class, _)| self.can_pile_up(station, class));
+        piling_up.map(|(_, class)| class.rate() * class.service[station].first().mean()).sum()
+    }
+
+    /// Those who can pile up must be stable alone. That is enough if the others cannot overtake them, since a long
+    /// queue then sends the impatient away and holds the closed. Else all must be stable as if nobody gave up.
+    fn stability_of_some(&self, station: usize, piling_up: &[usize]) -> Stability {
+        let place = &self.stations[station];
+        let load = self.load_that_piles_up(station) / place.total_speed();
+        let alone = Stability::of_load(load, |load| {
+            format!("the load of the open classes that never give up is {load}, and must be below 1")
+        });
+        let go_first = place.discipline == Discipline::Priority
+            && place.orders.is_empty()
+            && piling_up.iter().copied().eq(0..piling_up.len());
+        let keep_their_turn = place.discipline == Discipline::Fifo || place.shares() || go_first;
+        let loses_time = place.repeats() || matches!(place.visit, Visit::Limited(_));
+        if place.repeats() && matches!(alone, Stability::Unstable(_)) && self.repeats_may_save_work(station) {
+            return Stability::Unknown(NoRule::Overtaken);
+        }
+        if matches!(alone, Stability::Unstable(_)) || (keep_their_turn && !loses_time) {
+            return alone;
+        }
+        match self.stability_if_all_stay(station) {
+            Stability::Stable(load) if !self.classes.iter().any(Class::is_closed) => Stability::Stable(load),
+            _ => Stability::Unknown(NoRule::Overtaken),
+        }
+    }
+
+    fn stability_if_all_stay(&self, station: usize) -> Stability {
         let by_load = Stability::of_load(self.load(station), |load| format!("its load is {load}, and must be below 1"));
         let is_overloaded = matches!(by_load, Stability::Unstable(_));
         if self.repeats_change_the_load(station) && (!is_overloaded || self.repeats_may_save_work(station)) {

@@ -1,12 +1,16 @@
 //! A station: its servers, and the rules by which they serve.
 
+use super::shifts::{ShiftEnd, Shifts};
 use crate::dist::Dist;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Station {
     pub name: String,
-    /// `None` for infinitely many.
+    /// `None` for infinitely many. With shifts, the most that are ever on duty.
     pub servers: Option<usize>,
+    pub shifts: Option<Shifts>,
+    pub shift_end: ShiftEnd,
+    pub room: Room,
     /// Fastest first; empty when every server has speed 1.
     pub speeds: Vec<f64>,
     pub discipline: Discipline,
@@ -16,6 +20,28 @@ pub(crate) struct Station {
     pub visit: Visit,
     /// Empty for the order of the classes.
     pub orders: Vec<PriorityOrder>,
+}
+
+/// How many customers a station holds. One who finds it full is lost.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Room {
+    Unlimited,
+    /// Those in service included.
+    Capacity(usize),
+    /// So many beside those whom the servers can take.
+    Waiting(usize),
+}
+
+impl Room {
+    /// The most that may be present while so many servers are on duty or still at work.
+    #[inline(always)]
+    pub fn places(self, servers: usize) -> usize {
+        match self {
+            Self::Unlimited => usize::MAX,
+            Self::Capacity(places) => places,
+            Self::Waiting(places) => places.saturating_add(servers),
+        }
+    }
 }
 
 /// An order of priority, and its chance to rule a busy period.
@@ -53,12 +79,36 @@ pub(crate) enum Visit {
 
 impl Station {
     /// The work that all servers together do in a unit of time.
-    pub fn capacity(&self) -> f64 {
+    pub fn total_speed(&self) -> f64 {
         match self.servers {
             None => f64::INFINITY,
             Some(servers) if self.speeds.is_empty() => servers as f64,
             Some(_) => self.speeds.iter().sum(),
         }
+    }
+
+    /// `None` for infinitely many.
+    pub fn servers_at(&self, time: f64) -> Option<usize> {
+        self.shifts.as_ref().map(|shifts| shifts.servers_at(time)).or(self.servers)
+    }
+
+    /// `None` if there is no limit.
+    pub fn most_present(&self) -> Option<usize> {
+        (self.room != Room::Unlimited).then(|| self.room.places(self.servers.unwrap_or(usize::MAX)))
+    }
+
+    pub fn shares(&self) -> bool {
+        self.discipline == Discipline::ProcessorSharing
+    }
+
+    /// Whether the end of a shift sends customers back to wait.
+    pub fn shifts_interrupt(&self) -> bool {
+        self.shifts.is_some() && self.shift_end == ShiftEnd::Resume
+    }
+
+    /// Whether a service, once begun, runs to its end at one pace.
+    pub fn serves_without_a_break(&self) -> bool {
+        !self.preempts() && !self.shares() && !self.shifts_interrupt()
     }
 
     pub fn preempts(&self) -> bool {
@@ -74,10 +124,17 @@ impl Station {
         self.discipline == Discipline::Polling || self.vacation.is_some()
     }
 
-    /// Whether every customer starts the moment that it arrives.
+    /// Whether every customer who is admitted starts the moment that it arrives.
     pub fn serves_at_once(&self) -> bool {
-        let has_room_for_all = self.servers.is_none() || self.discipline == Discipline::ProcessorSharing;
-        has_room_for_all && self.setup.is_none() && !self.has_visits()
+        let fewest_on_duty = self.shifts.as_ref().map(Shifts::fewest).or(self.servers).unwrap_or(usize::MAX);
+        let has_server_for_all = match self.room {
+            _ if self.servers.is_none() => true,
+            _ if self.shares() => fewest_on_duty > 0,
+            Room::Unlimited => false,
+            Room::Capacity(places) => places <= fewest_on_duty,
+            Room::Waiting(places) => places == 0,
+        };
+        has_server_for_all && self.setup.is_none() && !self.has_visits()
     }
 }
 

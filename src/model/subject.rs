@@ -45,9 +45,18 @@ impl Subject {
         Self { time: Some(time), ..self }
     }
 
-    /// Whether this statistic of it lies between 0 and 1, as probabilities and everything about `idle` do.
+    /// Whether this statistic of it lies between 0 and 1, as probabilities, shares and all about `idle` do.
     pub fn is_bounded(self, statistic: Statistic) -> bool {
-        statistic.is_probability() || self.metric == Metric::Idle
+        statistic.is_probability() || matches!(self.metric, Metric::Idle | Metric::Lost | Metric::Abandoned)
+    }
+
+    /// The size by which this statistic of it is judged large or small, where services take about `time_scale`.
+    pub fn usual_size(self, statistic: Statistic, time_scale: f64) -> f64 {
+        match self.metric {
+            Metric::Throughput => 1.0 / time_scale,
+            metric if metric.is_time() => time_scale.powi(statistic.order() as i32),
+            _ => 1.0,
+        }
     }
 }
 

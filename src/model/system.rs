@@ -1,6 +1,9 @@
 //! The whole model, and what follows from its stations and classes together.
 
+use std::ops::Range;
+
 use super::class::Class;
+use super::features::Features;
 use super::run::{Observe, Run};
 use super::schedule::Schedule;
 use super::station::{Discipline, Preemption, Station};
@@ -47,6 +50,37 @@ impl Model {
         self.classes.iter().all(Class::is_poisson)
     }
 
+    pub fn is_service_system(&self) -> bool {
+        self.features().has_any(Features::SERVICE)
+    }
+
+    /// Whether a customer can ever find a station full.
+    pub fn can_fill(&self, station: usize) -> bool {
+        let Some(room) = self.stations[station].most_present() else { return false };
+        self.stations[station].shifts.is_some() || self.population().is_none_or(|population| population > room)
+    }
+
+    /// The number of all customers, if every class is closed.
+    pub fn population(&self) -> Option<usize> {
+        self.classes.iter().map(|class| Some(class.population.as_ref()?.size)).sum()
+    }
+
+    /// The stations of a scope.
+    pub fn stations_in(&self, scope: Option<usize>) -> Range<usize> {
+        scope.map_or(0..self.stations.len(), |station| station..station + 1)
+    }
+
+    /// The servers on duty in a subject's scope at its time; `None` for infinitely many.
+    pub fn servers_for(&self, subject: Subject) -> Option<usize> {
+        let time = subject.time.map_or(0.0, |time| self.run.times[time]);
+        self.stations[self.stations_in(subject.station)].iter().map(|station| station.servers_at(time)).sum()
+    }
+
+    /// Whether every customer who arrives is served at every station.
+    pub fn serves_all(&self) -> bool {
+        !self.classes.iter().any(Class::is_impatient) && !(0..self.stations.len()).any(|station| self.can_fill(station))
+    }
+
     /// Σ λ·E X at a station, for input that does not vary.
     pub fn offered(&self, station: usize) -> f64 {
         self.classes.iter().map(|class| class.rate() * class.service[station].first().mean()).sum()
@@ -54,7 +88,7 @@ impl Model {
 
     /// The offered work per unit of capacity.
     pub fn load(&self, station: usize) -> f64 {
-        self.offered(station) / self.stations[station].capacity()
+        self.offered(station) / self.stations[station].total_speed()
     }
 
     /// The laws of the times that the server of a station spends away in one cycle.
@@ -96,7 +130,8 @@ impl Model {
     pub fn durations(&self) -> impl Iterator<Item = &Dist> + Clone {
         let of_classes = self.classes.iter().flat_map(|class| {
             let services = class.service.iter().flat_map(Schedule::entries);
-            services.chain([&class.switchover])
+            let think = class.population.iter().map(|population| &population.think);
+            services.chain([&class.switchover]).chain(class.patience.iter().flatten()).chain(think)
         });
         let of_stations = self.stations.iter().flat_map(|station| station.setup.iter().chain(&station.vacation));
         of_classes.chain(of_stations)
@@ -104,24 +139,26 @@ impl Model {
 
     /// Whether nothing is left to chance but where the streams start.
     pub fn is_periodic(&self) -> bool {
-        let gaps = self.classes.iter().flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);
+        let open_classes = self.classes.iter().filter(|class| !class.is_closed());
+        let gaps = open_classes.flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);
         self.stations.iter().all(|station| station.orders.len() <= 1)
             && gaps.chain(self.durations()).all(|law| law.fixed().is_some())
     }
 
     /// Whether every path is the same.
     pub fn is_deterministic(&self) -> bool {
-        self.is_periodic() && self.classes.iter().all(|class| class.ordinary)
+        self.is_periodic() && self.classes.iter().all(|class| class.ordinary || class.is_closed())
     }
 
-    /// Whether a subject is 0 by the very make of the system: a wait where all are served at once.
+    /// Whether a subject is 0 by the very make of the system, such as a wait where all are served at once.
     pub fn is_void(&self, subject: Subject) -> bool {
-        if !matches!(subject.metric, Metric::W | Metric::Q) {
-            return false;
-        }
-        match subject.station {
-            Some(station) => self.stations[station].serves_at_once(),
-            None => self.stations.iter().all(Station::serves_at_once),
+        let mut stations = self.stations_in(subject.station);
+        let classes = &self.classes[self.members(subject.class)];
+        match subject.metric {
+            Metric::W | Metric::WServed | Metric::Q => self.stations[stations].iter().all(Station::serves_at_once),
+            Metric::Lost => !stations.any(|station| self.can_fill(station)),
+            Metric::Abandoned => stations.all(|station| classes.iter().all(|class| class.patience[station].is_none())),
+            _ => false,
         }
     }
 

@@ -3,7 +3,8 @@
 //! A tail index is the order below which moments exist; it is infinite for a light tail.
 
 use super::class::Class;
-use super::station::{Discipline, Preemption};
+use super::shifts::Shifts;
+use super::station::{Discipline, Preemption, Room};
 use super::subject::Subject;
 use super::system::Model;
 use crate::dist::Dist;
@@ -33,9 +34,8 @@ impl Model {
 
     /// The moments of a subject exist below this order.
     pub fn tail_index(&self, subject: Subject) -> f64 {
-        let stations = subject.station.map_or(0..self.stations.len(), |station| station..station + 1);
         let mut index = LIGHT;
-        for station in stations {
+        for station in self.stations_in(subject.station) {
             let services: Vec<f64> = (0..self.classes.len()).map(|class| self.service_index(station, class)).collect();
             for class in self.members(subject.class) {
                 index = index.min(self.index_at(subject.metric, station, class, &services));
@@ -53,7 +53,8 @@ impl Model {
         let by_tail = station.and_then(|station| self.service_moment_behind(subject, order, station, class));
         // Through the load, everything in steady state rests on the means.
         let has_own_server = self.stations[station.unwrap_or(0)].servers.is_none();
-        let meets_no_others = has_own_server && matches!(subject.metric, Metric::W | Metric::S);
+        let meets_no_others =
+            has_own_server && matches!(subject.metric, Metric::W | Metric::S | Metric::WServed | Metric::SServed);
         let feels_load = !self.is_transient() && !meets_no_others;
         by_tail.or(feels_load.then_some(1))
     }
@@ -63,12 +64,12 @@ impl Model {
         if subject.station.is_some_and(|own| own < station) {
             return None;
         }
-        let is_a_time = !subject.metric.is_count();
+        let is_a_time = subject.metric.is_time();
         match subject.metric {
             Metric::Cycle | Metric::Intervisit => (order > 0).then_some(order),
             _ if self.is_transient() => (is_a_time && order > 0).then_some(order),
             // The share of the time that long absences take rests on their mean.
-            Metric::Idle => Some(1),
+            metric if self.members(subject.class).all(|class| self.is_always_light(metric, station, class)) => Some(1),
             Metric::BusyPeriod => Some(order.max(1)),
             // An arrival meets the residual of an absence, which takes one more moment.
             _ => Some(order + 1),
@@ -80,6 +81,9 @@ impl Model {
         let is_upstream = subject.station.zip(station).is_some_and(|(own, other)| own < other);
         let members = self.members(subject.class);
         let place = &self.stations[station.unwrap_or(0)];
+        if place.room != Room::Unlimited {
+            return is_upstream;
+        }
         if place.servers.is_none() {
             return is_upstream || !members.contains(&class);
         }
@@ -144,6 +148,22 @@ impl Model {
     /// `services` holds the index of each class's time in service.
     fn wait_index(&self, station: usize, class: usize, services: &[f64]) -> f64 {
         let place = &self.stations[station];
+        let of_offered_wait = self.offered_wait_index(station, class, services);
+        let Some(patience) = &self.classes[class].patience[station] else { return of_offered_wait };
+        // Out of order and in overload, some would wait far longer than their patience lets them.
+        if !self.serves_in_order(station) && self.offered(station) >= place.total_speed() {
+            return patience.tail_index();
+        }
+        // The lesser of two independent times.
+        of_offered_wait + patience.tail_index()
+    }
+
+    /// That of one who never gives up.
+    fn offered_wait_index(&self, station: usize, class: usize, services: &[f64]) -> f64 {
+        let place = &self.stations[station];
+        if place.serves_at_once() {
+            return LIGHT;
+        }
         let waited_for: &[f64] = match place.discipline {
             Discipline::ProcessorSharing => &[],
             Discipline::Lcfs if place.preempts() => &[],
@@ -151,10 +171,18 @@ impl Model {
             _ => services,
         };
         // It takes as many long services as there are servers to spare (Scheller-Wolf and Vesilo 2006).
-        let needed = if self.is_transient() { 0.0 } else { self.offered(station).floor() };
-        let spare = place.servers.map_or(f64::INFINITY, |servers| (servers as f64 - needed).max(1.0));
+        let needed = if self.is_transient() { 0.0 } else { self.load_that_piles_up(station).floor() };
+        let fewest_servers = place.shifts.as_ref().map(Shifts::fewest).or(place.servers);
+        let spare = fewest_servers.map_or(f64::INFINITY, |servers| (servers as f64 - needed).max(1.0));
         let of_one_server = self.residual_index(heaviest(waited_for.iter().copied())).max(HEAVIEST);
         (of_one_server * spare).min(self.residual_index(self.absence_index(station)))
+    }
+
+    /// Whether a metric has all its moments whatever the services and the absences are: it is bounded, or it counts
+    /// customers who leave a queue of their own accord.
+    fn is_always_light(&self, metric: Metric, station: usize, class: usize) -> bool {
+        let is_bounded = !metric.has_distribution() || matches!(metric, Metric::Idle | Metric::Busy);
+        is_bounded || (metric.is_count() && !self.can_pile_up(station, class))
     }
 
     fn index_at(&self, metric: Metric, station: usize, class: usize, services: &[f64]) -> f64 {
@@ -162,9 +190,9 @@ impl Model {
         let any_service = heaviest(services.iter().copied());
         let absence = self.absence_index(station);
         match metric {
-            Metric::Idle => LIGHT,
+            _ if self.is_always_light(metric, station, class) => LIGHT,
             _ if metric.is_count() && self.is_transient() => LIGHT,
-            Metric::S => {
+            Metric::S | Metric::SServed => {
                 let is_interrupted_by_all = place.discipline == Discipline::Lcfs && place.preempts();
                 let service = if is_interrupted_by_all { any_service } else { services[class] };
                 self.wait_index(station, class, services).min(service)

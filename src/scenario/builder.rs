@@ -113,6 +113,17 @@ impl Class {
         Self { json: json!({ "name": name, "arrival": interarrival.json, "service": service.json }) }
     }
 
+    /// A closed class: each of `population` customers thinks, passes through the system, and thinks again.
+    pub fn closed(name: &str, population: u32, think: Distribution, service: Distribution) -> Self {
+        Self { json: json!({ "name": name, "population": population, "think": think.json, "service": service.json }) }
+    }
+
+    /// With customers who leave if their service has not started within this time.
+    pub fn patience(mut self, time: Distribution) -> Self {
+        self.json["patience"] = time.json;
+        self
+    }
+
     /// With this many customers present at time 0.
     pub fn initial(mut self, customers: u32) -> Self {
         self.json["initial"] = customers.into();
@@ -192,6 +203,25 @@ impl Preemption {
     }
 }
 
+/// What becomes of the services under way when the staff falls.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ShiftEnd {
+    /// They are finished, and no other starts until a server who is on duty is free.
+    Finish,
+    /// The last to have started go back to the head of the queue, and keep their progress.
+    Resume,
+}
+
+impl ShiftEnd {
+    fn keyword(self) -> &'static str {
+        match self {
+            Self::Finish => "finish",
+            Self::Resume => "resume",
+        }
+    }
+}
+
 /// Builds the common systems of one station. For the rest, parse a scenario's text.
 #[derive(Debug, Clone)]
 #[must_use]
@@ -231,6 +261,25 @@ impl ScenarioBuilder {
     /// Sets the number of servers.
     pub fn servers(self, servers: u32) -> Self {
         self.set("station", "servers", servers)
+    }
+
+    /// Lets the number of servers change: each pair is a time, from 0 on, and the servers on duty from then.
+    ///
+    /// With a `period` the shifts repeat; else the last holds for ever.
+    pub fn shifts(self, shifts: impl IntoIterator<Item = (f64, u32)>, period: Option<f64>, end: ShiftEnd) -> Self {
+        let (times, servers): (Vec<f64>, Vec<u32>) = shifts.into_iter().unzip();
+        let schedule = json!({ "times": numbers(times), "values": servers, "period": period.map(number) });
+        self.set("station", "servers", schedule).set("station", "shift_end", end.keyword())
+    }
+
+    /// Turns away whoever finds this many present, those in service included.
+    pub fn capacity(self, customers: u32) -> Self {
+        self.set("station", "capacity", customers)
+    }
+
+    /// Turns away whoever finds no server free and this many waiting.
+    pub fn waiting_room(self, customers: u32) -> Self {
+        self.set("station", "waiting_room", customers)
     }
 
     /// Gives every customer a server at once.

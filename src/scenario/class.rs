@@ -9,7 +9,7 @@ use super::profile;
 use super::table::Table;
 use crate::dist::Dist;
 use crate::error::Result;
-use crate::model::{Class, Cost, Discipline, Schedule, Station, Stream};
+use crate::model::{Class, Cost, Discipline, Population, Schedule, Station, Stream};
 use crate::{limits, words};
 
 /// Each with whether a renewal lies at time 0.
@@ -25,14 +25,20 @@ pub(super) fn read(table: &Table, name: String, stations: &[Station], is_transie
             "remove it, or set `discipline = \"polling\"` under [station]",
         )?;
     }
-    let arrival = table.need("arrival")?;
+    let population = population(table)?;
+    let arrival = if population.is_some() { None } else { Some(table.need("arrival")?) };
     let service = table.need("service")?;
+    let ordinary = arrival.as_ref().map(starts_with_renewal).transpose()?.unwrap_or(false);
+    let streams = arrival.as_ref().map(|arrival| schedule(arrival, stream)).transpose()?;
+    let services = services(&service, stations)?;
 
     let class = Class {
         name,
-        ordinary: starts_with_renewal(&arrival)?,
-        arrival: schedule(&arrival, stream)?,
-        service: services(&service, stations)?,
+        ordinary,
+        arrival: streams.unwrap_or_else(|| nominal_stream(population.as_ref(), &services, stations)),
+        population,
+        service: services,
+        patience: table.read("patience", |field| patience(field, stations))?.unwrap_or(vec![None; stations.len()]),
         drawn_at_arrival: table.read("service_drawn", |field| field.choice(&SERVICE_DRAWN))?.unwrap_or(false),
         initial: table.read("initial", |field| field.count(0, limits::CUSTOMERS_PRESENT))?.unwrap_or(0),
         switchover: table.read("switchover", distribution::duration)?.unwrap_or_else(|| Dist::deterministic(0.0)),
@@ -40,13 +46,64 @@ pub(super) fn read(table: &Table, name: String, stations: &[Station], is_transie
     };
 
     if class.varies() && !is_transient {
-        let varying = if class.arrivals_vary() { arrival } else { service };
+        let varying = arrival.filter(|_| class.arrivals_vary()).unwrap_or(service);
         return Err(varying.error(
             "input that varies in time has no steady state",
             "give `times` under [run], such as times = { from = 0, to = 48, step = 1 }",
         ));
     }
     Ok(class)
+}
+
+fn population(table: &Table) -> Result<Option<Population>> {
+    let Some(size) = table.read("population", |field| field.count(1, limits::CUSTOMERS_PRESENT))? else {
+        table.forbid(
+            &["think"],
+            "belongs to a closed class",
+            "add `population` in place of `arrival`, or remove it",
+        )?;
+        return Ok(None);
+    };
+    table.forbid(
+        &["arrival"],
+        "cannot stand beside `population`: the customers of a closed class arrive when they have done thinking",
+        "give either `arrival`, or `population` and `think`",
+    )?;
+    table.forbid(&["initial"], "cannot stand beside `population`: all are thinking at time 0", "remove it")?;
+    Ok(Some(Population { size, think: distribution::duration(&table.need("think")?)? }))
+}
+
+/// What stands for the stream of a closed class: the rate that it would have if nobody waited, as far as the slowest
+/// station allows.
+fn nominal_stream(
+    population: Option<&Population>,
+    services: &[Schedule<Dist>],
+    stations: &[Station],
+) -> Schedule<Stream> {
+    let means = || services.iter().map(|laws| laws.first().mean());
+    let in_service: f64 = means().sum();
+    let unhindered =
+        population.map_or(0.0, |population| (population.think.mean() + in_service) / population.size as f64);
+    let at_each_station = means().zip(stations).map(|(mean, station)| mean / station.total_speed());
+    let gap = at_each_station.fold(unhindered, f64::max).max(1.0 / limits::MAGNITUDE);
+    Schedule::new(Stream { gap: Dist::exponential(gap), profile: None })
+}
+
+/// One for each station. Where all start at once it has no effect, and is dropped.
+fn patience(field: &Field, stations: &[Station]) -> Result<Vec<Option<Dist>>> {
+    let names: Vec<&str> = stations.iter().map(|station| station.name.as_str()).collect();
+    let mut laws = Vec::new();
+    if is_keyed_by_station(field, &names) {
+        for (name, entries) in names.iter().zip(entries_by_station(field, &names)?) {
+            if entries.len() > 1 {
+                return Err(field.error(&format!("station `{name}` has more than one patience"), "keep one"));
+            }
+            laws.push(entries.first().map(distribution::duration).transpose()?);
+        }
+    } else {
+        laws = vec![Some(distribution::duration(field)?); stations.len()];
+    }
+    Ok(laws.into_iter().zip(stations).map(|(law, station)| law.filter(|_| !station.serves_at_once())).collect())
 }
 
 fn starts_with_renewal(arrival: &Field) -> Result<bool> {
@@ -132,23 +189,26 @@ fn is_keyed_by_station(field: &Field, names: &[&str]) -> bool {
     names.len() > 1 || field.peek(&canonical(names[0])).is_some()
 }
 
-fn services_by_station(field: &Field, names: &[&str]) -> Result<Vec<Schedule<Dist>>> {
+fn entries_by_station<'a>(field: &Field<'a>, names: &[&str]) -> Result<Vec<Vec<Field<'a>>>> {
     let mut entries_by_station = vec![Vec::new(); names.len()];
     for entry in field.entries()? {
         let Some(station) = station_called(&entry.key, names) else {
             let message = format!("there is no station `{}`", entry.key);
             return Err(field.key_error(entry, &message, &words::suggestion(&entry.key, names)));
         };
-        entries_by_station[station].push(entry);
+        entries_by_station[station].push(field.child(entry));
     }
+    Ok(entries_by_station)
+}
 
+fn services_by_station(field: &Field, names: &[&str]) -> Result<Vec<Schedule<Dist>>> {
     let mut services = Vec::new();
-    for (name, entries) in names.iter().zip(entries_by_station) {
-        let [entry] = entries[..] else {
+    for (name, entries) in names.iter().zip(entries_by_station(field, names)?) {
+        let [entry] = &entries[..] else {
             let message = format!("station `{name}` needs exactly one service time");
             return Err(field.error(&message, &format!("give `{name} = …` once; 0 passes straight through")));
         };
-        services.push(service(&field.child(entry))?);
+        services.push(service(entry)?);
     }
     Ok(services)
 }

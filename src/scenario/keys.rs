@@ -1,13 +1,38 @@
 //! The keys of each section of a scenario.
 
 pub(super) const TOP: &[&str] = &["name", "parameters", "station", "class", "run", "observe", "sweep"];
-pub(super) const STATION: &[&str] =
-    &["name", "servers", "speeds", "discipline", "preemption", "setup", "vacation", "visit", "limit", "orders"];
-pub(super) const CLASS: &[&str] = &["name", "arrival", "service", "service_drawn", "initial", "switchover", "cost"];
+pub(super) const STATION: &[&str] = &[
+    "name",
+    "servers",
+    "shift_end",
+    "capacity",
+    "waiting_room",
+    "speeds",
+    "discipline",
+    "preemption",
+    "setup",
+    "vacation",
+    "visit",
+    "limit",
+    "orders",
+];
+pub(super) const CLASS: &[&str] = &[
+    "name",
+    "arrival",
+    "population",
+    "think",
+    "service",
+    "patience",
+    "service_drawn",
+    "initial",
+    "switchover",
+    "cost",
+];
 pub(super) const RUN: &[&str] = &["seed", "replicas", "customers", "warmup", "precision", "budget", "times"];
 pub(super) const OBSERVE: &[&str] = &["metrics", "cdf_at", "pmf_to", "quantiles", "moments", "joint_to"];
 /// The keys of a station that can be swept or set by their own names.
-pub(super) const SETTABLE: &[&str] = &["servers", "discipline", "preemption", "visit", "limit"];
+pub(super) const SETTABLE: &[&str] =
+    &["servers", "shift_end", "capacity", "waiting_room", "discipline", "preemption", "visit", "limit"];
 
 /// A key or a keyword, whatever its case and whichever of space, hyphen and underscore joins its words.
 pub(super) fn canonical(word: &str) -> String {

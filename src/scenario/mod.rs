@@ -12,6 +12,7 @@
 mod builder;
 mod class;
 mod columns;
+mod combinations;
 mod distribution;
 mod expression;
 mod field;
@@ -30,6 +31,7 @@ mod resolve;
 mod run;
 mod schema;
 mod source_text;
+mod staffing;
 mod station;
 mod sweep;
 mod syntax;
@@ -39,9 +41,10 @@ mod to_json;
 mod tree;
 mod written;
 
-pub use builder::{Class, Discipline, Distribution, Preemption, ScenarioBuilder};
+pub use builder::{Class, Discipline, Distribution, Preemption, ScenarioBuilder, ShiftEnd};
 pub(crate) use resolve::Resolved;
 pub(crate) use schema::schema;
+pub(crate) use staffing::schedule_as_json;
 pub(crate) use sweep::ParameterGrid;
 pub(crate) use written::Bundle;
 pub use written::Scenario;

@@ -15,14 +15,21 @@ const STANDING_ROWS: usize = 2;
 /// A count of rows past this is not spelt out.
 const LARGEST_COUNT_SHOWN: f64 = 1e15;
 
-/// What is observed in a scenario that does not say.
-pub(super) fn by_default() -> Observe {
-    Observe { metrics: Metric::OBSERVABLE.into(), ..Observe::default() }
+pub(super) fn read(table: Option<&Table>, model: &Model) -> Result<Observe> {
+    let mut observe = match table {
+        Some(table) => as_written(table, model)?,
+        None => Observe { metrics: model.usual_metrics(), ..Observe::default() },
+    };
+    // The share that is served at once.
+    if observe.has(Metric::ServiceLevel) && observe.cdf_at.is_empty() {
+        observe.cdf_at.push(0.0);
+    }
+    Ok(observe)
 }
 
-pub(super) fn read(table: &Table, model: &Model) -> Result<Observe> {
+fn as_written(table: &Table, model: &Model) -> Result<Observe> {
     let observe = Observe {
-        metrics: table.read("metrics", |field| metrics(field, model))?.unwrap_or_else(|| Metric::OBSERVABLE.into()),
+        metrics: table.read("metrics", |field| metrics(field, model))?.unwrap_or_else(|| model.usual_metrics()),
         cdf_at: table.read("cdf_at", cdf_points)?.unwrap_or_default(),
         quantiles: table.read("quantiles", quantile_probabilities)?.unwrap_or_default(),
         pmf_to: table.read("pmf_to", |field| field.count(0, limits::ROWS))?,
@@ -91,7 +98,10 @@ pub(super) fn check_size(model: &Model, table: Option<&Table>) -> Result<()> {
 }
 
 fn rows_of_one_distribution(observe: &Observe, metric: Metric) -> usize {
-    let points = if metric.is_count() { observe.pmf_length(metric) } else { observe.cdf_at.len() };
+    let points = observe.probabilities(metric);
+    if !metric.has_distribution() {
+        return points.max(1);
+    }
     STANDING_ROWS + observe.moments + points + observe.quantiles.len()
 }
 

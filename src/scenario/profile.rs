@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use serde_json::{Value as Json, json};
 
+use super::columns::NumberColumns;
 use super::distribution::{MOST_INLINED, columns_of_file};
 use super::field::Field;
 use super::number::ROUNDING;
@@ -69,38 +70,42 @@ fn from_lists(table: &Table) -> Result<Breakpoints> {
     let times_field = table.need("times")?;
     let times = times_field.list_of(MOST_PIECES, Field::non_negative)?;
     let rates = table.need("values")?.matching_list(times.len(), Field::non_negative)?;
-    check_times(&times, &times_field)?;
+    check_times(&times, "rate", &times_field)?;
     Ok(Breakpoints { times, rates })
 }
 
-/// The rows of a file may come in any order, and may repeat.
 fn from_file(table: &Table, shape: Interpolation, period: Option<f64>) -> Result<Breakpoints> {
     table.forbid(&["times", "values"], "cannot stand beside `file`", "give either `file`, or `times` and `values`")?;
     let data = columns_of_file(table, &["time", "rate"])?;
 
-    let mut rows: Vec<(f64, f64)> = data.columns[0].iter().copied().zip(data.columns[1].iter().copied()).collect();
-    rows.sort_by(|(time, _), (other_time, _)| time.total_cmp(other_time));
-    rows.dedup();
-    let (times, rates) = rows.into_iter().unzip();
+    let (times, rates) = rows_in_order(&data);
     let points = Breakpoints { times, rates };
 
-    check_times(&points.times, &table.need("file")?)?;
+    check_times(&points.times, "rate", &table.need("file")?)?;
     if points.times.len() <= MOST_INLINED {
         table.field.resolves_to(points.to_json(shape, period));
     }
     Ok(points)
 }
 
-/// The times must rise from 0. An error points at `place`.
-fn check_times(times: &[f64], place: &Field) -> Result<()> {
+/// The times and the values of a file, whose rows may come in any order, and may repeat.
+pub(super) fn rows_in_order(data: &NumberColumns) -> (Vec<f64>, Vec<f64>) {
+    let mut rows: Vec<(f64, f64)> = data.columns[0].iter().copied().zip(data.columns[1].iter().copied()).collect();
+    rows.sort_by(|(time, _), (other_time, _)| time.total_cmp(other_time));
+    rows.dedup();
+    rows.into_iter().unzip()
+}
+
+/// The times must rise from 0. `what` is given at each, and an error points at `place`.
+pub(super) fn check_times(times: &[f64], what: &str, place: &Field) -> Result<()> {
     if times[0] != 0.0 {
-        let message = format!("the rate before time {} is not given", words::given(times[0]));
+        let message = format!("the {what} before time {} is not given", words::given(times[0]));
         return Err(place.error(&message, "start the times at 0"));
     }
     for &[earlier, later] in times.array_windows() {
         if later <= earlier {
             let message = format!("the time {} follows {}", words::given(later), words::given(earlier));
-            return Err(place.error(&message, "give each time once, with one rate, in rising order"));
+            return Err(place.error(&message, &format!("give each time once, with one {what}, in rising order")));
         }
     }
     Ok(())

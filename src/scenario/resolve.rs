@@ -3,6 +3,7 @@
 use serde_json::Value as Json;
 
 use super::parameters::{self, Assignment, TopLevel};
+use super::system::Servers;
 use super::written::Scenario;
 use super::{system, to_json};
 use crate::error::{Error, ErrorKind, Result};
@@ -25,14 +26,24 @@ impl Scenario {
 
     /// The model at one point of a sweep.
     pub(super) fn resolve_at(&self, options: &Options, point: &[Assignment]) -> Result<Resolved> {
+        let resolved = self.read(options, point, Servers::AsWritten)?;
+        self.check_stability(&resolved.model)?;
+        Ok(resolved)
+    }
+
+    /// The model with one server, whatever is written and however unstable that is, for a search that sets them.
+    pub(crate) fn resolve_unstaffed(&self, options: &Options) -> Result<Resolved> {
+        self.read(options, &[], Servers::Sought)
+    }
+
+    fn read(&self, options: &Options, point: &[Assignment], servers: Servers) -> Result<Resolved> {
         options.check()?;
         let set = parameters::set_in(options.settings());
         parameters::read_top_level(self, point, &set, |top| {
-            let model = system::read(top, options.settings())?;
+            let model = system::read(top, options.settings(), servers)?;
             for assignment in point.iter().chain(&set) {
                 self.check_used(&assignment.name, top)?;
             }
-            self.check_stability(&model)?;
 
             let scenario = to_json::resolved(top, &model.run);
             let warnings = top.table.field.reader.take_warnings();

@@ -4,9 +4,10 @@ use std::ops::RangeInclusive;
 
 use super::distribution;
 use super::field::Field;
+use super::staffing::{self, Staff};
 use super::table::Table;
 use crate::error::Result;
-use crate::model::{Discipline, Preemption, PriorityOrder, Station, Visit};
+use crate::model::{Discipline, Preemption, PriorityOrder, Room, ShiftEnd, Station, Visit};
 use crate::{limits, words};
 
 pub(super) const DISCIPLINES: [(&str, Discipline); 5] = [
@@ -25,6 +26,7 @@ pub(super) const PREEMPTIONS: [(&str, Preemption); 4] = [
 /// The limit of a limited visit comes from a key of its own.
 pub(super) const VISITS: [(&str, Visit); 3] =
     [("exhaustive", Visit::Exhaustive), ("gated", Visit::Gated), ("limited", Visit::Limited(0))];
+pub(super) const SHIFT_ENDS: [(&str, ShiftEnd); 2] = [("finish", ShiftEnd::Finish), ("resume", ShiftEnd::Resume)];
 pub(super) const ORDER_KEYS: &[&str] = &["probability", "order"];
 pub(super) const INFINITE: &[&str] = &["infinite", "inf", "infinity", "∞"];
 pub(super) const SPEEDS: RangeInclusive<f64> = 1e-6..=1e6;
@@ -34,6 +36,8 @@ pub(super) struct StationKeys<'a> {
     /// `None` where the scenario has no `[station]`.
     pub own: Option<Table<'a>>,
     pub overrides: Vec<Field<'a>>,
+    /// Whether `servers` is what a search is to find. The key is then not read, and there is one server.
+    pub servers_are_sought: bool,
 }
 
 impl<'a> StationKeys<'a> {
@@ -43,6 +47,7 @@ impl<'a> StationKeys<'a> {
 
     fn get(&self, key: &str) -> Option<Field<'a>> {
         match self.overriding(key) {
+            _ if key == "servers" && self.servers_are_sought => None,
             Some(field) => Some(field.clone()),
             None => self.own.as_ref()?.get(key),
         }
@@ -54,7 +59,7 @@ impl<'a> StationKeys<'a> {
     }
 
     /// Refuses `key`, if it is given.
-    fn forbid(&self, key: &str, message: &str, help: &str) -> Result<()> {
+    pub fn forbid(&self, key: &str, message: &str, help: &str) -> Result<()> {
         match self.get(key) {
             Some(field) => Err(field.error(message, help)),
             None => Ok(()),
@@ -65,7 +70,14 @@ impl<'a> StationKeys<'a> {
 /// `place` counts from 1, and names a station that has no `name`.
 pub(super) fn read(keys: &StationKeys, place: usize, class_names: &[String]) -> Result<Station> {
     let speeds = keys.read("speeds", |field| field.list_of(limits::SERVERS, speed))?.unwrap_or_default();
-    let servers = keys.read("servers", server_count)?.unwrap_or(Some(speeds.len().max(1)));
+    let Staff { most: servers, shifts } =
+        keys.read("servers", staff)?.unwrap_or(Staff::fixed(Some(speeds.len().max(1))));
+    if shifts.is_some() {
+        keys.forbid("speeds", "`speeds` cannot go with a schedule of `servers`", "remove one of the two keys")?;
+    }
+    if keys.servers_are_sought {
+        keys.forbid("speeds", "`staff` counts equal servers, so it does not cover `speeds`", "remove the key")?;
+    }
     if servers != Some(speeds.len()) {
         keys.forbid(
             "speeds",
@@ -76,6 +88,9 @@ pub(super) fn read(keys: &StationKeys, place: usize, class_names: &[String]) -> 
 
     let station = Station {
         servers,
+        shifts,
+        shift_end: keys.read("shift_end", |field| field.choice(&SHIFT_ENDS))?.unwrap_or(ShiftEnd::Finish),
+        room: room(keys, servers)?,
         speeds: fastest_first(speeds),
         visit: visit(keys)?,
         name: keys.read("name", Field::text)?.unwrap_or_else(|| place.to_string()),
@@ -88,6 +103,9 @@ pub(super) fn read(keys: &StationKeys, place: usize, class_names: &[String]) -> 
 
     check_discipline(&station, keys)?;
     check_absences(&station, keys)?;
+    if station.shifts.is_some() || keys.servers_are_sought {
+        check_changing_staff(&station, keys)?;
+    }
     if station.discipline == Discipline::ProcessorSharing {
         check_sharing(&station, keys)?;
     }
@@ -110,8 +128,42 @@ fn fastest_first(mut speeds: Vec<f64>) -> Vec<f64> {
     speeds
 }
 
+fn staff(field: &Field) -> Result<Staff> {
+    if field.is_table() {
+        return staffing::read(field);
+    }
+    if field.is_list() {
+        return Err(field.mismatch("a count, or a schedule such as { times = [0, 8], values = [2, 5] }"));
+    }
+    Ok(Staff::fixed(count_or_infinite(field, 1, limits::SERVERS)?))
+}
+
+/// `servers` is the most that are ever on duty.
+fn room(keys: &StationKeys, servers: Option<usize>) -> Result<Room> {
+    let places = |key, least| keys.read(key, |field| count_or_infinite(field, least, limits::CUSTOMERS_PRESENT));
+    if keys.get("capacity").is_some() {
+        keys.forbid("waiting_room", "`waiting_room` and `capacity` set the same limit", "give one of the two")?;
+    }
+    if let Some(waiting) = places("waiting_room", 0)?.flatten() {
+        if servers.is_none() {
+            keys.forbid("waiting_room", "with infinite `servers` nobody waits", "limit those present by `capacity`")?;
+        }
+        return Ok(Room::Waiting(waiting));
+    }
+
+    let Some(capacity) = places("capacity", 1)?.flatten() else { return Ok(Room::Unlimited) };
+    if let Some(servers) = servers.filter(|&servers| servers > capacity) {
+        keys.forbid(
+            "capacity",
+            &format!("a `capacity` of {capacity} is below the {servers} servers, but it counts those in service too"),
+            &format!("give at least {servers}, or count only those who wait with `waiting_room`"),
+        )?;
+    }
+    Ok(Room::Capacity(capacity))
+}
+
 /// `None` for infinitely many.
-fn server_count(field: &Field) -> Result<Option<usize>> {
+fn count_or_infinite(field: &Field, least: usize, most: usize) -> Result<Option<usize>> {
     if field.is_word(INFINITE) {
         return Ok(None);
     }
@@ -120,7 +172,7 @@ fn server_count(field: &Field) -> Result<Option<usize>> {
     if starts_like_infinite && field.number().is_err() {
         return field.choice(&[("infinite", None)]);
     }
-    Ok(Some(field.count(1, limits::SERVERS)?))
+    Ok(Some(field.count(least, most)?))
 }
 
 fn visit(keys: &StationKeys) -> Result<Visit> {
@@ -184,6 +236,24 @@ fn check_absences(station: &Station, keys: &StationKeys) -> Result<()> {
             "`visit` has a meaning only with a `vacation` or under `polling`",
             "remove it, or add one of those",
         )?;
+    }
+    Ok(())
+}
+
+/// For a staff that follows a schedule, or that a search changes.
+fn check_changing_staff(station: &Station, keys: &StationKeys) -> Result<()> {
+    let key = if station.vacation.is_some() { "vacation" } else { "discipline" };
+    if station.has_visits() {
+        let message = "vacations and polling have one server, so they cannot go with a staff that changes";
+        keys.forbid(key, message, &format!("remove `{key}`"))?;
+    }
+    if station.shift_end == ShiftEnd::Resume && station.repeats() {
+        let message = "`shift_end = \"resume\"` keeps a customer's progress, which this `preemption` throws away";
+        keys.forbid("shift_end", message, "use `finish`, or `preemption = \"resume\"`")?;
+    }
+    if station.shares() && station.shift_end == ShiftEnd::Finish {
+        let message = "under `processor-sharing` those present share whoever is on duty, so nobody stays to finish";
+        keys.forbid("shift_end", message, "remove `shift_end`")?;
     }
     Ok(())
 }

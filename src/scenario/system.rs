@@ -6,17 +6,26 @@ use super::field::Field;
 use super::parameters::TopLevel;
 use super::station::StationKeys;
 use super::table::Table;
-use super::{class, keys, observe, run, station};
+use super::{class, combinations, keys, observe, run, station};
 use crate::error::Result;
-use crate::model::{Model, Station};
+use crate::model::{Model, Observe, Station};
 use crate::options::Settings;
 use crate::table::Row;
 use crate::{limits, words};
 
-pub(super) fn read(top: &TopLevel, settings: &Settings) -> Result<Model> {
+/// Where the number of servers comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Servers {
+    AsWritten,
+    /// A search is to find it, so what is written is passed over.
+    Sought,
+}
+
+pub(super) fn read(top: &TopLevel, settings: &Settings, servers: Servers) -> Result<Model> {
     let class_tables = class_tables(&top.table)?;
     let class_names = class_names(&class_tables)?;
-    let stations = stations(top, &class_names)?;
+    let station_keys = keys_of_stations(top, class_names.len(), servers)?;
+    let stations = stations(&station_keys, &class_names)?;
     let run = run::read(top.table.get("run"), settings)?;
 
     let is_transient = !run.times.is_empty();
@@ -26,13 +35,13 @@ pub(super) fn read(top: &TopLevel, settings: &Settings) -> Result<Model> {
     }
 
     let name = top.table.read("name", Field::text)?;
-    let mut model = Model { name, classes, stations, run, observe: observe::by_default() };
+    let mut model = Model { name, classes, stations, run, observe: Observe::default() };
     check_initial_customers(&model, &top.table)?;
+    combinations::check(&model, &station_keys, &class_tables)?;
 
     let observe_table = top.table.read("observe", |field| Table::new(field, keys::OBSERVE))?;
-    if let Some(table) = &observe_table {
-        model.observe = observe::read(table, &model)?;
-    }
+    model.observe = observe::read(observe_table.as_ref(), &model)?;
+    combinations::warn_of_missing_metrics(&model, &top.table);
     observe::check_size(&model, observe_table.as_ref())?;
     Ok(model)
 }
@@ -88,8 +97,7 @@ fn place_of_name<'a>(table: &Table<'a>) -> Field<'a> {
     table.get("name").unwrap_or_else(|| table.field.clone())
 }
 
-fn stations(top: &TopLevel, class_names: &[String]) -> Result<Vec<Station>> {
-    let all_keys = keys_of_stations(top, class_names.len())?;
+fn stations(all_keys: &[StationKeys], class_names: &[String]) -> Result<Vec<Station>> {
     let mut stations = Vec::new();
     for (keys, place) in all_keys.iter().zip(1..) {
         stations.push(station::read(keys, place, class_names)?);
@@ -105,7 +113,7 @@ fn stations(top: &TopLevel, class_names: &[String]) -> Result<Vec<Station>> {
 }
 
 /// A scenario without `[station]` has one station all the same.
-fn keys_of_stations<'a>(top: &TopLevel<'a>, class_count: usize) -> Result<Vec<StationKeys<'a>>> {
+fn keys_of_stations<'a>(top: &TopLevel<'a>, class_count: usize, servers: Servers) -> Result<Vec<StationKeys<'a>>> {
     let tables = repeated_section(&top.table, "station", limits::STATIONS, keys::STATION)?;
     if tables.len().max(1) * class_count > limits::CLASS_STATION_PAIRS {
         let limit = words::count(limits::CLASS_STATION_PAIRS);
@@ -120,7 +128,8 @@ fn keys_of_stations<'a>(top: &TopLevel<'a>, class_count: usize) -> Result<Vec<St
         return Err(field.error(&format!("with several stations it is not clear whose `{key}` is meant"), &help));
     }
 
-    let keys_with = |own| StationKeys { own, overrides: top.overrides.clone() };
+    let servers_are_sought = servers == Servers::Sought;
+    let keys_with = |own| StationKeys { own, overrides: top.overrides.clone(), servers_are_sought };
     if tables.is_empty() {
         return Ok(vec![keys_with(None)]);
     }
@@ -128,9 +137,11 @@ fn keys_of_stations<'a>(top: &TopLevel<'a>, class_count: usize) -> Result<Vec<St
 }
 
 fn check_initial_customers(model: &Model, top: &Table) -> Result<()> {
-    if model.initial() <= limits::CUSTOMERS_PRESENT {
+    let populations = model.classes.iter().filter_map(|class| class.population.as_ref());
+    if model.initial() + populations.map(|population| population.size).sum::<usize>() <= limits::CUSTOMERS_PRESENT {
         return Ok(());
     }
     let limit = words::count(limits::CUSTOMERS_PRESENT);
-    Err(top.field.error(&format!("the `initial` customers add to more than the limit of {limit}"), "start with fewer"))
+    let message = format!("the `initial` customers and the populations add to more than the limit of {limit}");
+    Err(top.field.error(&message, "start with fewer"))
 }

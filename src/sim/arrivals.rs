@@ -1,13 +1,16 @@
 //! Arrivals from outside, one at a time, for any profile and schedule.
 //!
 //! Each class is a renewal process on its own clock, and the inverse of that clock gives the real times. No
-//! rate is ever sampled, so short bursts and pauses are exact.
+//! rate is ever sampled, so short bursts and pauses are exact. A closed class has no stream: its next arrival is the
+//! first of its thinkers to come back.
 
 use super::clock::TICKS_PER_MEAN;
 use super::plan::Plan;
 use super::random_streams::RandomStreams;
 use super::reuse::clone_reusing_buffers;
+use super::thinkers::Thinkers;
 use super::winner_tree::WinnerTree;
+use crate::dist::Source;
 use crate::numerics::vector;
 
 impl Plan<'_> {
@@ -139,24 +142,68 @@ pub(super) struct Arrivals {
     /// A class whose arrivals are dictated, and those still to come after the next, latest first.
     dictated_class: Option<usize>,
     dictated: Vec<f64>,
+    /// By class; empty if all classes are open.
+    thinkers: Vec<Thinkers>,
 }
 
-clone_reusing_buffers!(Arrivals { cursors, next_of_each, dictated_class, dictated });
+clone_reusing_buffers!(Arrivals { cursors, next_of_each, dictated_class, dictated, thinkers });
 
 impl Arrivals {
     /// None comes before `start`.
     pub fn new() -> Self {
-        Self { cursors: Vec::new(), next_of_each: WinnerTree::new(), dictated_class: None, dictated: Vec::new() }
+        Self {
+            cursors: Vec::new(),
+            next_of_each: WinnerTree::new(),
+            dictated_class: None,
+            dictated: Vec::new(),
+            thinkers: Vec::new(),
+        }
     }
 
     pub fn start(&mut self, plan: &Plan, random: &mut RandomStreams) {
         self.cursors.clear();
         self.dictated_class = None;
+        self.thinkers.clear();
+        if plan.thinks.iter().any(Option::is_some) {
+            self.thinkers.extend((0..plan.gaps.len()).map(|class| Thinkers::at_start(plan, random, class)));
+        }
         for class in 0..plan.gaps.len() {
-            let cursor = Cursor::at_start(plan, random, class);
+            let cursor = match plan.thinks[class] {
+                Some(_) => Cursor { next: self.thinkers[class].next_return(), ..Cursor::default() },
+                None => Cursor::at_start(plan, random, class),
+            };
             self.next_of_each.set_time(class, cursor.next);
             self.cursors.push(cursor);
         }
+    }
+
+    #[inline(always)]
+    pub fn has_closed_class(&self) -> bool {
+        !self.thinkers.is_empty()
+    }
+
+    /// Lets one who leaves the system `now` think, if its class is closed.
+    #[inline(never)]
+    pub fn begin_thinking(&mut self, class: usize, now: f64, earliest_return: f64, random: &mut RandomStreams) {
+        let Some(think) = random.think(class) else { return };
+        self.thinkers[class].add(now, vector::max(now + think, earliest_return));
+        if self.dictated_class != Some(class) {
+            self.await_thinker(class);
+        }
+    }
+
+    fn await_thinker(&mut self, class: usize) {
+        self.cursors[class].next = self.thinkers[class].next_return();
+        self.next_of_each.set_time(class, self.cursors[class].next);
+    }
+
+    /// Takes out one of a class's thinkers at random, whose arrival is then to be dictated. Gives how many there were,
+    /// and since when that one has been thinking.
+    pub fn take_thinker(&mut self, class: usize, source: &mut Source) -> Option<(usize, f64)> {
+        let count = self.thinkers[class].count();
+        let last = count.checked_sub(1)?;
+        let chosen = ((source.uniform() * count as f64) as usize).min(last);
+        Some((count, self.thinkers[class].remove(chosen)))
     }
 
     /// Replaces a class's coming arrivals by `times`, which rise. The last is tagged, and the stream goes on from it.
@@ -179,6 +226,11 @@ impl Arrivals {
         if self.dictated_class == Some(class) {
             return self.pop_dictated(plan, random, class);
         }
+        if self.has_closed_class() && plan.thinks[class].is_some() {
+            self.thinkers[class].remove_next();
+            self.await_thinker(class);
+            return Arrival { class, is_tagged: false };
+        }
         let cursor = &mut self.cursors[class];
         cursor.advance(plan, random, class);
         self.next_of_each.set_time(class, cursor.next);
@@ -191,6 +243,9 @@ impl Arrivals {
         let is_tagged = self.dictated.is_empty();
         if let Some(time) = self.dictated.pop() {
             cursor.next = time;
+        } else if plan.thinks[class].is_some() {
+            cursor.next = self.thinkers[class].next_return();
+            self.dictated_class = None;
         } else {
             *cursor = Cursor::after_arrival(plan, random, class, cursor.next);
             self.dictated_class = None;
@@ -205,6 +260,9 @@ impl Arrivals {
             cursor.next -= by;
             cursor.own_next -= by;
             cursor.last.own -= by;
+        }
+        for thinkers in &mut self.thinkers {
+            thinkers.shift(by);
         }
         self.next_of_each.shift(by);
     }

@@ -4,7 +4,7 @@
 //! the model's fixed times, whatever their unit, and is about a billionth of its shortest mean time.
 
 use crate::error::{Error, Result};
-use crate::model::{Discipline, Model, Schedule, Stream};
+use crate::model::{Discipline, Model, Schedule, Shifts, Stream};
 use crate::numerics::lattice::{common_step, multiple};
 use crate::{limits, words};
 
@@ -137,6 +137,7 @@ fn step_with(step: f64, time: f64, finest: f64) -> Option<f64> {
 }
 
 /// Every time that can recur exactly: the values of discrete gaps and durations, and of services at each speed.
+/// With shifts, a wait may last from a time asked to the start of one.
 fn fixed_times(model: &Model) -> Vec<f64> {
     let mut times = Vec::new();
     for stream in streams(model).filter(|stream| stream.gap.is_discrete()) {
@@ -151,6 +152,10 @@ fn fixed_times(model: &Model) -> Vec<f64> {
         for service in services.flat_map(|law| law.values()).take(MOST_SERVICE_VALUES) {
             times.extend(station.speeds.iter().take(MOST_SPEEDS).map(|speed| service / speed));
         }
+    }
+    let mut rosters = model.stations.iter().filter_map(|station| station.shifts.as_ref()).peekable();
+    if rosters.peek().is_some() {
+        times.extend(rosters.flat_map(Shifts::fixed_times).chain(model.run.times.iter().copied()));
     }
     times
 }

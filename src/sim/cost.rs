@@ -17,6 +17,8 @@ const KERNEL_CUSTOMER_AT_A_STATION: f64 = 100.0;
 const SEVERAL_CLASSES: f64 = 45.0;
 const SEVERAL_SERVERS: f64 = 30.0;
 const ROUNDS: f64 = 15.0;
+const PATIENCE: f64 = 30.0;
+const THINKING: f64 = 50.0;
 const RATE_PROFILE: f64 = 35.0;
 /// Of a server's visit to a queue.
 const FAST_SERVER_VISIT: f64 = 15.0;
@@ -29,6 +31,11 @@ const STAY_IN_PHASE: f64 = 12.0;
 
 const PATH_START: f64 = 100.0;
 const START_OF_CLASS: f64 = 40.0;
+const STAFF_CHANGE: f64 = 200.0;
+/// Of the rate at which one service is ending.
+const HAZARD: f64 = 50.0;
+/// Of copying a thinker, and of putting it in order again.
+const COPY_OF_A_THINKER: f64 = 6.0;
 /// Of one metric of one group of classes at one time.
 const RECORDING: f64 = 25.0;
 /// Of a tagged customer, besides its path and whatever happens while it is followed.
@@ -70,6 +77,10 @@ fn most_phases_of_a_gap(model: &Model) -> f64 {
     orders.max().unwrap_or(0) as f64
 }
 
+fn thinkers(model: &Model) -> f64 {
+    model.classes.iter().filter_map(|class| class.population.as_ref()).map(|population| population.size as f64).sum()
+}
+
 /// Of the costliest class.
 fn of_arrival(model: &Model) -> f64 {
     let streams = model.classes.iter().flat_map(|class| class.arrival.entries());
@@ -88,6 +99,12 @@ pub(super) fn of_customer(plan: &Plan, server_visits: f64) -> f64 {
     }
     if features.has(Feature::SeveralServers) || features.has(Feature::InfiniteServers) {
         at_a_station += SEVERAL_SERVERS;
+    }
+    if features.has(Feature::Patience) {
+        at_a_station += PATIENCE;
+    }
+    if features.has(Feature::ClosedClass) {
+        at_a_station += THINKING;
     }
     if server_visits > 0.0 {
         at_a_station += ROUNDS;
@@ -109,12 +126,16 @@ pub(super) fn of_path(plan: &Plan, customers: f64, server_visits: f64, crowding:
     let classes = model.classes.len() as f64;
     let times = plan.times.len() as f64;
     let customers = customers.max(1.0);
-    let path = PATH_START + START_OF_CLASS * classes + customers * of_customer(plan, server_visits / customers);
+    let rosters = model.stations.iter().filter_map(|station| station.shifts.as_ref());
+    let staff_changes: usize = rosters.map(|shifts| shifts.number_at(model.horizon())).sum();
+    let start = PATH_START + START_OF_CLASS * classes + THINKING * thinkers(model);
+    let path = start + customers * of_customer(plan, server_visits / customers) + STAFF_CHANGE * staff_changes as f64;
 
     let of_each_class: f64 = plan.palms.iter().map(|palm| of_tagging(plan, palm, path, crowding)).sum();
-    let tags = observe.has(Metric::W) || observe.has(Metric::S);
+    let tags = observe.follows_customers();
     let recorded = (observe.metrics.len() * model.groups().len() * model.scopes().len()) as f64;
-    let at_a_time = RECORDING * recorded + if tags { of_each_class } else { 0.0 };
+    let hazards = if observe.has(Metric::Throughput) { HAZARD * crowding.present } else { 0.0 };
+    let at_a_time = RECORDING * recorded + hazards + if tags { of_each_class } else { 0.0 };
     if !observe.has(Metric::L) && !observe.has(Metric::Q) {
         return path + times * at_a_time;
     }
@@ -137,7 +158,10 @@ fn of_tagging(plan: &Plan, palm: &Palm, path: f64, crowding: Crowding) -> f64 {
     if !FastPath::exists_for(model) {
         let copy = COPY_OF_A_STATION * model.stations.len() as f64 + COPY_OF_A_CUSTOMER * crowding.present;
         let instant = KERNEL_INSTANT + of_duration(model) + of_arrival(model);
-        cost += copy + START_OF_CLASS * model.classes.len() as f64 + instant * crowding.instants_in_a_stay;
+        cost += COPY_OF_A_THINKER * thinkers(model)
+            + copy
+            + START_OF_CLASS * model.classes.len() as f64
+            + instant * crowding.instants_in_a_stay;
     }
     cost
 }

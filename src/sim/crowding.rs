@@ -33,9 +33,19 @@ pub(super) struct Crowding {
 
 struct Exit {
     has_happened: bool,
+    /// Whether the customer is followed past the start of its service.
+    awaits_departure: bool,
 }
 
 impl Observer for Exit {
+    fn finds_no_room(&mut self, job: &Job) {
+        self.has_happened |= job.is_tagged;
+    }
+
+    fn starts(&mut self, job: &Job) {
+        self.has_happened |= job.is_tagged && !self.awaits_departure;
+    }
+
     fn leaves(&mut self, job: &Job, _: Departure) {
         self.has_happened |= job.is_tagged;
     }
@@ -82,7 +92,9 @@ impl Survey<'_> {
     fn follow(&mut self, mut kernel: Kernel, time: f64) -> Result<(), Halt> {
         kernel.arrivals.dictate(self.followed % self.context.plan.model.classes.len(), &[time]);
         self.followed += 1;
-        let mut exit = Exit { has_happened: false };
+        let model = self.context.plan.model;
+        let awaits_departure = !model.is_service_system() || model.follows_to_the_end();
+        let mut exit = Exit { has_happened: false, awaits_departure };
         while !exit.has_happened && self.instants < MOST_INSTANTS {
             kernel.pass_next(f64::MAX, &mut self.context, &mut exit)?;
             self.instants += 1;

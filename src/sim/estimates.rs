@@ -135,7 +135,11 @@ pub(crate) fn jackknife_in(groups: &[Vec<f64>], slots: Slots, statistic: Statist
 impl Estimates {
     /// What turns a metric's sums into the scenario's unit.
     pub fn unit(&self, metric: Metric) -> f64 {
-        if metric.is_count() { 1.0 } else { self.tick }
+        match metric {
+            Metric::Throughput => 1.0 / self.tick,
+            _ if metric.is_time() => self.tick,
+            _ => 1.0,
+        }
     }
 
     /// Any statistic but a quantile, if it was measured and exists.
@@ -158,9 +162,13 @@ impl Estimates {
         self.groups.iter().map(|group| group[slot]).sum()
     }
 
-    /// The mean that is least precise in relation to its size, among the waits or else the first metric.
+    /// The mean that is least precise in relation to its size, among the waits, or else the losses, or else the first
+    /// metric.
     pub(super) fn least_precise(&self, model: &Model) -> Option<Precision> {
-        model.observe.metrics.iter().find_map(|&metric| self.least_precise_mean(metric))
+        [Metric::W, Metric::Lost]
+            .iter()
+            .chain(&model.observe.metrics)
+            .find_map(|&metric| self.least_precise_mean(metric))
     }
 
     fn least_precise_mean(&self, metric: Metric) -> Option<Precision> {

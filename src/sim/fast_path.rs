@@ -4,7 +4,7 @@
 use std::fmt;
 
 use crate::model::{Class, Feature, Features, Model, Schedule, Uncovered};
-use crate::table::LawUse;
+use crate::table::{LawUse, Metric};
 
 /// The priority recursion looks at every class for each customer.
 const MOST_PRIORITIES: usize = 32;
@@ -19,6 +19,7 @@ pub(super) enum FastPath {
     InOrder,
     Priority,
     Rounds,
+    Impatient,
     /// Many replicas at once, one in each lane of a vector.
     SideBySide,
     InOrderOverTime,
@@ -53,7 +54,7 @@ impl FastPath {
         if model.is_transient() {
             &[Self::SideBySide, Self::InOrderOverTime]
         } else {
-            &[Self::InOrder, Self::Priority, Self::Rounds]
+            &[Self::InOrder, Self::Priority, Self::Rounds, Self::Impatient]
         }
     }
 
@@ -72,6 +73,9 @@ impl FastPath {
                 Feature::GatedVisits,
                 Feature::LimitedVisits,
             ]),
+            Self::Impatient => {
+                Features::START.and(&[Feature::RenewalArrivals, Feature::SeveralServers, Feature::Patience])
+            }
             Self::SideBySide => ONE_SERVER_OVER_TIME,
             Self::InOrderOverTime => ONE_SERVER_OVER_TIME.and(EQUAL_SERVERS).and(&[
                 Feature::SeveralClasses,
@@ -86,7 +90,15 @@ impl FastPath {
         model.gate(self.covers()).map_err(NoFastPath::Uncovered)?;
         let features = model.features();
         let several_classes = features.has(Feature::SeveralClasses);
+        if model.is_transient() {
+            need(!model.observe.has_any(Metric::OF_SERVERS), "a run without `busy`, `utilization` and `throughput`")?;
+        }
         match self {
+            Self::Impatient => {
+                need(features.has(Feature::Patience), "patience")?;
+                need(!model.observe.has(Metric::Workload), "a run without the `workload`")?;
+                need_positive_service(model)
+            }
             Self::InOrder => need_positive_service(model),
             Self::Priority => {
                 need(features.has(Feature::Priority), "priorities")?;
@@ -113,6 +125,7 @@ impl FastPath {
             Self::InOrder | Self::InOrderOverTime => ("fast-fifo", "first come first served, on equal servers"),
             Self::Priority => ("fast-priority", "one server, priority without preemption"),
             Self::Rounds => ("fast-rounds", "polling, or one class with vacations"),
+            Self::Impatient => ("fast-patience", "one class that gives up, first come first served"),
             Self::SideBySide => ("fast-lanes", "one class at one server, first come first served"),
         };
         LawUse {

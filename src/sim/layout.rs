@@ -73,7 +73,8 @@ impl SketchChoice {
     fn includes(&self, subject: Subject) -> bool {
         let time_is_kept = (self.last_time - subject.time.unwrap_or(0)).is_multiple_of(self.time_stride);
         let class_is_kept = self.with_classes || subject.class.is_none();
-        self.for_all || (self.for_distances && time_is_kept && class_is_kept && subject.metric != Metric::Idle)
+        let is_compared = self.for_distances && time_is_kept && class_is_kept && subject.metric != Metric::Idle;
+        subject.metric.has_distribution() && (self.for_all || is_compared)
     }
 }
 
@@ -88,9 +89,9 @@ impl Layout {
         let mut first = 0;
         let mut sketches = 0;
         for subject in subjects {
-            let probabilities =
-                if subject.metric.is_count() { observe.pmf_length(subject.metric) } else { observe.cdf_at.len() };
-            let slots = Slots { first, order: observe.order(), probabilities, quantiles: observe.quantiles.len() };
+            let probabilities = observe.probabilities(subject.metric);
+            let quantiles = if subject.metric.has_distribution() { observe.quantiles.len() } else { 0 };
+            let slots = Slots { first, order: observe.order(), probabilities, quantiles };
             let sketch = choice.includes(subject).then_some(sketches);
             variables.push(Variable { subject, slots, sketch });
             first = slots.end();

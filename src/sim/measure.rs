@@ -10,6 +10,7 @@ use super::resolution::Resolution;
 use crate::error::{Error, Result};
 use crate::model::{Model, Statistic, Subject};
 use crate::stats::{EmpiricalCdf, Estimate, Sketch, student_quantile};
+use crate::table::Metric;
 
 /// On each side of a 95 % interval.
 const TAIL: f64 = 0.025;
@@ -75,6 +76,7 @@ impl Experiment<'_> {
         let student = student_quantile(TAIL, estimates.groups.len());
         let time_scale = model.time_scale();
         let clock = Resolution::new(&self.plan);
+        let has_limits = model.is_service_system();
         let paths_differ = !model.is_transient() || !model.is_deterministic();
         for variable in &self.layout.variables {
             let subject = variable.subject;
@@ -95,6 +97,7 @@ impl Experiment<'_> {
                     independent,
                     time_scale,
                     is_random,
+                    has_limits,
                 };
                 if let Some(measured) = measurer.measure(model, statistic) {
                     estimates.measured.insert((subject, statistic), measured);
@@ -127,6 +130,8 @@ struct Measurer<'a> {
     time_scale: f64,
     /// Whether something that was not seen could still happen.
     is_random: bool,
+    /// Whether it is a service system.
+    has_limits: bool,
 }
 
 impl Measurer<'_> {
@@ -136,8 +141,8 @@ impl Measurer<'_> {
         }
         let subject = self.variable.subject;
         let estimate = self.estimates.jackknife_of_sums((subject, statistic))?.estimate();
-        let size = if subject.metric.is_count() { 1.0 } else { self.time_scale.powi(statistic.order() as i32) };
-        let curvature = self.curvature(statistic);
+        let size = subject.usual_size(statistic, self.time_scale);
+        let curvature = self.curvature(statistic) + self.step_off_a_limit(model, statistic, estimate.value);
         let systematic = self.clock.error_of((subject, statistic), estimate.value);
         let half_width = self.half_width(estimate, size, subject.is_bounded(statistic))
             + self.student.powi(2) * curvature
@@ -165,6 +170,24 @@ impl Measurer<'_> {
         }
         let mean = self.estimates.jackknife_of_sums((self.variable.subject, Statistic::Mean));
         mean.map_or(0.0, |mean| mean.estimate().error.powi(2))
+    }
+
+    /// In a service system a variable may sit at a limit nearly always: all servers busy, the room full, or a wait as
+    /// long as the patience. Its spread then rests on a few excursions, or on none. This is what one more would change.
+    fn step_off_a_limit(&self, model: &Model, statistic: Statistic, value: f64) -> f64 {
+        let subject = self.variable.subject;
+        let has_limits = self.has_limits || Metric::OF_SERVERS.contains(&subject.metric);
+        let is_raw_moment = matches!(statistic, Statistic::Mean | Statistic::Moment(_));
+        if !self.is_random || !has_limits || !is_raw_moment || subject.is_bounded(statistic) {
+            return 0.0;
+        }
+        let order = statistic.order() as f64;
+        let step = match subject.metric {
+            Metric::Utilization => value.min(1.0 / model.servers_for(subject).unwrap_or(1) as f64),
+            metric if metric.is_count() => value.min(value.powf(1.0 - 1.0 / order)),
+            _ => value,
+        };
+        order * step / self.independent
     }
 
     /// Student's, widened for rare events. `size` is that of a typical observation.

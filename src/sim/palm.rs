@@ -10,11 +10,6 @@ use crate::words;
 
 /// The window of the last resort reaches this share of a mean gap to each side.
 const REACH: f64 = 0.005;
-/// A density that behaves as x^(k − 1) near 0 gives weights with a fourth moment, which their interval needs, only
-/// for k above this.
-const MILD_SPIKE: f64 = 0.75;
-/// More regular gaps have so sharp a hazard that most paths would be wasted.
-const LEAST_SCV_FOR_HAZARD: f64 = 0.01;
 /// The hazard is tabulated up to the age that this share of the gaps passes.
 const UNTABULATED_TAIL: f64 = 1e-4;
 const NEGLIGIBLE_TAIL: f64 = 1e-14;
@@ -30,6 +25,9 @@ pub(crate) enum Palm {
     Poisson,
     /// Any path, weighted by the hazard of the running interval; a table for each entry of the schedule.
     Hazard(Vec<Interpolant>),
+    /// Any path, on which one of those who think is made to arrive. It is weighted by their number, times the hazard
+    /// of that one's think time.
+    Thinker,
     /// In equilibrium the past of an arrival is an ordinary stream run backwards.
     Backward,
     /// Cut a path after one of its arrivals, and weight by the density of the gap from there to t. For each
@@ -44,17 +42,11 @@ pub(crate) enum Palm {
 }
 
 pub(super) fn hazard(law: &Dist, age: f64) -> f64 {
+    if law.is_exponential() {
+        return 1.0 / law.mean();
+    }
     let hazard = law.density(age.max(LEAST_AGE * law.mean())) / law.survival(age);
     if hazard.is_finite() { hazard } else { 0.0 }
-}
-
-fn has_mild_density(law: &Dist) -> bool {
-    !law.is_discrete() && law.spike().is_none_or(|shape| shape > MILD_SPIKE)
-}
-
-fn has_mild_hazard(law: &Dist) -> bool {
-    let (_, longest) = law.support();
-    longest.is_infinite() && has_mild_density(law) && law.scv() >= LEAST_SCV_FOR_HAZARD
 }
 
 fn hazard_table(law: &Dist) -> Interpolant {
@@ -67,9 +59,11 @@ impl Palm {
     pub fn new(class: &Class) -> Self {
         let laws = || class.arrival.entries().map(|stream| &stream.gap);
         let has_schedule = class.arrival.varies();
-        if class.is_poisson() {
+        if class.is_closed() {
+            Self::Thinker
+        } else if class.is_poisson() {
             Self::Poisson
-        } else if laws().all(has_mild_hazard) {
+        } else if laws().all(Dist::has_mild_hazard) {
             Self::Hazard(laws().map(hazard_table).collect())
         } else if !has_schedule && !class.ordinary {
             Self::Backward
@@ -77,7 +71,7 @@ impl Palm {
             Self::Lattice
         } else if !has_schedule && class.gap().spike().is_some() {
             Self::BridgeLongestGap
-        } else if !has_schedule || laws().all(has_mild_density) {
+        } else if !has_schedule || laws().all(Dist::has_mild_density) {
             Self::BridgeLastGap { longest: laws().map(|law| law.upper_quantile(NEGLIGIBLE_TAIL)).collect() }
         } else {
             let peak_rate = class.arrival.entries().map(Stream::peak_rate).fold(f64::MIN_POSITIVE, f64::max);
@@ -87,7 +81,7 @@ impl Palm {
 
     /// Whether a customer is tagged on the paths themselves, and not on a fresh one for each time.
     pub fn is_on_path(&self) -> bool {
-        matches!(self, Self::Poisson | Self::Hazard(_))
+        matches!(self, Self::Poisson | Self::Hazard(_) | Self::Thinker)
     }
 
     /// Whether its weights are an intensity, without bias.

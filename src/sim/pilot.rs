@@ -59,6 +59,10 @@ impl Counter {
 }
 
 impl Observer for Counter {
+    fn finds_no_room(&mut self, job: &Job) {
+        self.arrives(job);
+    }
+
     fn arrives(&mut self, job: &Job) {
         if job.is_initial {
             return;

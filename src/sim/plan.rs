@@ -6,7 +6,7 @@ use super::routing::Routes;
 use super::traffic::Traffic;
 use crate::dist::Dist;
 use crate::error::Result;
-use crate::model::{Discipline, Model, Schedule, Stream};
+use crate::model::{Class, Discipline, Model, Schedule, Stream};
 use crate::stats::SampleSpec;
 
 /// The customers in one window of a steady-state run: few enough for their lists to stay in the processor's cache.
@@ -20,6 +20,8 @@ const WINDOW_SHARE_OF_THOSE_IN_SERVICE: f64 = 0.25;
 const FINEST_BINS_PER_MEAN: f64 = (1 << 20) as f64;
 /// However high the load, a server who makes rounds is taken to travel for this share of the time.
 const LEAST_SHARE_AWAY: f64 = 0.01;
+/// In ticks. A wait from a time asked to the start of a shift is the difference of two rounded times.
+const ROUNDING_OF_A_DIFFERENCE: f64 = 2.0;
 
 /// A law, and what turns its draws into ticks.
 #[derive(Debug, Clone)]
@@ -52,6 +54,8 @@ impl TickLaw {
 pub(super) struct StationLaws {
     /// By class.
     pub services: Vec<Schedule<TickLaw>>,
+    /// By class.
+    pub patience: Vec<Option<TickLaw>>,
     /// The switchover of each class, or the vacation.
     pub absences: Vec<TickLaw>,
     pub setup: Option<TickLaw>,
@@ -63,6 +67,7 @@ impl StationLaws {
         let services = model.classes.iter().map(|class| class.service[station].map(|time| clock.ticks(time), in_ticks));
         Self {
             services: services.collect(),
+            patience: model.classes.iter().map(|class| class.patience[station].as_ref().map(in_ticks)).collect(),
             absences: model.absences(station).into_iter().map(in_ticks).collect(),
             setup: model.stations[station].setup.as_ref().map(in_ticks),
         }
@@ -82,6 +87,8 @@ pub(crate) struct Plan<'a> {
     pub(super) routes: Routes,
     /// By class.
     pub(super) gaps: Vec<Schedule<TickLaw>>,
+    /// By class; `None` for an open one.
+    pub(super) thinks: Vec<Option<TickLaw>>,
     pub(super) stations: Vec<StationLaws>,
     /// The length of a steady-state window.
     pub(super) window: f64,
@@ -98,6 +105,7 @@ impl<'a> Plan<'a> {
             .classes
             .iter()
             .map(|class| class.arrival.map(|time| clock.ticks(time), |stream| TickLaw::of_gaps(stream, &clock)));
+        let think_of = |class: &Class| Some(TickLaw::of_duration(&class.population.as_ref()?.think, &clock));
         Ok(Self {
             model,
             sample_spec: sample_spec(model, &clock),
@@ -105,6 +113,7 @@ impl<'a> Plan<'a> {
             palms: if model.is_transient() { model.classes.iter().map(Palm::new).collect() } else { Vec::new() },
             routes: Routes::of(model),
             gaps: gaps.collect(),
+            thinks: model.classes.iter().map(think_of).collect(),
             stations: (0..model.stations.len()).map(|station| StationLaws::new(model, station, &clock)).collect(),
             window: (window / clock.tick).round(),
             mean_gap: 1.0 / (traffic.rate() * clock.tick),
@@ -158,8 +167,10 @@ fn window_customers(model: &Model, traffic: &Traffic) -> f64 {
 }
 
 fn sample_spec(model: &Model, clock: &Clock) -> SampleSpec {
-    let point_in_ticks = |&point: &f64| if point > 0.0 { clock.ticks(point) + clock.slack } else { clock.ticks(point) };
-    let has_atoms = model.durations().any(|law| law.is_discrete() && law.mean() > 0.0);
+    let has_shifts = model.stations.iter().any(|station| station.shifts.is_some());
+    let margin = if has_shifts { clock.slack.max(ROUNDING_OF_A_DIFFERENCE) } else { clock.slack };
+    let point_in_ticks = |&point: &f64| if point > 0.0 { clock.ticks(point) + margin } else { clock.ticks(point) };
+    let has_atoms = has_shifts || model.durations().any(|law| law.is_discrete() && law.mean() > 0.0);
     SampleSpec {
         order: model.observe.order(),
         points: model.observe.cdf_at.iter().map(point_in_ticks).collect(),

@@ -27,6 +27,8 @@ enum Purpose {
     Setup,
     Start,
     Choice,
+    Patience,
+    Think,
 }
 
 /// Draws from one law, in ticks. The block begins a line of the processor's cache, so no vector in it straddles two.
@@ -100,6 +102,14 @@ impl StreamKey {
         };
         schedules.iter().enumerate().map(of_class).collect()
     }
+
+    /// By class, for those that have such a law.
+    fn optional(&self, purpose: Purpose, station: usize, laws: &[Option<TickLaw>]) -> Vec<Option<Box<Variates>>> {
+        let of_class = |(class, law): (usize, &Option<TickLaw>)| {
+            Some(Box::new(Variates::new(law.as_ref()?, self.source(purpose, station, class, 0))))
+        };
+        laws.iter().enumerate().map(of_class).collect()
+    }
 }
 
 #[derive(Debug)]
@@ -108,6 +118,8 @@ struct StationStreams {
     services: Vec<Vec<Variates>>,
     /// The same for the fresh service times of those who were interrupted.
     repeats: Vec<Vec<Variates>>,
+    /// By class.
+    patience: Vec<Option<Box<Variates>>>,
     /// By queue.
     absences: Vec<Variates>,
     setup: Option<Variates>,
@@ -124,6 +136,7 @@ impl StationStreams {
         Self {
             services: key.scheduled(Purpose::Service, station, &laws.services),
             repeats,
+            patience: key.optional(Purpose::Patience, station, &laws.patience),
             absences: laws.absences.iter().enumerate().map(absence).collect(),
             setup: laws.setup.as_ref().map(|law| Variates::new(law, key.source(Purpose::Setup, station, 0, 0))),
         }
@@ -150,6 +163,8 @@ impl ServiceRequest {
 pub(crate) struct RandomStreams {
     /// By class, then entry of its schedule.
     gaps: Vec<Vec<Variates>>,
+    /// By class.
+    thinks: Vec<Option<Box<Variates>>>,
     stations: Vec<StationStreams>,
     /// By class: where its stream stands at time 0.
     pub(super) starts: Vec<Source>,
@@ -162,6 +177,7 @@ impl RandomStreams {
         let key = StreamKey { seed: plan.model.run.seed, replica, substream };
         Self {
             gaps: key.scheduled(Purpose::Gap, 0, &plan.gaps),
+            thinks: key.optional(Purpose::Think, 0, &plan.thinks),
             stations: (0..plan.stations.len()).map(|station| StationStreams::new(plan, station, &key)).collect(),
             starts: (0..plan.gaps.len()).map(|class| key.source(Purpose::Start, 0, class, 0)).collect(),
             choices: key.source(Purpose::Choice, 0, 0, 0),
@@ -206,6 +222,17 @@ impl RandomStreams {
     /// The fresh service time of one who was interrupted.
     pub(super) fn repeated_service(&mut self, plan: &Plan, request: ServiceRequest) -> f64 {
         self.stations[request.station].repeats[request.class][request.schedule_entry(plan)].next()
+    }
+
+    /// `None` for a class that never gives up at this station.
+    #[inline(always)]
+    pub(super) fn patience(&mut self, station: usize, class: usize) -> Option<f64> {
+        Some(self.stations[station].patience[class].as_mut()?.next())
+    }
+
+    /// `None` for an open class.
+    pub(super) fn think(&mut self, class: usize) -> Option<f64> {
+        Some(self.thinks[class].as_mut()?.next())
     }
 
     /// By queue: the switchover into it, or the vacation.

@@ -1,8 +1,9 @@
 //! How long a station remembers its state, and its start. Times are in the scenario's unit.
 
+use super::limited_queue::LimitedQueue;
 use super::plan::Plan;
 use crate::dist::Dist;
-use crate::model::Stability;
+use crate::model::{Class, Stability};
 use crate::numerics::roots;
 
 /// Stands for an infinite scv, which would call for an endless run; the warnings deal with that case.
@@ -10,6 +11,8 @@ const SCV_OF_A_HEAVY_TAIL: f64 = 100.0;
 /// Where no rule gives the load that decides stability, it is taken to lie between these.
 const LEAST_ASSUMED_LOAD: f64 = 0.9;
 const HIGHEST_LOAD: f64 = 0.99;
+/// A queue that limits itself is taken to drain, and its server to be away, as if this share of the time were spare.
+const LEAST_SPARE_IF_BOUNDED: f64 = 0.1;
 /// Keeps a quotient finite at a station without work.
 const TINY: f64 = 1e-300;
 /// A time has ended once what is left of it is this share of its mean, or at the latest after so many means.
@@ -29,20 +32,44 @@ fn bounded(scv: f64) -> f64 {
 fn spare_share(plan: &Plan, station: usize) -> f64 {
     match plan.model.stability(station) {
         Stability::Stable(load) => 1.0 - load,
+        Stability::Bounded => (1.0 - plan.traffic.load(plan.model, station)).abs().clamp(LEAST_SPARE_IF_BOUNDED, 1.0),
         _ => 1.0 - plan.traffic.load(plan.model, station).clamp(LEAST_ASSUMED_LOAD, HIGHEST_LOAD),
     }
+}
+
+/// Of the work that comes to a station in a unit of time.
+fn work_variance(plan: &Plan, station: usize) -> f64 {
+    let of_class = |(index, class): (usize, &Class)| {
+        let work = class.service[station].first();
+        let spread = plan.traffic.visit_rate(station, index) * work.mean().powi(2);
+        spread * (bounded(plan.traffic.classes[index].scv) + bounded(work.scv()))
+    };
+    plan.model.classes.iter().enumerate().map(of_class).sum()
+}
+
+/// `None` where every class can pile up, or nothing is known of the station's stability.
+fn limited_queue<'a>(plan: &Plan<'a>, station: usize) -> Option<LimitedQueue<'a>> {
+    let model = plan.model;
+    let is_limited = (0..model.classes.len()).any(|class| !model.can_pile_up(station, class));
+    (is_limited && !model.stability(station).is_unknown())
+        .then(|| LimitedQueue::new(plan, station, work_variance(plan, station)))
+}
+
+/// The patience of those who are passed over in overload, and so wait for as long as it lasts.
+fn outlasted_patience<'a>(plan: &Plan<'a>, station: usize) -> impl Iterator<Item = &'a Dist> {
+    let model = plan.model;
+    let are_passed_over = !model.serves_in_order(station) && plan.traffic.load(model, station) > 1.0;
+    model.classes.iter().filter(move |_| are_passed_over).filter_map(move |class| class.patience[station].as_ref())
 }
 
 /// σ²/(1 − ρ)² of the Brownian approximation of the workload (Whitt 1989), plus the memory of one service and
 /// of the server's rounds.
 pub(super) fn relaxation_time(plan: &Plan, station: usize) -> f64 {
     let Plan { model, traffic, .. } = plan;
-    let mut variance = 0.0;
     let mut residual_work = 0.0;
     for (index, class) in model.classes.iter().enumerate() {
         let work = class.service[station].first();
         let spread = traffic.visit_rate(station, index) * work.mean().powi(2);
-        variance += spread * (bounded(traffic.classes[index].scv) + bounded(work.scv()));
         residual_work += spread * (1.0 + bounded(work.scv())) / 2.0;
     }
 
@@ -50,11 +77,14 @@ pub(super) fn relaxation_time(plan: &Plan, station: usize) -> f64 {
     let load = traffic.load(model, station);
     // Repeats and limited visits make each unit of work count for more.
     let inflation = (1.0 - spare) / load.max(TINY);
-    let of_workload = variance * (inflation / model.stations[station].capacity() / spare).powi(2);
+    let of_workload = match limited_queue(plan, station) {
+        Some(queue) => queue.relaxation_time() + outlasted_patience(plan, station).map(Dist::mean).fold(0.0, f64::max),
+        None => work_variance(plan, station) * (inflation / model.stations[station].total_speed() / spare).powi(2),
+    };
     let of_service = residual_work / traffic.offered(model, station).max(TINY);
 
     let away: f64 = model.absences(station).iter().map(|law| law.mean() * (1.0 + bounded(law.scv()))).sum();
-    let free = 1.0 - load.min(HIGHEST_LOAD);
+    let free = if model.stability(station) == Stability::Bounded { spare } else { 1.0 - load.min(HIGHEST_LOAD) };
     of_workload + of_service + away / spare.min(free) / free
 }
 
@@ -75,7 +105,10 @@ pub(super) fn settling_time(plan: &Plan, station: usize) -> f64 {
         }
         initial_work += class.initial as f64 * work.mean();
     }
-    let backlog = initial_work / place.capacity() + place.setup.as_ref().map_or(0.0, time_to_end);
+    let backlog = initial_work / place.total_speed() + place.setup.as_ref().map_or(0.0, time_to_end);
+    if let Some(queue) = limited_queue(plan, station) {
+        filling += queue.filling_time() + outlasted_patience(plan, station).map(time_to_end).fold(0.0, f64::max);
+    }
     filling + streams + DRAINING_MARGIN * backlog / spare_share(plan, station)
 }
 

@@ -47,6 +47,8 @@ impl<'a> Resolution<'a> {
         match statistic {
             Statistic::Cdf(index) => self.error_of_cdf_at(subject, self.plan.model.observe.cdf_at[index], value),
             Statistic::Pmf(_) => self.error_of_cdf(subject, value),
+            // One who finds a customer too few may find room.
+            _ if matches!(subject.metric, Metric::Lost | Metric::Abandoned) => self.disorder,
             // The same busy time is cut into too many periods.
             _ if subject.metric == Metric::BusyPeriod => self.disorder * value,
             // A count that is off by one moves its k-th moment by about k times the one before.
@@ -72,7 +74,8 @@ impl<'a> Resolution<'a> {
         if point > FEW_TICKS * tick || self.plan.model.is_void(subject) {
             return anywhere;
         }
-        let by_disorder = if subject.metric == Metric::W { self.disorder * probability } else { anywhere };
+        let is_of_a_wait = matches!(subject.metric, Metric::W | Metric::WServed | Metric::ServiceLevel);
+        let by_disorder = if is_of_a_wait { self.disorder * probability } else { anywhere };
         if point == 0.0 {
             return by_disorder;
         }

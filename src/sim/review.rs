@@ -8,7 +8,7 @@ use super::layout::{NEVER_FINISHED, NEVER_STARTED};
 use super::run_length::round_up;
 use super::unseen_tail::UnseenTail;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{Key, Statistic, Subject};
+use crate::model::{Key, Stability, Statistic, Subject};
 use crate::stats::Jackknife;
 use crate::table::Metric;
 use crate::words::{count, number};
@@ -56,7 +56,7 @@ impl Estimates {
 }
 
 fn is_of_tagged_customers(subject: Subject) -> bool {
-    subject.time.is_some() && matches!(subject.metric, Metric::W | Metric::S)
+    subject.time.is_some() && subject.metric.follows_a_customer()
 }
 
 impl Experiment<'_> {
@@ -89,7 +89,9 @@ impl Experiment<'_> {
         if unseen.is_empty() {
             return;
         }
-        let reason = if self.plan.model.is_transient() {
+        let reason = if self.plan.model.is_transient() && !self.plan.model.serves_all() {
+            "no path had, or could have, such a customer who arrived at that very time"
+        } else if self.plan.model.is_transient() {
             "no path had, or could have, an arrival at that very time"
         } else {
             "the run saw none; it may be too short, or the event may never happen"
@@ -98,7 +100,7 @@ impl Experiment<'_> {
     }
 
     fn was_given_up(&self, estimates: &Estimates, subject: Subject) -> bool {
-        let least = if subject.metric == Metric::W { NEVER_STARTED } else { NEVER_FINISHED };
+        let least = if matches!(subject.metric, Metric::S | Metric::SServed) { NEVER_FINISHED } else { NEVER_STARTED };
         let mut classes = self.plan.model.members(subject.class);
         is_of_tagged_customers(subject) && classes.any(|class| estimates.total(self.layout.given_up(class)) >= least)
     }
@@ -271,13 +273,17 @@ impl Experiment<'_> {
     fn seems_unstable(&self, growth: f64) -> Error {
         let model = self.plan.model;
         let loads = (0..model.stations.len()).map(|station| self.plan.traffic.load(model, station));
+        let load = number(loads.fold(0.0, f64::max));
+        let finding = if model.is_service_system() {
+            format!("the system seems unstable at its load of {load}, though some customers are lost, give up or think")
+        } else {
+            format!("with the work that is repeated the system seems unstable, though its load is {load}")
+        };
         let message = format!(
-            "the queue keeps growing, by {} customers in each run of {}: with the work that is repeated the system \
-             seems unstable, though its load is {}\n  = help: lower the load, or follow the queue as it grows: give \
-             `times` under [run]",
+            "the queue keeps growing, by {} customers in each run of {}: {finding}\n  = help: lower the load, or follow \
+             the queue as it grows: give `times` under [run]",
             number(growth),
             count(self.length.customers / self.length.batches()),
-            number(loads.fold(0.0, f64::max))
         );
         Error::new(ErrorKind::Unstable, message)
     }
@@ -287,7 +293,9 @@ impl Experiment<'_> {
         let model = self.plan.model;
         let busy_or_idle = |station: usize| {
             let offered = self.plan.traffic.offered(model, station);
-            offered.min(model.stations[station].capacity() - offered)
+            let speed = model.stations[station].total_speed();
+            // A queue that limits itself has no rare long excursions, however few servers are idle.
+            offered.min(if model.stability(station) == Stability::Bounded { speed } else { speed - offered })
         };
         let averaging = (0..model.stations.len()).map(busy_or_idle).fold(f64::INFINITY, f64::min);
         let span = self.length.relaxation / averaging.clamp(1.0, MOST_AVERAGING);

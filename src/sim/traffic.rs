@@ -3,7 +3,7 @@
 //! Renewal streams state their rates. For any other input a pilot run measures them.
 
 use super::routing::Routes;
-use crate::model::{Feature, Features, Model, Uncovered};
+use crate::model::{Class, Feature, Features, Model, Station, Uncovered};
 
 /// The features under which each class arrives at the rate of its streams, and all make every visit of their route.
 const STATED_BY_THE_MODEL: Features = Features::START.and(&[
@@ -31,7 +31,12 @@ const STATED_BY_THE_MODEL: Features = Features::START.and(&[
     Feature::ServiceScheduleAtArrival,
     Feature::ServiceScheduleAtStart,
     Feature::InstantService,
+    Feature::Shifts,
+    Feature::InterruptingShifts,
 ]);
+
+/// They keep customers only from later stations. Over time only the entries matter.
+const THINNING: Features = Features::of(&[Feature::Capacity, Feature::Patience]);
 
 #[derive(Debug, Clone)]
 pub(super) struct Traffic {
@@ -52,7 +57,8 @@ pub(super) struct ClassTraffic {
 
 impl Traffic {
     pub fn stated(model: &Model) -> Result<Self, Uncovered> {
-        model.gate(STATED_BY_THE_MODEL)?;
+        let thinning_matters = model.stations.len() > 1 && !model.is_transient();
+        model.gate(if thinning_matters { STATED_BY_THE_MODEL } else { STATED_BY_THE_MODEL.union(THINNING) })?;
         let routes = Routes::of(model);
         let classes = model.classes.iter().enumerate().map(|(index, class)| ClassTraffic {
             rate: class.rate(),
@@ -65,8 +71,9 @@ impl Traffic {
 
     /// Good enough to choose the tick of a pilot run.
     pub fn guessed(model: &Model) -> Self {
-        let class = ClassTraffic { rate: 1.0 / model.time_scale(), scv: 1.0, visits: vec![1.0; model.stations.len()] };
-        Self { classes: vec![class; model.classes.len()], arrivals_on_a_path: 0.0 }
+        let of_class =
+            |class: &Class| ClassTraffic { rate: class.rate(), scv: 1.0, visits: vec![1.0; model.stations.len()] };
+        Self { classes: model.classes.iter().map(of_class).collect(), arrivals_on_a_path: 0.0 }
     }
 
     pub fn rate(&self) -> f64 {
@@ -86,11 +93,20 @@ impl Traffic {
 
     /// The offered work per unit of capacity.
     pub fn load(&self, model: &Model, station: usize) -> f64 {
-        self.offered(model, station) / model.stations[station].capacity()
+        self.offered(model, station) / model.stations[station].total_speed()
     }
 
     /// How many are being served on average, at speed 1.
     pub fn in_service(&self, model: &Model) -> f64 {
-        (0..model.stations.len()).map(|station| self.offered(model, station)).sum()
+        let at_station = |(index, station): (usize, &Station)| {
+            let most = station.most_present().map_or(f64::INFINITY, |most| most as f64);
+            let is_limited = (0..model.classes.len()).any(|class| !model.can_pile_up(index, class));
+            if is_limited {
+                self.offered(model, index).min(station.total_speed()).min(most)
+            } else {
+                self.offered(model, index)
+            }
+        };
+        model.stations.iter().enumerate().map(at_station).sum()
     }
 }

@@ -82,7 +82,7 @@ impl LongTail {
         let total_rate = plan.traffic.rate();
         let law_of = |class: usize| match station {
             Some(station) => model.classes[class].service[station].first(),
-            None => model.classes[class].gap(),
+            None => model.classes[class].population.as_ref().map_or(model.classes[class].gap(), |all| &all.think),
         };
         let share_of_customers =
             |class: usize| if model.is_transient() { 1.0 } else { plan.traffic.classes[class].rate / total_rate };

@@ -3,7 +3,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::model::Model;
+use crate::model::{Class, Model};
 use crate::numerics::vector;
 use crate::table::Metric;
 
@@ -26,15 +26,38 @@ pub(crate) struct CustomerLog {
     pub(super) arrivals: Vec<f64>,
     /// For a whole network: the arrivals at any station's queue.
     pub(super) joins: Option<Vec<f64>>,
-    /// Empty unless the log keeps starts.
+    /// When waits end, by a start or by giving up. Empty unless the log keeps starts.
     pub(super) starts: Vec<f64>,
     pub(super) departures: Vec<f64>,
-    /// Kept by class only.
+    /// `None` unless busy servers are counted, and starts and departures do not tell them.
+    pub(super) servers: Option<ServerLog>,
+    /// How many were present when each of those came who were not admitted.
+    pub(super) found_by_lost: Vec<usize>,
+    /// These and the next three are kept by class only, for the admitted.
     pub waits: Vec<f64>,
     pub sojourns: Vec<f64>,
+    /// `None` unless their times are asked for and others can be admitted too.
+    pub(super) served: Option<ServedTimes>,
+    pub(super) abandoned: usize,
+    /// For a whole network: those who were lost past its first station.
+    pub(super) lost_on_the_way: usize,
     /// At the window's start.
     pub(super) present: usize,
     pub(super) waiting: usize,
+    pub(super) busy: usize,
+}
+
+/// When servers took customers, and when they were freed.
+#[derive(Debug, Default)]
+pub(super) struct ServerLog {
+    pub taken: Vec<f64>,
+    pub freed: Vec<f64>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct ServedTimes {
+    pub waits: Vec<f64>,
+    pub sojourns: Vec<f64>,
 }
 
 impl CustomerLog {
@@ -42,7 +65,37 @@ impl CustomerLog {
         self.joins.as_ref().unwrap_or(&self.arrivals)
     }
 
-    fn close(&mut self, end: f64, keeps_starts: bool) {
+    pub(super) fn servers_taken(&self) -> &[f64] {
+        self.servers.as_ref().map_or(&self.starts, |servers| &servers.taken)
+    }
+
+    pub(super) fn servers_freed(&self) -> &[f64] {
+        self.servers.as_ref().map_or(&self.departures, |servers| &servers.freed)
+    }
+
+    pub(super) fn served_waits(&self) -> &[f64] {
+        self.served.as_ref().map_or(&self.waits, |served| &served.waits)
+    }
+
+    pub(super) fn served_sojourns(&self) -> &[f64] {
+        self.served.as_ref().map_or(&self.sojourns, |served| &served.sojourns)
+    }
+
+    /// For an engine that logs nothing ahead of its clock.
+    pub(super) fn present_now(&self) -> usize {
+        self.present + self.arrivals.len() - self.departures.len()
+    }
+
+    fn close(&mut self, end: f64, keeps_starts: bool, counts_busy: bool) {
+        if counts_busy {
+            let taken = count_due(self.servers_taken(), end);
+            let freed = count_due(self.servers_freed(), end);
+            self.busy = self.busy + taken - freed;
+            if let Some(servers) = &mut self.servers {
+                servers.taken.drain(..taken);
+                servers.freed.drain(..freed);
+            }
+        }
         if keeps_starts {
             let started = count_due(&self.starts, end);
             self.waiting = self.waiting + self.joins().len() - started;
@@ -55,8 +108,15 @@ impl CustomerLog {
         self.arrivals.clear();
         self.waits.clear();
         self.sojourns.clear();
+        self.found_by_lost.clear();
+        self.abandoned = 0;
+        self.lost_on_the_way = 0;
         if let Some(joins) = &mut self.joins {
             joins.clear();
+        }
+        if let Some(served) = &mut self.served {
+            served.waits.clear();
+            served.sojourns.clear();
         }
     }
 }
@@ -89,8 +149,9 @@ impl VisitLog {
 pub(crate) struct WindowLog {
     /// All classes together, then each if there are several.
     pub(super) groups: Vec<CustomerLog>,
-    /// Only the number waiting and the workload need the instants at which services start.
+    /// Only the number waiting, the workload and the busy servers need the instants at which services start.
     pub(super) keeps_starts: bool,
+    pub(super) counts_busy: bool,
     /// By queue; empty unless cycles are measured.
     pub(super) visits: Vec<VisitLog>,
     pub(super) workloads: Vec<f64>,
@@ -108,10 +169,21 @@ pub(super) fn visited_queues(model: &Model, scope: Option<usize>) -> Vec<Option<
 impl WindowLog {
     pub(super) fn new(model: &Model, scope: Option<usize>) -> Self {
         let is_network = model.station_of(scope).is_none();
-        let group = |_| CustomerLog { joins: is_network.then(Vec::new), ..CustomerLog::default() };
+        let observe = &model.observe;
+        let counts_busy = observe.has_any(&[Metric::Busy, Metric::Utilization]);
+        let serves_the_admitted = !is_network && !model.classes.iter().any(Class::is_impatient);
+        // A station is then at work on each customer from its start to its departure.
+        let is_plain = serves_the_admitted && model.stations.len() == 1 && model.station().serves_without_a_break();
+        let group = |_| CustomerLog {
+            joins: is_network.then(Vec::new),
+            servers: (counts_busy && !is_plain).then(ServerLog::default),
+            served: (observe.has_any(Metric::OF_THE_SERVED) && !serves_the_admitted).then(ServedTimes::default),
+            ..CustomerLog::default()
+        };
         Self {
             groups: model.groups().into_iter().map(group).collect(),
-            keeps_starts: model.observe.has(Metric::Q) || model.observe.has(Metric::Workload),
+            keeps_starts: observe.has_any(&[Metric::Q, Metric::Workload]) || (counts_busy && is_plain),
+            counts_busy,
             visits: visited_queues(model, scope).into_iter().map(|_| VisitLog::default()).collect(),
             workloads: Vec::new(),
             busy_since: f64::INFINITY,
@@ -179,7 +251,7 @@ impl WindowLog {
     /// Forgets the window that ends at `end`.
     pub(super) fn close(&mut self, end: f64) {
         for group in &mut self.groups {
-            group.close(end, self.keeps_starts);
+            group.close(end, self.keeps_starts, self.counts_busy);
         }
         for visits in &mut self.visits {
             visits.cycles.clear();
@@ -191,7 +263,9 @@ impl WindowLog {
     /// Moves the origin of time forward to `by`, between two windows.
     pub(super) fn shift(&mut self, by: f64) {
         for group in &mut self.groups {
-            for time in group.starts.iter_mut().chain(&mut group.departures) {
+            let of_servers =
+                group.servers.iter_mut().flat_map(|servers| servers.taken.iter_mut().chain(&mut servers.freed));
+            for time in group.starts.iter_mut().chain(&mut group.departures).chain(of_servers) {
                 *time -= by;
             }
         }

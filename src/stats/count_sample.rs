@@ -46,6 +46,24 @@ impl CountSample {
         (self.least..).zip(self.weights.iter().copied()).filter(|&(_, weight)| weight != 0.0)
     }
 
+    pub fn total_weight(&self) -> f64 {
+        self.weights.iter().sum()
+    }
+
+    /// Of each count times its weight.
+    pub fn weighted_sum(&self) -> f64 {
+        self.weights().map(|(count, weight)| count as f64 * weight).sum()
+    }
+
+    /// This sample together with another.
+    pub fn with(&self, other: &Self) -> Self {
+        let mut both = Self::default();
+        for (count, weight) in self.weights().chain(other.weights()) {
+            both.record(count, weight);
+        }
+        both
+    }
+
     /// A weight of `unit` counts as one observation.
     pub fn write(&self, row: &mut [f64], slots: Slots, unit: f64, spec: &SampleSpec, sketch: Option<&mut Sketch>) {
         for (count, weight) in self.weights() {

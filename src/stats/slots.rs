@@ -53,6 +53,13 @@ impl Slots {
         self.quantile(self.quantiles)
     }
 
+    /// For a variable that has only a mean: `sum` over so many observations.
+    pub fn write_ratio(self, row: &mut [f64], sum: f64, observations: f64) {
+        row[self.squares()] = observations;
+        row[self.weight()] = observations;
+        row[self.power(1)] = sum;
+    }
+
     /// The cdf is made only if a quantile is wanted.
     pub(super) fn write_quantiles(self, row: &mut [f64], spec: &SampleSpec, cdf: impl FnOnce() -> EmpiricalCdf) {
         if self.quantiles == 0 {

@@ -228,6 +228,12 @@ impl TimeSample {
         }
     }
 
+    /// The cdf as a share of so many observations, of which those that are not in the sample never end.
+    pub fn write_among(&self, row: &mut [f64], slots: Slots, spec: &SampleSpec, observations: f64) {
+        self.write(row, slots, spec, None);
+        slots.write_ratio(row, 0.0, observations);
+    }
+
     /// Each time with its weight.
     fn atoms_with_zero(&self) -> impl Iterator<Item = (u64, u64)> {
         let zero = self.bins.get(ZERO_BIN).filter(|&&weight| weight > 0).map(|&weight| (0, weight));

@@ -64,6 +64,22 @@ named! {
         Ke = "Ke",
         /// Regulated Brownian motion, from `reproduce`.
         R = "R",
+        /// The share of all arrivals that finds no room.
+        Lost = "lost",
+        /// The share of all arrivals that gives up waiting.
+        Abandoned = "abandoned",
+        /// The share of all arrivals whose service starts within a time.
+        ServiceLevel = "service_level",
+        /// The wait of those who are served.
+        WServed = "W_served",
+        /// The time in the system of those who are served.
+        SServed = "S_served",
+        /// Number of servers that hold a customer.
+        Busy = "busy",
+        /// The mean of `busy` over the number of servers.
+        Utilization = "utilization",
+        /// Services completed in a unit of time.
+        Throughput = "throughput",
     }
 }
 
@@ -117,7 +133,7 @@ named! {
 
 impl Metric {
     /// The metrics that a scenario can ask for.
-    pub(crate) const OBSERVABLE: [Self; 11] = [
+    pub(crate) const OBSERVABLE: [Self; 19] = [
         Self::W,
         Self::S,
         Self::L,
@@ -129,11 +145,43 @@ impl Metric {
         Self::BusyPeriod,
         Self::Cycle,
         Self::Intervisit,
+        Self::Lost,
+        Self::Abandoned,
+        Self::ServiceLevel,
+        Self::WServed,
+        Self::SServed,
+        Self::Busy,
+        Self::Utilization,
+        Self::Throughput,
     ];
+
+    /// Those that rest on the times of the customers who are served.
+    pub(crate) const OF_THE_SERVED: &[Self] = &[Self::ServiceLevel, Self::WServed, Self::SServed];
+    /// Those that rest on what the servers are doing.
+    pub(crate) const OF_SERVERS: &[Self] = &[Self::Busy, Self::Utilization, Self::Throughput];
 
     /// Whether its values are whole numbers, and not times.
     pub(crate) fn is_count(self) -> bool {
-        matches!(self, Self::L | Self::Q | Self::LArrival | Self::LDeparture | Self::Idle)
+        matches!(self, Self::L | Self::Q | Self::LArrival | Self::LDeparture | Self::Idle | Self::Busy)
+    }
+
+    /// Whether it is one number, its mean, and has no distribution.
+    pub(crate) fn is_single_number(self) -> bool {
+        matches!(self, Self::Lost | Self::Abandoned | Self::Utilization | Self::Throughput)
+    }
+
+    pub(crate) fn has_distribution(self) -> bool {
+        !self.is_single_number() && self != Self::ServiceLevel
+    }
+
+    pub(crate) fn is_time(self) -> bool {
+        self.has_distribution() && !self.is_count()
+    }
+
+    /// Whether it is about what happens to a customer, who over time is one that arrives at the time asked.
+    pub(crate) fn follows_a_customer(self) -> bool {
+        use Metric::{Abandoned, Lost, S, SServed, ServiceLevel, W, WServed};
+        matches!(self, W | S | WServed | SServed | Lost | Abandoned | ServiceLevel)
     }
 
     /// Whether it is one of the four that reports show first.

@@ -115,6 +115,8 @@ impl Row {
         let metric = self.metric;
         let at = self.at.as_ref().map(At::to_string).unwrap_or_default();
         match self.stat {
+            Stat::Mean if metric.is_single_number() => metric.to_string(),
+            Stat::Cdf if metric == Metric::ServiceLevel => format!("{metric}({at})"),
             Stat::Mean => format!("mean {metric}"),
             Stat::Variance => format!("var {metric}"),
             Stat::Moment => format!("E {metric}^{at}"),

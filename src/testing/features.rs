@@ -7,6 +7,7 @@ const POISSON: &str = "arrival = { dist = 'exponential', rate = 0.2 }";
 const ERLANG: &str = "arrival = { dist = 'erlang', k = 2, rate = 0.2 }";
 const SERVICE: &str = "service = { dist = 'exponential', mean = 1 }";
 const SCHEDULE: &str = "[{ from = 0, dist = 'exponential', mean = 2 }, { from = 1, dist = 'exponential', mean = 1 }]";
+const SHIFTS: &str = "servers = { times = [0, 1], values = [0, 1] }";
 const TIMES: &str = "[run]\ntimes = [2]";
 
 /// It has few other features. It is in steady state unless the feature needs times.
@@ -51,6 +52,13 @@ pub(crate) fn model_with(feature: Feature) -> Model {
         }
         Feature::InitialCustomers => format!("{class}initial = 3"),
         Feature::Setup => one_class_at("setup = 1"),
+        Feature::Capacity => one_class_at("capacity = 3"),
+        Feature::Patience => format!("{class}patience = {{ dist = 'exponential', mean = 2 }}"),
+        Feature::ClosedClass => {
+            format!("[[class]]\npopulation = 3\nthink = {{ dist = 'exponential', mean = 5 }}\n{SERVICE}")
+        }
+        Feature::Shifts => one_class_at(SHIFTS) + TIMES,
+        Feature::InterruptingShifts => one_class_at(&format!("{SHIFTS}\nshift_end = 'resume'")) + TIMES,
     };
     model(&text)
 }

@@ -112,7 +112,7 @@ fn scv(dialect: Dialect, family: &str) -> Json {
     }
 }
 
-fn file_property(key: &str) -> Property {
+pub(super) fn file_property(key: &str) -> Property {
     let (description, shape) = match key {
         "file" => ("A path is relative to the scenario's file", text()),
         "column" => ("A name, or a number from 1", text()),

@@ -3,10 +3,11 @@
 use serde_json::{Value as Json, json};
 
 use super::dialect::{Definitions, Dialect, Property};
+use super::distributions::file_property;
 use super::shapes::{all_of, any_of, choice, each, either, has_all, has_any, is, keyword, lacks, not, of_type};
 use super::shapes::{text, under, when};
 use crate::limits;
-use crate::scenario::{class, keys, observe, run, station};
+use crate::scenario::{class, keys, observe, profile, run, staffing, station};
 use crate::table::Metric;
 
 pub(super) fn definitions(dialect: Dialect) -> Definitions {
@@ -14,10 +15,15 @@ pub(super) fn definitions(dialect: Dialect) -> Definitions {
         dialect.table(keys, |key| property(dialect, key), rules)
     };
     let over_time = when(has_any(&["times"]), lacks(&["customers"]));
+    let closed = all_of([has_all(&["think"]), lacks(&["arrival", "initial"])]);
+    let open_or_closed = either(has_any(&["population"]), closed, all_of([has_all(&["arrival"]), lacks(&["think"])]));
+    let lists = all_of([has_all(&["times", "values"]), lacks(&["decimal"])]);
+    let file_or_lists = either(has_any(&["file"]), lacks(&["times", "values"]), lists);
     vec![
         ("station", table(keys::STATION, station_property, station_rules(dialect))),
         ("order", table(station::ORDER_KEYS, station_property, vec![has_all(station::ORDER_KEYS)])),
-        ("class", table(keys::CLASS, class_property, vec![has_all(&["arrival", "service"])])),
+        ("class", table(keys::CLASS, class_property, vec![has_all(&["service"]), open_or_closed])),
+        ("staffing", table(staffing::KEYS, staffing_property, vec![file_or_lists])),
         ("run", table(keys::RUN, run_property, vec![over_time])),
         ("observe", table(keys::OBSERVE, observe_property, Vec::new())),
     ]
@@ -25,8 +31,9 @@ pub(super) fn definitions(dialect: Dialect) -> Definitions {
 
 pub(super) fn top(dialect: Dialect) -> Json {
     // The station that is not written out is called 1, so other keys under `service` are a law that lacks its `dist`.
-    let lone_service = when(of_type("object"), has_any(&["dist", "1"]));
-    let without_station = when(lacks(&["station"]), under("class", each(under("service", lone_service))));
+    let lone_law = |key| under(key, when(of_type("object"), has_any(&["dist", "1"])));
+    let lone_laws = all_of([lone_law("service"), lone_law("patience")]);
+    let without_station = when(lacks(&["station"]), under("class", each(lone_laws)));
     dialect.table(keys::TOP, |key| top_property(dialect, key), vec![has_all(&["class"]), without_station])
 }
 
@@ -44,12 +51,29 @@ fn top_property(dialect: Dialect, key: &str) -> Property {
     Property { description, shape }
 }
 
+fn staffing_property(dialect: Dialect, key: &str) -> Property {
+    let (description, shape) = match key {
+        "times" => ("When each shift begins, rising from 0", dialect.list(dialect.named("time"), profile::MOST_PIECES)),
+        "values" => {
+            ("The servers of each shift", dialect.list(dialect.count(0, limits::SERVERS), profile::MOST_PIECES))
+        }
+        "period" => ("The time after which the shifts repeat", dialect.named("positive")),
+        _ => return file_property(key),
+    };
+    Property { description, shape }
+}
+
 fn station_property(dialect: Dialect, key: &str) -> Property {
+    let count_or_infinite = |least, most| any_of([dialect.count(least, most), keyword(station::INFINITE)]);
     let (description, shape) = match key {
         "name" => ("The station's name in the results", text()),
-        "servers" => {
-            ("A count, or \"infinite\"", any_of([dialect.count(1, limits::SERVERS), keyword(station::INFINITE)]))
-        }
+        "servers" => (
+            "A count, \"infinite\", or a schedule { times, values } or { file }",
+            any_of([count_or_infinite(1, limits::SERVERS), dialect.named("staffing")]),
+        ),
+        "shift_end" => ("What becomes of services under way when the staff falls", choice(&station::SHIFT_ENDS)),
+        "capacity" => ("The most present, those in service included", count_or_infinite(1, limits::CUSTOMERS_PRESENT)),
+        "waiting_room" => ("The most who wait", count_or_infinite(0, limits::CUSTOMERS_PRESENT)),
         "speeds" => {
             let speed = dialect.between(*station::SPEEDS.start(), *station::SPEEDS.end());
             ("One speed for each server", dialect.list(speed, limits::SERVERS))
@@ -79,6 +103,7 @@ fn station_rules(dialect: Dialect) -> Vec<Json> {
     let one_server = || under("servers", dialect.count(1, 1));
     vec![
         when(not(under("preemption", keyword(&["none"]))), is("discipline", &["priority", "lcfs"])),
+        when(has_any(&["capacity"]), lacks(&["waiting_room"])),
         when(has_any(&["orders"]), is("discipline", &["priority"])),
         when(is("servers", station::INFINITE), under("discipline", keyword(&["fifo"]))),
         when(polls(), all_of([one_server(), lacks(&["vacation"])])),
@@ -94,8 +119,14 @@ fn class_property(dialect: Dialect, key: &str) -> Property {
         "arrival" => ("The time between arrivals, or a schedule of laws with `from`", dialect.named(key)),
         "service" => (
             "The service time, a schedule of laws with `from`, or one for each station by name",
-            any_of([dialect.named(key), service_by_station(dialect)]),
+            any_of([dialect.named(key), by_station(dialect.named(key))]),
         ),
+        "patience" => (
+            "How long a customer waits before it gives up, or one such time for each station by name",
+            any_of([dialect.named("duration"), by_station(dialect.named("duration"))]),
+        ),
+        "population" => ("The customers of a closed class", dialect.count(1, limits::CUSTOMERS_PRESENT)),
+        "think" => ("In a closed class, the time from leaving to coming back", dialect.named("duration")),
         "service_drawn" => ("When a schedule of service laws is read", choice(&class::SERVICE_DRAWN)),
         "initial" => ("Customers present at time 0", dialect.count(0, limits::CUSTOMERS_PRESENT)),
         "switchover" => ("Under polling, the travel time into this class's queue", dialect.named("duration")),
@@ -105,9 +136,9 @@ fn class_property(dialect: Dialect, key: &str) -> Property {
     Property { description, shape }
 }
 
-fn service_by_station(dialect: Dialect) -> Json {
-    let service = any_of([dialect.named("service"), of_type("null")]);
-    all_of([json!({ "type": "object", "minProperties": 1, "additionalProperties": service }), lacks(&["dist"])])
+fn by_station(shape: Json) -> Json {
+    let entry = any_of([shape, of_type("null")]);
+    all_of([json!({ "type": "object", "minProperties": 1, "additionalProperties": entry }), lacks(&["dist"])])
 }
 
 fn run_property(dialect: Dialect, key: &str) -> Property {

@@ -2,9 +2,10 @@
 //!
 //! First all services that are due end, at all stations. Then each station that something has happened to takes its
 //! turn, in the order of the stations: its staff changes, its arrivals come in class order, and its free servers
-//! choose. One whose service takes no time goes on at once, and its next station gets a turn too.
+//! choose. One whose service takes no time goes on at once, and its next station gets a turn too. At the end of
+//! a station's last turn, those whose patience has ended leave.
 
-use super::job::{Job, JobId, JobStore, Jobs};
+use super::job::{Job, JobId, Jobs};
 use super::observer::{Departure, Observer};
 use super::state::Kernel;
 use super::station_context::StationContext;
@@ -17,7 +18,7 @@ impl Kernel {
         let plan = context.plan;
         while self.calendar.earliest_time() <= now + plan.clock.slack {
             let station = self.calendar.winner();
-            self.end_services(station, Departure { time: now, is_late: false }, context, observer);
+            self.end_services(station, Departure::at(now), context, observer);
         }
         while self.arrivals.next_time() <= now {
             let id = self.enter_next(now, context);
@@ -38,7 +39,13 @@ impl Kernel {
 
     /// Sends on, in order of rank, all at a station whose service is due to end. The station then awaits a turn.
     #[inline(never)]
-    fn end_services(&mut self, station: usize, departure: Departure, context: &Context, observer: &mut impl Observer) {
+    fn end_services(
+        &mut self,
+        station: usize,
+        departure: Departure,
+        context: &mut Context,
+        observer: &mut impl Observer,
+    ) {
         let mut finished = std::mem::take(&mut self.finished);
         while self.stations[station].next_end() <= departure.time + context.plan.clock.slack {
             finished.push(self.stations[station].finish_next());
@@ -49,7 +56,7 @@ impl Kernel {
         for id in finished.drain(..) {
             let job = &self.jobs[id];
             let next = context.plan.routes.next_station(job.class(), job.visits_made() + 1);
-            depart(id, next, departure, &mut self.jobs, observer);
+            self.depart(id, next, departure, context, observer);
             if let Some(next) = next {
                 self.send(id, next);
             }
@@ -71,44 +78,60 @@ impl Kernel {
         if arriving.len() > 1 {
             put_in_class_order(arriving, &self.jobs);
         }
-        let mut here = StationContext::new(index, now, context, &mut self.jobs, observer);
-        station.advance(now);
-        for &id in arriving.iter() {
-            station.admit(id, &mut here);
+        station.advance(&mut StationContext::new(index, now, context, &mut self.jobs, observer));
+        for place in 0..arriving.len() {
+            let id = self.arriving[index][place];
+            if self.is_lost(id, index, now, context) {
+                self.turn_away(id, index, now, context, observer);
+            } else {
+                self.stations[index].admit(id, &mut StationContext::new(index, now, context, &mut self.jobs, observer));
+            }
         }
-        arriving.clear();
-        station.choose(&mut here);
+        self.arriving[index].clear();
+        self.stations[index].choose(&mut StationContext::new(index, now, context, &mut self.jobs, observer));
         self.end_turn(index, now, context, observer);
+    }
+
+    /// Whether one who comes to a station now finds no room. Those present at time 0 have their places.
+    #[inline(always)]
+    pub(super) fn is_lost(&self, id: JobId, index: usize, now: f64, context: &Context) -> bool {
+        let station = &self.stations[index];
+        station.has_limited_room() && station.is_full(context.plan, index, now) && !self.jobs[id].was_there()
     }
 
     /// Says whether the station is done with this instant. If a service has taken no time, it gets another turn.
     #[inline(always)]
-    pub(super) fn end_turn(&mut self, index: usize, now: f64, context: &Context, observer: &mut impl Observer) -> bool {
+    pub(super) fn end_turn(
+        &mut self,
+        index: usize,
+        now: f64,
+        context: &mut Context,
+        observer: &mut impl Observer,
+    ) -> bool {
         let next_event = self.stations[index].next_event();
         if next_event <= now {
-            self.end_services(index, Departure { time: now, is_late: true }, context, observer);
-            return false;
+            return self.end_crowded_turn(index, now, context, observer);
         }
         self.calendar.set_time(index, next_event);
         true
     }
-}
 
-/// Ends a job's visit, and its stay unless it has a `next` station.
-#[inline(always)]
-pub(super) fn depart(
-    id: JobId,
-    next: Option<usize>,
-    departure: Departure,
-    jobs: &mut JobStore,
-    observer: &mut impl Observer,
-) {
-    let job = &mut jobs[id];
-    observer.departs(job, departure);
-    job.end_visit();
-    if next.is_none() {
-        observer.leaves(job, departure);
-        jobs.remove(id);
+    /// The same where something more is due. Those who give up go last, when the servers have done choosing.
+    #[inline(never)]
+    fn end_crowded_turn(
+        &mut self,
+        index: usize,
+        now: f64,
+        context: &mut Context,
+        observer: &mut impl Observer,
+    ) -> bool {
+        if self.stations[index].next_event_of_servers() <= now {
+            self.end_services(index, Departure { is_late: true, ..Departure::at(now) }, context, observer);
+            return false;
+        }
+        self.abandon(index, now, context, observer);
+        self.calendar.set_time(index, self.stations[index].next_event());
+        true
     }
 }
 
@@ -117,7 +140,6 @@ pub(super) fn depart(
 fn put_in_class_order(arriving: &mut [JobId], jobs: &Jobs) {
     arriving.sort_by_key(|&id| {
         let job = &jobs[id];
-        let was_there = job.is_initial && job.visits_made() == 0;
-        (!was_there, job.class())
+        (!job.was_there(), job.class())
     });
 }

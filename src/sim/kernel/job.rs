@@ -17,6 +17,17 @@ pub(super) const RANK_LIMIT: Rank = (limits::CLASSES as Rank) << ARRIVAL_BITS;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct JobId(u32);
 
+impl JobId {
+    #[inline(always)]
+    pub fn place(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn of_place(place: usize) -> Self {
+        Self(place as u32)
+    }
+}
+
 /// A stand-in that ends every line and ranks last. Writing to it does no harm, which spares lines their branches.
 pub(super) const NOBODY: JobId = JobId(0);
 
@@ -35,7 +46,7 @@ pub(in crate::sim) struct Job {
     pub entered: f64,
     /// When it came to this station.
     pub arrived: f64,
-    /// When its service here first started; infinite until then.
+    /// When its wait here ended, which is when its service first started if it is served; infinite until then.
     pub started: f64,
     /// The sum of its waits that have ended.
     pub waited: f64,
@@ -82,6 +93,12 @@ impl Job {
         usize::from(self.visits_made)
     }
 
+    /// Whether it was at this station at time 0.
+    #[inline(always)]
+    pub(super) fn was_there(&self) -> bool {
+        self.is_initial && self.visits_made == 0
+    }
+
     /// The wait at this station, once service has started.
     #[inline(always)]
     pub fn wait(&self) -> f64 {
@@ -98,6 +115,12 @@ impl Job {
         self.station = station as u16;
         self.arrived = now;
         self.started = f64::INFINITY;
+    }
+
+    #[inline(always)]
+    pub(super) fn end_wait(&mut self, now: f64) {
+        self.started = now;
+        self.waited += self.wait();
     }
 
     #[inline(always)]

@@ -3,7 +3,6 @@
 //! They need no lists of who comes where, and a test holds them to the very paths of the general way. Where one finds
 //! more at its instant, it leaves the rest to that.
 
-use super::instant::depart;
 use super::job::JobId;
 use super::observer::{Departure, Observer};
 use super::state::Kernel;
@@ -44,8 +43,10 @@ impl Kernel {
             return false;
         }
 
-        depart(id, next, Departure { time: now, is_late: false }, &mut self.jobs, observer);
+        self.depart(id, next, Departure::at(now), context, observer);
         match next {
+            // It thinks for no time, and so arrives before the server chooses.
+            None if self.arrivals.has_closed_class() && self.arrivals.next_time() <= now => self.leave_to_a_turn(index),
             Some(next) if next < index => self.go_back_alone(id, index, next, now, context, observer),
             _ => self.go_on_alone(id, index, next, now, context, observer),
         }
@@ -87,6 +88,12 @@ impl Kernel {
         if self.deliver_alone(id, next, now, context, observer) {
             return self.finish_alone(left, now, context, observer);
         }
+        self.leave_to_a_turn(left)
+    }
+
+    /// Frees the server of one who has departed, and leaves the rest of the instant to the general way.
+    #[inline(never)]
+    fn leave_to_a_turn(&mut self, left: usize) -> bool {
         self.stations[left].finish_next();
         self.await_turn(left);
         false
@@ -109,6 +116,10 @@ impl Kernel {
         context: &mut Context,
         observer: &mut impl Observer,
     ) -> bool {
+        if self.is_lost(id, index, now, context) {
+            self.turn_away(id, index, now, context, observer);
+            return true;
+        }
         self.stations[index].receive_alone(id, &mut StationContext::new(index, now, context, &mut self.jobs, observer));
         self.end_turn(index, now, context, observer)
     }

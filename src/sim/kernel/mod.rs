@@ -3,8 +3,10 @@
 //! The event loop goes from instant to instant, and passes each in a fixed order. A station joins a waiting room, which
 //! a discipline orders, to its servers. Routes say where a customer goes next. An observer is shown what happens.
 
+mod deadlines;
 mod discipline;
 mod event_loop;
+mod exits;
 mod instant;
 mod job;
 mod line;
@@ -25,5 +27,5 @@ mod waiting_room;
 mod workload;
 
 pub(super) use job::Job;
-pub(super) use observer::{Departure, Observer, Unobserved};
+pub(super) use observer::{Departure, Ending, Observer, Unobserved};
 pub(super) use state::{COVERS, Kernel};

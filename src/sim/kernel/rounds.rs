@@ -4,7 +4,7 @@
 //! discipline. At time 0 a polling server sets out for the first queue, and one with vacations begins a visit. If no
 //! absence takes time, the server waits where it is while the system is empty.
 
-use super::job::{JobId, Jobs};
+use super::job::{JobId, Jobs, RANK_LIMIT};
 use super::lines::Lines;
 use super::observer::Observer;
 use super::station_context::StationContext;
@@ -32,11 +32,12 @@ pub(super) struct Rounds {
     absences_take_time: bool,
     /// By queue: one for each class under polling.
     held: Lines,
+    held_count: usize,
     queue: usize,
     stage: Stage,
 }
 
-clone_reusing_buffers!(Rounds { visit, polls, absences_take_time, held, queue, stage });
+clone_reusing_buffers!(Rounds { visit, polls, absences_take_time, held, held_count, queue, stage });
 
 impl Rounds {
     pub fn new(model: &Model, station: usize) -> Self {
@@ -47,6 +48,7 @@ impl Rounds {
             polls,
             absences_take_time: model.time_away(station) > 0.0,
             held: Lines::new(queues),
+            held_count: 0,
             queue: queues - 1,
             stage: if polls { Stage::Leaving } else { Stage::Arriving },
         }
@@ -59,13 +61,37 @@ impl Rounds {
 
     #[inline(always)]
     pub fn hold(&mut self, id: JobId, jobs: &mut Jobs) {
-        let queue = if self.polls { jobs[id].class() } else { 0 };
-        self.held.push_back(queue, id, jobs);
+        jobs[id].rank = RANK_LIMIT;
+        self.held.push_back(self.queue_of(id, jobs), id, jobs);
+        self.held_count += 1;
     }
 
     #[inline(always)]
-    pub fn holds_anyone(&self) -> bool {
-        self.held.next_occupied(0).is_some()
+    fn queue_of(&self, id: JobId, jobs: &Jobs) -> usize {
+        if self.polls { jobs[id].class() } else { 0 }
+    }
+
+    #[inline(always)]
+    pub fn held_count(&self) -> usize {
+        self.held_count
+    }
+
+    /// Gives up a job if it is held here, and says whether it was. It has a rank only once it has been let in.
+    pub fn release(&mut self, id: JobId, jobs: &mut Jobs) -> bool {
+        let is_held = jobs[id].rank == RANK_LIMIT;
+        if is_held {
+            self.held.remove(self.queue_of(id, jobs), id, jobs);
+            self.held_count -= 1;
+        }
+        is_held
+    }
+
+    /// Lets the first of the queue that is being visited into the waiting room, and says whether there was one.
+    fn let_in<O>(&mut self, waiting: &mut WaitingRoom, context: &mut StationContext<O>) -> bool {
+        let Some(id) = self.held.pop_front(self.queue, context.jobs) else { return false };
+        self.held_count -= 1;
+        waiting.join(id, context);
+        true
     }
 
     /// When the server is back; infinite unless it is away.
@@ -119,20 +145,15 @@ impl Rounds {
     fn begin_visit<O: Observer>(&mut self, waiting: &mut WaitingRoom, context: &mut StationContext<O>) -> Stage {
         context.observer.visit_begins(context.station, self.queue, context.now);
         if self.visit == Visit::Gated {
-            while let Some(id) = self.held.pop_front(self.queue, context.jobs) {
-                waiting.join(id, context);
-            }
+            while self.let_in(waiting, context) {}
         }
         Stage::Visiting { quota: self.visit.quota(waiting.unfinished()) }
     }
 
     /// Without a gate, those who are held are let in one at a time, so that none is left inside when the visit ends.
     fn finds_customer<O>(&mut self, waiting: &mut WaitingRoom, context: &mut StationContext<O>) -> bool {
-        if waiting.unfinished() == 0
-            && self.visit != Visit::Gated
-            && let Some(id) = self.held.pop_front(self.queue, context.jobs)
-        {
-            waiting.join(id, context);
+        if waiting.unfinished() == 0 && self.visit != Visit::Gated {
+            self.let_in(waiting, context);
         }
         waiting.unfinished() > 0
     }

@@ -1,12 +1,12 @@
 //! Servers who each serve one customer at a time. A customer keeps its server until it ends or is displaced.
 //!
 //! The fastest free server takes the first who waits. Under preemption, that one displaces the customer in service of
-//! worst rank if it ranks before it. When the staff falls nobody is interrupted, and no service starts until a server
-//! is free again.
+//! worst rank if it ranks before it. When the staff falls no service starts until a server is free again, and nobody
+//! is interrupted unless the station asks for that.
 
 use std::hint::select_unpredictable;
 
-use super::job::{JobId, NOBODY, RANK_LIMIT, Rank};
+use super::job::{JobId, Jobs, NOBODY, RANK_LIMIT, Rank};
 use super::observer::Observer;
 use super::station_context::StationContext;
 use super::vacancies::Vacancies;
@@ -24,12 +24,22 @@ struct Service {
     since: f64,
 }
 
+/// A service that is under way.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::sim) struct Progress {
+    pub class: usize,
+    /// The work that is done on it in a unit of time.
+    pub pace: f64,
+    /// When it started or resumed.
+    pub since: f64,
+}
+
 #[derive(Debug)]
 pub(super) struct Servers {
     preemption: Preemption,
     /// Fastest first; empty when all are 1.
     speeds: Vec<f64>,
-    /// By server; that of a free one is stale.
+    /// By server; a free one serves `NOBODY`.
     services: Vec<Service>,
     free: Vacancies,
     busy: usize,
@@ -67,6 +77,24 @@ impl Servers {
         if self.busy == 0 { 0.0 } else { self.work_rate }
     }
 
+    #[inline(always)]
+    pub fn busy(&self) -> usize {
+        self.busy
+    }
+
+    /// The busy servers, each with its service.
+    fn at_work(&self) -> impl Iterator<Item = (usize, Service)> {
+        self.services.iter().copied().enumerate().filter(|(_, service)| service.job != NOBODY)
+    }
+
+    pub fn services(&self, jobs: &Jobs) -> impl Iterator<Item = Progress> {
+        self.at_work().map(|(server, Service { job, since })| Progress {
+            class: jobs[job].class(),
+            pace: self.speed(server),
+            since,
+        })
+    }
+
     /// Whose service ends next, if no other ends by `due`.
     #[inline(always)]
     pub fn only_finisher(&self, due: f64) -> Option<JobId> {
@@ -76,7 +104,11 @@ impl Servers {
     /// Ends the service that ends next.
     #[inline(always)]
     pub fn finish_next(&mut self) -> JobId {
-        let server = self.ends.winner();
+        self.release(self.ends.winner())
+    }
+
+    #[inline(always)]
+    fn release(&mut self, server: usize) -> JobId {
         self.ends.clear(server);
         if self.preemption != Preemption::None {
             self.displaceable.clear(server);
@@ -84,7 +116,36 @@ impl Servers {
         self.free.give_back(server);
         self.busy -= 1;
         self.work_rate -= self.speed(server);
-        self.services[server].job
+        std::mem::replace(&mut self.services[server].job, NOBODY)
+    }
+
+    /// Sends the last to have started back to the head of the queue, until no more are served than there is `staff`.
+    #[inline(never)]
+    pub fn interrupt_down_to<O: Observer>(
+        &mut self,
+        staff: usize,
+        waiting: &mut WaitingRoom,
+        context: &mut StationContext<O>,
+    ) {
+        if self.busy <= staff {
+            return;
+        }
+        let mut by_first_start: Vec<(usize, Service)> = self.at_work().collect();
+        by_first_start.sort_unstable_by_key(|(_, service)| {
+            let job = &context.jobs[service.job];
+            (job.started.to_bits(), job.rank)
+        });
+        for (server, service) in by_first_start.into_iter().skip(staff).rev() {
+            self.release(server);
+            let job = &mut context.jobs[service.job];
+            job.work = vector::max(job.work - (context.now - service.since), 0.0);
+            // Under preemption a higher rank would take its server again at once.
+            if self.preemption == Preemption::None {
+                job.rank = 0;
+            }
+            waiting.rejoin(service.job, context.jobs);
+            context.show_freed(service.job);
+        }
     }
 
     /// Lets `staff` servers take customers for as long as they can.
@@ -180,7 +241,7 @@ impl Servers {
 
     /// Sends the customer of worst rank back to wait, and gives its server.
     #[inline(always)]
-    fn displace<O>(
+    fn displace<O: Observer>(
         &mut self,
         waiting: &mut WaitingRoom,
         workload: &mut Workload,
@@ -196,6 +257,7 @@ impl Servers {
             Preemption::RepeatDifferent => job.work = f64::NAN,
         }
         waiting.rejoin(service.job, context.jobs);
+        context.show_freed(service.job);
         server
     }
 
@@ -203,6 +265,7 @@ impl Servers {
     #[inline(always)]
     fn start<O: Observer>(&mut self, id: JobId, server: usize, context: &mut StationContext<O>) {
         let work = context.start_service(id);
+        context.show_taken(id);
         let duration = self.speeds.get(server).map_or(work, |speed| vector::round(work / speed));
         self.services[server] = Service { job: id, since: context.now };
         self.ends.set_time(server, context.now + duration);

@@ -2,8 +2,9 @@
 //!
 //! All receive the same service, so one running total of it, and the total at which each is done, suffice.
 
-use super::job::{JobId, NOBODY};
+use super::job::{JobId, Jobs, NOBODY};
 use super::observer::Observer;
+use super::servers::Progress;
 use super::station_context::StationContext;
 use super::vacancies::Vacancies;
 use super::waiting_room::WaitingRoom;
@@ -18,7 +19,7 @@ const ROUNDING_TICKS: f64 = 2.0;
 #[derive(Debug)]
 pub(super) struct Sharing {
     speed: f64,
-    /// Those in service, each in a place of its own.
+    /// Those in service, each in a place of its own. A vacant place holds `NOBODY`.
     places: Vec<JobId>,
     vacancies: Vacancies,
     in_service: usize,
@@ -29,9 +30,22 @@ pub(super) struct Sharing {
     since: f64,
     rate: f64,
     next_end: f64,
+    /// The busy servers that the observer has been told of.
+    shown_busy: usize,
 }
 
-clone_reusing_buffers!(Sharing { speed, places, vacancies, in_service, done_at, received, since, rate, next_end });
+clone_reusing_buffers!(Sharing {
+    speed,
+    places,
+    vacancies,
+    in_service,
+    done_at,
+    received,
+    since,
+    rate,
+    next_end,
+    shown_busy
+});
 
 impl Sharing {
     pub fn new(station: &Station) -> Self {
@@ -45,6 +59,7 @@ impl Sharing {
             since: 0.0,
             rate: 0.0,
             next_end: f64::INFINITY,
+            shown_busy: 0,
         }
     }
 
@@ -56,6 +71,28 @@ impl Sharing {
     #[inline(always)]
     pub fn work_rate(&self) -> f64 {
         self.rate * self.in_service as f64
+    }
+
+    pub fn busy(&self) -> usize {
+        (self.work_rate() / self.speed).round() as usize
+    }
+
+    pub fn services(&self, jobs: &Jobs) -> impl Iterator<Item = Progress> {
+        let in_service = self.places.iter().filter(|&&id| id != NOBODY);
+        in_service.map(|&id| Progress { class: jobs[id].class(), pace: self.rate, since: self.since })
+    }
+
+    /// Tells the observer of the servers that have been taken or freed since it was last told.
+    #[inline(never)]
+    pub fn show_busy<O: Observer>(&mut self, context: &mut StationContext<O>) {
+        let busy = self.busy();
+        for _ in self.shown_busy..busy {
+            context.observer.takes_server(context.station, 0, context.now);
+        }
+        for _ in busy..self.shown_busy {
+            context.observer.frees_server(context.station, 0, context.now);
+        }
+        self.shown_busy = busy;
     }
 
     /// Whose service ends next, if surely no other ends by `due`.
@@ -140,7 +177,7 @@ impl Sharing {
         self.done_at.clear(place);
         self.vacancies.give_back(place);
         self.in_service -= 1;
-        self.places[place]
+        std::mem::replace(&mut self.places[place], NOBODY)
     }
 
     #[inline(always)]

@@ -1,15 +1,16 @@
 //! The state of a path: how it starts, and what can be asked of it.
 
 use super::job::{Job, JobId, JobStore};
+use super::servers::Progress;
 use super::small_set::SmallSet;
-use super::station::{StaffChange, Station};
+use super::station::Station;
 use crate::model::{Feature, Features, Model};
 use crate::sim::arrivals::Arrivals;
 use crate::sim::context::Context;
 use crate::sim::reuse::clone_reusing_buffers;
 use crate::sim::winner_tree::WinnerTree;
 
-pub(in crate::sim) const COVERS: Features = Features::START.and(&[
+pub(in crate::sim) const COVERS: Features = Features::START.union(Features::SERVICE).and(&[
     Feature::OverTime,
     Feature::Series,
     Feature::SeveralClasses,
@@ -76,8 +77,7 @@ impl Kernel {
         let model = context.plan.model;
         self.arrivals.start(context.plan, &mut context.random);
         for (index, station) in self.stations.iter_mut().enumerate() {
-            let staff = model.stations[index].servers.unwrap_or(usize::MAX);
-            station.open(StaffChange { time: context.random.setup(index), staff });
+            station.open(context.random.setup(index), context.plan, index);
             self.calendar.set_time(index, 0.0);
         }
         for (index, class) in model.classes.iter().enumerate() {
@@ -90,11 +90,13 @@ impl Kernel {
         }
     }
 
-    /// Puts `staff` servers on duty at a time that has not passed.
-    #[cfg(test)]
-    pub(super) fn plan_staff_change(&mut self, station: usize, change: StaffChange) {
-        self.stations[station].plan_staff_change(change);
-        self.calendar.set_time(station, self.stations[station].next_event());
+    pub fn busy_servers(&self, station: usize) -> usize {
+        self.stations[station].busy_servers()
+    }
+
+    /// Shows each service that is under way at a station.
+    pub fn show_services(&self, station: usize, show: impl FnMut(Progress)) {
+        self.stations[station].show_services(&self.jobs, show);
     }
 
     /// When the set-up work of a station ends.

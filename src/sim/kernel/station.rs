@@ -1,27 +1,40 @@
 //! One station: its waiting room, its servers and how many of them are on duty.
 
-use super::job::JobId;
+use super::job::{JobId, Jobs};
 use super::observer::Observer;
 use super::rounds::Rounds;
-use super::servers::Servers;
+use super::servers::{Progress, Servers};
 use super::sharing::Sharing;
 use super::station_context::StationContext;
 use super::waiting_room::WaitingRoom;
 use super::workload::Workload;
-use crate::model::{Discipline, Model};
+use crate::model::{Discipline, Model, Room};
 use crate::numerics::vector;
+use crate::sim::plan::Plan;
 use crate::sim::reuse::clone_reusing_buffers;
 use crate::table::Metric;
 
 /// From `time` on, `staff` servers are on duty.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct StaffChange {
-    pub time: f64,
-    pub staff: usize,
+struct StaffChange {
+    time: f64,
+    staff: usize,
+    /// The number of the shift that it begins.
+    shift: usize,
 }
 
 impl StaffChange {
-    const NEVER: Self = Self { time: f64::INFINITY, staff: 0 };
+    const NEVER: Self = Self { time: f64::INFINITY, staff: 0, shift: 0 };
+
+    /// The beginning of a station's shift of this number.
+    fn of_shift(plan: &Plan, station: usize, number: usize) -> Self {
+        let shift = plan.model.stations[station].shifts.as_ref().and_then(|shifts| shifts.shift(number));
+        shift.map_or(Self::NEVER, |shift| Self {
+            time: plan.clock.ticks(shift.from),
+            staff: shift.servers,
+            shift: number,
+        })
+    }
 }
 
 /// A plain tag is quicker to read than one that hides in a field.
@@ -55,6 +68,7 @@ pub(super) struct Station {
     waiting: WaitingRoom,
     service: Serving,
     rounds: Option<Box<Rounds>>,
+    room: Room,
     /// The servers on duty.
     staff: usize,
     next_staff_change: StaffChange,
@@ -65,7 +79,17 @@ pub(super) struct Station {
     keeps_workload: bool,
 }
 
-clone_reusing_buffers!(Station { waiting, service, rounds, staff, next_staff_change, opens, workload, keeps_workload });
+clone_reusing_buffers!(Station {
+    waiting,
+    service,
+    rounds,
+    room,
+    staff,
+    next_staff_change,
+    opens,
+    workload,
+    keeps_workload
+});
 
 impl Station {
     /// Empty, and with nobody on duty.
@@ -79,6 +103,7 @@ impl Station {
             waiting: WaitingRoom::new(model, index),
             service,
             rounds: station.has_visits().then(|| Box::new(Rounds::new(model, index))),
+            room: station.room,
             staff: 0,
             next_staff_change: StaffChange::NEVER,
             opens: 0.0,
@@ -88,14 +113,53 @@ impl Station {
     }
 
     /// The staff comes on duty when the set-up work ends.
-    pub fn open(&mut self, change: StaffChange) {
-        self.opens = change.time;
-        self.plan_staff_change(change);
+    pub fn open(&mut self, time: f64, plan: &Plan, index: usize) {
+        let station = &plan.model.stations[index];
+        let in_units = time * plan.clock.tick;
+        let shift = station.shifts.as_ref().map_or(0, |shifts| shifts.number_at(in_units));
+        self.opens = time;
+        self.next_staff_change = StaffChange { time, staff: station.servers_at(in_units).unwrap_or(usize::MAX), shift };
     }
 
-    /// It takes the place of any change that is still to come.
-    pub fn plan_staff_change(&mut self, change: StaffChange) {
-        self.next_staff_change = change;
+    #[inline(always)]
+    pub fn shares(&self) -> bool {
+        matches!(self.service, Serving::Shared(_))
+    }
+
+    pub fn busy_servers(&self) -> usize {
+        match &self.service {
+            Serving::OneAtATime(servers) => servers.busy(),
+            Serving::Shared(sharing) => sharing.busy(),
+        }
+    }
+
+    pub fn show_services(&self, jobs: &Jobs, show: impl FnMut(Progress)) {
+        match &self.service {
+            Serving::OneAtATime(servers) => servers.services(jobs).for_each(show),
+            Serving::Shared(sharing) => sharing.services(jobs).for_each(show),
+        }
+    }
+
+    #[inline(always)]
+    fn present(&self) -> usize {
+        self.waiting.unfinished() + self.rounds.as_deref().map_or(0, Rounds::held_count)
+    }
+
+    #[inline(always)]
+    pub fn has_limited_room(&self) -> bool {
+        self.room != Room::Unlimited
+    }
+
+    /// Whether one who arrives now is lost. Servers whose shift has ended hold their places until they finish.
+    pub fn is_full(&self, plan: &Plan, index: usize, now: f64) -> bool {
+        let station = &plan.model.stations[index];
+        let on_duty = match (&station.shifts, &self.service) {
+            (None, _) => station.servers.unwrap_or(usize::MAX),
+            (Some(shifts), _) if now < self.opens => shifts.servers_at(now * plan.clock.tick),
+            (Some(_), Serving::OneAtATime(servers)) => self.staff.max(servers.busy()),
+            (Some(_), Serving::Shared(_)) => self.staff,
+        };
+        self.present() >= self.room.places(on_duty)
     }
 
     pub fn opens(&self) -> f64 {
@@ -119,7 +183,18 @@ impl Station {
     /// When anything next happens here of itself.
     #[inline(always)]
     pub fn next_event(&self) -> f64 {
-        let next = vector::min(self.next_end(), self.next_staff_change.time);
+        let not_an_end = vector::min(self.next_staff_change.time, self.waiting.deadlines.earliest());
+        self.with_return(vector::min(self.next_end(), not_an_end))
+    }
+
+    /// The same, but for the end of anyone's patience.
+    pub fn next_event_of_servers(&self) -> f64 {
+        self.with_return(vector::min(self.next_end(), self.next_staff_change.time))
+    }
+
+    /// The earlier of `next` and the return of a server who makes rounds.
+    #[inline(always)]
+    fn with_return(&self, next: f64) -> f64 {
         match &self.rounds {
             Some(rounds) if self.staff > 0 => vector::min(next, rounds.next_return()),
             _ => next,
@@ -141,12 +216,41 @@ impl Station {
 
     /// Brings the station up to `now`. It comes after the departures of that instant and before its arrivals.
     #[inline(always)]
-    pub fn advance(&mut self, now: f64) {
-        self.advance_workload(now);
-        if self.next_staff_change.time <= now {
-            self.staff = self.next_staff_change.staff;
-            self.next_staff_change = StaffChange::NEVER;
+    pub fn advance<O: Observer>(&mut self, context: &mut StationContext<O>) {
+        self.advance_workload(context.now);
+        if self.next_staff_change.time <= context.now {
+            self.change_staff(&mut context.reborrow());
         }
+    }
+
+    #[inline(never)]
+    fn change_staff<O: Observer>(&mut self, context: &mut StationContext<O>) {
+        while self.next_staff_change.time <= context.now {
+            self.staff = self.next_staff_change.staff;
+            self.next_staff_change =
+                StaffChange::of_shift(context.plan, context.station, self.next_staff_change.shift + 1);
+        }
+        if context.plan.model.stations[context.station].shifts_interrupt()
+            && let Serving::OneAtATime(servers) = &mut self.service
+        {
+            servers.interrupt_down_to(self.staff, &mut self.waiting, context);
+        }
+    }
+
+    /// Takes out one whose patience has ended by `now`, if there is one. The station has had its turn then.
+    pub fn give_up_next(&mut self, now: f64, jobs: &mut Jobs) -> Option<JobId> {
+        let id = self.waiting.deadlines.due(now)?;
+        if self.rounds.as_mut().is_some_and(|rounds| rounds.release(id, jobs)) {
+            self.waiting.deadlines.cancel(id);
+        } else {
+            self.waiting.remove(id, jobs);
+            self.waiting.count_finished();
+        }
+        if self.keeps_workload && !jobs[id].work.is_nan() {
+            self.workload.add(-jobs[id].work);
+            self.workload.clear_if(self.present() == 0);
+        }
+        Some(id)
     }
 
     /// Takes a customer in. Nobody starts before `choose`.
@@ -156,6 +260,21 @@ impl Station {
         match &mut self.rounds {
             Some(rounds) if rounds.holds_arrivals() => rounds.hold(id, context.jobs),
             _ => self.waiting.join(id, context),
+        }
+        self.set_deadline(id, context);
+    }
+
+    /// A patience is drawn even for one who has started, so that later customers keep theirs whatever the staff.
+    #[inline(always)]
+    fn set_deadline<O>(&mut self, id: JobId, context: &mut StationContext<O>) {
+        if !self.waiting.deadlines.are_kept() {
+            return;
+        }
+        let job = &context.jobs[id];
+        if let Some(patience) = context.random.patience(context.station, job.class())
+            && !job.has_started()
+        {
+            self.waiting.deadlines.set(id, context.now + patience);
         }
     }
 
@@ -188,7 +307,8 @@ impl Station {
             }
             Serving::Shared(sharing) => sharing.offer(id, self.staff, &mut self.waiting, context),
         }
-        self.update_work_rate();
+        self.set_deadline(id, context);
+        self.note_change_of_service(context);
     }
 
     #[inline(never)]
@@ -219,7 +339,7 @@ impl Station {
             Serving::OneAtATime(servers) => servers.finish_and_go_on(self.staff, &mut self.waiting, context),
             Serving::Shared(sharing) => sharing.finish_and_go_on(self.staff, context.now),
         }
-        self.update_work_rate();
+        self.note_change_of_service(context);
     }
 
     /// Lets free servers choose.
@@ -233,7 +353,17 @@ impl Station {
             Serving::OneAtATime(servers) => servers.choose(at_work, &mut self.waiting, &mut self.workload, context),
             Serving::Shared(sharing) => sharing.choose(at_work, &mut self.waiting, context),
         }
+        self.note_change_of_service(context);
+    }
+
+    #[inline(always)]
+    fn note_change_of_service<O: Observer>(&mut self, context: &mut StationContext<O>) {
         self.update_work_rate();
+        if context.observer.counts_busy_servers()
+            && let Serving::Shared(sharing) = &mut self.service
+        {
+            sharing.show_busy(&mut context.reborrow());
+        }
     }
 
     #[inline(always)]
@@ -252,8 +382,7 @@ impl Station {
             Serving::OneAtATime(servers) => servers.work_rate(),
             Serving::Shared(sharing) => sharing.work_rate(),
         });
-        let holds_anyone = self.rounds.as_deref().is_some_and(Rounds::holds_anyone);
-        self.workload.clear_if((self.waiting.unfinished() == 0) & !holds_anyone);
+        self.workload.clear_if(self.present() == 0);
     }
 
     pub fn shift(&mut self, by: f64) {
@@ -264,6 +393,7 @@ impl Station {
         if let Some(rounds) = &mut self.rounds {
             rounds.shift(by);
         }
+        self.waiting.deadlines.shift(by);
         self.next_staff_change.time -= by;
         self.opens -= by;
         self.workload.shift(by);

@@ -27,6 +27,22 @@ impl<'a, O: Observer> StationContext<'a, O> {
         StationContext { random: self.random, jobs: self.jobs, observer: self.observer, ..*self }
     }
 
+    /// Tells the observer that a job takes a server.
+    #[inline(always)]
+    pub fn show_taken(&mut self, id: JobId) {
+        if self.observer.counts_busy_servers() {
+            self.observer.takes_server(self.station, self.jobs[id].class(), self.now);
+        }
+    }
+
+    /// Tells the observer that a job is interrupted.
+    #[inline(always)]
+    pub fn show_freed(&mut self, id: JobId) {
+        if self.observer.counts_busy_servers() {
+            self.observer.frees_server(self.station, self.jobs[id].class(), self.now);
+        }
+    }
+
     /// Starts or resumes a job's service, and gives the work that it still needs.
     #[inline(always)]
     pub fn start_service(&mut self, id: JobId) -> f64 {
@@ -37,8 +53,7 @@ impl<'a, O: Observer> StationContext<'a, O> {
             job.work = draw_at_start(self.plan, self.random, request, job.has_started());
         }
         if !job.has_started() {
-            job.started = self.now;
-            job.waited += job.wait();
+            job.end_wait(self.now);
             self.observer.starts(job);
         }
         job.work

@@ -1,5 +1,6 @@
 //! Those whom the servers of a station may take, in the order of its discipline.
 
+use super::deadlines::Deadlines;
 use super::discipline::{Discipline, Order};
 use super::job::{JobId, Jobs, Rank};
 use super::station_context::StationContext;
@@ -15,14 +16,17 @@ pub(super) struct WaitingRoom {
     arrivals: u64,
     /// Those who have joined and not finished, whether they wait or are being served.
     unfinished: usize,
+    /// Also of those whom a server on its rounds still holds outside.
+    pub deadlines: Deadlines,
 }
 
-clone_reusing_buffers!(WaitingRoom { discipline, draws_order, arrivals, unfinished });
+clone_reusing_buffers!(WaitingRoom { discipline, draws_order, arrivals, unfinished, deadlines });
 
 impl WaitingRoom {
     pub fn new(model: &Model, station: usize) -> Self {
         let draws_order = !model.stations[station].orders.is_empty();
-        Self { discipline: Discipline::new(model, station), draws_order, arrivals: 0, unfinished: 0 }
+        let deadlines = Deadlines::new(model.classes.iter().any(|class| class.patience[station].is_some()));
+        Self { discipline: Discipline::new(model, station), draws_order, arrivals: 0, unfinished: 0, deadlines }
     }
 
     #[inline(always)]
@@ -76,6 +80,7 @@ impl WaitingRoom {
     #[inline(always)]
     pub fn remove(&mut self, id: JobId, jobs: &mut Jobs) {
         self.discipline.remove(id, jobs);
+        self.deadlines.cancel(id);
     }
 
     /// Takes back one whose service was interrupted.

@@ -46,7 +46,7 @@ impl ByRecursion {
         let recursion = match path {
             FastPath::Priority => Recursion::Priority,
             FastPath::Rounds => Recursion::Rounds(Rounds::new(model, opens)),
-            FastPath::InOrder | FastPath::InOrderOverTime | FastPath::SideBySide => Recursion::InOrder,
+            _ => Recursion::InOrder,
         };
         Self {
             recursion,

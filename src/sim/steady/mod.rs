@@ -6,6 +6,7 @@ mod by_kernel;
 mod by_recursion;
 mod class_queue;
 mod engine;
+mod impatient;
 mod instants;
 mod layers;
 mod level_merge;

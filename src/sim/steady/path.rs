@@ -3,6 +3,7 @@
 use super::by_kernel::ByKernel;
 use super::by_recursion::ByRecursion;
 use super::engine::{Engine, Sampling, Window};
+use super::impatient::Impatient;
 use crate::dist::Source;
 use crate::limits;
 use crate::sim::clock::LATEST;
@@ -33,6 +34,7 @@ impl<'a> Path<'a> {
     pub fn new(mut context: Context<'a>, replica: u64, fast_path: Option<FastPath>) -> Self {
         let model = context.plan.model;
         let engine: Box<dyn Engine> = match fast_path {
+            Some(FastPath::Impatient) => Box::new(Impatient::new(&mut context)),
             Some(path) => Box::new(ByRecursion::new(path, &mut context)),
             None => Box::new(ByKernel::new(&mut context)),
         };

@@ -1,7 +1,7 @@
 //! Writing what the kernel shows into the logs of a window.
 
-use crate::sim::kernel::{Departure, Job, Observer};
-use crate::sim::window_log::{CustomerLog, LATE, VisitLog, WindowLog};
+use crate::sim::kernel::{Departure, Ending, Job, Observer};
+use crate::sim::window_log::{CustomerLog, LATE, ServerLog, VisitLog, WindowLog};
 
 pub(super) trait LoggingObserver: Observer {
     fn record_workload(&mut self, station: usize, work: f64);
@@ -13,6 +13,7 @@ pub(super) struct Recorder<'a> {
     total: Option<&'a mut CustomerLog>,
     classes: &'a mut [CustomerLog],
     keeps_starts: bool,
+    keeps_servers: bool,
     visits: &'a mut [VisitLog],
     workloads: &'a mut Vec<f64>,
 }
@@ -20,9 +21,10 @@ pub(super) struct Recorder<'a> {
 impl<'a> Recorder<'a> {
     pub fn new(log: &'a mut WindowLog) -> Self {
         let WindowLog { groups, keeps_starts, visits, workloads, .. } = log;
+        let keeps_servers = groups[0].servers.is_some();
         let totals = usize::from(groups.len() > 1);
         let (total, classes) = groups.split_at_mut(totals);
-        Self { total: total.first_mut(), classes, keeps_starts: *keeps_starts, visits, workloads }
+        Self { total: total.first_mut(), classes, keeps_starts: *keeps_starts, keeps_servers, visits, workloads }
     }
 
     /// Adds an instant to one list of a job's class and of all classes, and gives the log of its class.
@@ -48,6 +50,17 @@ impl<'a> Recorder<'a> {
         let time = if departure.is_late { departure.time + LATE } else { departure.time };
         self.note(job, time, |log| &mut log.departures)
     }
+
+    /// The logs of a class, and of all classes.
+    fn logs_of(&mut self, class: usize) -> impl Iterator<Item = &mut CustomerLog> {
+        self.total.as_deref_mut().into_iter().chain([&mut self.classes[class]])
+    }
+
+    fn note_server(&mut self, class: usize, time: f64, list: impl Fn(&mut ServerLog) -> &mut Vec<f64>) {
+        for servers in self.logs_of(class).filter_map(|log| log.servers.as_mut()) {
+            list(servers).push(time);
+        }
+    }
 }
 
 impl Observer for Recorder<'_> {
@@ -58,15 +71,47 @@ impl Observer for Recorder<'_> {
         self.note(job, job.arrived, |log| &mut log.arrivals);
     }
 
+    fn finds_no_room(&mut self, job: &Job) {
+        for log in self.logs_of(job.class()) {
+            log.found_by_lost.push(log.present_now());
+        }
+    }
+
     #[inline(always)]
     fn starts(&mut self, job: &Job) {
-        self.classes[job.class()].waits.push(job.wait());
+        let own = &mut self.classes[job.class()];
+        own.waits.push(job.wait());
+        if let Some(served) = &mut own.served {
+            served.waits.push(job.wait());
+        }
         self.note_start(job);
     }
 
     #[inline(always)]
     fn departs(&mut self, job: &Job, departure: Departure) {
-        self.note_departure(job, departure).sojourns.push(departure.time - job.arrived);
+        let sojourn = departure.time - job.arrived;
+        let own = self.note_departure(job, departure);
+        own.sojourns.push(sojourn);
+        if departure.ending == Ending::Abandoned {
+            own.waits.push(sojourn);
+            own.abandoned += 1;
+            self.note_start(job);
+        } else if let Some(served) = &mut own.served {
+            served.sojourns.push(sojourn);
+        }
+    }
+
+    #[inline(always)]
+    fn counts_busy_servers(&self) -> bool {
+        self.keeps_servers
+    }
+
+    fn takes_server(&mut self, _station: usize, class: usize, time: f64) {
+        self.note_server(class, time, |servers| &mut servers.taken);
+    }
+
+    fn frees_server(&mut self, _station: usize, class: usize, time: f64) {
+        self.note_server(class, time, |servers| &mut servers.freed);
     }
 
     fn visit_begins(&mut self, _station: usize, queue: usize, time: f64) {
@@ -106,6 +151,13 @@ impl Observer for NetworkRecorder<'_> {
         }
     }
 
+    fn finds_no_room(&mut self, job: &Job) {
+        self.stations[job.station()].finds_no_room(job);
+        if job.visits_made() == 0 {
+            self.network.finds_no_room(job);
+        }
+    }
+
     #[inline(always)]
     fn starts(&mut self, job: &Job) {
         self.stations[job.station()].starts(job);
@@ -115,6 +167,9 @@ impl Observer for NetworkRecorder<'_> {
     #[inline(always)]
     fn departs(&mut self, job: &Job, departure: Departure) {
         self.stations[job.station()].departs(job, departure);
+        if departure.ending == Ending::Abandoned {
+            self.network.note_start(job);
+        }
     }
 
     #[inline(always)]
@@ -122,6 +177,30 @@ impl Observer for NetworkRecorder<'_> {
         let own = self.network.note_departure(job, departure);
         own.waits.push(job.waited);
         own.sojourns.push(departure.time - job.entered);
+        match (departure.ending, &mut own.served) {
+            (Ending::Abandoned, _) => own.abandoned += 1,
+            (Ending::Lost, _) => own.lost_on_the_way += 1,
+            (Ending::Served, Some(served)) => {
+                served.waits.push(job.waited);
+                served.sojourns.push(departure.time - job.entered);
+            }
+            (Ending::Served, None) => {}
+        }
+    }
+
+    #[inline(always)]
+    fn counts_busy_servers(&self) -> bool {
+        self.network.keeps_servers
+    }
+
+    fn takes_server(&mut self, station: usize, class: usize, time: f64) {
+        self.stations[station].takes_server(station, class, time);
+        self.network.takes_server(station, class, time);
+    }
+
+    fn frees_server(&mut self, station: usize, class: usize, time: f64) {
+        self.stations[station].frees_server(station, class, time);
+        self.network.frees_server(station, class, time);
     }
 
     fn visit_begins(&mut self, station: usize, queue: usize, time: f64) {

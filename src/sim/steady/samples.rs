@@ -15,11 +15,45 @@ use crate::table::Metric;
 struct CustomerSamples {
     present: CountSample,
     waiting: CountSample,
+    busy: CountSample,
+    /// By those who are admitted, and by those who are not.
     found: CountSample,
+    found_by_lost: CountSample,
     /// What departures leave, less what arrivals find: each level is crossed as often down as up, but for the ends.
     left_less_found: CountSample,
     waits: TimeSample,
     sojourns: TimeSample,
+    served_waits: TimeSample,
+    served_sojourns: TimeSample,
+    endings: Endings,
+}
+
+/// Counts of customers.
+#[derive(Default, Clone, Copy)]
+struct Endings {
+    /// Those of whom it is known whether they are served.
+    decided: f64,
+    lost: f64,
+    abandoned: f64,
+    completed: f64,
+}
+
+impl Endings {
+    fn of(class: &CustomerLog) -> Self {
+        Self {
+            decided: (class.found_by_lost.len() + class.waits.len()) as f64,
+            lost: (class.found_by_lost.len() + class.lost_on_the_way) as f64,
+            abandoned: class.abandoned as f64,
+            completed: (class.sojourns.len() - class.abandoned - class.lost_on_the_way) as f64,
+        }
+    }
+
+    fn add(&mut self, other: Self) {
+        self.decided += other.decided;
+        self.lost += other.lost;
+        self.abandoned += other.abandoned;
+        self.completed += other.completed;
+    }
 }
 
 /// Of the visits to one queue.
@@ -56,6 +90,9 @@ impl CustomerSamples {
         let steps = Steps { window, level: log.present, ups: &log.arrivals, downs: due(&log.departures, window.to) };
         let found = sees_levels(observe).then_some(&mut self.found);
         counter.add(steps, Tie::DownFirst, Levels { time_at: &mut self.present, found });
+        for &found in &log.found_by_lost {
+            self.found_by_lost.record(found, 1.0);
+        }
         if observe.has(Metric::LDeparture) {
             let before = steps.level;
             let after = before + steps.ups.len() - steps.downs.len();
@@ -71,12 +108,27 @@ impl CustomerSamples {
         counter.add(steps, Tie::UpFirst, Levels { time_at: &mut self.waiting, found: None });
     }
 
-    fn left_behind(&self) -> CountSample {
-        let mut left = CountSample::default();
-        for (level, weight) in self.found.weights().chain(self.left_less_found.weights()) {
-            left.record(level, weight);
+    fn observe_busy(&mut self, window: Window, log: &CustomerLog, counter: &mut LevelCounter) {
+        let (ups, downs) = (due(log.servers_taken(), window.to), due(log.servers_freed(), window.to));
+        let steps = Steps { window, level: log.busy, ups, downs };
+        counter.add(steps, Tie::UpFirst, Levels { time_at: &mut self.busy, found: None });
+    }
+
+    /// `class` is the log of one class.
+    fn observe_customers(&mut self, class: &CustomerLog, observe: &Observe, spec: &SampleSpec) {
+        self.endings.add(Endings::of(class));
+        if observe.has(Metric::W) {
+            self.waits.record_all(&class.waits, spec);
         }
-        left
+        if observe.has(Metric::S) {
+            self.sojourns.record_all(&class.sojourns, spec);
+        }
+        if observe.has_any(&[Metric::WServed, Metric::ServiceLevel]) {
+            self.served_waits.record_all(class.served_waits(), spec);
+        }
+        if observe.has(Metric::SServed) {
+            self.served_sojourns.record_all(class.served_sojourns(), spec);
+        }
     }
 
     /// 1 while nobody is present, in a run that has measured this long.
@@ -102,10 +154,15 @@ impl ScopeSamples {
         let of_group = |class| CustomerSamples {
             present: CountSample::default(),
             waiting: CountSample::default(),
+            busy: CountSample::default(),
             found: CountSample::default(),
+            found_by_lost: CountSample::default(),
             left_less_found: CountSample::default(),
             waits: times(Metric::W, class),
             sojourns: times(Metric::S, class),
+            served_waits: times(Metric::WServed, class),
+            served_sojourns: times(Metric::SServed, class),
+            endings: Endings::default(),
         };
         let of_queue =
             |class| VisitSamples { cycles: times(Metric::Cycle, class), intervisits: times(Metric::Intervisit, class) };
@@ -118,6 +175,7 @@ impl ScopeSamples {
     }
 
     fn observe_counts(&mut self, window: Window, log: &WindowLog, observe: &Observe, counter: &mut LevelCounter) {
+        let counts_busy = log.counts_busy;
         for (group, (samples, log)) in self.groups.iter_mut().zip(&log.groups).enumerate() {
             let is_needed_for_idle = group == 0 && observe.has(Metric::Idle);
             if observe.has(Metric::L) || sees_levels(observe) || is_needed_for_idle {
@@ -126,17 +184,15 @@ impl ScopeSamples {
             if observe.has(Metric::Q) {
                 samples.observe_waiting(window, log, counter);
             }
+            if counts_busy {
+                samples.observe_busy(window, log, counter);
+            }
         }
     }
 
     fn observe_times(&mut self, log: &WindowLog, observe: &Observe, spec: &SampleSpec) {
-        for (samples, log) in self.groups.iter_mut().zip(&log.groups) {
-            if observe.has(Metric::W) {
-                samples.waits.record_all(&log.waits, spec);
-            }
-            if observe.has(Metric::S) {
-                samples.sojourns.record_all(&log.sojourns, spec);
-            }
+        for (samples, class) in self.groups.iter_mut().rev().zip(log.classes().iter().rev()) {
+            samples.observe_customers(class, observe, spec);
         }
         self.workload.record_all(&log.workloads, spec);
         self.busy_periods.record_all(&log.busy_periods, spec);
@@ -151,6 +207,9 @@ impl ScopeSamples {
         for class in classes {
             all.waits.absorb(&class.waits);
             all.sojourns.absorb(&class.sojourns);
+            all.served_waits.absorb(&class.served_waits);
+            all.served_sojourns.absorb(&class.served_sojourns);
+            all.endings.add(class.endings);
         }
     }
 }
@@ -250,14 +309,25 @@ impl<'a> Samples<'a> {
             Metric::L => group.present.write(row, slots, gap, spec, sketch),
             Metric::Q => group.waiting.write(row, slots, gap, spec, sketch),
             Metric::Idle => group.idle(self.measured).write(row, slots, gap, spec, sketch),
-            Metric::LArrival => group.found.write(row, slots, 1.0, spec, sketch),
-            Metric::LDeparture => group.left_behind().write(row, slots, 1.0, spec, sketch),
+            Metric::LArrival => group.found.with(&group.found_by_lost).write(row, slots, 1.0, spec, sketch),
+            Metric::LDeparture => group.found.with(&group.left_less_found).write(row, slots, 1.0, spec, sketch),
             Metric::W => group.waits.write(row, slots, spec, sketch),
             Metric::S => group.sojourns.write(row, slots, spec, sketch),
             Metric::Workload => scope.workload.write(row, slots, spec, sketch),
             Metric::BusyPeriod => scope.busy_periods.write(row, slots, spec, sketch),
             Metric::Cycle => visits().cycles.write(row, slots, spec, sketch),
             Metric::Intervisit => visits().intervisits.write(row, slots, spec, sketch),
+            Metric::Lost => slots.write_ratio(row, group.endings.lost, group.endings.decided),
+            Metric::Abandoned => slots.write_ratio(row, group.endings.abandoned, group.endings.decided),
+            Metric::ServiceLevel => group.served_waits.write_among(row, slots, spec, group.endings.decided),
+            Metric::WServed => group.served_waits.write(row, slots, spec, sketch),
+            Metric::SServed => group.served_sojourns.write(row, slots, spec, sketch),
+            Metric::Busy => group.busy.write(row, slots, gap, spec, sketch),
+            Metric::Utilization => {
+                let servers = self.plan.model.servers_for(subject).unwrap_or(1) as f64;
+                slots.write_ratio(row, group.busy.weighted_sum() / servers / gap, self.measured / gap);
+            }
+            Metric::Throughput => slots.write_ratio(row, group.endings.completed / gap, self.measured / gap),
             _ => {}
         }
     }

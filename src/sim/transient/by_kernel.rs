@@ -40,12 +40,13 @@ impl Engine for ByKernel {
                 tagged.tag_on_copies(kernel, index)?;
             }
             kernel.run_through(time + slack, context, &mut counter)?;
+            counter.snapshots.record_servers(kernel, index);
             for station in stations.clone() {
                 counter.snapshots.record_workload(counter.scope_of(station), index, kernel.workload(station, time));
             }
         }
 
-        let never = Departure { time: f64::INFINITY, is_late: false };
+        let never = Departure::at(f64::INFINITY);
         for job in kernel.jobs() {
             counter.departs(job, never);
             counter.leaves(job, never);

@@ -3,10 +3,12 @@
 //! An engine makes a path, and shows its customers to the snapshots, which count them at each time asked. W(t) and
 //! S(t) come from customers who are made to arrive at t, and tagged.
 
+mod at_work;
 mod by_kernel;
 mod engine;
 mod fifo_path;
 mod in_order;
+mod outcomes;
 mod past;
 mod side_by_side;
 mod snapshots;

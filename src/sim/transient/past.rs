@@ -37,6 +37,8 @@ pub(super) fn intensity_on_path(plan: &Plan, class: usize, last: Renewal, now: R
             let age = ((now.own - last.own) / gaps.scale).max(0.0);
             tables[last.entry].at(age).unwrap_or_else(|| hazard(&gaps.law, age))
         }
+        // Its weight is known only once a thinker has been chosen.
+        Palm::Thinker => 1.0,
         _ => 1.0 / gaps.law.mean(),
     };
     now.pace * on_own_clock
@@ -60,7 +62,7 @@ impl Past<'_> {
             Palm::BridgeLongestGap => self.bridge_longest_gap(),
             Palm::BridgeLastGap { ref longest } => self.bridge_last_gap(longest),
             Palm::Near { reach } => return self.keep_one_near(reach / self.plan.clock.tick) / (2.0 * reach),
-            Palm::Lattice | Palm::Poisson | Palm::Hazard(_) => {
+            Palm::Lattice | Palm::Poisson | Palm::Hazard(_) | Palm::Thinker => {
                 return self.keep_one_near(0.0) * certain_intensity(self.plan);
             }
         };

@@ -3,9 +3,11 @@
 //! A customer adds one where its stay begins and takes one away where it ends, so a path costs its customers
 //! plus its times, never their product.
 
+use super::at_work::AtWork;
 use super::time_index::TimeIndex;
 use crate::model::Subject;
 use crate::numerics::vector;
+use crate::sim::kernel::Kernel;
 use crate::sim::layout::{Layout, place_of};
 use crate::sim::monitor::{Monitor, Stay};
 use crate::sim::plan::Plan;
@@ -141,6 +143,7 @@ pub(super) struct Snapshots<'a> {
     work_changes: Vec<WorkChange>,
     /// By time: the paths with each vector of counts.
     joint: Vec<f64>,
+    at_work: Option<AtWork<'a>>,
     paths: u64,
     monitor: Option<Box<dyn Monitor + 'a>>,
 }
@@ -157,6 +160,7 @@ impl<'a> Snapshots<'a> {
             scopes,
             work_changes: if has_workload { vec![WorkChange::default(); times + 1] } else { Vec::new() },
             joint: vec![0.0; times * plan.model.joint_cells()],
+            at_work: AtWork::new(plan),
             paths: 0,
             monitor,
         }
@@ -194,6 +198,13 @@ impl<'a> Snapshots<'a> {
     pub fn record_workload(&mut self, scope: Option<usize>, time: usize, work: f64) {
         if let Some(sample) = self.scopes[place_of(scope)].workload.get_mut(time) {
             sample.record(work, 1.0, &self.plan.sample_spec);
+        }
+    }
+
+    /// `kernel` has passed the `time`-th time.
+    pub fn record_servers(&mut self, kernel: &Kernel, time: usize) {
+        if let Some(at_work) = &mut self.at_work {
+            at_work.record(kernel, time);
         }
     }
 
@@ -296,6 +307,9 @@ impl<'a> Snapshots<'a> {
                 Metric::Workload => scope.workload[time].write(row, variable.slots, spec, sketch),
                 _ => {}
             }
+        }
+        if let Some(at_work) = &self.at_work {
+            at_work.write(self.layout, row, sketches);
         }
         row[self.layout.joint(0, 0)..][..self.joint.len()].copy_from_slice(&self.joint);
         if let Some(monitor) = &mut self.monitor {

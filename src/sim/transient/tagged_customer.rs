@@ -7,8 +7,9 @@ use crate::sim::arrivals::Renewal;
 use crate::sim::context::Context;
 use crate::sim::fast_path::FastPath;
 use crate::sim::halt::Halt;
-use crate::sim::kernel::{Departure, Job, Kernel, Observer, Unobserved};
+use crate::sim::kernel::{Departure, Ending, Job, Kernel, Observer, Unobserved};
 use crate::sim::monitor::Stay;
+use crate::sim::palm::hazard;
 use crate::sim::plan::Plan;
 use crate::sim::random_streams::{ServiceRequest, Substream};
 use crate::sim::routing::Routes;
@@ -19,18 +20,26 @@ const MORE_FOR_EACH_PRESENT: usize = 20;
 /// Or after this many instants for each of those, since a server on short rounds passes thousands for one arrival.
 const INSTANTS_PER_ARRIVAL: usize = 25;
 
-/// What has not ended is infinite.
+/// What has not ended is infinite. One who is not admitted has times of 0.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Delays {
     pub wait: f64,
     pub sojourn: f64,
+    /// `None` until the wait has ended.
+    pub(super) ending: Option<Ending>,
+    pub(super) was_admitted: bool,
 }
 
 impl Delays {
-    const ENDLESS: Self = Self { wait: f64::INFINITY, sojourn: f64::INFINITY };
+    const ENDLESS: Self = Self { wait: f64::INFINITY, sojourn: f64::INFINITY, ending: None, was_admitted: true };
+    const TURNED_AWAY: Self = Self { wait: 0.0, sojourn: 0.0, ending: Some(Ending::Lost), was_admitted: false };
+
+    fn ended(ending: Ending, wait: f64, sojourn: f64) -> Self {
+        Self { wait, sojourn, ending: Some(ending), was_admitted: true }
+    }
 
     fn of(stay: Stay) -> Self {
-        Self { wait: stay.started - stay.arrived, sojourn: stay.departed - stay.arrived }
+        Self::ended(Ending::Served, stay.started - stay.arrived, stay.departed - stay.arrived)
     }
 }
 
@@ -58,16 +67,29 @@ impl Observer for Follower<'_> {
         self.arrivals += 1;
     }
 
+    fn finds_no_room(&mut self, job: &Job) {
+        self.arrivals += 1;
+        if !job.is_tagged {
+            return;
+        }
+        if let Some(delays) = self.at_station(job) {
+            *delays = Delays::TURNED_AWAY;
+        }
+        if job.visits_made() == 0 {
+            *self.whole() = Delays::TURNED_AWAY;
+        }
+    }
+
     #[inline(always)]
     fn starts(&mut self, job: &Job) {
         if !job.is_tagged {
             return;
         }
         if let Some(delays) = self.at_station(job) {
-            delays.wait = job.wait();
+            *delays = Delays::ended(Ending::Served, job.wait(), f64::INFINITY);
         }
         if self.routes.next_station(job.class(), job.visits_made() + 1).is_none() {
-            self.whole().wait = job.waited;
+            *self.whole() = Delays::ended(Ending::Served, job.waited, f64::INFINITY);
         }
     }
 
@@ -76,14 +98,14 @@ impl Observer for Follower<'_> {
         if job.is_tagged
             && let Some(delays) = self.at_station(job)
         {
-            delays.sojourn = departure.time - job.arrived;
+            *delays = Delays::ended(departure.ending, job.wait(), departure.time - job.arrived);
         }
     }
 
     #[inline(always)]
     fn leaves(&mut self, job: &Job, departure: Departure) {
         if job.is_tagged {
-            self.whole().sojourn = departure.time - job.entered;
+            *self.whole() = Delays::ended(departure.ending, job.waited, departure.time - job.entered);
         }
     }
 }
@@ -130,14 +152,29 @@ impl<'a> TaggedCustomer<'a> {
     pub(super) fn serve_in_order(&mut self, class: usize, time: f64, starts: f64) {
         let request = ServiceRequest { station: 0, class, arrived: time, starts };
         let wait = starts - time;
-        self.delays[0] = Delays { wait, sojourn: wait + self.context.random.service(self.context.plan, request) };
+        self.delays[0] =
+            Delays::ended(Ending::Served, wait, wait + self.context.random.service(self.context.plan, request));
     }
 
     /// Follows one who arrives at `time` on a copy of `path`, which has passed every instant before.
-    pub(super) fn follow_on(&mut self, path: &Kernel, class: usize, time: f64) -> Result<(), Halt> {
+    ///
+    /// Gives a factor of its weight, which is 1 in an open class. Where it is 0 nobody is followed.
+    pub(super) fn follow_on(&mut self, path: &Kernel, class: usize, time: f64) -> Result<f64, Halt> {
         self.kernel.clone_from(path);
-        self.kernel.arrivals.dictate(class, &[time]);
-        self.follow(time)
+        let factor = self.wake_a_thinker(class, time);
+        if factor > 0.0 {
+            self.kernel.arrivals.dictate(class, &[time]);
+            self.follow(time)?;
+        }
+        Ok(factor)
+    }
+
+    /// In a closed class, one of those who think stops doing so. Gives the intensity that it stands for.
+    fn wake_a_thinker(&mut self, class: usize, time: f64) -> f64 {
+        let plan = self.context.plan;
+        let Some(population) = &plan.model.classes[class].population else { return 1.0 };
+        let taken = self.kernel.arrivals.take_thinker(class, &mut self.context.random.choices);
+        taken.map_or(0.0, |(count, since)| count as f64 * hazard(&population.think, (time - since) * plan.clock.tick))
     }
 
     /// Follows one who arrives at `time` on a path of its own, and gives that path's weight. Where the weight is 0
@@ -230,6 +267,9 @@ impl<'a> TaggedCustomer<'a> {
             if now > self.horizon {
                 return Ok(());
             }
+            if now.is_infinite() {
+                return if follower.whole().wait.is_finite() { Ok(()) } else { Err(Halt::Stuck) };
+            }
             if most_arrivals.is_none() && now > time && self.horizon.is_infinite() {
                 let allowed = MOST_LATER_ARRIVALS + MORE_FOR_EACH_PRESENT * self.kernel.present();
                 most_arrivals = Some(follower.arrivals + allowed);
@@ -237,7 +277,7 @@ impl<'a> TaggedCustomer<'a> {
             }
             self.kernel.pass_next(now, &mut self.context, &mut follower)?;
 
-            let Delays { wait, sojourn } = *follower.whole();
+            let Delays { wait, sojourn, .. } = *follower.whole();
             if sojourn.is_finite() || (wait.is_finite() && !self.to_the_end) {
                 return Ok(());
             }

@@ -1,5 +1,6 @@
-//! W(t) and S(t): weighted samples from customers who arrive at each time asked.
+//! W(t), S(t) and the shares that are lost, give up or are served in time: weighted samples from customers who arrive at each time asked.
 
+use super::outcomes::Outcomes;
 use super::past::{Reading, certain_intensity, intensity_on_path};
 use super::tagged_customer::TaggedCustomer;
 use crate::model::Subject;
@@ -9,14 +10,8 @@ use crate::sim::kernel::Kernel;
 use crate::sim::layout::{Layout, NEVER_FINISHED, NEVER_STARTED, place_of};
 use crate::sim::palm::Palm;
 use crate::sim::plan::Plan;
-use crate::stats::{Sketch, TimeSample};
+use crate::stats::Sketch;
 use crate::table::Metric;
-
-/// Each is there if it is asked for.
-struct DelaySamples {
-    waits: Option<TimeSample>,
-    sojourns: Option<TimeSample>,
-}
 
 /// What is known of one class at one time before any path.
 #[derive(Clone, Copy)]
@@ -40,24 +35,25 @@ pub(super) struct TaggedTimes<'a> {
     plan: &'a Plan<'a>,
     layout: &'a Layout,
     customer: TaggedCustomer<'a>,
-    /// By scope, group of classes and time; empty if neither W nor S is asked for.
-    samples: Vec<DelaySamples>,
+    /// By scope, group of classes and time; empty if nothing about a customer is asked for.
+    samples: Vec<Outcomes>,
     groups: usize,
     /// By class, then time.
     outlooks: Vec<Outlook>,
     fates: Vec<Fate>,
+    wants_departures: bool,
 }
 
-fn delay_samples(plan: &Plan, layout: &Layout) -> Vec<DelaySamples> {
+fn delay_samples(plan: &Plan, layout: &Layout) -> Vec<Outcomes> {
     let mut samples = Vec::new();
     for station in plan.model.scopes() {
         for class in plan.model.groups() {
             for time in (0..plan.times.len()).map(Some) {
-                let sample = |metric| {
-                    let variable = layout.variable(Subject { station, metric, class, time })?;
-                    Some(TimeSample::new(&plan.sample_spec, variable.sketch.is_some()))
-                };
-                samples.push(DelaySamples { waits: sample(Metric::W), sojourns: sample(Metric::S) });
+                samples.push(Outcomes::new(
+                    layout,
+                    &plan.sample_spec,
+                    Subject { station, metric: Metric::W, class, time },
+                ));
             }
         }
     }
@@ -90,7 +86,7 @@ fn outlooks(plan: &Plan) -> Vec<Outlook> {
 impl<'a> TaggedTimes<'a> {
     pub fn new(plan: &'a Plan<'a>, layout: &'a Layout, customer: TaggedCustomer<'a>) -> Self {
         let model = plan.model;
-        let is_asked = model.observe.has(Metric::W) || model.observe.has(Metric::S);
+        let is_asked = layout.variables.iter().any(|variable| variable.subject.metric.follows_a_customer());
         Self {
             plan,
             layout,
@@ -99,6 +95,7 @@ impl<'a> TaggedTimes<'a> {
             groups: model.groups().len(),
             outlooks: if is_asked { outlooks(plan) } else { Vec::new() },
             fates: vec![Fate::AllFinished; model.classes.len()],
+            wants_departures: model.follows_to_the_end(),
         }
     }
 
@@ -122,7 +119,8 @@ impl<'a> TaggedTimes<'a> {
             let Some(intensity) = self.intensity(class, time, cursor.last) else { continue };
             self.decide_how_far(class);
             match self.customer.follow_on(path, class, self.plan.times[time]) {
-                Ok(()) => self.record_followed(class, time, intensity),
+                Ok(factor) if factor > 0.0 => self.record_followed(class, time, factor * intensity),
+                Ok(_) => {}
                 Err(halt) => self.give_up(class, halt)?,
             }
         }
@@ -175,7 +173,7 @@ impl<'a> TaggedTimes<'a> {
     }
 
     fn decide_how_far(&mut self, class: usize) {
-        self.customer.to_the_end = self.plan.model.observe.has(Metric::S) && self.fates[class] == Fate::AllFinished;
+        self.customer.to_the_end = self.wants_departures && self.fates[class] == Fate::AllFinished;
     }
 
     fn give_up(&mut self, class: usize, halt: Halt) -> Result<(), Halt> {
@@ -225,30 +223,15 @@ impl<'a> TaggedTimes<'a> {
         let spec = &self.plan.sample_spec;
         for (scope, delays) in self.customer.delays.iter().enumerate() {
             let place = self.place(scope, group, time);
-            let samples = &mut self.samples[place];
-            if let Some(waits) = &mut samples.waits {
-                waits.record(delays.wait, weight, spec);
-            }
-            if let Some(sojourns) = &mut samples.sojourns
-                && delays.sojourn.is_finite()
-            {
-                sojourns.record(delays.sojourn, weight, spec);
-            }
+            self.samples[place].record(*delays, weight, spec);
         }
     }
 
     pub fn write(self, row: &mut [f64], sketches: &mut [Sketch]) {
-        for variable in &self.layout.variables {
-            let Subject { station, metric, class, time } = variable.subject;
-            let samples = || &self.samples[self.place(place_of(station), class, time.unwrap_or(0))];
-            let sample = match metric {
-                Metric::W => &samples().waits,
-                Metric::S => &samples().sojourns,
-                _ => &None,
-            };
-            if let Some(sample) = sample {
-                sample.write(row, variable.slots, &self.plan.sample_spec, variable.sketch_in(sketches));
-            }
+        for variable in self.layout.variables.iter().filter(|variable| variable.subject.metric.follows_a_customer()) {
+            let Subject { station, class, time, .. } = variable.subject;
+            let outcomes = &self.samples[self.place(place_of(station), class, time.unwrap_or(0))];
+            outcomes.write(variable, row, &self.plan.sample_spec, variable.sketch_in(sketches));
         }
         for (class, fate) in self.fates.iter().enumerate() {
             row[self.layout.given_up(class)] = match fate {
