@@ -151,6 +151,10 @@ impl fmt::Display for Uncovered {
 }
 
 impl Model {
+    pub fn is_service_system(&self) -> bool {
+        self.features().has_any(Features::SERVICE)
+    }
+
     /// Lets the model pass only if all its features are among those `covered`.
     pub fn gate(&self, covered: Features) -> Result<(), Uncovered> {
         self.gate_in(None, covered)

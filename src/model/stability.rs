@@ -148,8 +148,9 @@ impl Model {
     pub fn can_pile_up(&self, station: usize, class: usize) -> bool {
         let place = &self.stations[station];
         let class = &self.classes[class];
-        // Patience ends with the first start of service.
-        let all_start = place.shares() || (place.discipline == Discipline::Lcfs && place.preempts());
+        // Patience ends with the first start of service, which only a gate puts off under these disciplines.
+        let takes_newcomers = place.shares() || (place.discipline == Discipline::Lcfs && place.preempts());
+        let all_start = takes_newcomers && place.visit != Visit::Gated;
         let gives_up = class.patience[station].is_some() && !all_start;
         place.room == Room::Unlimited && !class.is_closed() && !gives_up
     }
@@ -309,9 +310,84 @@ mod tests {
         assert_near(deciding_load("discipline = 'lcfs'\npreemption = 'repeat-identical'"), 0.4f64.exp() - 1.0, 1e-12);
     }
 
+    const PATIENT: &str = "";
+    const IMPATIENT: &str = "patience = 5";
+    const CLOSED: &str = "[[class]]\npopulation = 50\nthink = 1\nservice = 1\n";
+
+    /// A class with this load on one server.
+    fn open(load: f64, rest: &str) -> String {
+        format!("[[class]]\narrival = {{ dist = 'exponential', rate = {load} }}\nservice = 1\n{rest}\n")
+    }
+
+    /// The reader refuses the steady state of an unstable system, so it is read with `times`, which are then dropped.
+    fn steady_model(text: &str) -> Model {
+        let mut model = model(&format!("{text}[run]\ntimes = [1]"));
+        model.run.times.clear();
+        model
+    }
+
+    fn stability_of(station: &str, classes: &[String]) -> Stability {
+        steady_model(&format!("[station]\n{station}\n{}", classes.concat())).stability(0)
+    }
+
+    #[track_caller]
+    fn assert_unstable(stability: Stability, words: &str) {
+        assert!(matches!(&stability, Stability::Unstable(cause) if cause.contains(words)), "{stability:?}");
+    }
+
+    #[test]
+    fn limited_room_patience_or_a_population_bounds_any_load() {
+        assert_eq!(stability_of("capacity = 5", &[open(3.0, PATIENT)]), Stability::Bounded);
+        assert_eq!(stability_of("waiting_room = 0", &[open(3.0, PATIENT)]), Stability::Bounded);
+        assert_eq!(stability_of("", &[open(3.0, IMPATIENT), CLOSED.into()]), Stability::Bounded);
+        assert_unstable(stability_of("capacity = 'infinite'", &[open(3.0, PATIENT)]), "its load is 3");
+    }
+
+    #[test]
+    fn patience_bounds_nothing_where_every_newcomer_starts() {
+        for station in ["discipline = 'processor-sharing'", "discipline = 'lcfs'\npreemption = 'resume'"] {
+            let classes = [open(3.0, IMPATIENT)];
+            assert_unstable(stability_of(station, &classes), "its load is 3");
+            assert_unstable(stability_of(&format!("{station}\nvacation = 1"), &classes), "its load is 3");
+            let gated = format!("{station}\nvacation = 1\nvisit = 'gated'");
+            assert_eq!(stability_of(&gated, &classes), Stability::Bounded);
+        }
+    }
+
+    #[test]
+    fn those_who_can_pile_up_must_be_stable_alone() {
+        for others in [open(3.0, IMPATIENT), CLOSED.into()] {
+            for station in ["", "discipline = 'priority'"] {
+                assert_eq!(stability_of(station, &[open(0.5, PATIENT), others.clone()]), Stability::Stable(0.5));
+                assert_unstable(stability_of(station, &[open(1.0, PATIENT), others.clone()]), "never give up is 1");
+            }
+        }
+    }
+
+    #[test]
+    fn those_who_are_overtaken_are_known_to_be_stable_only_if_all_would_be() {
+        let behind = |first: String| stability_of("discipline = 'priority'", &[first, open(0.5, PATIENT)]);
+        assert_eq!(behind(open(0.25, IMPATIENT)), Stability::Stable(0.75));
+        assert_eq!(behind(open(3.0, IMPATIENT)), Stability::Unknown(NoRule::Overtaken));
+        assert_eq!(behind(CLOSED.into()), Stability::Unknown(NoRule::Overtaken));
+    }
+
+    #[test]
+    fn an_overload_behind_a_station_that_sheds_customers_is_undecided() {
+        let second_of = |first: &str, rest: &str| {
+            let class = open(0.5, rest).replace("service = 1", "service = { a = 1, b = 4 }");
+            steady_model(&format!("[[station]]\nname = 'a'\n{first}\n[[station]]\nname = 'b'\n{class}")).stability(1)
+        };
+        assert_eq!(second_of("capacity = 1", PATIENT), Stability::Unknown(NoRule::Thinned));
+        assert_eq!(second_of("", "patience = { a = 1 }"), Stability::Unknown(NoRule::Thinned));
+        assert_eq!(second_of("", "patience = { b = 1 }"), Stability::Bounded);
+        assert_unstable(second_of("", PATIENT), "its load is 2");
+    }
+
     #[test]
     fn a_feature_that_no_rule_declares_leaves_stability_unknown_by_name() {
-        let undeclared: Vec<&Feature> = Feature::ALL.iter().filter(|&&feature| !LOAD_RULE.has(feature)).collect();
+        let declared = LOAD_RULE.union(SELF_LIMITING);
+        let undeclared: Vec<&Feature> = Feature::ALL.iter().filter(|&&feature| !declared.has(feature)).collect();
         assert!(!undeclared.is_empty());
         for &feature in undeclared {
             let Stability::Unknown(reason) = model_with(feature).stability(0) else { panic!("{feature:?}") };

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::class::Class;
-use super::features::Features;
 use super::run::{Observe, Run};
 use super::schedule::Schedule;
 use super::station::{Discipline, Preemption, Station};
@@ -48,10 +47,6 @@ impl Model {
 
     pub fn is_poisson(&self) -> bool {
         self.classes.iter().all(Class::is_poisson)
-    }
-
-    pub fn is_service_system(&self) -> bool {
-        self.features().has_any(Features::SERVICE)
     }
 
     /// Whether a customer can ever find a station full.

@@ -3,7 +3,7 @@
 use super::station::StationKeys;
 use super::table::Table;
 use crate::error::Result;
-use crate::model::Model;
+use crate::model::{Class, Model};
 use crate::table::Metric;
 use crate::{limits, words};
 
@@ -63,17 +63,25 @@ fn check_time_passes(model: &Model, class: usize, table: &Table) -> Result<()> {
     if class.population.as_ref().is_none_or(|population| population.think.mean() > 0.0) {
         return Ok(());
     }
-    let instant_exit = if model.can_fill(0) {
-        "is lost at a full station"
-    } else if class.patience[0].as_ref().is_some_and(|patience| patience.mean() == 0.0) {
-        "has no patience"
-    } else if class.service.iter().all(|laws| laws.entries().any(|law| law.mean() == 0.0)) {
-        "needs no service"
-    } else {
-        return Ok(());
-    };
+    let Some(instant_exit) = instant_exit(model, class) else { return Ok(()) };
     let reason = format!("is 0, so a customer who {instant_exit} would come back at the same instant for ever");
     table.forbid(&["think"], &reason, "give a think time above 0")
+}
+
+/// How a customer can leave before it has come to a service that takes time, if it can.
+fn instant_exit(model: &Model, class: &Class) -> Option<&'static str> {
+    for (station, laws) in class.service.iter().enumerate() {
+        if model.can_fill(station) {
+            return Some("is lost at a full station");
+        }
+        if class.patience[station].as_ref().is_some_and(|patience| patience.mean() == 0.0) {
+            return Some("has no patience");
+        }
+        if laws.entries().all(|law| law.mean() > 0.0) {
+            return None;
+        }
+    }
+    Some("needs no service")
 }
 
 fn warn_of_idle_patience(model: &Model, class: usize, table: &Table) {

@@ -117,6 +117,11 @@ impl Kernel {
         observer: &mut impl Observer,
     ) -> bool {
         if self.is_lost(id, index, now, context) {
+            // A turn rounds the ends of shared services anew, even if nobody joins them.
+            if self.stations[index].shares() {
+                self.send(id, index);
+                return false;
+            }
             self.turn_away(id, index, now, context, observer);
             return true;
         }
