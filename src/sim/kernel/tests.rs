@@ -4,20 +4,23 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::job::Job;
-use super::observer::{Departure, Observer};
+use super::observer::Ending::{Abandoned, Lost};
+use super::observer::{Departure, Ending, Observer};
 use super::state::Kernel;
-use super::station::StaffChange;
 use crate::control::Control;
 use crate::sim::context::Context;
+use crate::sim::pilot::traffic_of;
 use crate::sim::plan::Plan;
 use crate::sim::random_streams::Substream;
 use crate::sim::routing::Routes;
-use crate::sim::traffic::Traffic;
 use crate::testing::model;
 use crate::testing::strategies::{any_shape, seeded};
 
 /// A customer's class, its entry, the first start of its last service, and its exit.
 type Passage = (usize, f64, f64, f64);
+
+/// Why a customer went unserved, its class, its entry and its exit.
+type Mishap = (Ending, usize, f64, f64);
 
 const TWO_STATIONS: &str = "[[station]]\nname = 'a'\n[[station]]\nname = 'b'";
 
@@ -31,51 +34,61 @@ fn waiting(initial: usize, rest: &str) -> String {
     every(1000.0, &format!("initial = {initial}\n{rest}"))
 }
 
+fn closed(population: usize, think: f64, rest: &str) -> String {
+    format!("[[class]]\npopulation = {population}\nthink = {think}\n{rest}\n")
+}
+
 struct Narrator {
     tick: f64,
     passages: Vec<Passage>,
+    mishaps: Vec<Mishap>,
 }
 
-impl Observer for Narrator {
-    fn leaves(&mut self, job: &Job, departure: Departure) {
-        let time = |ticks: f64| (ticks * self.tick * 1e6).round() / 1e6;
-        self.passages.push((job.class(), time(job.entered), time(job.started), time(departure.time)));
+impl Narrator {
+    fn time(&self, ticks: f64) -> f64 {
+        (ticks * self.tick * 1e6).round() / 1e6
     }
 }
 
-/// What the kernel can do and a scenario cannot ask for.
-#[derive(Default)]
-struct Extras {
-    itineraries: Option<Vec<Vec<usize>>>,
-    /// Times with the staff of the first station from then on.
-    staffing: Vec<(f64, usize)>,
+impl Observer for Narrator {
+    fn finds_no_room(&mut self, job: &Job) {
+        self.mishaps.push((Lost, job.class(), self.time(job.entered), self.time(job.arrived)));
+    }
+
+    fn leaves(&mut self, job: &Job, departure: Departure) {
+        let [entry, start, exit] = [job.entered, job.started, departure.time].map(|ticks| self.time(ticks));
+        match departure.ending {
+            Ending::Served => self.passages.push((job.class(), entry, start, exit)),
+            Abandoned => self.mishaps.push((Abandoned, job.class(), entry, exit)),
+            Lost => {}
+        }
+    }
 }
 
-/// The passages of all who leave by `end`.
+/// The passages of all who are served by `end`.
 fn story(station: &str, classes: &[String], end: f64) -> Vec<Passage> {
-    story_with(Extras::default(), station, classes, end)
+    whole_story(station, classes, end).passages
 }
 
-fn story_with(extras: Extras, station: &str, classes: &[String], end: f64) -> Vec<Passage> {
+fn whole_story(station: &str, classes: &[String], end: f64) -> Narrator {
+    story_on_routes(None, station, classes, end)
+}
+
+/// The kernel can follow any `itineraries`, though a scenario cannot ask for them.
+fn story_on_routes(itineraries: Option<Vec<Vec<usize>>>, station: &str, classes: &[String], end: f64) -> Narrator {
     let header = if station.starts_with("[[") { "" } else { "[station]\n" };
     let model = model(&format!("{header}{station}\n{}[run]\ntimes = [{end}]", classes.concat()));
-    let mut plan = Plan::new(&model, Traffic::stated(&model).unwrap()).unwrap();
-    if let Some(itineraries) = extras.itineraries {
+    let mut plan = Plan::new(&model, traffic_of(&model).unwrap()).unwrap();
+    if let Some(itineraries) = itineraries {
         plan.routes = Routes::new(itineraries);
     }
     let control = Control::default();
     let mut context = Context::new(&plan, &control, 0, Substream::Path);
-    let mut narrator = Narrator { tick: plan.clock.tick, passages: Vec::new() };
+    let mut narrator = Narrator { tick: plan.clock.tick, passages: Vec::new(), mishaps: Vec::new() };
     let mut kernel = Kernel::new(&model);
     kernel.start(&mut context);
-    for (time, staff) in extras.staffing {
-        let time = plan.clock.ticks(time);
-        kernel.run_through(time - 1.0, &mut context, &mut narrator).unwrap();
-        kernel.plan_staff_change(0, StaffChange { time, staff });
-        kernel.run_through(time, &mut context, &mut narrator).unwrap();
-    }
     kernel.run_through(plan.horizon(), &mut context, &mut narrator).unwrap();
-    narrator.passages
+    narrator
 }
 
 #[test]
@@ -183,32 +196,132 @@ fn those_who_finish_together_go_on_in_their_order_of_arrival() {
 
 #[test]
 fn a_route_may_go_backwards_and_return() {
-    let extras = Extras { itineraries: Some(vec![vec![1, 0, 1]]), ..Extras::default() };
-    let told = story_with(extras, TWO_STATIONS, &[waiting(2, "service = { a = 1, b = 2 }")], 9.0);
+    let classes = [waiting(2, "service = { a = 1, b = 2 }")];
+    let told = story_on_routes(Some(vec![vec![1, 0, 1]]), TWO_STATIONS, &classes, 9.0).passages;
     // At b: the first from 0 to 2, the second to 4, the first again to 6, the second again to 8.
     assert_eq!(told, [(0, 0.0, 4.0, 6.0), (0, 0.0, 6.0, 8.0)]);
 }
 
 #[test]
 fn one_sent_back_to_the_same_station_joins_the_tail() {
-    let extras = Extras { itineraries: Some(vec![vec![0, 0], vec![0]]), ..Extras::default() };
-    let told = story_with(extras, "", &[waiting(1, "service = 1"), waiting(1, "service = 2")], 9.0);
+    let classes = [waiting(1, "service = 1"), waiting(1, "service = 2")];
+    let told = story_on_routes(Some(vec![vec![0, 0], vec![0]]), "", &classes, 9.0).passages;
     assert_eq!(told, [(1, 0.0, 1.0, 3.0), (0, 0.0, 3.0, 4.0)]);
 }
 
 #[test]
 fn when_the_staff_falls_services_finish_and_when_it_rises_more_start() {
-    let extras = Extras { staffing: vec![(1.0, 1), (3.0, 0), (6.0, 3)], ..Extras::default() };
-    let told = story_with(extras, "servers = 2", &[waiting(6, "service = 2")], 9.0);
+    let told = story("servers = { times = [0, 1, 3, 6], values = [2, 1, 0, 3] }", &[waiting(6, "service = 2")], 9.0);
     let starts: Vec<f64> = told.iter().map(|&(_, _, start, _)| start).collect();
     assert_eq!(starts, [0.0, 0.0, 2.0, 6.0, 6.0, 6.0]);
 }
 
 #[test]
 fn sharing_follows_the_staff() {
-    let extras = Extras { staffing: vec![(2.0, 0), (3.0, 2)], ..Extras::default() };
-    let told = story_with(extras, "discipline = 'processor-sharing'", &[waiting(2, "service = 2")], 9.0);
+    let station = "discipline = 'processor-sharing'\nservers = { times = [0, 2, 3], values = [1, 0, 2] }";
+    let told = story(station, &[waiting(2, "service = 2")], 9.0);
     assert_eq!(told, [(0, 0.0, 0.0, 4.0), (0, 0.0, 0.0, 4.0)]);
+}
+
+#[test]
+fn shifts_repeat_with_their_period() {
+    let told = story("servers = { times = [0, 1], values = [1, 0], period = 3 }", &[waiting(3, "service = 1")], 9.0);
+    assert_eq!(told, [(0, 0.0, 0.0, 1.0), (0, 0.0, 3.0, 4.0), (0, 0.0, 6.0, 7.0)]);
+}
+
+#[test]
+fn the_last_to_start_is_interrupted_by_the_end_of_a_shift_and_resumes_first() {
+    let station = "servers = { times = [0, 2, 3], values = [2, 1, 2] }\nshift_end = 'resume'";
+    let told = story(station, &[waiting(1, "service = 1"), waiting(3, "service = 4")], 9.0);
+    assert_eq!(told[1..], [(1, 0.0, 0.0, 4.0), (1, 0.0, 1.0, 6.0), (1, 0.0, 4.0, 8.0)]);
+}
+
+#[test]
+fn one_who_is_interrupted_does_not_give_up() {
+    let station = "servers = { times = [0, 1, 5], values = [1, 0, 1] }\nshift_end = 'resume'";
+    let told = whole_story(station, &[waiting(2, "service = 2\npatience = 3")], 9.0);
+    assert_eq!(told.passages, [(0, 0.0, 0.0, 6.0)]);
+    assert_eq!(told.mishaps, [(Abandoned, 0, 0.0, 3.0)]);
+}
+
+#[test]
+fn a_departure_makes_room_for_an_arrival_of_its_instant() {
+    let told = whole_story("capacity = 1", &[every(1.0, "service = 2")], 5.0);
+    assert_eq!(told.passages, [(0, 1.0, 1.0, 3.0), (0, 3.0, 3.0, 5.0)]);
+    assert_eq!(told.mishaps, [(Lost, 0, 2.0, 2.0), (Lost, 0, 4.0, 4.0)]);
+}
+
+#[test]
+fn one_who_gives_up_makes_no_room_for_an_arrival_of_its_instant() {
+    let told = whole_story("capacity = 2", &[waiting(2, "service = 5\npatience = 2"), every(2.0, "service = 1")], 6.0);
+    assert_eq!(told.passages, [(0, 0.0, 0.0, 5.0), (1, 4.0, 5.0, 6.0)]);
+    assert_eq!(told.mishaps, [(Lost, 1, 2.0, 2.0), (Abandoned, 0, 0.0, 2.0)]);
+}
+
+#[test]
+fn one_who_finds_a_later_station_full_leaves_the_system() {
+    let stations = format!("{TWO_STATIONS}\nwaiting_room = 0");
+    let told = whole_story(&stations, &[waiting(3, "service = { a = 1, b = 2 }")], 9.0);
+    assert_eq!(told.passages, [(0, 0.0, 1.0, 3.0), (0, 0.0, 3.0, 5.0)]);
+    assert_eq!(told.mishaps, [(Lost, 0, 0.0, 2.0)]);
+}
+
+#[test]
+fn a_waiting_room_lies_beside_those_on_duty_or_still_at_work() {
+    let station = "servers = { times = [0, 3.5, 5.5], values = [1, 3, 1] }\nwaiting_room = 1";
+    let told = whole_story(station, &[every(1.0, "service = 4")], 9.0);
+    assert_eq!(told.passages, [(0, 1.0, 1.0, 5.0), (0, 2.0, 3.5, 7.5), (0, 4.0, 4.0, 8.0), (0, 5.0, 5.0, 9.0)]);
+    // At 6 three are at work though one is on duty, and the place to wait is free.
+    assert_eq!(told.mishaps, [(Lost, 0, 3.0, 3.0), (Lost, 0, 7.0, 7.0), (Lost, 0, 8.0, 8.0)]);
+}
+
+#[test]
+fn a_start_at_the_very_end_of_patience_is_in_time() {
+    let classes = [waiting(3, "service = 2\npatience = 2")];
+    let told = whole_story("", &classes, 9.0);
+    assert_eq!(told.passages, [(0, 0.0, 0.0, 2.0), (0, 0.0, 2.0, 4.0)]);
+    assert_eq!(told.mishaps, [(Abandoned, 0, 0.0, 2.0)]);
+
+    let told = whole_story("servers = { times = [0, 2], values = [0, 2] }", &classes, 9.0);
+    assert_eq!(told.passages, [(0, 0.0, 2.0, 4.0), (0, 0.0, 2.0, 4.0)]);
+    assert_eq!(told.mishaps, [(Abandoned, 0, 0.0, 2.0)]);
+}
+
+#[test]
+fn without_patience_only_a_free_server_keeps_a_customer() {
+    let told = whole_story("", &[every(1.0, "service = 2\npatience = 0")], 5.0);
+    assert_eq!(told.passages, [(0, 1.0, 1.0, 3.0), (0, 3.0, 3.0, 5.0)]);
+    assert_eq!(told.mishaps, [(Abandoned, 0, 2.0, 2.0), (Abandoned, 0, 4.0, 4.0)]);
+}
+
+#[test]
+fn under_polling_customers_give_up_on_either_side_of_the_gate() {
+    let classes = [
+        waiting(2, "service = 2\nswitchover = 1\npatience = 2"),
+        waiting(2, "service = 1\nswitchover = 1\npatience = 4"),
+        waiting(1, "service = 1\nswitchover = 1\npatience = 3"),
+    ];
+    for visit in ["exhaustive", "gated"] {
+        let told = whole_story(&format!("discipline = 'polling'\nvisit = '{visit}'"), &classes, 9.0);
+        assert_eq!(told.passages, [(0, 0.0, 1.0, 3.0), (1, 0.0, 4.0, 5.0)]);
+        assert_eq!(told.mishaps, [(Abandoned, 0, 0.0, 2.0), (Abandoned, 2, 0.0, 3.0), (Abandoned, 1, 0.0, 4.0)]);
+    }
+}
+
+#[test]
+fn one_who_never_thinks_is_back_before_the_server_chooses() {
+    let told = story("", &[closed(2, 0.0, "service = 1")], 3.0);
+    assert_eq!(told, [(0, 0.0, 0.0, 1.0), (0, 0.0, 1.0, 2.0), (0, 1.0, 2.0, 3.0)]);
+
+    let told = story("discipline = 'priority'", &[closed(1, 0.0, "service = 1"), waiting(1, "service = 1")], 3.0);
+    assert_eq!(told, [(0, 0.0, 0.0, 1.0), (0, 1.0, 1.0, 2.0), (0, 2.0, 2.0, 3.0)]);
+}
+
+#[test]
+fn a_closed_customer_who_is_lost_thinks_again() {
+    let told = whole_story("capacity = 1", &[closed(2, 2.0, "service = 3")], 9.0);
+    assert_eq!(told.passages, [(0, 2.0, 2.0, 5.0), (0, 6.0, 6.0, 9.0)]);
+    assert_eq!(told.mishaps, [(Lost, 0, 2.0, 2.0), (Lost, 0, 4.0, 4.0), (Lost, 0, 7.0, 7.0)]);
 }
 
 /// Every event of a path: what happened, at which station, to whom (by class and entry) and when.
@@ -227,7 +340,16 @@ impl Observer for Chronicle {
     }
 
     fn departs(&mut self, job: &Job, departure: Departure) {
-        self.note(if departure.is_late { "departs late" } else { "departs" }, job, departure.time);
+        let event = match departure.ending {
+            Abandoned => "gives up",
+            _ if departure.is_late => "departs late",
+            _ => "departs",
+        };
+        self.note(event, job, departure.time);
+    }
+
+    fn finds_no_room(&mut self, job: &Job) {
+        self.note("finds no room", job, job.arrived);
     }
 }
 
@@ -247,37 +369,74 @@ fn any_station() -> impl Strategy<Value = &'static str> {
             "discipline = 'processor-sharing'\nservers = 2\nsetup = 2",
             "discipline = 'polling'\nvisit = 'gated'",
             "discipline = 'priority'\nvacation = 0.5",
+            "capacity = 1",
+            "servers = 2\nwaiting_room = 1",
+            "discipline = 'processor-sharing'\ncapacity = 3",
+            "discipline = 'polling'\nvisit = 'limited'\nlimit = 2\ncapacity = 2",
+            "servers = { times = [0, 2, 3], values = [3, 0, 1], period = 5 }",
+            "servers = { times = [0, 2, 3], values = [3, 0, 1], period = 5 }\nwaiting_room = 0\nsetup = 3",
+            "servers = { times = [0, 1.5], values = [1, 3], period = 4 }\nshift_end = 'resume'",
+            "servers = { times = [0, 1.5], values = [2, 1], period = 4 }\nshift_end = 'resume'\nwaiting_room = 1\n\
+             discipline = 'priority'\npreemption = 'resume'",
+            "servers = { times = [0, 3], values = [2, 0], period = 4 }\ndiscipline = 'processor-sharing'",
         ][..],
     )
 }
 
-/// A class of a network of two stations, with its route.
-fn any_class() -> impl Strategy<Value = (String, Vec<usize>)> {
-    let service = || {
-        prop_oneof![
-            4 => any_shape().prop_map(|shape| shape.with_mean(0.5)),
-            1 => Just("{ dist = 'empirical', values = [0, 1] }".to_owned()),
-        ]
-    };
-    let route = prop::collection::vec(0..2usize, 1..4);
-    (any_shape(), service(), service(), 0..3, route).prop_map(|(gap, a, b, initial, route)| {
+fn any_duration(mean: f64) -> impl Strategy<Value = String> {
+    prop_oneof![
+        4 => any_shape().prop_map(move |shape| shape.with_mean(mean)),
+        1 => Just(format!("{{ dist = 'empirical', values = [0, {}] }}", 2.0 * mean)),
+    ]
+}
+
+/// The keys that say where a class's customers come from.
+fn any_source(has_room_for_all: bool) -> impl Strategy<Value = String> {
+    let most_initial = if has_room_for_all { 2 } else { 0 };
+    let open = (any_shape(), 0..=most_initial).prop_map(|(gap, initial)| {
         let arrival = gap.with_mean(2.0).replace(" }", ", start = 'ordinary' }");
-        (format!("[[class]]\narrival = {arrival}\nservice = {{ 1 = {a}, 2 = {b} }}\ninitial = {initial}\n"), route)
+        format!("arrival = {arrival}\ninitial = {initial}")
+    });
+    let shortest_think = if has_room_for_all { "0" } else { "0.5" };
+    let think = prop_oneof![2 => any_duration(3.0), 1 => Just(shortest_think.to_owned())];
+    let closed = (1..4, think).prop_map(|(population, think)| format!("population = {population}\nthink = {think}"));
+    prop_oneof![3 => open, 1 => closed]
+}
+
+/// A class of a network of two stations, with its route.
+fn any_class(has_room_for_all: bool) -> impl Strategy<Value = (String, Vec<usize>)> {
+    let patience = prop_oneof![
+        2 => Just(String::new()),
+        1 => any_duration(1.0).prop_map(|law| format!("patience = {law}")),
+        1 => any_duration(0.5).prop_map(|law| format!("patience = {{ 2 = {law} }}")),
+    ];
+    let route = prop::collection::vec(0..2usize, 1..4);
+    (any_source(has_room_for_all), any_duration(0.5), any_duration(0.5), patience, route).prop_map(
+        |(source, a, b, patience, route)| {
+            (format!("[[class]]\n{source}\nservice = {{ 1 = {a}, 2 = {b} }}\n{patience}\n"), route)
+        },
+    )
+}
+
+/// The text of two stations and their classes, and the classes' routes.
+fn any_network() -> impl Strategy<Value = (String, Vec<Vec<usize>>)> {
+    (any_station(), any_station()).prop_flat_map(|(first, second)| {
+        let stations = format!("[[station]]\n{first}\n[[station]]\n{second}\n");
+        let has_room_for_all = !stations.contains("capacity") && !stations.contains("waiting_room");
+        prop::collection::vec(any_class(has_room_for_all), 1..4).prop_map(move |classes| {
+            let (classes, itineraries): (Vec<String>, _) = classes.into_iter().unzip();
+            (format!("{stations}{}", classes.concat()), itineraries)
+        })
     })
 }
 
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(800))]
 
     #[test]
-    fn the_short_cuts_make_the_paths_of_the_general_way(
-        first in any_station(),
-        second in any_station(),
-        classes in prop::collection::vec(any_class(), 1..4),
-    ) {
-        let (classes, itineraries): (Vec<String>, _) = classes.into_iter().unzip();
-        let model = model(&format!("[[station]]\n{first}\n[[station]]\n{second}\n{}[run]\ntimes = [200]", classes.concat()));
-        let mut plan = Plan::new(&model, Traffic::stated(&model).unwrap()).unwrap();
+    fn the_short_cuts_make_the_paths_of_the_general_way((network, itineraries) in any_network()) {
+        let model = model(&format!("{network}[run]\ntimes = [200]"));
+        let mut plan = Plan::new(&model, traffic_of(&model).unwrap()).unwrap();
         plan.routes = Routes::new(itineraries);
         let control = Control::default();
         let chronicle = |takes_short_cuts: bool| {

@@ -15,16 +15,34 @@ use crate::sim::window_log::{WindowLog, due};
 use crate::testing::model;
 use crate::testing::strategies::{any_shape, seeded, visit};
 
+#[derive(Default)]
+struct Record {
+    /// Window by window.
+    lists: Vec<Vec<f64>>,
+    /// The waits and the sojourns of all, and those of the served, over all windows and classes.
+    delays: [Vec<f64>; 4],
+}
+
 /// All that a path shows in its first windows, one of them short, across a move of the origin.
-fn record(plan: &Plan, fast_path: Option<FastPath>) -> Vec<Vec<f64>> {
+fn record(plan: &Plan, fast_path: Option<FastPath>) -> Record {
     let control = Control::default();
     let mut path = Path::new(Context::new(plan, &control, 0, Substream::Path), 0, fast_path);
-    let mut lists: Vec<Vec<f64>> = Vec::new();
+    let Record { mut lists, mut delays } = Record::default();
     let mut observe = |window: Window, logs: &[WindowLog]| {
         let log = &logs[0];
         for group in &log.groups {
             for times in [&group.arrivals, &group.starts, &group.departures] {
                 lists.push(due(times, window.to).to_vec());
+            }
+            if log.counts_busy {
+                lists
+                    .extend([group.servers_taken(), group.servers_freed()].map(|times| due(times, window.to).to_vec()));
+            }
+        }
+        for class in log.classes() {
+            let fresh: [&[f64]; 4] = [&class.waits, &class.sojourns, class.served_waits(), class.served_sojourns()];
+            for (all, fresh) in delays.iter_mut().zip(fresh) {
+                all.extend(fresh);
             }
         }
         for visits in &log.visits {
@@ -39,7 +57,15 @@ fn record(plan: &Plan, fast_path: Option<FastPath>) -> Vec<Vec<f64>> {
     for _ in 0..3 {
         path.step(f64::INFINITY, &mut observe).unwrap();
     }
-    lists
+    Record { lists, delays }
+}
+
+/// Whether each value is in `whole` at least as often as in `part`.
+fn is_among(mut part: Vec<f64>, mut whole: Vec<f64>) -> bool {
+    part.sort_by(f64::total_cmp);
+    whole.sort_by(f64::total_cmp);
+    let mut rest = whole.into_iter();
+    part.into_iter().all(|value| rest.any(|other| other == value))
 }
 
 /// The keys of a station that has a fast path, and how many classes come to it.
@@ -70,15 +96,42 @@ fn class(station: &str, classes: usize) -> impl Strategy<Value = String> + use<>
     })
 }
 
-fn scenario() -> impl Strategy<Value = String> {
+fn patient_system() -> impl Strategy<Value = String> {
     (station(), select(&["0", "2.5"][..])).prop_flat_map(|((station, classes), setup)| {
         prop::collection::vec(class(&station, classes), classes)
             .prop_map(move |classes| format!("[station]\n{station}\nsetup = {setup}\n{}", classes.concat()))
     })
 }
 
+/// One class that gives up, at loads on both sides of 1.
+fn impatient_system() -> impl Strategy<Value = String> {
+    let patience = prop_oneof![
+        6 => (any_shape(), select(&[0.5, 3.0][..])).prop_map(|(shape, mean)| shape.with_mean(mean)),
+        1 => select(&["0", "{ dist = 'empirical', values = [0, 1] }"][..]).prop_map(str::to_owned),
+    ];
+    let station = (select(&[1, 2, 3, 17][..]), select(&["0", "2.5"][..]));
+    let arrivals = (any_shape(), select(&[" }", ", start = 'ordinary' }"][..]), 0..5);
+    let service = (any_shape(), select(&[0.5, 1.0, 2.0][..]));
+    (station, arrivals, service, patience).prop_map(
+        |((servers, setup), (gap, start, initial), (service, load), patience)| {
+            let arrival = gap.with_mean(1.0).replace(" }", start);
+            let service = service.with_mean(load * f64::from(servers));
+            format!(
+                "[station]\nservers = {servers}\nsetup = {setup}\n\
+                 [[class]]\narrival = {arrival}\nservice = {service}\npatience = {patience}\ninitial = {initial}\n"
+            )
+        },
+    )
+}
+
+fn scenario() -> impl Strategy<Value = String> {
+    const QUESTIONS: &[&str] = &["", "[observe]\nmetrics = ['W', 'S', 'W_served', 'S_served', 'busy', 'busy_period']"];
+    let system = prop_oneof![3 => patient_system(), 1 => impatient_system()];
+    (system, select(QUESTIONS)).prop_map(|(system, question)| system + question)
+}
+
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn every_fast_path_gives_the_times_of_the_kernel(text in scenario()) {
@@ -87,6 +140,10 @@ proptest! {
         prop_assert!(experiment.fast_path().is_some());
         let fast = record(&experiment.plan, experiment.fast_path());
         let general = record(&experiment.plan, None);
-        prop_assert_eq!(fast.iter().zip(&general).position(|(fast, general)| fast != general), None);
+        prop_assert_eq!(fast.lists.iter().zip(&general.lists).position(|(fast, general)| fast != general), None);
+        // A recursion knows the delays of some whom the kernel has yet to serve.
+        for (fast, general) in fast.delays.into_iter().zip(general.delays) {
+            prop_assert!(is_among(general, fast));
+        }
     }
 }
