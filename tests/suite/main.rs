@@ -6,6 +6,7 @@ mod fuzz;
 mod plausible;
 mod reference;
 mod release;
+mod service;
 mod support;
 mod theory;
 mod trust;

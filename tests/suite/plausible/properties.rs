@@ -13,8 +13,16 @@ const OTHER_UNIT: f64 = 60.0;
 /// The relative errors that the docs allow a solver.
 const STEADY_TOLERANCE: f64 = 1e-6;
 const TRANSIENT_TOLERANCE: f64 = 2e-5;
-const TIME_METRICS: [Metric; 6] =
-    [Metric::W, Metric::S, Metric::Workload, Metric::BusyPeriod, Metric::Cycle, Metric::Intervisit];
+const TIME_METRICS: [Metric; 8] = [
+    Metric::W,
+    Metric::S,
+    Metric::WServed,
+    Metric::SServed,
+    Metric::Workload,
+    Metric::BusyPeriod,
+    Metric::Cycle,
+    Metric::Intervisit,
+];
 
 /// The fault in words, if there is one.
 type Checked = Result<(), String>;
@@ -107,6 +115,7 @@ fn check_distributions(rows: &[Row], tolerance: f64) -> Checked {
         let rises = values.is_sorted_by(|earlier, later| earlier * (1.0 - tolerance) <= *later);
         let is_sound = match stat {
             Stat::Cdf => rises && values.iter().all(|&value| value <= 1.0),
+            Stat::Mean if matches!(curve[0].metric, Metric::Lost | Metric::Abandoned) => values[0] <= 1.0,
             Stat::Quantile => rises,
             Stat::Pmf | Stat::JointPmf => values.iter().sum::<f64>() <= 1.0 + tolerance,
             _ => true,
@@ -119,6 +128,7 @@ fn check_distributions(rows: &[Row], tolerance: f64) -> Checked {
 /// The power of the unit of time in a row's value.
 fn dimension(row: &Row) -> i32 {
     match row.stat {
+        _ if row.metric == Metric::Throughput => -1,
         _ if !TIME_METRICS.contains(&row.metric) => 0,
         Stat::Mean | Stat::Quantile => 1,
         Stat::Variance => 2,
@@ -129,7 +139,8 @@ fn dimension(row: &Row) -> i32 {
 
 /// How far two solvers' values for a row may lie apart. As in the verdict, the error of a small one is absolute.
 fn allowance(row: &Row, time_scale: f64, tolerance: f64) -> f64 {
-    2.0 * tolerance * row.value.abs().max(time_scale.powi(dimension(row)))
+    let scale = Some(time_scale.powi(dimension(row))).filter(|scale| scale.is_finite());
+    2.0 * tolerance * row.value.abs().max(scale.unwrap_or(0.0))
 }
 
 /// The mean of the first time that was simulated and is not 0, the sojourn for choice.

@@ -9,7 +9,7 @@ use serde_json::{Value as Json, json};
 use super::arrival::{Arrival, arrivals};
 use super::law::{Law, durations, with};
 use super::question::Steps;
-use super::writer::Writer;
+use super::writer::{Writer, short};
 
 pub const STATION_NAMES: [&str; 3] = ["front", "middle", "back"];
 
@@ -28,6 +28,44 @@ pub struct Class {
     /// It counts only under polling.
     pub switchover: Option<Law>,
     cost: Option<&'static str>,
+    patience: Option<Patience>,
+    /// It takes the place of `arrival`.
+    pub population: Option<Population>,
+}
+
+#[derive(Debug, Clone)]
+struct Patience {
+    law: Law,
+    /// Over the mean service time at the first station.
+    mean: f64,
+    is_for_last_station_only: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Population {
+    size: u32,
+    pub think: Law,
+    /// It counts only where that can neither starve others nor go round at one instant.
+    pub never_thinks: bool,
+}
+
+impl Population {
+    /// They would come at this rate if they spent no time in the system.
+    pub fn write(&self, rate: f64, thinks: bool, writer: &mut Writer, table: &mut Json) {
+        let mean = short(f64::from(self.size) / rate, f64::ceil);
+        table["population"] = self.size.into();
+        table["think"] = if thinks { self.think.write(mean, writer) } else { 0.into() };
+    }
+}
+
+fn patiences() -> impl Strategy<Value = Patience> {
+    (durations(), select(&[2.0, 0.1, 1.0, 30.0]), any::<bool>())
+        .prop_map(|(law, mean, is_for_last_station_only)| Patience { law, mean, is_for_last_station_only })
+}
+
+fn populations() -> impl Strategy<Value = Population> {
+    (select(&[5, 1, 2, 60]), durations(), prop::bool::weighted(0.2))
+        .prop_map(|(size, think, never_thinks)| Population { size, think, never_thinks })
 }
 
 #[derive(Debug, Clone)]
@@ -43,17 +81,27 @@ pub fn classes() -> impl Strategy<Value = Class> {
     let change = weighted(0.15, change.prop_map(|(later, drawn)| ChangeOfService { later, drawn }));
     let extras =
         (weighted(0.15, select(&[1, 3, 40])), weighted(0.8, durations()), weighted(0.1, select(&["3*W", "W^2"])));
+    let limits = (weighted(0.15, patiences()), weighted(0.08, populations()));
 
-    (arrivals(), sizes, services, change, extras).prop_map(
-        |(arrival, (weight, mean_service), services, change_of_service, (initial, switchover, cost))| Class {
+    (arrivals(), sizes, services, change, extras, limits).prop_map(
+        |(
+            arrival,
+            (weight, mean_service),
+            services,
+            change_of_service,
+            (initial, switchover, cost),
+            (patience, population),
+        )| Class {
             arrival,
             weight,
             mean_service,
             services,
             change_of_service,
-            initial,
+            initial: initial.filter(|_| population.is_none()),
             switchover,
             cost,
+            patience,
+            population,
         },
     )
 }
@@ -68,7 +116,17 @@ impl Class {
         self.change_of_service.is_some()
     }
 
-    /// All but `name`, `arrival` and `switchover`, which depend on the other classes.
+    pub fn has_exponential_first_service(&self) -> bool {
+        let (law, _) = &self.services[0];
+        *law == Law::exponential() && !self.has_changing_service()
+    }
+
+    pub fn gives_up_at(&self, station: usize, station_count: usize) -> bool {
+        let is_last = station + 1 == station_count;
+        self.patience.as_ref().is_some_and(|patience| is_last || !patience.is_for_last_station_only)
+    }
+
+    /// All but `name`, `switchover` and the source of its customers, which depend on the other classes.
     pub fn write(&self, station_count: usize, steps: Option<Steps>, writer: &mut Writer) -> Json {
         let mut table = json!({});
         if station_count == 1 {
@@ -80,6 +138,11 @@ impl Class {
         }
         if let Some((change, _)) = self.change_of_service.as_ref().zip(steps) {
             table["service_drawn"] = change.drawn.into();
+        }
+        if let Some(patience) = &self.patience {
+            let law = patience.law.write(patience.mean * self.mean_service, writer);
+            let last = STATION_NAMES[station_count - 1];
+            table["patience"] = if self.gives_up_at(0, station_count) { law } else { json!({ last: law }) };
         }
         if let Some(initial) = self.initial {
             table["initial"] = initial.into();

@@ -7,8 +7,27 @@ use serde_json::{Value as Json, json};
 
 use super::writer::{Writer, short};
 
-const METRICS: &[&str] =
-    &["W", "S", "L", "Q", "L_arrival", "L_departure", "idle", "workload", "busy_period", "cycle", "intervisit"];
+const METRICS: &[&str] = &[
+    "W",
+    "S",
+    "L",
+    "Q",
+    "L_arrival",
+    "L_departure",
+    "idle",
+    "workload",
+    "busy_period",
+    "cycle",
+    "intervisit",
+    "lost",
+    "abandoned",
+    "service_level",
+    "W_served",
+    "S_served",
+    "busy",
+    "utilization",
+    "throughput",
+];
 /// Over the mean service time, on which a fixed service puts an atom.
 const CDF_POINTS: [f64; 6] = [0.0, 0.001, 0.5, 1.0, 3.0, 30.0];
 

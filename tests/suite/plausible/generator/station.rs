@@ -6,6 +6,8 @@ use proptest::sample::select;
 use serde_json::{Value as Json, json};
 
 use super::law::{Law, durations};
+use super::question::Steps;
+use super::staffing::{Room, Shifts, rooms, shifts};
 use super::writer::{Writer, short};
 
 #[derive(Debug, Clone)]
@@ -17,6 +19,9 @@ pub struct Station {
     setup: Option<Law>,
     /// A vacation, or a round of switchovers, over the mean service time.
     time_away: f64,
+    room: Option<Room>,
+    /// They count only over time, and for equal servers.
+    shifts: Option<Shifts>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -46,9 +51,12 @@ enum Visit {
 pub fn stations() -> impl Strategy<Value = Station> {
     let visits = select(&[Visit::Exhaustive, Visit::Gated, Visit::Limited(1), Visit::Limited(5)]);
     let absences = (visits, weighted(0.3, durations()), weighted(0.1, durations()), select(&[1.0, 0.05, 8.0]));
-    (servers(), disciplines(), absences).prop_map(|(servers, discipline, (visit, vacation, setup, time_away))| {
-        Station { servers, discipline, visit, vacation, setup, time_away }.made_meaningful()
-    })
+    let limits = (weighted(0.2, rooms()), weighted(0.4, shifts()));
+    (servers(), disciplines(), absences, limits).prop_map(
+        |(servers, discipline, (visit, vacation, setup, time_away), (room, shifts))| {
+            Station { servers, discipline, visit, vacation, setup, time_away, room, shifts }.made_meaningful()
+        },
+    )
 }
 
 fn servers() -> impl Strategy<Value = Servers> {
@@ -91,6 +99,13 @@ impl Station {
         if self.discipline == Discipline::ProcessorSharing && matches!(self.visit, Visit::Limited(_)) {
             self.visit = Visit::Gated;
         }
+        if self.polls() || self.takes_vacations() {
+            self.shifts = None;
+        }
+        let has_choice_of_end = self.discipline != Discipline::ProcessorSharing && !self.repeats_work();
+        if let Some(shifts) = &mut self.shifts {
+            shifts.end = shifts.end.filter(|_| has_choice_of_end);
+        }
         self
     }
 
@@ -101,6 +116,18 @@ impl Station {
             Servers::Speeds(speeds) => speeds.iter().sum(),
             Servers::Infinite(busy, _) => busy,
         }
+    }
+
+    pub fn has_finite_servers(&self) -> bool {
+        !matches!(self.servers, Servers::Infinite(..))
+    }
+
+    pub fn has_limited_room(&self) -> bool {
+        self.room.is_some()
+    }
+
+    pub fn is_fifo(&self) -> bool {
+        self.discipline == Discipline::Fifo
     }
 
     pub fn polls(&self) -> bool {
@@ -152,6 +179,19 @@ impl Station {
             self.write_visit(&mut table);
         }
         table
+    }
+
+    /// Adds the shifts and the room to what `write` has given. The room holds the `initial` customers.
+    pub fn write_limits(&self, steps: Option<Steps>, initial: u32, writer: &mut Writer, table: &mut Json) {
+        let most_servers = match (self.servers, self.shifts.zip(steps)) {
+            (Servers::Equal(usual), Some((shifts, steps))) => shifts.write(usual, steps, writer, table),
+            (Servers::Equal(count), None) => count,
+            (Servers::Speeds(speeds), _) => speeds.len() as u32,
+            (Servers::Infinite(busy, _), _) => busy as u32,
+        };
+        if let Some(room) = self.room {
+            room.write(most_servers, initial, table);
+        }
     }
 
     fn write_discipline(&self, class_names: &[String], table: &mut Json) {

@@ -7,7 +7,8 @@ use proptest::sample::select;
 use serde_json::{Value as Json, json};
 
 use super::arrival::PACE;
-use super::class::{Class, STATION_NAMES, classes};
+use super::class::{Class, Population, STATION_NAMES, classes};
+use super::law::Law;
 use super::question::{Observe, ShortRun, Steps, Times, observations, short_runs, times};
 use super::station::{Flow, Station, stations};
 use super::writer::{Writer, Written, short};
@@ -15,6 +16,8 @@ use super::writer::{Writer, Written, short};
 #[derive(Debug, Clone)]
 pub struct System {
     load: f64,
+    /// It multiplies the rates of arrival, but only where no queue can grow for ever.
+    surge: f64,
     unit: f64,
     stations: Vec<Station>,
     classes: Vec<Class>,
@@ -28,14 +31,25 @@ pub struct System {
 
 pub fn systems() -> impl Strategy<Value = System> {
     let loads = select(&[0.5, 0.01, 0.1, 0.3, 0.5, 0.7, 0.7, 0.8, 0.9, 0.95, 0.99]);
+    let loads = (loads, select(&[1.0, 1.0, 2.0, 4.0]));
     let units = select(&[1.0, 1.0, 1.0, 0.1, 60.0, 86_400.0, 1e-6, 1.0 / 3_600.0]);
     let stations = prop_oneof![6 => vec(stations(), 1), 1 => vec(stations(), 2..=STATION_NAMES.len())];
     let classes = prop_oneof![10 => vec(classes(), 1), 8 => vec(classes(), 2..=3), 1 => vec(classes(), 4..=25)];
     let question = (weighted(0.4, times()), observations(), short_runs());
 
-    (loads, units, stations, classes, question).prop_map(|(load, unit, stations, classes, (times, observe, run))| {
-        System { load, unit, stations, classes, times, observe, short_run: Some(run), is_split: false }
-    })
+    (loads, units, stations, classes, question).prop_map(
+        |((load, surge), unit, stations, classes, (times, observe, run))| System {
+            load,
+            surge,
+            unit,
+            stations,
+            classes,
+            times,
+            observe,
+            short_run: Some(run),
+            is_split: false,
+        },
+    )
 }
 
 impl System {
@@ -50,7 +64,8 @@ impl System {
 
     /// The same system with one class more, which other solvers take on; `None` if that would change it.
     pub fn with_a_class_split(&self) -> Option<Self> {
-        let is_poisson = self.classes[0].arrival.is_poisson(self.is_over_time());
+        let first = &self.classes[0];
+        let is_poisson = first.population.is_none() && first.arrival.is_poisson(self.is_over_time());
         let is_blind = !self.stations.iter().any(Station::tells_classes_apart);
         (is_poisson && is_blind).then(|| Self { is_split: true, ..self.clone() })
     }
@@ -84,6 +99,17 @@ impl System {
         writer.finish(scenario)
     }
 
+    fn limits_itself(&self) -> bool {
+        let all_give_up_at = |station| self.classes.iter().all(|class| class.gives_up_at(station, self.stations.len()));
+        let mut stations = self.stations.iter().enumerate();
+        stations.all(|(index, station)| station.has_limited_room() || (station.is_fifo() && all_give_up_at(index)))
+    }
+
+    /// Of a class that is closed.
+    fn thinks(&self, population: &Population) -> bool {
+        !population.never_thinks || self.classes.len() > 1 || self.stations.iter().any(Station::has_limited_room)
+    }
+
     fn share_of(&self, class: &Class) -> f64 {
         class.weight / self.classes.iter().map(|class| class.weight).sum::<f64>()
     }
@@ -106,6 +132,10 @@ impl System {
     fn write_stations(&self, flow: &Flow, class_names: &[String], writer: &mut Writer) -> Vec<Json> {
         let mut tables: Vec<Json> =
             self.stations.iter().map(|station| station.write(flow, class_names, writer)).collect();
+        let initial = self.classes.iter().filter_map(|class| class.initial).sum();
+        for (station, table) in self.stations.iter().zip(&mut tables) {
+            station.write_limits(self.steps(flow), initial, writer, table);
+        }
         if tables.len() > 1 {
             for (table, name) in tables.iter_mut().zip(STATION_NAMES) {
                 table["name"] = name.into();
@@ -134,7 +164,12 @@ impl System {
     fn write_class(&self, class: &Class, copies: f64, flow: &Flow, writer: &mut Writer) -> Json {
         let steps = self.steps(flow);
         let mut table = class.write(self.stations.len(), steps, writer);
-        table["arrival"] = class.arrival.write(self.share_of(class) * flow.rate, copies, steps, writer);
+        let surge = if self.limits_itself() { self.surge } else { 1.0 };
+        let rate = self.share_of(class) * flow.rate * surge;
+        match &class.population {
+            Some(population) => population.write(rate, self.thinks(population), writer, &mut table),
+            None => table["arrival"] = class.arrival.write(rate, copies, steps, writer),
+        }
 
         let polling = self.stations.iter().filter(|station| station.polls());
         let round = polling.map(|station| station.time_away(flow)).min_by(f64::total_cmp);
@@ -157,7 +192,17 @@ impl System {
         let has_switchover = self.classes.iter().any(|class| class.switchover.is_some());
         let is_away = |station: &Station| station.takes_vacations() || (station.polls() && has_switchover);
         let service_changes = self.is_over_time() && self.classes.iter().any(Class::has_changing_service);
+        let mut populations = self.classes.iter().filter_map(|class| class.population.as_ref());
+        let can_follow =
+            populations.all(|population| self.thinks(population) && population.think == Law::exponential());
+        let has_completion_rate =
+            self.classes.iter().all(Class::has_exponential_first_service) && !self.may_be_unstable();
         match metric {
+            "W" | "S" | "W_served" | "S_served" | "lost" | "abandoned" | "service_level" => {
+                !self.is_over_time() || can_follow
+            }
+            "throughput" => !self.is_over_time() || has_completion_rate,
+            "utilization" => self.stations.iter().any(Station::has_finite_servers),
             "L_arrival" | "L_departure" | "busy_period" => !self.is_over_time(),
             "cycle" | "intervisit" => !self.is_over_time() && self.stations.iter().any(is_away),
             "workload" => !service_changes && !self.may_be_unstable(),
