@@ -52,4 +52,4 @@ pub use options::Options;
 pub use report::Format;
 pub use scenario::{Class, Discipline, Distribution, Preemption, Scenario, ScenarioBuilder, ShiftEnd};
 pub use study::reproduce;
-pub use table::{At, Kind, LawUse, Lookup, Metric, Parameters, Results, Row, Stat, Verdict};
+pub use table::{At, Kind, LawUse, Lookup, Metric, Parameters, PlannedShift, Results, Row, Staffing, Stat, Verdict};

@@ -7,11 +7,11 @@
 """
 
 from . import _native
-from ._commands import Options, optimize, reproduce, run, simulate, solve, sweep
+from ._commands import Options, optimize, reproduce, run, simulate, solve, staff, sweep
 from ._fit import fit
 from ._inputs import Fitted
 from ._native import Error, UnstableError
-from ._results import Results, ResultWarning, Row
+from ._results import Results, ResultWarning, Row, Shift, Staffing
 
 __version__: str = _native.VERSION
 
@@ -22,6 +22,8 @@ __all__ = [
     "ResultWarning",
     "Results",
     "Row",
+    "Shift",
+    "Staffing",
     "UnstableError",
     "fit",
     "optimize",
@@ -29,5 +31,6 @@ __all__ = [
     "run",
     "simulate",
     "solve",
+    "staff",
     "sweep",
 ]

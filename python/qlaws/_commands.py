@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from . import _native
@@ -82,6 +82,26 @@ def optimize(scenario: Scenario, **options: Unpack[Options]) -> Results:
     The scenario and the options are as for `run`. The rows' `case` is `optimal` or `fifo`.
     """
     return _execute("optimize", scenario, options)
+
+
+def staff(
+    scenario: Scenario, targets: str | Sequence[str], *, interval: float | None = None, **options: Unpack[Options]
+) -> Results:
+    """Find the fewest servers that meet all targets. The plan is in the result's `staffing`.
+
+    Args:
+        scenario: As for `run`. Its `servers` is passed over.
+        targets: One or several, such as `"service_level(0.33) >= 0.8"` or `"abandoned <= 0.05"`.
+        interval: With `times`, the length of the intervals that each get their own number of servers.
+        **options: As for `run`.
+
+    Raises:
+        Error: The scenario is wrong, or a target cannot be read or cannot be met.
+    """
+    listed = [targets] if isinstance(targets, str) else list(targets)
+    results = Results(_native.staff(source_of(scenario), listed, interval, options))
+    warn(results.warnings, depth=1)
+    return results
 
 
 def reproduce(*names: str, **options: Unpack[Options]) -> Results:

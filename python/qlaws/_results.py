@@ -37,6 +37,20 @@ Row = TypedDict(
 )
 Row.__doc__ = "One value and all that is needed to read it: a row of `--format json`."
 
+
+Shift = TypedDict("Shift", {"from": float, "servers": int, "offered_load": float | None, "erlang_c": int | None})
+Shift.__doc__ = "One interval of a staffing plan, with the servers that Erlang C would have asked for."
+
+
+class Staffing(TypedDict):
+    """A staffing plan."""
+
+    shifts: list[Shift]
+    """In order of time; one alone in steady state."""
+    server_time: float | None
+    """The servers times the length of each shift, added up; `None` in steady state."""
+
+
 _COLUMNS_OF_NUMBERS = ["t", "value", "half_width", "efficiency"]
 # Those that a look-up may leave open.
 _OPTIONAL_COLUMNS = ["at", "t", "kind", "method", "table", "case", "parameters"]
@@ -66,6 +80,12 @@ class Results:
         """Every row, as a dict with the columns of `--format json`."""
         rows: list[Row] = json.loads(self.render("json"))["rows"]
         return rows
+
+    @cached_property
+    def staffing(self) -> Staffing | None:
+        """The plan, if these are the results of `staff`."""
+        plan = json.loads(self.render("json")).get("staffing")
+        return None if plan is None else Staffing(shifts=plan["shifts"], server_time=plan["server_time"])
 
     @property
     def warnings(self) -> list[str]:

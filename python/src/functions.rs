@@ -44,6 +44,21 @@ pub fn execute(py: Python<'_>, command: &str, source: Source, settings: Settings
 }
 
 #[pyfunction]
+pub fn staff(
+    py: Python<'_>,
+    source: Source,
+    targets: Vec<String>,
+    interval: Option<f64>,
+    settings: Settings,
+) -> PyResult<Table> {
+    let results = interruptibly(py, settings, move |options| {
+        let targets: Vec<&str> = targets.iter().map(String::as_str).collect();
+        source.scenario()?.staff(&targets, interval, options)
+    })?;
+    Ok(Table { results })
+}
+
+#[pyfunction]
 pub fn reproduce(py: Python<'_>, names: Vec<String>, settings: Settings) -> PyResult<Table> {
     let results = interruptibly(py, settings, move |options| {
         let names: Vec<&str> = names.iter().map(String::as_str).collect();

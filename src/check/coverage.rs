@@ -42,6 +42,12 @@ pub(super) const CAN_LEAVE_IN_ORDER: Features = STARTS_IN_ORDER.and(&[Series]);
 /// Every customer who arrives passes all stations in turn, and is served at each.
 pub(super) const ALL_ARE_SERVED: Features = CAN_LEAVE_IN_ORDER.and(&[Lcfs, ProcessorSharing]);
 
+/// Customers may be lost or give up. Those who do so are still counted in the times and in the counts.
+pub(super) const SOME_LEAVE: Features = ALL_ARE_SERVED.and(&[Capacity, Patience]);
+
+/// The same with closed classes.
+pub(super) const ANY_FATE: Features = SOME_LEAVE.and(&[ClosedClass]);
+
 /// Whether, in a system of [`CAN_LEAVE_IN_ORDER`], the customers of a class leave in their order of arrival, and
 /// later ones do not delay earlier ones.
 pub(super) fn has_no_overtaking(model: &Model, class: usize) -> bool {
@@ -68,4 +74,8 @@ pub(super) fn without_preemption(law: GatedLaw, model: &Model) -> GatedLaw {
 
 pub(super) fn without_overtaking(law: GatedLaw, model: &Model, class: usize) -> GatedLaw {
     law.assumes(has_no_overtaking(model, class), Need::NoOvertaking)
+}
+
+pub(super) fn with_fixed_patience(law: GatedLaw, model: &Model, class: usize) -> GatedLaw {
+    law.assumes(model.classes[class].patience.iter().flatten().all(|law| law.fixed().is_some()), Need::FixedPatience)
 }

@@ -145,6 +145,8 @@ pub(super) enum Need {
     FewClasses,
     Sojourns,
     SmallPaths,
+    ExponentialPatience,
+    FixedPatience,
 }
 
 impl Need {
@@ -162,6 +164,8 @@ impl Need {
             Self::LimitOfOne => "exhaustive, gated or 1-limited visits",
             Self::CdfOrQuantiles => "`cdf_at` or `quantiles`",
             Self::FewClasses => "at most 8 classes",
+            Self::ExponentialPatience => "exponential patience",
+            Self::FixedPatience => "one fixed patience, so that customers leave the queue in their order of arrival",
             Self::Sojourns => "the metric S",
             Self::SmallPaths => "L or Q, at most 16 classes, and at most 200,000 customers on a path",
         }

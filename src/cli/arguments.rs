@@ -47,6 +47,8 @@ pub(super) enum Command {
     },
     /// Turn measured data into a scenario
     Fit(Box<FitFlags>),
+    /// Find the fewest servers that meet your targets
+    Staff(StaffFlags),
     /// Find the priority policy of least cost
     Optimize(WholeScenario),
     /// Show a saved JSON result in any format, without simulating
@@ -72,6 +74,19 @@ pub(super) struct ShardedScenario {
     /// Do the I-th of N shares of the work, and write a part for `qlaws merge`
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
+}
+
+#[derive(Args)]
+#[command(after_help = "As CSV the output is the plan, which `servers = { file = \"plan.csv\" }` reads.")]
+pub(super) struct StaffFlags {
+    /// A .toml or .json file, or - for standard input; its `servers` is passed over
+    pub scenario: PathBuf,
+    /// Such as 'service_level(0.33) >= 0.8' or 'abandoned <= 0.05', in quotes; may be repeated
+    #[arg(long = "target", value_name = "TARGET", required = true)]
+    pub targets: Vec<String>,
+    /// With `times`: the length of the intervals that each get their own number of servers
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    pub interval: Option<f64>,
 }
 
 #[derive(Args)]
@@ -108,6 +123,7 @@ impl Command {
         match self {
             Self::Run(work) | Self::Simulate(work) | Self::Sweep(SweepFlags { work, .. }) => vec![&work.scenario],
             Self::Solve(work) | Self::Optimize(work) => vec![&work.scenario],
+            Self::Staff(flags) => vec![&flags.scenario],
             Self::Merge { parts } => parts.iter().map(PathBuf::as_path).collect(),
             Self::Fit(flags) => vec![&flags.data],
             Self::Report { result } => vec![result],

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::arguments::{Arguments, Command, ShardedScenario};
+use super::arguments::{Arguments, Command, ShardedScenario, StaffFlags};
 use super::console::Console;
 use super::fit_flags::FitFlags;
 use super::publish::Publisher;
@@ -36,6 +36,7 @@ pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<Findin
         Command::Simulate(work) => context.run_or_shard(work, Mode::Simulate),
         Command::Solve(work) => context.execute(&work.scenario, Mode::Solve),
         Command::Optimize(work) => context.optimize(&work.scenario),
+        Command::Staff(flags) => context.staff(flags),
         Command::Reproduce { names } => context.reproduce(names),
         Command::Sweep(flags) => sweep(flags, shared, publisher),
         Command::Merge { parts } => context.merge(parts),
@@ -101,6 +102,14 @@ impl Invocation<'_> {
         let scenario = self.scenario(path)?;
         let results = scenario.optimize(&self.options())?;
         self.publisher.publish(&results)
+    }
+
+    fn staff(&self, flags: &StaffFlags) -> Result<Finding> {
+        let scenario = read_scenario(&flags.scenario)?;
+        scenario.resolve_unstaffed(&self.shared.options())?;
+        self.publisher.destination.check_is_none_of(&scenario.data_paths())?;
+        let targets: Vec<&str> = flags.targets.iter().map(String::as_str).collect();
+        self.publisher.publish(&scenario.staff(&targets, flags.interval, &self.options())?)
     }
 
     fn run_or_shard(&self, work: &ShardedScenario, mode: Mode) -> Result<Finding> {

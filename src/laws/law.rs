@@ -1,7 +1,7 @@
 //! What a law declares of itself, and the gate that it stands behind.
 
 use super::decline::Outcome;
-use super::view::{RenewalQueue, Tandem, VaryingQueue};
+use super::view::{RenewalQueue, ServiceQueue, Tandem, VaryingQueue};
 use super::writer::RowWriter;
 use crate::model::{Features, Model};
 use crate::table::Kind;
@@ -20,6 +20,7 @@ pub(super) struct Law {
 /// A solver, by the view of the model that it reads.
 pub(super) enum Solver {
     Renewal(fn(&RenewalQueue, &mut RowWriter) -> Outcome),
+    Service(fn(&ServiceQueue, &mut RowWriter) -> Outcome),
     Tandem(fn(&Tandem, &mut RowWriter) -> Outcome),
     Varying(fn(&VaryingQueue, &mut RowWriter) -> Outcome),
 }
@@ -30,6 +31,7 @@ impl Law {
         model.gate(self.covers.union(shared))?;
         match self.solver {
             Solver::Renewal(solve) => solve(&RenewalQueue::of(model)?, writer),
+            Solver::Service(solve) => solve(&ServiceQueue::of(model)?, writer),
             Solver::Tandem(solve) => solve(&Tandem::of(model)?, writer),
             Solver::Varying(solve) => solve(&VaryingQueue::of(model)?, writer),
         }

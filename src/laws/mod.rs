@@ -15,6 +15,7 @@ mod refine;
 mod registry;
 pub(crate) mod renewal;
 mod roughness;
+mod service;
 mod solution;
 mod statistics;
 mod steady;
@@ -24,6 +25,7 @@ mod testing;
 mod tests;
 mod time;
 pub(crate) mod transient;
+mod twins;
 mod view;
 mod writer;
 
@@ -31,10 +33,22 @@ pub(crate) use solution::{Answer, Grids, Solution};
 
 use crate::control::Control;
 use crate::model::Model;
+use view::ServiceQueue;
 use writer::Overlap;
 
 /// Tries every law for the steady state, or over time if the model has times.
 pub(crate) fn solve(model: &Model, grids: &Grids, control: &Control) -> Solution {
     let registry = if model.is_transient() { transient::REGISTRY } else { steady::REGISTRY };
     registry.solve(model, grids, control, Overlap::Avoided)
+}
+
+/// The same with the exact solvers alone.
+pub(crate) fn solve_exactly(model: &Model, control: &Control) -> Solution {
+    let registry = if model.is_transient() { transient::REGISTRY } else { steady::REGISTRY };
+    registry.only_exact().solve(model, &Grids::new(), control, Overlap::Avoided)
+}
+
+/// At each time asked, the mean number that infinitely many servers would hold of those who have arrived.
+pub(crate) fn offered_loads(model: &Model) -> Option<Vec<f64>> {
+    transient::offered_loads(&ServiceQueue::of(model).ok()?).ok()
 }

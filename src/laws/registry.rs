@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::decline::{Decline, Outcome};
 use super::law::Law;
 use super::solution::{Answer, Grids, Solution, Value};
+use super::twins::Twins;
 use super::view::Question;
 use super::writer::{Entry, Overlap, Request, RowWriter, STAGE, WithheldRow, Written};
 use crate::control::{Awaited, Control};
@@ -30,26 +31,38 @@ pub(super) struct Registry {
     pub shared: Features,
     effort: f64,
     pub quick_effort: f64,
+    approximates: bool,
 }
 
 impl Registry {
     pub const fn steady(laws: &'static [Law]) -> Self {
-        Self { laws, shared: Features::START, effort: STEADY_EFFORT, quick_effort: QUICK_EFFORT }
+        Self { laws, shared: Features::START, effort: STEADY_EFFORT, quick_effort: QUICK_EFFORT, approximates: true }
     }
 
     pub const fn over_time(laws: &'static [Law]) -> Self {
-        Self { laws, shared: Features::of(&[Feature::OverTime]), effort: TRANSIENT_EFFORT, quick_effort: QUICK_EFFORT }
+        Self {
+            laws,
+            shared: Features::of(&[Feature::OverTime]),
+            effort: TRANSIENT_EFFORT,
+            quick_effort: QUICK_EFFORT,
+            approximates: true,
+        }
+    }
+
+    pub const fn only_exact(self) -> Self {
+        Self { approximates: false, ..self }
     }
 
     pub fn solve(&self, model: &Model, grids: &Grids, control: &Control, overlap: Overlap) -> Solution {
         let question = Question::of(model);
-        let asked: BTreeSet<Subject> = model.subjects().into_iter().collect();
+        let twins = Twins::of(model);
+        let asked: BTreeSet<Subject> = model.subjects().into_iter().map(|subject| twins.original(subject)).collect();
         let nothing = BTreeSet::new();
 
         control.report(STAGE, 0.0);
         let mut progress = SolvedSoFar::default();
         let mut quick_effort_left = self.quick_effort;
-        for law in self.laws {
+        for law in self.laws.iter().filter(|law| self.approximates || law.kind == Kind::Exact) {
             let fills_gaps = law.kind == Kind::Exact && overlap == Overlap::Avoided;
             let settled = if fills_gaps { &progress.settled } else { &nothing };
             let request = Request {
@@ -66,7 +79,7 @@ impl Registry {
                 Awaited::All => self.attempt(law, model, request, self.effort),
                 _ => self.attempt_quickly(law, model, request, &mut quick_effort_left),
             };
-            progress.record(law, attempt, grids);
+            progress.record(law, attempt, grids, &twins);
         }
         progress.finish(model)
     }
@@ -81,7 +94,9 @@ impl Registry {
         }
 
         if let Awaited::Chosen(admits) = &request.control.awaited {
-            let is_chosen = |key| is_input_of_others(key) || admits(&model.row(key, law.kind, law.method, 0.0));
+            let twins = Twins::of(model);
+            let is_shown = |key: &Key| admits(&model.row(*key, law.kind, law.method, 0.0));
+            let is_chosen = |key| is_input_of_others(key) || twins.rows_of(key).iter().any(is_shown);
             return self.attempt(law, model, Request { is_chosen: &is_chosen, ..request }, self.effort);
         }
         // Their reasons may be no more than the lack of effort.
@@ -137,7 +152,7 @@ struct SolvedSoFar {
 }
 
 impl SolvedSoFar {
-    fn record(&mut self, law: &'static Law, attempt: Attempt, grids: &Grids) {
+    fn record(&mut self, law: &'static Law, attempt: Attempt, grids: &Grids, twins: &Twins) {
         let Attempt { written, declined, is_put_off, .. } = attempt;
         if is_put_off {
             self.put_off.push(law.method);
@@ -147,7 +162,7 @@ impl SolvedSoFar {
                 if law.kind == Kind::Exact {
                     self.settle(&written.values);
                 }
-                self.solution.answers.push(answer(law.method, written.values, grids));
+                self.solution.answers.push(answer(law.method, written.values, grids, twins));
             }
             Some(reason) if reason.is_failure() => self.solution.left_out.push(format!("{}: {reason}", law.method)),
             Some(_) => {}
@@ -189,13 +204,11 @@ impl SolvedSoFar {
     }
 }
 
-fn answer(method: &'static str, values: BTreeMap<Entry, Value>, grids: &Grids) -> Answer {
+fn answer(method: &'static str, values: BTreeMap<Entry, Value>, grids: &Grids, twins: &Twins) -> Answer {
     let mut answer = Answer { method, rows: BTreeMap::new(), curves: BTreeMap::new() };
     for (entry, value) in values {
         match entry {
-            Entry::Row(key) => {
-                answer.rows.insert(key, value);
-            }
+            Entry::Row(key) => answer.rows.extend(twins.rows_of(key).into_iter().map(|key| (key, value.clone()))),
             Entry::Curve(subject, index) => {
                 let empty_curve = || (value.kind, vec![None; grids[&subject].len()]);
                 let (kind, cdf) = answer.curves.entry(subject).or_insert_with(empty_curve);

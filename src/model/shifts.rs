@@ -64,10 +64,6 @@ impl Shifts {
         self.shifts.iter().map(|shift| shift.servers).min().unwrap_or(0)
     }
 
-    pub fn most(&self) -> usize {
-        self.shifts.iter().map(|shift| shift.servers).max().unwrap_or(0)
-    }
-
     pub fn period(&self) -> Option<f64> {
         self.period
     }

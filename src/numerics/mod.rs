@@ -9,6 +9,7 @@ pub(crate) mod matrix;
 pub(crate) mod moments;
 mod number;
 pub(crate) mod ode;
+pub(crate) mod piecewise;
 pub(crate) mod quadrature;
 pub(crate) mod roots;
 pub(crate) mod scan;

@@ -26,16 +26,16 @@ impl View {
 
     pub fn admits(&self, row: &Row) -> bool {
         self.metric.is_none_or(|metric| row.metric == metric)
-            && self.admits_stat(row.stat)
+            && self.admits_stat(row)
             && self.class.as_ref().is_none_or(|class| row.class == *class)
             && self.at.is_none_or(|at| row.is_at(at))
     }
 
-    /// Only the mean, unless something more was asked for.
-    fn admits_stat(&self, stat: Stat) -> bool {
+    /// Only the means and the service level, unless something more was asked for.
+    fn admits_stat(&self, row: &Row) -> bool {
         match self.stat {
-            Some(wanted) => stat == wanted,
-            None => stat == Stat::Mean || self.all || self.at.is_some(),
+            Some(wanted) => row.stat == wanted,
+            None => row.is_summary() || self.all || self.at.is_some(),
         }
     }
 

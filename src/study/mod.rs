@@ -1,5 +1,5 @@
 //! What can be asked of a scenario: one run, sweeps, shards, the papers' tables and figures, and the search for a
-//! policy.
+//! policy or a staff.
 
 mod costs;
 mod examples;
@@ -8,6 +8,7 @@ mod papers;
 mod parts;
 mod region;
 mod single;
+mod staffing;
 mod sweep;
 mod sweep_summary;
 

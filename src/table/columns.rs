@@ -184,6 +184,11 @@ impl Metric {
         matches!(self, W | S | WServed | SServed | Lost | Abandoned | ServiceLevel)
     }
 
+    /// Whether it is one by which a service system is judged, and so is shown wherever it is measured.
+    pub(crate) fn judges_service(self) -> bool {
+        matches!(self, Self::Lost | Self::Abandoned | Self::ServiceLevel | Self::Utilization | Self::Throughput)
+    }
+
     /// Whether it is one of the four that reports show first.
     pub(crate) fn is_main(self) -> bool {
         matches!(self, Self::W | Self::S | Self::L | Self::Q)

@@ -6,6 +6,7 @@ mod exhibit;
 mod lookup;
 mod results;
 mod row;
+mod staffing;
 
 pub use columns::{At, Kind, Metric, Parameters, Stat, Verdict};
 pub(crate) use curve::Curve;
@@ -14,3 +15,5 @@ pub use lookup::Lookup;
 pub(crate) use results::{Arrangement, Refusal};
 pub use results::{LawUse, Results};
 pub use row::Row;
+pub(crate) use staffing::{Attainment, TargetOutcome};
+pub use staffing::{PlannedShift, Staffing};

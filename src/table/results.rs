@@ -10,6 +10,7 @@ use super::curve::Curve;
 use super::exhibit::Exhibit;
 use super::lookup::Lookup;
 use super::row::Row;
+use super::staffing::Staffing;
 use crate::error::{Error, Result};
 
 /// The version of result and part files.
@@ -46,6 +47,8 @@ pub struct Results {
     /// The points of a sweep that have no rows.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) refused: Vec<Refusal>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) staffing: Option<Staffing>,
     pub(crate) rows: Vec<Row>,
 }
 
@@ -100,6 +103,7 @@ struct Head {
 
 impl Results {
     pub(crate) const SWEEP: &str = "sweep";
+    pub(crate) const STAFF: &str = "staff";
     pub(crate) const REPRODUCE: &str = "reproduce";
 
     pub(crate) fn new(command: &str, seed: u64) -> Self {
@@ -174,6 +178,11 @@ impl Results {
     /// Why rows that were asked for are missing.
     pub fn left_out(&self) -> &[String] {
         &self.left_out
+    }
+
+    /// The plan, if these are the results of [`Scenario::staff`](crate::Scenario::staff).
+    pub fn staffing(&self) -> Option<&Staffing> {
+        self.staffing.as_ref()
     }
 
     /// The laws that were considered.

@@ -83,6 +83,11 @@ impl Row {
         self.class == Self::ALL && self.station.is_none()
     }
 
+    /// Whether it is what stands for its metric in short: a mean, or a service level, which has none.
+    pub(crate) fn is_summary(&self) -> bool {
+        self.stat == Stat::Mean || self.metric == Metric::ServiceLevel
+    }
+
     /// The statistic's argument, unless it has none or a list of counts.
     pub(crate) fn argument(&self) -> Option<f64> {
         self.at.as_ref()?.number()

@@ -3,7 +3,7 @@
 
 use super::laws::{L_FROM_S, MOMENTS_OF_L, MOMENTS_OF_Q, SECOND_MOMENT};
 use super::layout::{ClassSlots, SteadyLayout};
-use crate::check::coverage::without_overtaking;
+use crate::check::coverage::{with_fixed_patience, without_overtaking};
 use crate::check::law::{GatedLaw, Need};
 use crate::check::predictions::Predictions;
 use crate::check::sums::{plus, ratio, total};
@@ -20,7 +20,8 @@ pub(super) fn predict(layout: &SteadyLayout, predictions: &mut Predictions) {
 
         let from_sojourns = without_overtaking(MOMENTS_OF_L.gate(model), model, class);
         predict_poisson_moments(from_sojourns, class, Metric::S, Metric::L, predictions);
-        predict_poisson_moments(MOMENTS_OF_Q.gate(model), class, Metric::W, Metric::Q, predictions);
+        let from_waits = with_fixed_patience(MOMENTS_OF_Q.gate(model), model, class);
+        predict_poisson_moments(from_waits, class, Metric::W, Metric::Q, predictions);
     }
 }
 

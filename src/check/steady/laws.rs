@@ -1,7 +1,8 @@
 //! The laws on paths in steady state: what each is about, and the features that it covers.
 
 use crate::check::coverage::{
-    ALL_ARE_SERVED, ANY_INPUT, CAN_LEAVE_IN_ORDER, ONE_UNINTERRUPTED_SERVER, STARTS_IN_ORDER, UNINTERRUPTED,
+    ALL_ARE_SERVED, ANY_FATE, ANY_INPUT, CAN_LEAVE_IN_ORDER, ONE_UNINTERRUPTED_SERVER, SOME_LEAVE, STARTS_IN_ORDER,
+    UNINTERRUPTED,
 };
 use crate::check::law::PathLaw;
 use crate::model::Feature::*;
@@ -10,6 +11,10 @@ use crate::model::Features;
 #[cfg(test)]
 pub(in crate::check) const ALL: &[PathLaw] = &[
     LITTLE,
+    THROUGHPUT,
+    BUSY_SERVERS,
+    ABANDONMENT,
+    PASTA,
     L_FROM_S,
     Q_FROM_W,
     SECOND_MOMENT,
@@ -29,8 +34,35 @@ pub(super) const LITTLE: PathLaw = PathLaw {
     method: "little",
     system: "any system: L from S, and Q from W",
     source: "Little (1961)",
-    covers: ALL_ARE_SERVED,
+    covers: ANY_FATE,
     forcible: Features::NONE,
+};
+
+pub(super) const THROUGHPUT: PathLaw = PathLaw {
+    method: "flow",
+    system: "service systems: the throughput and the busy servers, from the shares that are lost and give up",
+    source: "Denning and Buzen (1978), the utilization law",
+    covers: ANY_FATE,
+    forcible: Features::NONE,
+};
+
+pub(super) const BUSY_SERVERS: PathLaw = PathLaw {
+    covers: UNINTERRUPTED.and(&[Series, InfiniteServers, ProcessorSharing, Resume, Capacity, Patience, ClosedClass]),
+    ..THROUGHPUT
+};
+
+pub(super) const ABANDONMENT: PathLaw = PathLaw {
+    method: "abandonment",
+    system: "exponential patience: the share that gives up, from Q",
+    source: "Palm (1946)",
+    ..THROUGHPUT
+};
+
+pub(super) const PASTA: PathLaw = PathLaw {
+    method: "pasta",
+    system: "service systems with Poisson arrivals: what all arrivals find, from L",
+    source: "Wolff (1982)",
+    ..THROUGHPUT
 };
 
 pub(super) const L_FROM_S: PathLaw = PathLaw {
@@ -38,10 +70,10 @@ pub(super) const L_FROM_S: PathLaw = PathLaw {
     system: "no overtaking: the counts from the times",
     source: "Haji and Newell (1971); Bertsimas and Nakazato (1995), Theorem 1",
     covers: CAN_LEAVE_IN_ORDER,
-    forcible: ALL_ARE_SERVED,
+    forcible: SOME_LEAVE,
 };
 
-pub(super) const Q_FROM_W: PathLaw = PathLaw { covers: STARTS_IN_ORDER, ..L_FROM_S };
+pub(super) const Q_FROM_W: PathLaw = PathLaw { covers: STARTS_IN_ORDER.and(&[Patience]), ..L_FROM_S };
 
 pub(super) const SECOND_MOMENT: PathLaw = PathLaw {
     method: "second-moment",
@@ -57,10 +89,10 @@ pub(super) const MOMENTS_OF_L: PathLaw = PathLaw {
     system: "no overtaking, Poisson arrivals: the moments of counts from those of times",
     source: "Brumelle (1972); Bertsimas and Nakazato (1995), §3.1",
     covers: CAN_LEAVE_IN_ORDER,
-    forcible: ALL_ARE_SERVED,
+    forcible: SOME_LEAVE,
 };
 
-pub(super) const MOMENTS_OF_Q: PathLaw = PathLaw { covers: STARTS_IN_ORDER, ..MOMENTS_OF_L };
+pub(super) const MOMENTS_OF_Q: PathLaw = PathLaw { covers: STARTS_IN_ORDER.and(&[Patience]), ..MOMENTS_OF_L };
 
 pub(super) const MEAN_L_FROM_Q: PathLaw = PathLaw {
     method: "l-from-q",

@@ -1,7 +1,7 @@
 //! Which sums the steady-state laws want from the paths, and the slot of each.
 
 use super::laws::{JOINT_FROM_S, L_FROM_S, Q_FROM_W};
-use crate::check::coverage::without_overtaking;
+use crate::check::coverage::{with_fixed_patience, without_overtaking};
 use crate::check::law::Need;
 use crate::check::sums::{PredictedCount, SlotAllocator};
 use crate::model::Model;
@@ -67,7 +67,7 @@ impl ClassSlots {
         let wants_seen = has(Metric::S) && (has(Metric::LArrival) || has(Metric::LDeparture));
         let seen = count_if(wants_seen, from_sojourns.assumes(departs_singly(model, class), Need::SingleDepartures));
         let wants_waiting = has(Metric::W) && has(Metric::Q) && model.station().servers.is_some();
-        let waiting = count_if(wants_waiting, Q_FROM_W.gate(model));
+        let waiting = count_if(wants_waiting, with_fixed_patience(Q_FROM_W.gate(model), model, class));
 
         let second_moment = present.is_some().then(|| SecondMomentSlots::take(slots));
 

@@ -1,8 +1,9 @@
-//! Little's law: E L = λ·E S and E Q = λ·E W, for each class and at each station.
+//! Little's law: E L = λ·E S and E Q = λ·E W, for each class and at each station. λ is the rate of the admitted.
 
+use super::flows::admitted_rate;
 use super::laws::LITTLE;
 use crate::check::predictions::Predictions;
-use crate::model::{Class, Statistic, Subject};
+use crate::model::{Statistic, Subject};
 use crate::table::Metric;
 
 pub(super) fn predict(predictions: &mut Predictions) {
@@ -10,11 +11,12 @@ pub(super) fn predict(predictions: &mut Predictions) {
     for station in model.scopes() {
         let law = LITTLE.gate_in(model, station);
         for class in model.groups() {
-            let rate: f64 = model.classes[model.members(class)].iter().map(Class::rate).sum();
+            let rate = admitted_rate(predictions, station, class);
             for (time, count) in [(Metric::S, Metric::L), (Metric::W, Metric::Q)] {
                 let subject = Subject { station, metric: time, class, time: None };
                 let mean_time = predictions.estimates.jackknife((subject, Statistic::Mean));
-                let mean_count = mean_time.map(|mean| mean.map(|mean| rate * mean));
+                let mean_count =
+                    mean_time.zip(rate.as_ref()).map(|(mean, rate)| mean.zip(rate, |mean, rate| rate * mean));
                 predictions.add(law, (subject.with(count), Statistic::Mean), mean_count);
             }
         }

@@ -5,6 +5,7 @@
 mod conservation;
 mod decomposition;
 mod distributional;
+mod flows;
 mod inverse;
 mod joint;
 mod l_from_q;
@@ -25,6 +26,7 @@ use crate::sim::Estimates;
 pub(super) fn predict(model: &Model, layout: &SteadyLayout, estimates: &Estimates, grids: &Grids) -> Claims {
     let mut predictions = Predictions::new(model, estimates, grids, layout.force);
     little::predict(&mut predictions);
+    flows::predict(&mut predictions);
     distributional::predict(layout, &mut predictions);
     l_from_q::predict(&mut predictions);
     joint::predict(layout, &mut predictions);

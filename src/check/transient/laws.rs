@@ -12,13 +12,14 @@ pub(in crate::check) const ALL: &[PathLaw] =
     &[LITTLE, L_FROM_S, Q_FROM_W, JOINT, L_FROM_Q, DEPARTURES, INFINITE_SERVERS];
 
 const ALL_ARE_SERVED_OVER_TIME: Features = ALL_ARE_SERVED.union(ANY_VARIATION);
+const SHIFTS: Features = Features::of(&[Shifts, InterruptingShifts]);
 const NOT_POISSON: Features = Features::of(&[RenewalArrivals, ArrivalSchedule, OrdinaryStart]);
 
 pub(super) const LITTLE: PathLaw = PathLaw {
     method: "little",
     system: "any system: E L(t) from the sojourns of earlier arrivals",
     source: "Bertsimas and Mourtzinou (1995), Corollary 1 and Theorem 6, corrected",
-    covers: ALL_ARE_SERVED_OVER_TIME,
+    covers: ALL_ARE_SERVED_OVER_TIME.union(SHIFTS).and(&[Capacity, Patience]),
     forcible: Features::NONE,
 };
 
@@ -30,7 +31,7 @@ pub(super) const L_FROM_S: PathLaw = PathLaw {
     forcible: ALL_ARE_SERVED_OVER_TIME,
 };
 
-pub(super) const Q_FROM_W: PathLaw = PathLaw { covers: STARTS_IN_ORDER.union(ANY_VARIATION), ..L_FROM_S };
+pub(super) const Q_FROM_W: PathLaw = PathLaw { covers: STARTS_IN_ORDER.union(ANY_VARIATION).union(SHIFTS), ..L_FROM_S };
 
 /// With streams that are not Poisson it is an approximation.
 pub(super) const JOINT: PathLaw = PathLaw {

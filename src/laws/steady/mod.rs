@@ -28,6 +28,7 @@ mod work_conserving;
 mod workload;
 
 use super::registry::Registry;
+use super::service;
 
 /// Exact solvers come first, the cheaper and more accurate before the more general.
 pub(super) const REGISTRY: Registry = Registry::steady(&[
@@ -37,6 +38,13 @@ pub(super) const REGISTRY: Registry = Registry::steady(&[
     fifo::CLASSES,
     ph_d_s::LAW,
     ph_m_c::LAW,
+    service::birth_death::LAW,
+    service::general_patience::LAW,
+    service::phases::LAW,
+    service::fixed_service::LAW,
+    service::gi_m_c_k::LAW,
+    service::m_g_1_k::LAW,
+    service::priority::LAW,
     infinite::LAW,
     series::LAW,
     geometric::LAW,
@@ -46,10 +54,14 @@ pub(super) const REGISTRY: Registry = Registry::steady(&[
     polling::LAW,
     work_conserving::LAW,
     lindley::LAW,
+    service::flow::LAW,
     asymptotic::LAW,
     heavy_traffic::PLAIN,
     heavy_traffic::FULL_RATE,
     two_moment::KINGMAN,
     two_moment::KRAEMER,
     two_moment::ALLEN_CUNNEEN,
+    service::planning::ERLANG_B,
+    service::planning::ERLANG_C,
+    service::planning::ERLANG_A,
 ]);

@@ -6,18 +6,24 @@ mod chain;
 mod fluid;
 mod lattice;
 mod lcfs;
+mod mol;
 mod offered_load;
 mod phases;
 mod pooled;
 mod psa;
+mod shifts;
 #[cfg(test)]
 mod testing;
 mod timeline;
 
+pub(super) use offered_load::offered_loads;
+
 use super::registry::Registry;
+use super::service::planning;
 
 pub(super) const REGISTRY: Registry = Registry::over_time(&[
     chain::LAW,
+    shifts::LAW,
     offered_load::LAW,
     lcfs::LAW,
     lattice::LAW,
@@ -26,4 +32,8 @@ pub(super) const REGISTRY: Registry = Registry::over_time(&[
     brownian::LAW,
     psa::LAW,
     fluid::LAW,
+    mol::LAW,
+    planning::ERLANG_B,
+    planning::ERLANG_C,
+    planning::ERLANG_A,
 ]);

@@ -13,7 +13,7 @@ use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::law::{Law, Solver};
 use crate::laws::marginal::Marginal;
-use crate::laws::view::{VaryingClass, VaryingQueue};
+use crate::laws::view::{ServiceQueue, VaryingClass, VaryingQueue};
 use crate::laws::writer::RowWriter;
 use crate::model::{Feature, Features, Stream, Subject};
 use crate::numerics::special::binomial;
@@ -66,6 +66,20 @@ fn solve(queue: &VaryingQueue, writer: &mut RowWriter) -> Outcome {
         writer.report((asked + 1) as f64 / question.times.len() as f64);
     }
     Ok(())
+}
+
+/// Of all classes together, at each time asked.
+pub(in crate::laws) fn offered_loads(queue: &ServiceQueue) -> Outcome<Vec<f64>> {
+    let mut loads = vec![0.0; queue.question.times.len()];
+    for class in &queue.classes {
+        assume::need(class.population.is_none(), "open classes")?;
+        let breaks = breaks(&class.input, queue.question.horizon())?;
+        for (load, &time) in loads.iter_mut().zip(queue.question.times) {
+            assume::effort_left()?;
+            *load += offered_load(&class.input, &breaks, time)?;
+        }
+    }
+    if loads.iter().all(|load| load.is_finite()) { Ok(loads) } else { Err(Decline::too_slow()) }
 }
 
 /// `loads` has each class's offered load.

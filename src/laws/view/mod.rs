@@ -4,10 +4,12 @@
 
 mod question;
 mod renewal_queue;
+mod service_queue;
 mod tandem;
 mod varying_queue;
 
 pub(super) use question::Question;
 pub(super) use renewal_queue::{RenewalClass, RenewalQueue};
+pub(super) use service_queue::{ServiceClass, ServiceQueue};
 pub(super) use tandem::Tandem;
 pub(super) use varying_queue::{VaryingClass, VaryingQueue};

@@ -52,7 +52,7 @@ pub(in crate::laws) struct VaryingQueue<'a> {
 }
 
 impl<'a> VaryingClass<'a> {
-    fn of(class: &'a Class) -> Self {
+    pub(super) fn of(class: &'a Class) -> Self {
         Self {
             class,
             arrival: &class.arrival,

@@ -9,6 +9,7 @@ mod line_chart;
 mod methods;
 mod panel;
 mod single;
+mod staffing;
 mod svg;
 mod sweep;
 
@@ -22,7 +23,10 @@ use crate::table::{Arrangement, Results};
 /// Every chart of a result, each with a name of its own. Those of a sweep are about the rows that it holds.
 pub(crate) fn figures(results: &Results, view: &View) -> Vec<Figure> {
     let panels = match results.arrangement() {
-        Arrangement::Single => single::panels(results, view),
+        Arrangement::Single => match &results.staffing {
+            Some(plan) if !view.is_narrowed() => staffing::panels(plan),
+            _ => single::panels(results, view),
+        },
         Arrangement::Sweep => sweep::panels(&results.rows),
         Arrangement::Exhibits => {
             return results.exhibits.iter().filter_map(|exhibit| figure_of_exhibit(results, exhibit)).collect();

@@ -41,7 +41,7 @@ fn over_time(rows: &[Row], view: &View) -> Vec<Panel> {
     let has_few_classes = classes_and_all.len() <= MOST_CLASSES + 1;
     let is_usual = |row: &Row| {
         let is_drawn_by_class = has_few_classes && matches!(row.metric, Metric::L | Metric::W);
-        row.stat == Stat::Mean && row.metric != Metric::LDeparture && (row.class == Row::ALL || is_drawn_by_class)
+        row.is_summary() && row.metric != Metric::LDeparture && (row.class == Row::ALL || is_drawn_by_class)
     };
     let is_chosen = |row: &Row| if view.is_narrowed() { view.admits(row) } else { is_usual(row) };
 

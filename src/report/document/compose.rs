@@ -1,7 +1,7 @@
 //! The order of a report: what it is about, its tables, and what follows them.
 
 use super::block::{Block, Document};
-use super::{exhibit, single, sweep};
+use super::{exhibit, single, staffing, sweep};
 use crate::report::charts;
 use crate::report::format::Format;
 use crate::report::view::View;
@@ -55,7 +55,11 @@ fn body(results: &Results, view: &View, is_web_page: bool) -> Vec<Block> {
     let figures = || is_web_page.then(|| Block::Figures(charts::figures(results, view)));
     match results.arrangement() {
         Arrangement::Single => {
-            let mut blocks = single::blocks(results, view, is_web_page);
+            let mut blocks = results.staffing.as_ref().map(staffing::blocks).unwrap_or_default();
+            // Over time the plan is long enough, and its targets say what the rows would.
+            if results.staffing.as_ref().is_none_or(|plan| plan.end.is_none()) || view.all || view.is_narrowed() {
+                blocks.extend(single::blocks(results, view, is_web_page));
+            }
             blocks.extend(figures());
             blocks
         }
@@ -89,6 +93,8 @@ fn how_to_repeat(results: &Results) -> Block {
     if scenario.is_null() {
         return Block::Verbatim { heading, text: format!("qlaws {command} --seed {seed}") };
     }
+    // The scenario of a plan has its staff.
+    let command = if command == Results::STAFF { "run" } else { command };
     Block::Verbatim {
         heading: format!("{heading}, save this as a .json file for `qlaws {command}`"),
         text: format!("{scenario:#}"),

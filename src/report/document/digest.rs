@@ -13,6 +13,7 @@ const MOST_CLASSES: usize = 10;
 enum Importance {
     /// The means over all classes, and whatever fails its check.
     Essential,
+    ServiceLevel,
     ClassMean,
     LeadingDistribution,
     CountDistribution,
@@ -25,6 +26,8 @@ struct Ranking {
     leading_metric: Metric,
     has_few_classes: bool,
     has_main_metrics: bool,
+    /// The point 0 of the cdfs may then be there for its sake alone.
+    has_service_level: bool,
 }
 
 struct RankedQuantity<'a> {
@@ -67,6 +70,7 @@ impl Ranking {
         Some(Self {
             leading_metric: rows().next()?.metric,
             has_few_classes: classes_and_all.len() <= MOST_CLASSES + 1,
+            has_service_level: rows().any(|row| row.metric == Metric::ServiceLevel),
             has_main_metrics: rows().any(|row| row.metric.is_main() && row.stat != Stat::Distance),
         })
     }
@@ -75,12 +79,27 @@ impl Ranking {
     fn importance(&self, row: &Row) -> Option<Importance> {
         if row.fails() {
             Some(Importance::Essential)
+        } else if row.metric.judges_service() {
+            self.importance_of_service(row)
+        } else if row.metric == Metric::S && row.stat == Stat::Cdf && row.is_at(0.0) && self.has_service_level {
+            None
         } else if self.has_main_metrics && !row.metric.is_main() {
             None
         } else if row.is_overall() {
             self.importance_overall(row)
         } else {
             self.importance_by_class_or_station(row)
+        }
+    }
+
+    /// Of many service levels, the later ones give way to the means.
+    fn importance_of_service(&self, row: &Row) -> Option<Importance> {
+        let is_about_customers = !matches!(row.metric, Metric::Utilization | Metric::Throughput);
+        match row.stat {
+            Stat::Mean if row.is_overall() => Some(Importance::Essential),
+            _ if row.is_overall() => Some(Importance::ServiceLevel),
+            _ if self.has_few_classes && (is_about_customers || row.class == Row::ALL) => Some(Importance::ClassMean),
+            _ => None,
         }
     }
 
@@ -105,7 +124,8 @@ impl Ranking {
         }
     }
 
-    /// Keeps the simulation, the best formula and what fails. Only the leading mean shows every formula.
+    /// Keeps the simulation, the best formula and what fails. Only the leading mean shows every formula, and the
+    /// shares that planners work out show their approximations.
     fn shortened<'a>(&self, quantity: &Quantity<'a>, importance: Importance) -> Quantity<'a> {
         let first = quantity.first();
         let is_leading_mean = first.metric == self.leading_metric && first.stat == Stat::Mean;
@@ -113,12 +133,14 @@ impl Ranking {
             return quantity.clone();
         }
 
+        let is_for_planners = first.metric.follows_a_customer() && first.metric.judges_service();
         let best_formula = quantity.rows.iter().find(|row| row.kind != Kind::Estimate);
         let is_kept = |row: &&Row| {
             row.kind == Kind::Estimate
                 || row.fails()
                 || best_formula.is_some_and(|best| best.method == row.method)
                 || (is_leading_mean && row.method == "dl")
+                || (row.kind == Kind::Approximation && is_for_planners)
         };
         Quantity { rows: quantity.rows.iter().copied().filter(is_kept).collect() }
     }

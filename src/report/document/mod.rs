@@ -8,6 +8,7 @@ mod exhibit;
 mod listing;
 mod pivot;
 mod single;
+mod staffing;
 mod sweep;
 mod text_table;
 

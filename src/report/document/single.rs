@@ -3,7 +3,7 @@
 use super::block::{Block, table_blocks};
 use super::digest::digest;
 use super::{listing, pivot};
-use crate::report::grouping::Labelled;
+use crate::report::grouping::{Labelled, distinct};
 use crate::report::quantity::{Quantity, all_rows};
 use crate::report::view::View;
 use crate::table::{Metric, Results, Row, Stat};
@@ -16,6 +16,7 @@ const MOST_LINES_ON_A_WEB_PAGE: usize = 200;
 /// Over time: the lines of a table, and the tables, unless the reader has chosen the rows.
 const MOST_TIMES: usize = 25;
 const MOST_TABLES: usize = 4;
+const MEANS_OVER_TIME: usize = 2;
 const MOST_CHOSEN_TABLES: usize = 200;
 
 /// Tables, and how many of the result's rows they account for.
@@ -70,13 +71,15 @@ fn over_time(mut quantities: Vec<Quantity>, view: &View) -> Excerpt {
     let mut most_times = usize::MAX;
     if !view.is_narrowed() {
         keep_main_over_time(&mut quantities);
-        most_tables = MOST_TABLES;
+        // A service system also has its shares to show.
+        let shares = quantities.iter().map(|quantity| quantity.first().metric).filter(|metric| metric.judges_service());
+        most_tables = MOST_TABLES.max(MEANS_OVER_TIME + distinct(shares).len());
         most_times = MOST_TIMES;
     }
 
     let mut histories = Labelled::group(quantities, |quantity| quantity.first().label_without_time());
     // The means come first.
-    histories.sort_by_key(|history| history.items[0].first().stat != Stat::Mean);
+    histories.sort_by_key(|history| !history.items[0].first().is_summary());
 
     let mut excerpt = Excerpt { blocks: Vec::new(), rows: 0 };
     for history in histories.into_iter().take(most_tables) {
@@ -90,11 +93,12 @@ fn over_time(mut quantities: Vec<Quantity>, view: &View) -> Excerpt {
     excerpt
 }
 
-/// The overall means of W and L and the distribution of W; other means only if neither metric was asked for.
+/// The overall means of W and L the shares lost, gone and served in time, and the distribution of W; other means only if neither metric was asked for.
 fn keep_main_over_time(quantities: &mut Vec<Quantity>) {
     let is_w_or_l = |row: &Row| matches!(row.metric, Metric::W | Metric::L);
     let has_w_or_l = quantities.iter().map(Quantity::first).any(is_w_or_l);
     let is_main = |row: &Row| match row.stat {
+        _ if row.metric.judges_service() && row.metric.follows_a_customer() => true,
         Stat::Mean => is_w_or_l(row) || !has_w_or_l,
         Stat::Cdf | Stat::Quantile => row.metric == Metric::W,
         _ => false,

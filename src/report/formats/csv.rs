@@ -1,4 +1,4 @@
-//! CSV, with a column for each parameter of a sweep.
+//! CSV, with a column for each parameter of a sweep. That of a staffing plan has its shifts, unless rows are asked for.
 
 use std::io::{self, Write};
 use std::iter;
@@ -6,7 +6,7 @@ use std::iter;
 use serde_json::Value;
 
 use crate::report::view::{PointRows, View};
-use crate::table::{Parameters, Results, Row};
+use crate::table::{Parameters, Results, Row, Staffing};
 
 const COLUMNS: [&str; 15] = [
     "metric",
@@ -35,6 +35,9 @@ pub(crate) fn write(
     further: impl Iterator<Item = PointRows>,
     view: &View,
 ) -> io::Result<()> {
+    if let Some(staffing) = results.staffing.as_ref().filter(|_| !view.all && !view.is_narrowed()) {
+        return write_plan(out, staffing);
+    }
     let view = view.for_csv();
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(out);
     // The header waits for the first row, which names the parameters.
@@ -53,6 +56,15 @@ pub(crate) fn write(
         writer.write_record(header(None)).map_err(io_error)?;
     }
     writer.flush()
+}
+
+/// As `servers = { file }` reads it.
+fn write_plan(out: &mut dyn Write, staffing: &Staffing) -> io::Result<()> {
+    writeln!(out, "time,servers,offered_load,erlang_c")?;
+    for shift in &staffing.shifts {
+        writeln!(out, "{},{},{},{}", shift.from, shift.servers, number(shift.offered_load), optional(shift.erlang_c))?;
+    }
+    Ok(())
 }
 
 /// The library's own conversion hides a closed pipe.

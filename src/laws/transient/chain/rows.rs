@@ -45,6 +45,11 @@ fn put_counts(chain: &Chain, probabilities: &[f64], order: usize, asked: usize, 
     writer.put(subject(Metric::Q), &Marginal::of_pmf(pmf_of_queue, order));
     writer.put(subject(Metric::Idle), &Marginal::indicator(pmf[0], order));
 
+    let (with_one_free, all_busy) = pmf.split_at(chain.servers.count.min(pmf.len()));
+    let busy = Marginal::of_pmf([with_one_free, &[all_busy.iter().sum()]].concat(), order);
+    writer.put(subject(Metric::Busy), &busy);
+    writer.set((subject(Metric::Utilization), Statistic::Mean), busy.mean() / chain.servers.count as f64);
+
     let present = Marginal::of_pmf(pmf, order);
     writer.put(subject(Metric::L), &present);
     writer.put_product(subject(Metric::L), slice::from_ref(&present));
