@@ -191,6 +191,23 @@ fn hard_solves() -> Result<(), Error> {
     Ok(())
 }
 
+/// Exact solvers for many servers, each of which should take under a second.
+fn many_servers() -> Result<(), Error> {
+    let erlang = |rate: f64| format!("{{ dist = 'erlang', k = 2, rate = {rate} }}");
+    let coxian = "{ dist = 'coxian', rates = [40, 30, 20], exit = [0.2, 0.3, 1] }";
+    let systems = [
+        ("E2/E2", 50, class(&erlang(45.0), &erlang(1.0))),
+        ("PH/H2", 15, class(coxian, "{ dist = 'hyperexponential', mean = 1, scv = 4 }")),
+        ("M/D", 150, class("{ dist = 'exponential', rate = 140 }", "1")),
+    ];
+    for (name, servers, text) in systems {
+        let scenario = Scenario::from_str(&format!("{text}[station]\nservers = {servers}\n"))?;
+        let seconds = median_seconds(3, || scenario.solve(&Options::new()))?;
+        println!("{:<52} {seconds:8.3} s", format!("{name}/{servers}"));
+    }
+    Ok(())
+}
+
 /// Whole runs with default settings, on one thread. None should take more than 5 s.
 fn default_runs() -> Result<(), Error> {
     const CHANGING: &str = "[{ from = 0, dist = 'coxian', rates = [2, 1], exit = [0.5, 1] },
@@ -221,7 +238,7 @@ fn default_runs() -> Result<(), Error> {
 
 fn main() -> Result<(), Error> {
     let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let groups: [(&str, Group); 9] = [
+    let groups: [(&str, Group); 10] = [
         ("recursion", recursion),
         ("systems", systems),
         ("kernel", kernel),
@@ -230,6 +247,7 @@ fn main() -> Result<(), Error> {
         ("steady solvers", steady_solvers),
         ("solvers over time", solvers_over_time),
         ("hard solves", hard_solves),
+        ("many servers", many_servers),
         ("default runs", default_runs),
     ];
     for (name, run) in groups {

@@ -1,4 +1,4 @@
-"""Workloads A-E on the PyPI package cimba. Usage: python cimba_peer.py WORKLOAD CUSTOMERS
+"""Workloads A-F on the PyPI package cimba. Usage: python cimba_peer.py WORKLOAD CUSTOMERS
 
 The workloads are the scenarios in ../workloads.
 """
@@ -21,6 +21,8 @@ QUEUES = 10
 # More low customers than this are never present at once.
 PLACES = 1 << 12
 DISPLACED = -2
+# The spread of the logarithm of a lognormal law whose scv is 1.
+LOG_SPREAD = math.sqrt(math.log(2))
 
 
 class Fifo(cb.Model):
@@ -246,6 +248,37 @@ class Preemptive(cb.Model):
         cb.end_trial()
 
 
+class Impatient(cb.Model):
+    """A customer who has given up is dropped when its turn comes, which needs no timer."""
+
+    target: cb.Param[int] = 1
+    line: cb.Store[float]
+    done: int = 0
+    total_wait: float = 0.0
+    served: cb.Output[float]
+    waited: cb.Output[float]
+
+    @cb.process
+    def source(self) -> None:
+        while True:
+            cb.hold(rnd.exponential(1 / 51))
+            self.line.put(cb.now())
+
+    @cb.process(copies=50)
+    def server(self) -> None:
+        while self.done < self.target:
+            arrived = self.line.get()
+            offered_wait = cb.now() - arrived
+            patience = rnd.exponential(2.0)
+            self.done += 1
+            self.total_wait += min(offered_wait, patience)
+            if offered_wait <= patience:
+                cb.hold(rnd.lognormal(-LOG_SPREAD * LOG_SPREAD / 2, LOG_SPREAD))
+        self.served = self.done
+        self.waited = self.total_wait
+        cb.end_trial()
+
+
 def simulate(model: cb.Model) -> cb.Results:
     experiment = cb.Experiment(model, replications=1, seed=1)
     return experiment.run(workers=1, on_failure="raise")
@@ -290,6 +323,7 @@ WORKLOADS: dict[str, Callable[[int], Row]] = {
     "C": lambda n: steady(Polling, n),
     "D": transient,
     "E": preemptive,
+    "F": lambda n: steady(Impatient, n),
 }
 
 

@@ -118,3 +118,13 @@ results.to_pandas()
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert float(done.stdout) == pytest.approx(1)
     assert "qlaws[pandas]" in done.stderr.splitlines()[-1]
+
+
+def test_staff_gives_the_fewest_servers_and_names_a_bad_target():
+    calls = {"class": [{"arrival": {"dist": "exponential", "rate": 6.5}, "service": {"dist": "exponential", "mean": 4}}]}
+    results = qlaws.staff(calls, "service_level(0.33) >= 0.8")
+    assert [shift["servers"] for shift in results.staffing["shifts"]] == [31]
+    assert results.value("service_level", "cdf", at=0.33, kind="exact") == pytest.approx(0.82969, abs=1e-5)
+    assert qlaws.solve({**calls, "station": {"servers": 31}}).staffing is None
+    with pytest.raises(qlaws.Error, match="neither"):
+        qlaws.staff(calls, ["W < 1"])

@@ -63,6 +63,7 @@ impl Model {
         let features = self.features();
         let is_service_system = self.is_service_system();
         let is_usual = |metric: &Metric| match metric {
+            Metric::W | Metric::Q => !(is_service_system && self.is_void(Subject::of(*metric))),
             Metric::Lost => features.has(Feature::Capacity),
             Metric::Abandoned | Metric::WServed | Metric::SServed => features.has(Feature::Patience),
             Metric::ServiceLevel | Metric::Busy | Metric::Utilization => is_service_system,

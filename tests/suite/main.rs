@@ -7,6 +7,7 @@ mod plausible;
 mod reference;
 mod release;
 mod service;
+mod staffing;
 mod support;
 mod theory;
 mod trust;

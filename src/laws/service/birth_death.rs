@@ -4,7 +4,7 @@
 //! probabilities are found outwards from the likeliest state, so nothing overflows. Only the mean think time matters,
 //! and where nobody waits only the mean service time (Sevastyanov 1957).
 
-use super::congestion::{Congestion, normalised};
+use super::congestion::{Congestion, is_wanted, normalised};
 use super::offered_wait::{OfferedWait, Stages, times_behind};
 use super::times::Times;
 use crate::dist::Dist;
@@ -153,6 +153,9 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
     let order = queue.question.order();
     if !queue.serves_in_order && !queue.has_no_queue() {
         writer.keep_only(holds_in_any_order);
+    }
+    if !is_wanted(writer) {
+        return Ok(());
     }
 
     let congestion = chain.solve()?;

@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use super::congestion::{Congestion, normalised};
+use super::congestion::{Congestion, is_wanted, normalised};
 use super::times::Times;
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
@@ -36,6 +36,9 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
     let service = queue.pooled_class()?.service();
     let servers = queue.servers()?;
     assume::need(service.fixed().is_some() && servers > 1, "a fixed service time, and several servers")?;
+    if !is_wanted(writer) {
+        return Ok(());
+    }
     let mean_service = service.mean();
     let rate = queue.rate_at(0.0);
     let waiting = number_waiting(servers, rate * mean_service)?;

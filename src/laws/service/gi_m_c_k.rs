@@ -5,7 +5,7 @@
 //! chance from those above it, without a subtraction. Each level is crossed as often down as up, which gives the time
 //! averages.
 
-use super::congestion::{Congestion, normalised};
+use super::congestion::{Congestion, is_wanted, normalised};
 use super::offered_wait::times_behind;
 use super::poisson_counts::poisson_counts;
 use crate::dist::Dist;
@@ -47,6 +47,9 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
     assume::need(class.service().is_exponential(), "exponential service")?;
     assume::need(class.gap().phase_type().is_none() || !writer.avoids_overlap(), "arrivals that are not phase-type")?;
     assume::need(servers > 1 || queue.is_service_system, "several servers, or limited room")?;
+    if !is_wanted(writer) {
+        return Ok(());
+    }
     let mean_service = class.service().mean();
     let top = match queue.places() {
         Some(places) => places as f64,

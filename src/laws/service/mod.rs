@@ -14,6 +14,4 @@ pub(super) mod phases;
 pub(super) mod planning;
 mod poisson_counts;
 pub(super) mod priority;
-#[cfg(test)]
-mod tests;
 pub(super) mod times;

@@ -20,7 +20,11 @@ use crate::testing::model;
 use crate::testing::strategies::{Shape, any_shape, phase_type_shape, seeded};
 
 /// Solves `cases` of the `systems`, and gives the solvers that were compared with another.
-fn assert_solvers_agree(systems: impl Strategy<Value = String>, cases: u32, tolerance: f64) -> BTreeSet<&'static str> {
+pub(super) fn assert_solvers_agree(
+    systems: impl Strategy<Value = String>,
+    cases: u32,
+    tolerance: f64,
+) -> BTreeSet<&'static str> {
     let compared = RefCell::new(BTreeSet::new());
     let agree = |system: String| {
         let values = exact_values(&format!("{OBSERVE}{system}"));
@@ -118,11 +122,21 @@ fn at_a_step_or_within_rounding_of_it_every_solver_takes_the_later_side() {
         switched("at-arrival"),
         mixed("{ times = [0, 0.8], values = [0.06, 0.3] }"),
         mixed("{ times = [0, 0.2], values = [0.3, 0.06], period = 0.4 }"),
+        class("{ dist = 'exponential', rate = { times = [0, 0.8], values = [0.06, 0.3] } }", &exponential(0.5)),
     ];
+    // Twenty servers are so many that next to nobody leaves unserved.
+    let at_stations = |system: &String| {
+        let impatient = system.replace("[[class]]\n", &format!("[[class]]\npatience = {}\n", exponential(1.0)));
+        [
+            system.clone(),
+            format!("{system}[station]\nservers = 'infinite'"),
+            format!("{system}[station]\nservers = 20\nwaiting_room = 0"),
+            format!("{impatient}[station]\nservers = 20"),
+        ]
+    };
 
     let mut tried = BTreeSet::new();
-    for system in systems.iter().flat_map(|system| [system.clone(), format!("{system}[station]\nservers = 'infinite'")])
-    {
+    for system in systems.iter().flat_map(at_stations) {
         let at = |time: f64| all_values(&format!("[observe]\ncdf_at = [0, 1]\n[run]\ntimes = [{time:?}]\n{system}"));
         let on_step = at(STEP);
         for (&(method, (subject, statistic)), sojourn) in &on_step {

@@ -3,6 +3,7 @@
 mod agreement;
 mod closed_forms;
 mod gates;
+mod service;
 mod waiting;
 
 use std::collections::BTreeMap;

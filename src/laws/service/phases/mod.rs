@@ -10,7 +10,7 @@ mod wait;
 
 use levels::Levels;
 
-use super::congestion::Congestion;
+use super::congestion::{Congestion, is_wanted};
 use super::offered_wait::OfferedWait;
 use super::times::Times;
 use crate::dist::Dist;
@@ -20,7 +20,7 @@ use crate::laws::law::{Law, Solver};
 use crate::laws::view::ServiceQueue;
 use crate::laws::writer::RowWriter;
 use crate::model::{Feature, Features};
-use crate::table::{Kind, Metric};
+use crate::table::Kind;
 
 pub(in crate::laws) const LAW: Law = Law {
     method: "ph-ph-c",
@@ -56,7 +56,7 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
     if !queue.is_service_system {
         assume::clear_of_saturation(rate * mean_service / servers as f64)?;
     }
-    if !writer.wants_any(&Metric::OBSERVABLE.into_iter().filter(|&metric| is_given(metric)).collect::<Vec<_>>()) {
+    if !is_wanted(writer) {
         return Ok(());
     }
 
@@ -79,8 +79,4 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
         Ok(OfferedWait::new(stages, class.patience)?.into_times(delayed, class.service(), order))
     });
     Ok(())
-}
-
-fn is_given(metric: Metric) -> bool {
-    !matches!(metric, Metric::Workload | Metric::BusyPeriod | Metric::Cycle | Metric::Intervisit)
 }

@@ -79,7 +79,7 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
 fn put_counts(system: &System, grid: &Grid, subject: Subject, writer: &mut RowWriter) {
     let order = writer.question().order();
     let marginal = |count_in: &dyn Fn(State) -> usize| {
-        let mut pmf = vec![0.0; grid.most_started + grid.most_waiting + 1];
+        let mut pmf = vec![0.0; grid.states().map(|(state, _)| count_in(state)).max().unwrap_or(0) + 1];
         for (state, mass) in grid.states() {
             pmf[count_in(state)] += mass;
         }
