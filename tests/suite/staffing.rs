@@ -77,6 +77,16 @@ fn a_target_may_name_a_class_or_limit_the_servers_and_the_written_staff_is_passe
 }
 
 #[test]
+fn a_target_that_asks_for_no_server_gets_a_warning() {
+    let impatient = format!("{CALLS}patience = {{ dist = 'exponential', mean = 3 }}\n");
+    for (target, cause) in [("lost <= 0.01", "`lost` is always 0"), ("service_level(0.33) <= 0.8", "check the signs")] {
+        let results = staff(&impatient, &[target], None, &brief()).unwrap();
+        assert_eq!(servers(&results), [1]);
+        assert!(results.warnings().iter().any(|warning| warning.contains(cause)), "{:?}", results.warnings());
+    }
+}
+
+#[test]
 fn a_target_that_cannot_be_read_or_met_says_why() {
     let narrow = format!("[station]\ncapacity = 20\n{CALLS}");
     let cases: [(&str, &[&str], &str); 9] = [

@@ -81,15 +81,19 @@ impl Ranking {
             Some(Importance::Essential)
         } else if row.metric.judges_service() {
             self.importance_of_service(row)
-        } else if row.metric == Metric::S && row.stat == Stat::Cdf && row.is_at(0.0) && self.has_service_level {
-            None
-        } else if self.has_main_metrics && !row.metric.is_main() {
+        } else if self.is_beside_the_point(row) {
             None
         } else if row.is_overall() {
             self.importance_overall(row)
         } else {
             self.importance_by_class_or_station(row)
         }
+    }
+
+    /// A minor metric beside the main ones, or the chance of a stay of 0, which comes with a service level at 0.
+    fn is_beside_the_point(&self, row: &Row) -> bool {
+        let is_no_stay = row.metric == Metric::S && row.stat == Stat::Cdf && row.is_at(0.0);
+        (is_no_stay && self.has_service_level) || (self.has_main_metrics && !row.metric.is_main())
     }
 
     /// Of many service levels, the later ones give way to the means.

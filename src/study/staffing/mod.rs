@@ -55,7 +55,7 @@ fn staff(given: Resolved, targets: &[&str], interval: Option<f64>, options: &Opt
     let found = search::fewest_servers(&problem, &intervals)?;
     check_limits(&problem, &found)?;
     let staffing = describe_plan(&problem, &intervals, &found)?;
-    let mut warnings = Vec::new();
+    let mut warnings = idle_targets(&problem);
     if intervals.has_joined_any {
         warnings.push(
             "some intervals hold none of the `times`, so they have the staff of a neighbour and are not checked; ask for \
@@ -131,6 +131,22 @@ fn check_limits(problem: &Problem, found: &Found) -> Result<()> {
         )));
     }
     Ok(())
+}
+
+/// Warns of targets that ask for no server. Alone they give a staff of 1, which is right but hardly what was meant.
+fn idle_targets(problem: &Problem) -> Vec<String> {
+    let void = problem.targets.iter().filter(|target| problem.model.is_void(Subject::of(target.metric)));
+    let is_always_zero = |target: &Target| {
+        let metric = target.metric.name();
+        format!(
+            "the target `{target}` asks for no server, since `{metric}` is always 0 in this system; check its metric"
+        )
+    };
+    let mut warnings: Vec<String> = void.map(is_always_zero).collect();
+    if problem.demands().next().is_none() {
+        warnings.push("more servers bring no target nearer, so this is just the least staff; check the signs".into());
+    }
+    warnings
 }
 
 /// A simulation asks for a margin, so it may ask for one more than is needed.
