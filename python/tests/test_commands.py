@@ -121,7 +121,8 @@ results.to_pandas()
 
 
 def test_staff_gives_the_fewest_servers_and_names_a_bad_target():
-    calls = {"class": [{"arrival": {"dist": "exponential", "rate": 6.5}, "service": {"dist": "exponential", "mean": 4}}]}
+    laws = {"arrival": {"dist": "exponential", "rate": 6.5}, "service": {"dist": "exponential", "mean": 4}}
+    calls = {"class": [laws]}
     results = qlaws.staff(calls, "service_level(0.33) >= 0.8")
     assert [shift["servers"] for shift in results.staffing["shifts"]] == [31]
     assert results.value("service_level", "cdf", at=0.33, kind="exact") == pytest.approx(0.82969, abs=1e-5)

@@ -87,9 +87,22 @@ fn a_target_that_asks_for_no_server_gets_a_warning() {
 }
 
 #[test]
+fn a_plan_that_fails_between_sparse_times_gets_a_warning() {
+    let warns = |step: u32| {
+        let text = format!("{CALLS}[run]\ntimes = {{ from = 0, to = 119, step = {step} }}\n");
+        let results = staff(&text, &[LEVEL], Some(60.0), &brief()).unwrap();
+        results.warnings().iter().any(|warning| warning.contains("between them"))
+    };
+    assert!(warns(60));
+    assert!(!warns(5));
+}
+
+#[test]
 fn a_target_that_cannot_be_read_or_met_says_why() {
     let narrow = format!("[station]\ncapacity = 20\n{CALLS}");
-    let cases: [(&str, &[&str], &str); 9] = [
+    let closed = CALLS.replace("arrival", "population = 20\nthink");
+    let cases: [(&str, &[&str], &str); 10] = [
+        (&closed, &["service_level(0) >= 100%"], "each of the 20"),
         (CALLS, &["W < 1"], "neither <= nor >="),
         (CALLS, &["servicelevel(1) >= 0.8"], "service_level"),
         (CALLS, &["service_level >= 0.8"], "needs the time"),

@@ -1,5 +1,6 @@
 //! The fewest servers that meet some targets: one number, or one for each interval of time.
 
+mod doubts;
 mod erlang_c;
 mod intervals;
 mod search;
@@ -55,15 +56,7 @@ fn staff(given: Resolved, targets: &[&str], interval: Option<f64>, options: &Opt
     let found = search::fewest_servers(&problem, &intervals)?;
     check_limits(&problem, &found)?;
     let staffing = describe_plan(&problem, &intervals, &found)?;
-    let mut warnings = idle_targets(&problem);
-    if intervals.has_joined_any {
-        warnings.push(
-            "some intervals hold none of the `times`, so they have the staff of a neighbour and are not checked; ask for \
-             a time in each"
-                .into(),
-        );
-    }
-    warnings.extend(doubt_about_one_fewer(&problem, &intervals, &found)?);
+    let warnings = doubts::about(&problem, &intervals, &found)?;
 
     let system = staffed(given, &problem, &intervals.shifts(&found.servers), found.fresh_seed);
     let mut results = Analysis::new(&system, Mode::Run, options).without_cross_check().execute(&options.control)?;
@@ -88,16 +81,15 @@ fn read_targets(model: &Model, texts: &[&str]) -> Result<Vec<Target>> {
         ));
     }
     let targets: Vec<Target> = texts.iter().map(|text| Target::parse(text, model)).collect::<Result<_>>()?;
-    let is_unbounded = model.population().is_none() && model.classes.iter().any(|class| !class.gap().is_discrete());
+    let is_random = model.classes.iter().any(|class| !class.gap().is_discrete());
     let is_impossible =
-        |target: &&Target| is_unbounded && target.asks_for_certainty() && !model.is_void(Subject::of(target.metric));
-    match targets.iter().find(is_impossible) {
-        Some(target) => Err(Error::input(format!(
-            "the target `{target}` cannot be met: with random arrivals any number of servers is sometimes all busy; \
-             allow a small share"
-        ))),
-        None => Ok(targets),
-    }
+        |target: &&Target| is_random && target.asks_for_certainty() && !model.is_void(Subject::of(target.metric));
+    let Some(target) = targets.iter().find(is_impossible) else { return Ok(targets) };
+    let cause = match model.population() {
+        Some(size) => format!("is met only with a server for each of the {size} customers"),
+        None => "cannot be met: with random arrivals any number of servers is sometimes all busy".into(),
+    };
+    Err(Error::input(format!("the target `{target}` {cause}; allow a small share")))
 }
 
 /// Simulations over time share their random numbers only if they have as many paths.
@@ -131,42 +123,6 @@ fn check_limits(problem: &Problem, found: &Found) -> Result<()> {
         )));
     }
     Ok(())
-}
-
-/// Warns of targets that ask for no server. Alone they give a staff of 1, which is right but hardly what was meant.
-fn idle_targets(problem: &Problem) -> Vec<String> {
-    let void = problem.targets.iter().filter(|target| problem.model.is_void(Subject::of(target.metric)));
-    let is_always_zero = |target: &Target| {
-        let metric = target.metric.name();
-        format!(
-            "the target `{target}` asks for no server, since `{metric}` is always 0 in this system; check its metric"
-        )
-    };
-    let mut warnings: Vec<String> = void.map(is_always_zero).collect();
-    if problem.demands().next().is_none() {
-        warnings.push("more servers bring no target nearer, so this is just the least staff; check the signs".into());
-    }
-    warnings
-}
-
-/// A simulation asks for a margin, so it may ask for one more than is needed.
-fn doubt_about_one_fewer(problem: &Problem, intervals: &Intervals, found: &Found) -> Result<Option<String>> {
-    let [servers] = found.servers[..] else { return Ok(None) };
-    if servers == 1 || !found.trial.is_simulated {
-        return Ok(None);
-    }
-    let fewer = problem.try_staff(&intervals.shifts(&[servers - 1]))?;
-    let may_meet = |target: usize| {
-        let slack = |value| problem.targets[target].slack(value);
-        fewer.readings[target].iter().all(|reading| reading.is_some_and(|own| slack(own.value) >= -own.half_width))
-    };
-    let is_undecided = problem.demands().all(may_meet) && fewer.is_simulated;
-    Ok(is_undecided.then(|| {
-        format!(
-            "the simulation cannot tell whether {} would do too; give more `--replicas`",
-            words::counted(servers - 1, "server")
-        )
-    }))
 }
 
 fn describe_plan(problem: &Problem, intervals: &Intervals, found: &Found) -> Result<Staffing> {

@@ -125,6 +125,11 @@ impl Target {
         is_of_waiting && self.needs_servers() && self.bound == f64::from(self.is_lower_bound)
     }
 
+    /// The size by which a miss is judged: the share that may go wrong, or else the bound itself.
+    pub fn allowance(&self) -> f64 {
+        if self.is_lower_bound && self.point.is_some() { 1.0 - self.bound } else { self.bound }
+    }
+
     /// By how much a value is on the right side of the bound.
     pub fn slack(&self, value: f64) -> f64 {
         ROUNDING * self.bound + if self.is_lower_bound { value - self.bound } else { self.bound - value }
