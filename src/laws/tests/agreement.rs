@@ -141,7 +141,9 @@ fn at_a_step_or_within_rounding_of_it_every_solver_takes_the_later_side() {
         let on_step = at(STEP);
         for (&(method, (subject, statistic)), sojourn) in &on_step {
             if (subject.metric, subject.class, statistic) == (Metric::S, None, Statistic::Mean) {
-                let wait = on_step[&(method, (subject.with(Metric::W), statistic))];
+                let has_room_to_wait = !system.contains("waiting_room");
+                let wait =
+                    if has_room_to_wait { on_step[&(method, (subject.with(Metric::W), statistic))] } else { 0.0 };
                 assert!((sojourn - wait - 0.5).abs() < 1e-5, "{method}: {sojourn} after {wait} in {system}");
                 tried.insert(method);
             }
