@@ -3,7 +3,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::model::{Class, Model};
+use crate::model::{Class, Feature, Model};
 use crate::numerics::vector;
 use crate::table::Metric;
 
@@ -166,6 +166,15 @@ pub(super) fn visited_queues(model: &Model, scope: Option<usize>) -> Vec<Option<
     if with_cycles.is_empty() { model.groups_of(Metric::Intervisit, scope) } else { with_cycles }
 }
 
+/// By the features and not the keys, as the fast paths are chosen: they log no servers.
+fn may_break_a_service(model: &Model) -> bool {
+    use Feature::{InterruptingShifts, ProcessorSharing, RepeatDifferent, RepeatIdentical, Resume};
+    let features = model.features();
+    [Resume, RepeatDifferent, RepeatIdentical, ProcessorSharing, InterruptingShifts]
+        .into_iter()
+        .any(|feature| features.has(feature))
+}
+
 impl WindowLog {
     pub(super) fn new(model: &Model, scope: Option<usize>) -> Self {
         let is_network = model.station_of(scope).is_none();
@@ -173,7 +182,7 @@ impl WindowLog {
         let counts_busy = observe.has_any(&[Metric::Busy, Metric::Utilization]);
         let serves_the_admitted = !is_network && !model.classes.iter().any(Class::is_impatient);
         // A station is then at work on each customer from its start to its departure.
-        let is_plain = serves_the_admitted && model.stations.len() == 1 && model.station().serves_without_a_break();
+        let is_plain = serves_the_admitted && model.stations.len() == 1 && !may_break_a_service(model);
         let group = |_| CustomerLog {
             joins: is_network.then(Vec::new),
             servers: (counts_busy && !is_plain).then(ServerLog::default),

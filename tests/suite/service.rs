@@ -141,3 +141,13 @@ fn a_staffing_file_may_be_as_people_save_it() {
     }
     assert_ne!(simulate(&over_time(FROM_FILE), "time,servers\n0,2\n2.5,0\n8,4\n16,3\n").unwrap(), listed);
 }
+
+/// Two of the three servers are busy on average. The interval is about ± 0.01, so a false alarm takes some ten standard
+/// errors.
+#[test]
+fn servers_are_busy_under_a_preemption_that_never_happens() {
+    let station = "[station]\nservers = 3\ndiscipline = 'priority'\npreemption = 'resume'\n";
+    let rows = simulate(&format!("{station}{OPEN_CLASS}[observe]\nmetrics = ['busy']\n"), "").unwrap();
+    let busy = rows.iter().find(|row| row.metric == Metric::Busy && row.stat == Stat::Mean).unwrap();
+    assert!((busy.value - 2.0).abs() < 0.05, "{busy:?}");
+}
