@@ -1,0 +1,4 @@
+//! The tests of the kernel as a whole.
+
+mod short_cuts;
+mod stories;
