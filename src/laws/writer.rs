@@ -157,6 +157,11 @@ impl<'a> RowWriter<'a> {
         self.request.asked.iter().any(|&subject| metrics.contains(&subject.metric) && self.wants(subject))
     }
 
+    pub fn wants_any_but(&self, left_out: &[Metric]) -> bool {
+        let others: Vec<Metric> = Metric::OBSERVABLE.into_iter().filter(|metric| !left_out.contains(metric)).collect();
+        self.wants_any(&others)
+    }
+
     /// The largest point of any grid of times.
     pub fn longest_time(&self) -> f64 {
         self.farthest_point(|metric| !metric.is_count())

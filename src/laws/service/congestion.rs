@@ -18,9 +18,7 @@ const EFFORT_PER_TERM: f64 = 30.0;
 
 /// Whether any row that follows from the number present is still open.
 pub(super) fn is_wanted(writer: &RowWriter) -> bool {
-    let follows =
-        |metric: &Metric| !matches!(metric, Metric::Workload | Metric::BusyPeriod | Metric::Cycle | Metric::Intervisit);
-    writer.wants_any(&Metric::OBSERVABLE.into_iter().filter(follows).collect::<Vec<_>>())
+    writer.wants_any_but(&[Metric::Workload, Metric::BusyPeriod, Metric::Cycle, Metric::Intervisit])
 }
 
 /// The steady state of one class, or of several that are taken as one.

@@ -43,9 +43,7 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
     assume::need(class.population.is_none_or(|all| all.think.is_exponential()), "exponential think times")?;
     let service_rate = 1.0 / class.service().mean();
     let system = System { queue, station: queue.station, service_rate, abandonment_rate: class.abandonment_rate()? };
-    if !writer
-        .wants_any(&Metric::OBSERVABLE.into_iter().filter(|&metric| metric != Metric::Workload).collect::<Vec<_>>())
-    {
+    if !writer.wants_any_but(&[Metric::Workload]) {
         return Ok(());
     }
 
