@@ -23,7 +23,7 @@ pub(crate) const SCV: f64 = 1e6;
 
 pub(crate) const TIMES: usize = 100_000;
 pub(crate) const ROWS: usize = 500_000;
-/// The length of `cdf_at`, and of `quantiles`.
+/// The length of `cdf_at`, of `tail_at` and of `quantiles`.
 pub(crate) const POINTS: usize = 100_000;
 /// The highest order of a moment.
 pub(crate) const MOMENTS: usize = 12;

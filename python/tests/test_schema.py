@@ -112,7 +112,8 @@ BAD = [
 PLACES = [
     *(queue(f"station.{key} = ?") for key in ["servers", "speeds", "setup", "vacation", "discipline"]),
     *(queue(f"run.{key} = ?") for key in ["seed", "replicas", "customers", "warmup", "precision", "budget", "times"]),
-    *(queue(f"observe.{key} = ?") for key in ["metrics", "cdf_at", "pmf_to", "quantiles", "moments", "joint_to"]),
+    *(queue(f"observe.{key} = ?") for key in ["metrics", "cdf_at", "tail_at", "pmf_to", "quantiles", "moments"]),
+    queue("observe.joint_to = ?"),
     *(law(family, "mean = 1, scv = ?") for family in ["gamma", "hyperexponential", "two-moment"]),
     queue("name = ?"),
     queue("station = { vacation = 1, visit = 'limited', limit = ? }"),

@@ -35,7 +35,8 @@ impl SlotAllocator {
         }
         let asked = model.observe.pmf_to.map_or(0, |last| last + 1);
         let probabilities = asked.max(CURVE_LENGTH);
-        let slots = Slots { first: self.width, order: model.observe.order(), probabilities, quantiles: 0 };
+        let tails = model.observe.tail_at.len();
+        let slots = Slots { first: self.width, order: model.observe.order(), probabilities, quantiles: 0, tails };
         self.width = slots.end();
         Some(PredictedCount { slots, law })
     }

@@ -16,6 +16,7 @@ const FEW_ATOMS: usize = 32;
 const CONVOLUTION_EFFORT: f64 = 0.1;
 
 type Cdf = dyn Fn(f64, f64) -> Option<f64>;
+type Tail = dyn Fn(f64) -> Option<f64>;
 type Pmf = dyn Fn(usize) -> Option<Vec<f64>>;
 
 #[derive(Clone, Default)]
@@ -26,6 +27,8 @@ pub(super) struct Marginal {
     pub cdf: Option<Rc<Cdf>>,
     /// Gives exactly as many probabilities as are asked for.
     pub pmf: Option<Rc<Pmf>>,
+    /// P(X > x) to all its digits, where that is known without subtracting from 1.
+    pub tail: Option<Rc<Tail>>,
     /// No value lies below this.
     pub floor: f64,
     /// From order 0, the error that rounding may leave in a moment however small it is. 0 past the end.
@@ -45,11 +48,15 @@ impl Marginal {
     pub fn with_cdf(self, cdf: impl Fn(f64, f64) -> Option<f64> + 'static) -> Self {
         let memo = Memo::new();
         let remembered = move |x: f64, error: f64| memo.get((x.to_bits(), error.to_bits()), || cdf(x, error));
-        Self { cdf: Some(Rc::new(remembered)), ..self }
+        Self { cdf: Some(Rc::new(remembered)), tail: None, ..self }
     }
 
     pub fn with_pmf(self, pmf: impl Fn(usize) -> Option<Vec<f64>> + 'static) -> Self {
         Self { pmf: Some(Rc::new(pmf)), ..self }
+    }
+
+    pub fn with_tail(self, tail: impl Fn(f64) -> Option<f64> + 'static) -> Self {
+        Self { tail: Some(Rc::new(tail)), ..self }
     }
 
     /// Infinite if it is not known.
@@ -80,12 +87,13 @@ impl Marginal {
         let (floor, _) = law.support();
         let marginal = Self { floor, ..Self::of_moments(law.moments(order)) };
         let law = law.clone();
-        marginal.with_cdf(move |x, _| Some(1.0 - law.survival(x)))
+        let same_law = law.clone();
+        marginal.with_cdf(move |x, _| Some(1.0 - law.survival(x))).with_tail(move |x| Some(same_law.survival(x)))
     }
 
     /// A time or a count that is always 0.
     pub fn zero(order: usize) -> Self {
-        Self::of_pmf(vec![1.0], order).with_cdf(|_, _| Some(1.0))
+        Self::of_pmf(vec![1.0], order).with_cdf(|_, _| Some(1.0)).with_tail(|_| Some(0.0))
     }
 
     /// A count whose whole pmf is known.
@@ -144,6 +152,10 @@ impl Marginal {
             let branches = branches.clone();
             mixed = mixed.with_cdf(move |x, error| mixed_cdf(&branches, x, error));
         }
+        if branches.iter().all(|branch| branch.marginal.tail.is_some()) {
+            let branches = branches.clone();
+            mixed = mixed.with_tail(move |x| mixed_tail(&branches, x));
+        }
         if branches.iter().all(|branch| branch.marginal.pmf.is_some()) {
             mixed = mixed.with_pmf(move |length| mixed_pmf(&branches, length));
         }
@@ -187,6 +199,10 @@ struct MixturePart {
 
 fn mixed_cdf(branches: &[MixturePart], x: f64, error: f64) -> Option<f64> {
     branches.iter().map(|branch| Some(branch.probability * branch.marginal.cdf_at(x, error)?)).sum()
+}
+
+fn mixed_tail(branches: &[MixturePart], x: f64) -> Option<f64> {
+    branches.iter().map(|branch| Some(branch.probability * branch.marginal.tail.as_ref()?(x)?)).sum()
 }
 
 fn mixed_pmf(branches: &[MixturePart], length: usize) -> Option<Vec<f64>> {

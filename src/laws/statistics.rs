@@ -35,6 +35,12 @@ pub(super) fn time_quantile(time: &Marginal, probability: f64, time_scale: f64) 
     (1.0 - probability >= THINNEST_TAIL || is_closed_form()).then_some(quantile)
 }
 
+/// P(N ≤ `x`).
+pub(super) fn count_cdf(count: &Marginal, x: f64) -> Option<f64> {
+    let length = (x < LONGEST_PMF as f64).then(|| x as usize + 1)?;
+    Some(count.probabilities(length)?.iter().sum())
+}
+
 pub(super) fn count_quantile(count: &Marginal, probability: f64) -> Option<f64> {
     let (quantile, _) = step_reaching(count, probability)?;
     Some(quantile)

@@ -24,6 +24,8 @@ const CURVE_EFFORT: f64 = 1.5e9;
 const EXACT_ROUNDING: f64 = 1e-5;
 /// The relative error that an exact value may have without a note.
 const EXACT_TOLERANCE: f64 = 1e-6;
+/// One less a cdf has two digits left here.
+const THINNEST_TAIL: f64 = 100.0 * FINE;
 /// An approximate probability that passes 1 by less than this gets no note.
 const APPROXIMATE_ROUNDING: f64 = 1e-9;
 
@@ -325,6 +327,12 @@ impl RowWriter<'_> {
                 self.explain_missing_moment(key);
                 continue;
             }
+            if let Statistic::Tail(index) = statistic
+                && (has_pmf || has_cdf)
+            {
+                self.put_tail(key, observe.tail_at[index], marginal);
+                continue;
+            }
             let value = match statistic {
                 Statistic::Mean | Statistic::Moment(_) => Some(marginal.moments[statistic.order()]),
                 Statistic::Variance => Some(statistics::variance(&marginal.moments)),
@@ -340,6 +348,26 @@ impl RowWriter<'_> {
             };
             self.set(key, value.unwrap_or(f64::NAN));
             self.note_rounding(key, marginal.rounding_of(statistic.order()));
+        }
+    }
+
+    /// Unless the marginal knows its tail, that is what its cdf leaves, which has few digits where it is small.
+    fn put_tail(&mut self, key: Key, x: f64, marginal: &Marginal) {
+        if let Some(tail) = marginal.tail.as_ref().and_then(|tail| tail(x)) {
+            self.set(key, tail);
+            return;
+        }
+        let (subject, _) = key;
+        let cdf =
+            || if subject.metric.is_count() { statistics::count_cdf(marginal, x) } else { marginal.cdf_at(x, FINE) };
+        let tail = 1.0 - within(ROW_EFFORT, cdf).unwrap_or(f64::NAN);
+        if tail.abs() < THINNEST_TAIL {
+            self.withhold(key, Decline::NoValue("so thin a tail is lost in the error of the cdf"));
+            return;
+        }
+        self.set(key, tail);
+        if self.kind == Kind::Exact {
+            self.note_rounding(key, FINE);
         }
     }
 

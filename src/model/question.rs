@@ -183,6 +183,7 @@ impl Model {
         } else {
             statistics.extend((0..observe.cdf_at.len()).map(Statistic::Cdf));
         }
+        statistics.extend((0..observe.tails(subject.metric)).map(Statistic::Tail));
         statistics.extend((0..observe.quantiles.len()).map(Statistic::Quantile));
         statistics.extend((0..self.joint_cells_of(subject)).map(Statistic::Joint));
         statistics
@@ -234,6 +235,7 @@ impl Model {
             Statistic::Mean | Statistic::Variance | Statistic::Distance => None,
             Statistic::Moment(count) | Statistic::Pmf(count) => Some(At::Count(count as u64)),
             Statistic::Cdf(index) => Some(At::Point(self.observe.cdf_at[index])),
+            Statistic::Tail(index) => Some(At::Point(self.observe.tail_at[index])),
             Statistic::Quantile(index) => Some(At::Point(self.observe.quantiles[index])),
             Statistic::Joint(cell) => {
                 let counts: Vec<String> = self.joint_counts(cell).iter().map(usize::to_string).collect();
@@ -257,6 +259,7 @@ fn stat_of(statistic: Statistic) -> Stat {
         Statistic::Moment(_) => Stat::Moment,
         Statistic::Pmf(_) => Stat::Pmf,
         Statistic::Cdf(_) => Stat::Cdf,
+        Statistic::Tail(_) => Stat::Tail,
         Statistic::Quantile(_) => Stat::Quantile,
         Statistic::Joint(_) => Stat::JointPmf,
         Statistic::Distance => Stat::Distance,

@@ -21,6 +21,7 @@ pub(crate) struct Run {
 pub(crate) struct Observe {
     pub metrics: Vec<Metric>,
     pub cdf_at: Vec<f64>,
+    pub tail_at: Vec<f64>,
     pub pmf_to: Option<usize>,
     pub quantiles: Vec<f64>,
     pub moments: usize,
@@ -47,6 +48,16 @@ impl Observe {
             _ if metric.is_count() => self.pmf_length(metric),
             _ => self.cdf_at.len(),
         }
+    }
+
+    /// How many tail probabilities of a metric are asked for.
+    pub fn tails(&self, metric: Metric) -> usize {
+        if metric.has_distribution() && metric != Metric::Idle { self.tail_at.len() } else { 0 }
+    }
+
+    /// The points at which the distributions of times are read.
+    pub fn points_of_times(&self) -> impl Iterator<Item = f64> {
+        self.cdf_at.iter().chain(&self.tail_at).copied()
     }
 
     /// The highest moment that any row needs; the variance is always given.

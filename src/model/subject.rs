@@ -12,7 +12,7 @@ pub(crate) struct Subject {
     pub time: Option<usize>,
 }
 
-/// `Cdf` and `Quantile` hold an index into their lists, and `Joint` one into the grid of count vectors.
+/// `Cdf`, `Tail` and `Quantile` hold an index into their lists, and `Joint` one into the grid of count vectors.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Statistic {
     Mean,
@@ -20,6 +20,7 @@ pub(crate) enum Statistic {
     Moment(usize),
     Pmf(usize),
     Cdf(usize),
+    Tail(usize),
     Quantile(usize),
     Joint(usize),
     Distance,
@@ -72,6 +73,6 @@ impl Statistic {
     }
 
     pub fn is_probability(self) -> bool {
-        matches!(self, Self::Pmf(_) | Self::Cdf(_) | Self::Joint(_))
+        matches!(self, Self::Pmf(_) | Self::Cdf(_) | Self::Tail(_) | Self::Joint(_))
     }
 }

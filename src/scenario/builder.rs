@@ -314,6 +314,11 @@ impl ScenarioBuilder {
         self.set("observe", "cdf_at", numbers(points))
     }
 
+    /// Asks for the probabilities that times and counts exceed these points.
+    pub fn tail_at(self, points: impl IntoIterator<Item = f64>) -> Self {
+        self.set("observe", "tail_at", numbers(points))
+    }
+
     /// Asks for the probabilities of counts from 0 to `last`.
     pub fn pmf_to(self, last: u32) -> Self {
         self.set("observe", "pmf_to", last)

@@ -31,6 +31,7 @@ fn as_written(table: &Table, model: &Model) -> Result<Observe> {
     let observe = Observe {
         metrics: table.read("metrics", |field| metrics(field, model))?.unwrap_or_else(|| model.usual_metrics()),
         cdf_at: table.read("cdf_at", cdf_points)?.unwrap_or_default(),
+        tail_at: table.read("tail_at", cdf_points)?.unwrap_or_default(),
         quantiles: table.read("quantiles", quantile_probabilities)?.unwrap_or_default(),
         pmf_to: table.read("pmf_to", |field| field.count(0, limits::ROWS))?,
         joint_to: table.read("joint_to", |field| field.count(0, limits::ROWS))?,
@@ -102,7 +103,7 @@ fn rows_of_one_distribution(observe: &Observe, metric: Metric) -> usize {
     if !metric.has_distribution() {
         return points.max(1);
     }
-    STANDING_ROWS + observe.moments + points + observe.quantiles.len()
+    STANDING_ROWS + observe.moments + points + observe.tails(metric) + observe.quantiles.len()
 }
 
 fn check_count(count: f64, what: &str, limit: usize, table: Option<&Table>) -> Result<()> {

@@ -127,6 +127,7 @@ pub(crate) fn jackknife_in(groups: &[Vec<f64>], slots: Slots, statistic: Statist
         Statistic::Pmf(index) | Statistic::Cdf(index) if index < slots.probabilities => {
             Jackknife::new(groups, [slots.probability(index), slots.weight()], probability)
         }
+        Statistic::Tail(index) => Jackknife::new(groups, [slots.tail(index), slots.weight()], probability),
         _ => return None,
     };
     jackknife.value.is_finite().then_some(jackknife)

@@ -91,7 +91,8 @@ impl Layout {
         for subject in subjects {
             let probabilities = observe.probabilities(subject.metric);
             let quantiles = if subject.metric.has_distribution() { observe.quantiles.len() } else { 0 };
-            let slots = Slots { first, order: observe.order(), probabilities, quantiles };
+            let tails = observe.tails(subject.metric);
+            let slots = Slots { first, order: observe.order(), probabilities, quantiles, tails };
             let sketch = choice.includes(subject).then_some(sketches);
             variables.push(Variable { subject, slots, sketch });
             first = slots.end();

@@ -174,6 +174,8 @@ fn sample_spec(model: &Model, clock: &Clock) -> SampleSpec {
     SampleSpec {
         order: model.observe.order(),
         points: model.observe.cdf_at.iter().map(point_in_ticks).collect(),
+        tail_times: model.observe.tail_at.iter().map(point_in_ticks).collect(),
+        tail_counts: model.observe.tail_at.clone(),
         quantiles: model.observe.quantiles.clone(),
         bin_unit: (clock.shortest / clock.tick / FINEST_BINS_PER_MEAN).max(1.0),
         lattices: if has_atoms { clock.lattices() } else { Vec::new() },

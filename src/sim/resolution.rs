@@ -46,6 +46,10 @@ impl<'a> Resolution<'a> {
     pub fn error_of(&self, (subject, statistic): Key, value: f64) -> f64 {
         match statistic {
             Statistic::Cdf(index) => self.error_of_cdf_at(subject, self.plan.model.observe.cdf_at[index], value),
+            Statistic::Tail(index) if subject.metric.is_time() => {
+                self.error_of_cdf_at(subject, self.plan.model.observe.tail_at[index], 1.0 - value)
+            }
+            Statistic::Tail(_) => self.error_of_cdf(subject, 1.0 - value),
             Statistic::Pmf(_) => self.error_of_cdf(subject, value),
             // One who finds a customer too few may find room.
             _ if matches!(subject.metric, Metric::Lost | Metric::Abandoned) => self.disorder,

@@ -72,6 +72,10 @@ impl CountSample {
             if count < slots.probabilities {
                 row[slots.probability(count)] = observations;
             }
+            let exceeded = spec.tail_counts[..slots.tails].partition_point(|&point| point < count as f64);
+            for index in 0..exceeded {
+                row[slots.tail(index)] += observations;
+            }
             let mut term = observations;
             for order in 0..=slots.order {
                 row[slots.power(order)] += term;

@@ -9,6 +9,9 @@ pub(crate) struct SampleSpec {
     pub order: usize,
     /// Rising points of the cdf.
     pub points: Vec<f64>,
+    /// Rising points of the tail of a time, and the same points for a count.
+    pub tail_times: Vec<f64>,
+    pub tail_counts: Vec<f64>,
     pub quantiles: Vec<f64>,
     /// The width of the histogram's finest bins.
     pub bin_unit: f64,
@@ -23,6 +26,7 @@ pub(crate) struct Slots {
     pub order: usize,
     pub probabilities: usize,
     pub quantiles: usize,
+    pub tails: usize,
 }
 
 impl Slots {
@@ -49,8 +53,12 @@ impl Slots {
         self.probability(self.probabilities) + index
     }
 
+    pub fn tail(self, index: usize) -> usize {
+        self.quantile(self.quantiles) + index
+    }
+
     pub fn end(self) -> usize {
-        self.quantile(self.quantiles)
+        self.tail(self.tails)
     }
 
     /// For a variable that has only a mean: `sum` over so many observations.

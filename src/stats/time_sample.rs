@@ -32,6 +32,8 @@ pub(crate) struct TimeSample {
     powers: Vec<f64>,
     /// The weight between each point and the one before.
     between: Vec<f64>,
+    /// The same for the points of the tail.
+    between_tails: Vec<f64>,
     has_histogram: bool,
     /// Flat counters, since they are much cheaper than the sketch that they are folded into.
     bins: Vec<u64>,
@@ -67,12 +69,30 @@ fn add_each<T: Copy + std::ops::AddAssign>(totals: &mut [T], terms: &[T]) {
     }
 }
 
+/// Adds to `between` how many of the times lie between each point and the one before, and how many past the last.
+fn count_between(between: &mut [f64], times: &[f64], points: &[f64]) {
+    if points.len() > FEW_POINTS {
+        for &time in times {
+            between[points.partition_point(|&point| point < time)] += 1.0;
+        }
+        return;
+    }
+    let mut below_earlier = 0.0;
+    for (between, &point) in between.iter_mut().zip(points) {
+        let below = count_where(times, move |time| time <= point);
+        *between += below - below_earlier;
+        below_earlier = below;
+    }
+    between[points.len()] += times.len() as f64 - below_earlier;
+}
+
 impl TimeSample {
     pub fn new(spec: &SampleSpec, has_histogram: bool) -> Self {
         Self {
             squares: 0.0,
             powers: vec![0.0; spec.order + 1],
             between: vec![0.0; spec.points.len() + 1],
+            between_tails: vec![0.0; spec.tail_times.len() + 1],
             has_histogram,
             bins: Vec::new(),
             atoms: BTreeMap::new(),
@@ -88,6 +108,7 @@ impl TimeSample {
             term *= time;
         }
         self.between[spec.points.partition_point(|&point| point < time)] += weight;
+        self.between_tails[spec.tail_times.partition_point(|&point| point < time)] += weight;
         if self.has_histogram {
             self.bin_one(time, whole_weight(weight), spec);
         }
@@ -126,26 +147,12 @@ impl TimeSample {
                 _ => vector::sum(times, |time| time.powi(order as i32)),
             };
         }
-        self.count_between_points(times, &spec.points);
+        count_between(&mut self.between, times, &spec.points);
+        count_between(&mut self.between_tails, times, &spec.tail_times);
         if self.has_histogram {
             for chunk in times.chunks(CHUNK) {
                 self.bin_chunk(chunk, spec);
             }
-        }
-    }
-
-    fn count_between_points(&mut self, times: &[f64], points: &[f64]) {
-        if points.len() > FEW_POINTS {
-            for &time in times {
-                self.between[points.partition_point(|&point| point < time)] += 1.0;
-            }
-            return;
-        }
-        let mut below_earlier = 0.0;
-        for (between, &point) in self.between.iter_mut().zip(points) {
-            let below = count_where(times, move |time| time <= point);
-            *between += below - below_earlier;
-            below_earlier = below;
         }
     }
 
@@ -201,6 +208,7 @@ impl TimeSample {
         self.squares += other.squares;
         add_each(&mut self.powers, &other.powers);
         add_each(&mut self.between, &other.between);
+        add_each(&mut self.between_tails, &other.between_tails);
         self.make_bins(other.bins.len());
         add_each(&mut self.bins, &other.bins);
         for (&time, weight) in &other.atoms {
@@ -215,6 +223,11 @@ impl TimeSample {
         for index in 0..slots.probabilities {
             below += self.between[index];
             row[slots.probability(index)] = below;
+        }
+        let mut beyond = 0.0;
+        for index in (0..slots.tails).rev() {
+            beyond += self.between_tails[index + 1];
+            row[slots.tail(index)] = beyond;
         }
         slots.write_quantiles(row, spec, || self.cdf(spec.bin_unit));
 
@@ -264,8 +277,16 @@ mod tests {
     #[test]
     fn blocks_and_single_values_give_the_same_sums_and_the_right_quantile() {
         let points = vec![0.0, 5e5];
-        let spec = SampleSpec { order: 3, points, quantiles: vec![0.9], bin_unit: 1.0, lattices: vec![] };
-        let slots = Slots { first: 0, order: 3, probabilities: 2, quantiles: 1 };
+        let spec = SampleSpec {
+            order: 3,
+            points,
+            tail_times: vec![5e5, 9e5],
+            tail_counts: vec![],
+            quantiles: vec![0.9],
+            bin_unit: 1.0,
+            lattices: vec![],
+        };
+        let slots = Slots { first: 0, order: 3, probabilities: 2, quantiles: 1, tails: 2 };
         let times: Vec<f64> = (0..10_000).map(|i| f64::from(i) * 100.0).collect();
 
         let mut in_blocks = TimeSample::new(&spec, true);
@@ -285,6 +306,7 @@ mod tests {
             assert_near(found, right, 1e-11 * right);
         }
         assert_eq!([block_sums[slots.probability(0)], block_sums[slots.probability(1)]], [1.0, 5001.0]);
+        assert_eq!([block_sums[slots.tail(0)], block_sums[slots.tail(1)]], [4999.0, 999.0]);
         assert_near(sketch.of_times(1.0).quantile(0.9), 900_000.0, 100.0);
     }
 }

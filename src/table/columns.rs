@@ -102,6 +102,8 @@ named! {
         JointPmf = "joint_pmf",
         /// The largest gap between a method's cdf and the simulated one.
         Distance = "distance",
+        /// The probability of more than `at`.
+        Tail = "tail",
     }
 }
 
@@ -196,12 +198,13 @@ impl Metric {
 }
 
 impl Stat {
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Mean,
         Self::Variance,
         Self::Moment,
         Self::Pmf,
         Self::Cdf,
+        Self::Tail,
         Self::Quantile,
         Self::JointPmf,
         Self::Distance,

@@ -127,6 +127,7 @@ impl Row {
             Stat::Moment => format!("E {metric}^{at}"),
             Stat::Pmf | Stat::JointPmf => format!("P({metric} = {at})"),
             Stat::Cdf => format!("P({metric} ≤ {at})"),
+            Stat::Tail => format!("P({metric} > {at})"),
             Stat::Quantile => format!("{at}-quantile of {metric}"),
             Stat::Distance => format!("cdf distance of {metric}"),
         }

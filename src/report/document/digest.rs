@@ -111,9 +111,11 @@ impl Ranking {
         let is_leading = row.metric == self.leading_metric;
         match row.stat {
             Stat::Mean => Some(Importance::Essential),
-            Stat::Quantile | Stat::Cdf if is_leading => Some(Importance::LeadingDistribution),
-            Stat::Pmf | Stat::JointPmf if is_leading || row.metric == Metric::L => Some(Importance::CountDistribution),
-            Stat::Quantile | Stat::Cdf if row.metric == Metric::S => Some(Importance::SojournDistribution),
+            Stat::Quantile | Stat::Cdf | Stat::Tail if is_leading => Some(Importance::LeadingDistribution),
+            Stat::Pmf | Stat::JointPmf | Stat::Tail if is_leading || row.metric == Metric::L => {
+                Some(Importance::CountDistribution)
+            }
+            Stat::Quantile | Stat::Cdf | Stat::Tail if row.metric == Metric::S => Some(Importance::SojournDistribution),
             Stat::Moment if is_leading => Some(Importance::LeadingDetail),
             _ => None,
         }
@@ -123,7 +125,7 @@ impl Ranking {
         let is_leading = row.metric == self.leading_metric;
         match row.stat {
             Stat::Mean if is_leading && self.has_few_classes => Some(Importance::ClassMean),
-            Stat::Quantile | Stat::Cdf if is_leading => Some(Importance::LeadingDetail),
+            Stat::Quantile | Stat::Cdf | Stat::Tail if is_leading => Some(Importance::LeadingDetail),
             _ => None,
         }
     }

@@ -100,7 +100,7 @@ fn keep_main_over_time(quantities: &mut Vec<Quantity>) {
     let is_main = |row: &Row| match row.stat {
         _ if row.metric.judges_service() && row.metric.follows_a_customer() => true,
         Stat::Mean => is_w_or_l(row) || !has_w_or_l,
-        Stat::Cdf | Stat::Quantile => row.metric == Metric::W,
+        Stat::Cdf | Stat::Tail | Stat::Quantile => row.metric == Metric::W,
         _ => false,
     };
     quantities.retain(|quantity| quantity.first().is_overall() && is_main(quantity.first()));

@@ -169,6 +169,7 @@ fn observe_property(dialect: Dialect, key: &str) -> Property {
             ("Only these are measured", dialect.list(metric, observe::MOST_METRICS))
         }
         "cdf_at" => ("A list of times, or { from, to, step }", points("time")),
+        "tail_at" => ("Points x of P(X > x), for times and counts", points("time")),
         "quantiles" => ("A list of probabilities, or { from, to, step }", points("share")),
         "pmf_to" => ("The largest count whose probability is given", dialect.count(0, limits::ROWS)),
         "joint_to" => ("The largest count of each class in joint probabilities", dialect.count(0, limits::ROWS)),

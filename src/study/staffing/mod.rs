@@ -189,6 +189,7 @@ fn observe_as_json(observe: &Observe, model: &Model) -> Json {
     let mut table = json!({
         "metrics": metrics,
         "cdf_at": observe.cdf_at,
+        "tail_at": observe.tail_at,
         "quantiles": observe.quantiles,
         "moments": observe.moments,
         "pmf_to": observe.pmf_to,

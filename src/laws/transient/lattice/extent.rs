@@ -75,7 +75,7 @@ fn needed_points(queue: &VaryingQueue) -> Vec<f64> {
 
 /// The points of the cdf, the breaks of the rates and the corners of the densities.
 fn welcome_points(queue: &VaryingQueue) -> Outcome<Vec<f64>> {
-    let mut points = queue.question.observe.cdf_at.clone();
+    let mut points: Vec<f64> = queue.question.observe.points_of_times().collect();
     for class in &queue.classes {
         points.extend(breaks(class, queue.question.horizon())?);
     }
@@ -104,7 +104,7 @@ impl Reach {
             queue.classes.iter().map(|class| class.initial as f64 * class.service.first().mean()).sum();
         let initial_work = of_customers + queue.setup.map_or(0.0, Dist::mean);
 
-        let mut farthest_read = question.observe.cdf_at.last().unwrap_or(&0.0).max(longest_drawn).max(0.0);
+        let mut farthest_read = question.observe.points_of_times().fold(longest_drawn.max(0.0), f64::max);
         if !question.observe.quantiles.is_empty() {
             let for_quantiles = 2.0 * initial_work + question.horizon() + SERVICES_FOR_QUANTILES * question.time_scale;
             farthest_read = farthest_read.max(for_quantiles);

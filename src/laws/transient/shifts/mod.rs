@@ -119,7 +119,7 @@ fn put_customer(system: &System, grid: &Grid, subject: Subject, time: f64, write
     } else if wants(&[Metric::W, Metric::WServed, Metric::Abandoned]) {
         Until::WaitEnds
     } else if wants(&[Metric::ServiceLevel]) {
-        Until::Time(writer.question().observe.cdf_at.last().copied().unwrap_or(0.0))
+        Until::Time(writer.question().observe.points_of_times().fold(0.0, f64::max))
     } else {
         return Ok(());
     };
