@@ -3,7 +3,9 @@
 // The system.
 
 pub(crate) const CLASSES: usize = 4_096;
-pub(crate) const STATIONS: usize = 64;
+pub(crate) const STATIONS: usize = 2_048;
+/// Of all classes together: the visits of a fixed route, or the stations that a random one reaches.
+pub(crate) const STAGES: usize = 60_000;
 pub(crate) const CLASS_STATION_PAIRS: usize = 16_384;
 pub(crate) const SERVERS: usize = 1_000_000;
 /// By the last time asked.
@@ -37,6 +39,7 @@ pub(crate) const CUSTOMERS: usize = 1_000_000_000_000;
 /// The customers in all of a run to a precision.
 pub(crate) const BUDGET: usize = 1_000 * CUSTOMERS;
 pub(crate) const ARRIVALS_PER_PATH: f64 = 1e9;
+/// On average: of a customer to stations, and of a server who makes rounds to its queues.
 pub(crate) const VISITS_PER_CUSTOMER: f64 = 1e5;
 pub(crate) const TIME_SCALE_RATIO: f64 = 1e9;
 pub(crate) const SWEEP_POINTS: usize = 1_000_000;

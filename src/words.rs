@@ -82,6 +82,13 @@ pub(crate) fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>, conjunct
     }
 }
 
+/// "station `a`", "stations `a` and `b`".
+pub(crate) fn stations<'a>(stations: impl IntoIterator<Item = &'a str>) -> String {
+    let quoted: Vec<String> = stations.into_iter().map(|name| format!("`{name}`")).collect();
+    let noun = if quoted.len() == 1 { "station" } else { "stations" };
+    format!("{noun} {}", listed(quoted, "and"))
+}
+
 /// What to say after an unknown word: the near spelling if there is one, else the choices.
 pub(crate) fn suggestion<T: AsRef<str>>(word: &str, choices: impl IntoIterator<Item = T>) -> String {
     let choices = owned(choices);

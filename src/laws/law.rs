@@ -1,7 +1,7 @@
 //! What a law declares of itself, and the gate that it stands behind.
 
 use super::decline::Outcome;
-use super::view::{RenewalQueue, ServiceQueue, Tandem, VaryingQueue};
+use super::view::{Network, RenewalQueue, ServiceQueue, Tandem, VaryingQueue};
 use super::writer::RowWriter;
 use crate::model::{Features, Model};
 use crate::table::Kind;
@@ -19,6 +19,7 @@ pub(super) struct Law {
 
 /// A solver, by the view of the model that it reads.
 pub(super) enum Solver {
+    Network(fn(&Network, &mut RowWriter) -> Outcome),
     Renewal(fn(&RenewalQueue, &mut RowWriter) -> Outcome),
     Service(fn(&ServiceQueue, &mut RowWriter) -> Outcome),
     Tandem(fn(&Tandem, &mut RowWriter) -> Outcome),
@@ -30,6 +31,7 @@ impl Law {
     pub fn apply(&self, model: &Model, shared: Features, writer: &mut RowWriter) -> Outcome {
         model.gate(self.covers.union(shared))?;
         match self.solver {
+            Solver::Network(solve) => solve(&Network::of(model)?, writer),
             Solver::Renewal(solve) => solve(&RenewalQueue::of(model)?, writer),
             Solver::Service(solve) => solve(&ServiceQueue::of(model)?, writer),
             Solver::Tandem(solve) => solve(&Tandem::of(model)?, writer),

@@ -11,6 +11,7 @@ mod erlang;
 mod law;
 mod marginal;
 mod memo;
+mod network;
 mod refine;
 mod registry;
 pub(crate) mod renewal;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::route::Route;
 use super::schedule::Schedule;
 use crate::dist::{Dist, Profile};
 
@@ -16,7 +17,8 @@ pub(crate) struct Class {
     pub population: Option<Population>,
     /// A renewal epoch lies at time 0; else the stream starts in equilibrium.
     pub ordinary: bool,
-    /// One for each station.
+    pub route: Route,
+    /// One for each station; 0 where the route never comes.
     pub service: Vec<Schedule<Dist>>,
     /// One for each station; `None` where its customers wait for as long as it takes.
     pub patience: Vec<Option<Dist>>,
@@ -101,6 +103,16 @@ impl Class {
     /// λ·E X at the first station, for input that does not vary.
     pub fn load(&self) -> f64 {
         self.rate() * self.work().mean()
+    }
+
+    /// The rate of its visits to a station, if its input does not vary and all follow their routes to the end.
+    pub fn visit_rate(&self, station: usize) -> f64 {
+        self.rate() * self.route.visits(station)
+    }
+
+    /// The mean service that one passage needs at a station, by the law at time 0.
+    pub fn demand(&self, station: usize) -> f64 {
+        self.route.visits(station) * self.service[station].first().mean()
     }
 
     pub fn is_closed(&self) -> bool {

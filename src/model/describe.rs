@@ -1,6 +1,9 @@
 //! A system in words and in Kendall's notation.
 
+use std::iter::successors;
+
 use super::class::{Class, Population, Stream};
+use super::route::Route;
 use super::schedule::Schedule;
 use super::shifts::ShiftEnd;
 use super::station::{Discipline, Preemption, Room, Station, Visit};
@@ -9,22 +12,28 @@ use crate::dist::Dist;
 use crate::words::{count, counted, listed, number};
 
 const CLASSES_SHOWN: usize = 6;
+const STATIONS_SHOWN: usize = 8;
 
 impl Model {
     pub fn title(&self) -> String {
         self.name.clone().unwrap_or_else(|| self.kendall())
     }
 
-    /// A line for each station, and for each of the first classes.
+    /// A line for each of the first stations and classes.
     pub fn describe(&self) -> Vec<String> {
         let mut lines = Vec::new();
-        if self.stations.len() == 1 {
-            lines.push(format!("{}: {}", self.kendall(), self.describe_station(0)));
-        } else {
-            lines.push(format!("{}: {} stations in series", self.kendall(), self.stations.len()));
-            for (index, station) in self.stations.iter().enumerate() {
+        if self.is_network() {
+            let stations = self.stations.len();
+            let arrangement = if self.is_routed() { "" } else { " in series" };
+            lines.push(format!("{}: {}{arrangement}", self.kendall(), counted(stations, "station")));
+            for (index, station) in self.stations.iter().enumerate().take(STATIONS_SHOWN) {
                 lines.push(format!("Station {}: {}", station.name, self.describe_station(index)));
             }
+            if stations > STATIONS_SHOWN {
+                lines.push(format!("and {}", counted(stations - STATIONS_SHOWN, "more station")));
+            }
+        } else {
+            lines.push(format!("{}: {}", self.kendall(), self.describe_station(0)));
         }
         for class in self.classes.iter().take(CLASSES_SHOWN) {
             lines.push(self.describe_class(class));
@@ -35,7 +44,15 @@ impl Model {
         lines
     }
 
+    /// Kendall's notation has no room for routes, or for a long series.
     pub fn kendall(&self) -> String {
+        if self.is_routed() || self.stations.len() > STATIONS_SHOWN {
+            return match self.classes.iter().filter(|class| class.is_closed()).count() {
+                0 => "Open network".into(),
+                closed if closed == self.classes.len() => "Closed network".into(),
+                _ => "Mixed network".into(),
+            };
+        }
         let gaps = self.classes.iter().flat_map(|class| {
             let think = class.population.as_ref().map(|population| &population.think);
             class.arrival.entries().map(move |stream| think.unwrap_or(&stream.gap))
@@ -87,6 +104,9 @@ impl Model {
             Room::Waiting(0) => parts.push("no room to wait".into()),
             Room::Waiting(places) => parts.push(format!("room for {} to wait", count(places))),
         }
+        if self.blocks(index) {
+            parts.push("blocking when full".into());
+        }
         if let Some(vacation) = &station.vacation {
             parts.push(format!("{} visits between vacations ({})", describe_visit(station.visit), vacation.describe()));
         }
@@ -94,7 +114,7 @@ impl Model {
             parts.push(format!("set-up work ({})", setup.describe()));
         }
         // What a closed class brings depends on how fast it is served.
-        if !self.classes.iter().any(Class::is_closed) {
+        if !self.visitors(index).any(Class::is_closed) {
             parts.push(self.describe_load(index));
         }
         parts.join(", ")
@@ -127,12 +147,15 @@ impl Model {
             }
             None => describe_schedule(&class.arrival, describe_stream),
         };
-        let services: Vec<String> = class.service.iter().map(|laws| describe_schedule(laws, Dist::describe)).collect();
-        let mut line = format!("{start} {arrivals}; service {}", services.join(", then "));
+        let mut line = format!("{start} {arrivals}");
+        if class.route.is_stated {
+            line += &format!("; {}", self.describe_route(&class.route));
+        }
+        let service = |station: usize| describe_schedule(&class.service[station], Dist::describe);
+        line += &format!("; service {}", self.describe_by_station(&class.route, service));
         if class.is_impatient() {
-            let describe = |patience: &Option<Dist>| patience.as_ref().map_or("endless".into(), Dist::describe);
-            let by_station: Vec<String> = class.patience.iter().map(describe).collect();
-            line += &format!("; patience {}", by_station.join(", then "));
+            let patience = |station: usize| class.patience[station].as_ref().map_or("endless".into(), Dist::describe);
+            line += &format!("; patience {}", self.describe_by_station(&class.route, patience));
         }
         if class.switchover.mean() > 0.0 {
             line += &format!("; switchover {}", class.switchover.describe());
@@ -141,6 +164,31 @@ impl Model {
             line += &format!("; {} present at first", count(class.initial));
         }
         line
+    }
+
+    fn describe_route(&self, route: &Route) -> String {
+        let name_of = |stage: usize| self.stations[route.stages[stage].station].name.as_str();
+        if route.is_fixed() && route.all_visits() <= STATIONS_SHOWN as f64 {
+            let stages = successors(Some(route.entries[0].to), |&stage| Some(route.stages[stage].onward.first()?.to));
+            return format!("route {}", Vec::from_iter(stages.map(name_of)).join(" → "));
+        }
+        let entries = listed(route.entries.iter().map(|entry| name_of(entry.to)), "or");
+        format!("they enter at {entries}, and make {} visits on average", number(route.all_visits()))
+    }
+
+    /// At each of the first stations that a route comes to.
+    fn describe_by_station(&self, route: &Route, describe: impl Fn(usize) -> String) -> String {
+        let reached: Vec<usize> = (0..self.stations.len()).filter(|&station| route.reaches(station)).collect();
+        let is_routed = self.is_routed();
+        let part = |&station: &usize| match &self.stations[station].name {
+            name if is_routed => format!("at {name} ({})", describe(station)),
+            _ => describe(station),
+        };
+        let mut parts: Vec<String> = reached.iter().take(STATIONS_SHOWN).map(part).collect();
+        if reached.len() > STATIONS_SHOWN {
+            parts.push(format!("at {}", counted(reached.len() - STATIONS_SHOWN, "more station")));
+        }
+        parts.join(if is_routed { ", " } else { ", then " })
     }
 }
 
@@ -158,7 +206,9 @@ fn time_mark(varies: bool) -> &'static str {
 /// The mean work that a class brings to a station up to `end`.
 fn work_by(end: f64, class: &Class, station: usize) -> f64 {
     let spans = class.service[station].spans(end);
-    spans.map(|(from, to, law)| (class.arrivals_by(to) - class.arrivals_by(from)) * law.mean()).sum()
+    let of_one_visit: f64 =
+        spans.map(|(from, to, law)| (class.arrivals_by(to) - class.arrivals_by(from)) * law.mean()).sum();
+    class.route.visits(station) * of_one_visit
 }
 
 fn describe_servers(station: &Station) -> String {

@@ -5,6 +5,7 @@
 //! [`Model::gate`], so a new feature is declined by all who have not heard of it.
 
 use std::fmt;
+use std::ops::Range;
 
 use super::class::{Class, Stream};
 use super::run::Run;
@@ -36,7 +37,12 @@ macro_rules! features {
 
 features! {
     OverTime = "a run over time",
+    /// All classes pass several stations in order.
     Series = "stations in series",
+    /// A class has a `route`, or `enter` and `routing`.
+    Routing = "routes through a network",
+    /// Anywhere in the system, since it reaches upstream.
+    Blocking = "blocking",
     SeveralClasses = "several classes",
     SeveralServers = "several servers",
     InfiniteServers = "infinitely many servers",
@@ -179,15 +185,14 @@ impl Model {
         let Run { times, seed: _, replicas: _, customers: _, warmup: _, precision: _, budget: _ } = run;
         let mut features = Features::NONE;
         features.add_if(!times.is_empty(), Feature::OverTime);
-        features.add_if(stations.len() > 1, Feature::Series);
+        features.add_if(stations.len() > 1 && !self.is_routed(), Feature::Series);
+        features.add_if(self.has_blocking(), Feature::Blocking);
         features.add_if(classes.len() > 1, Feature::SeveralClasses);
-        for (index, station) in stations.iter().enumerate() {
-            if scope.is_none_or(|only| only == index) {
-                features = features.union(of_station(station, classes));
-            }
+        for station in &stations[self.stations_in(scope)] {
+            features = features.union(of_station(station, classes));
         }
         for class in classes {
-            features = features.union(of_class(class, scope));
+            features = features.union(of_class(class, self.stations_in(scope)));
         }
         features
     }
@@ -200,6 +205,8 @@ fn of_station(station: &Station, classes: &[Class]) -> Features {
         shifts,
         shift_end,
         room,
+        // Whether it blocks depends on the routes.
+        when_full: _,
         speeds,
         discipline,
         preemption,
@@ -253,13 +260,14 @@ fn of_station(station: &Station, classes: &[Class]) -> Features {
     features
 }
 
-fn of_class(class: &Class, scope: Option<usize>) -> Features {
+fn of_class(class: &Class, stations: Range<usize>) -> Features {
     // A switchover counts at the station that polls. A cost changes nothing in the system.
     let Class {
         name: _,
         arrival,
         population,
         ordinary,
+        route,
         service,
         patience,
         drawn_at_arrival,
@@ -268,6 +276,7 @@ fn of_class(class: &Class, scope: Option<usize>) -> Features {
         cost: _,
     } = class;
     let mut features = Features::NONE;
+    features.add_if(route.is_stated, Feature::Routing);
     features.add_if(population.is_some(), Feature::ClosedClass);
     features.add_if(arrival.varies(), Feature::ArrivalSchedule);
     for Stream { gap, profile } in arrival.entries() {
@@ -278,12 +287,11 @@ fn of_class(class: &Class, scope: Option<usize>) -> Features {
     features.add_if(*initial > 0, Feature::InitialCustomers);
 
     let scheduled = if *drawn_at_arrival { Feature::ServiceScheduleAtArrival } else { Feature::ServiceScheduleAtStart };
-    for (station, laws) in service.iter().enumerate() {
-        if scope.is_none_or(|only| only == station) {
-            features.add_if(laws.varies(), scheduled);
-            features.add_if(patience[station].is_some(), Feature::Patience);
-            features.add_if(laws.entries().any(|law| law.mean() == 0.0), Feature::InstantService);
-        }
+    for station in stations.filter(|&station| route.reaches(station)) {
+        let laws = &service[station];
+        features.add_if(laws.varies(), scheduled);
+        features.add_if(patience[station].is_some(), Feature::Patience);
+        features.add_if(laws.entries().any(|law| law.mean() == 0.0), Feature::InstantService);
     }
     features
 }

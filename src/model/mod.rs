@@ -3,7 +3,9 @@
 mod class;
 mod describe;
 mod features;
+mod network;
 mod question;
+mod route;
 mod run;
 mod schedule;
 mod shifts;
@@ -15,10 +17,11 @@ mod tails;
 
 pub(crate) use class::{Class, Cost, Population, Stream};
 pub(crate) use features::{Feature, Features, Uncovered};
+pub(crate) use route::{Branching, Route, Step, Stop, Trap};
 pub(crate) use run::{Observe, Run};
 pub(crate) use schedule::Schedule;
 pub(crate) use shifts::{Shift, ShiftEnd, Shifts};
-pub(crate) use stability::Stability;
-pub(crate) use station::{Discipline, Preemption, PriorityOrder, Room, Station, Visit};
+pub(crate) use stability::{NoRule, Stability};
+pub(crate) use station::{Discipline, Preemption, PriorityOrder, Room, Station, Visit, WhenFull};
 pub(crate) use subject::{Key, Statistic, Subject};
 pub(crate) use system::Model;

@@ -11,13 +11,9 @@ use super::system::Model;
 use crate::table::{At, Kind, Metric, Row, Stat};
 use crate::words;
 
-/// `None` for the whole, and then each part if there are several.
+/// `None` for the whole, and then each of so many parts.
 fn whole_and_parts(count: usize) -> Vec<Option<usize>> {
-    let mut list = vec![None];
-    if count > 1 {
-        list.extend((0..count).map(Some));
-    }
-    list
+    [None].into_iter().chain((0..count).map(Some)).collect()
 }
 
 fn strands_customers(station: &Station) -> bool {
@@ -30,19 +26,24 @@ fn can_be_followed(class: &Class) -> bool {
 }
 
 impl Model {
-    /// The whole system, then each station if there are several.
+    /// The whole system, then each station if it is a network.
     pub fn scopes(&self) -> Vec<Option<usize>> {
-        whole_and_parts(self.stations.len())
+        whole_and_parts(if self.is_network() { self.stations.len() } else { 0 })
     }
 
-    /// The station that a scope is, unless it is a whole series.
+    /// The station that a scope is, unless it is a whole network.
     pub fn station_of(&self, scope: Option<usize>) -> Option<usize> {
-        if self.stations.len() == 1 { Some(0) } else { scope }
+        if self.is_network() { scope } else { Some(0) }
+    }
+
+    /// The scope in which the visits to a station are measured.
+    pub fn scope_of(&self, station: usize) -> Option<usize> {
+        self.is_network().then_some(station)
     }
 
     /// All classes together, then each if there are several.
     pub fn groups(&self) -> Vec<Option<usize>> {
-        whole_and_parts(self.classes.len())
+        whole_and_parts(if self.classes.len() > 1 { self.classes.len() } else { 0 })
     }
 
     /// How rows name a class: one class alone is all.
@@ -62,14 +63,16 @@ impl Model {
     pub fn usual_metrics(&self) -> Vec<Metric> {
         let features = self.features();
         let is_service_system = self.is_service_system();
+        let is_planned = is_service_system || features.has(Feature::Routing);
         let is_usual = |metric: &Metric| match metric {
             Metric::W | Metric::Q => !(is_service_system && self.is_void(Subject::of(*metric))),
             Metric::Lost => features.has(Feature::Capacity),
             Metric::Abandoned | Metric::WServed | Metric::SServed => features.has(Feature::Patience),
-            Metric::ServiceLevel | Metric::Busy | Metric::Utilization => is_service_system,
-            Metric::Throughput => is_service_system && !self.is_transient(),
-            // A service system may be overloaded, and then hardly ever empties.
-            Metric::BusyPeriod | Metric::Workload | Metric::Idle => !is_service_system,
+            Metric::ServiceLevel => is_service_system,
+            Metric::Busy | Metric::Utilization => is_planned,
+            Metric::Throughput => is_planned && !self.is_transient(),
+            // A service system may be overloaded, and then hardly ever empties. Nor does a large network.
+            Metric::BusyPeriod | Metric::Workload | Metric::Idle => !is_planned,
             _ => true,
         };
         Metric::OBSERVABLE.into_iter().filter(is_usual).collect()
@@ -95,15 +98,15 @@ impl Model {
             Utilization if stations.iter().any(|station| station.servers.is_none()) => {
                 Some("it needs finitely many servers")
             }
-            Throughput if self.is_transient() && !self.has_completion_rate(self.stations_in(scope).end - 1) => Some(
+            Throughput if self.is_transient() && scope.is_some_and(|station| self.can_be_blocked_at(station)) => {
+                Some("over time it needs visits that end with their service, and blocking prolongs them")
+            }
+            Throughput if self.is_transient() && !self.has_completion_rate(scope) => Some(
                 "over time it needs one service law for each class that is exponential, or else has a smooth density \
                  and is never interrupted",
             ),
-            _ if metric.follows_a_customer()
-                && self.stations.len() > 1
-                && self.stations.iter().any(strands_customers) =>
-            {
-                Some("in a series it needs each stay to end, and one that is interrupted for good does not")
+            _ if metric.follows_a_customer() && self.is_network() && self.stations.iter().any(strands_customers) => {
+                Some("in a network it needs each stay to end, and one that is interrupted for good does not")
             }
             S | SServed if stations.iter().any(strands_customers) => {
                 Some("it is infinite for a customer who is interrupted once the staff has left for good")
@@ -115,14 +118,19 @@ impl Model {
         }
     }
 
-    /// Whether the state of a station tells at what rate its services are ending.
-    fn has_completion_rate(&self, station: usize) -> bool {
-        let is_unbroken = self.stations[station].serves_without_a_break();
-        let forgets = self.stations[station].preemption != Preemption::RepeatIdentical;
-        self.classes.iter().map(|class| &class.service[station]).all(|laws| {
+    /// Whether the state tells at what rate the services at a station are ending, or those that end a passage.
+    fn has_completion_rate(&self, scope: Option<usize>) -> bool {
+        let has_hazard = |class: &Class, station: usize| {
+            let is_unbroken = self.stations[station].serves_without_a_break();
+            let forgets = self.stations[station].preemption != Preemption::RepeatIdentical;
+            let laws = &class.service[station];
             let law = laws.first();
             !laws.varies() && ((law.is_exponential() && forgets) || (is_unbroken && law.has_mild_hazard()))
-        })
+        };
+        let Some(station) = scope else {
+            return self.classes.iter().all(|class| class.route.exits().all(|(last, _)| has_hazard(class, last)));
+        };
+        self.visitors(station).all(|class| has_hazard(class, station))
     }
 
     /// Whether a tagged customer's departure is wanted, and not only the end of its wait.
@@ -136,7 +144,7 @@ impl Model {
             return Vec::new();
         }
         let polls = |station: usize| self.stations[station].discipline == Discipline::Polling;
-        match metric {
+        let mut groups = match metric {
             Metric::Cycle | Metric::Intervisit if self.station_of(scope).is_some_and(polls) => {
                 (0..self.classes.len()).map(|class| self.group(class)).collect()
             }
@@ -148,7 +156,12 @@ impl Model {
                 vec![None]
             }
             _ => self.groups(),
+        };
+        // A server who polls comes to every queue.
+        if !matches!(metric, Metric::Cycle | Metric::Intervisit) {
+            groups.retain(|&group| self.comes_to(scope, group));
         }
+        groups
     }
 
     /// Every random variable that is asked about, in the order of the rows.
@@ -242,6 +255,11 @@ impl Model {
                 Some(At::Counts(counts.join(",")))
             }
         }
+    }
+
+    /// "stations `a` and `b`".
+    pub fn name_stations(&self, stations: &[usize]) -> String {
+        words::stations(stations.iter().map(|&station| self.stations[station].name.as_str()))
     }
 
     /// "mean W, class a", "… and 3 more rows".

@@ -10,14 +10,21 @@ use super::station::{Discipline, Preemption, Room, Visit};
 use super::system::Model;
 use crate::dist::Dist;
 use crate::numerics::Complex;
+use crate::numerics::graph::{self, Graph};
 use crate::words::number;
 
 /// A load that differs from 1 by rounding alone is 1.
 const SATURATED: f64 = 1.0 - 1e-12;
 
 /// What every rule covers.
-const CONSTANT_INPUT: Features =
-    Features::START.and(&[Feature::Series, Feature::SeveralClasses, Feature::RenewalArrivals, Feature::InstantService]);
+const CONSTANT_INPUT: Features = Features::START.and(&[
+    Feature::Series,
+    Feature::Routing,
+    Feature::Blocking,
+    Feature::SeveralClasses,
+    Feature::RenewalArrivals,
+    Feature::InstantService,
+]);
 
 /// Customers who cannot pile up are set apart before any rule is applied to the others.
 const SELF_LIMITING: Features = Features::of(&[Feature::Capacity, Feature::Patience, Feature::ClosedClass]);
@@ -66,6 +73,10 @@ pub(crate) enum NoRule {
     Thinned,
     /// The station would be overloaded if nobody gave up, and those who never do can be overtaken.
     Overtaken,
+    /// The station's servers lose time while they are blocked.
+    Blocked,
+    /// Every load is below 1, but the classes can starve each other's stations (Rybko and Stolyar 1992; Bramson 1994).
+    Loops,
 }
 
 impl fmt::Display for NoRule {
@@ -76,6 +87,8 @@ impl fmt::Display for NoRule {
                 formatter.write_str("where work is repeated, it needs those who interrupt to be a Poisson stream")
             }
             Self::Thinned => formatter.write_str("it does not know how many customers get past the earlier stations"),
+            Self::Blocked => formatter.write_str("it does not know how much time the servers lose to blocking"),
+            Self::Loops => formatter.write_str("loads below 1 do not prove that a network with such loops is stable"),
             Self::Overtaken => formatter.write_str(
                 "it does not know how much time the closed or impatient classes leave to those whom they overtake",
             ),
@@ -112,13 +125,36 @@ impl Model {
                 Stability::Stable(load) => highest_load = highest_load.max(load),
                 Stability::Bounded => {}
                 Stability::Unknown(reason) => unknown = unknown.or(Some(reason)),
-                Stability::Unstable(cause) if self.stations.len() == 1 => return Stability::Unstable(cause),
+                Stability::Unstable(cause) if !self.is_network() => return Stability::Unstable(cause),
                 Stability::Unstable(cause) => {
                     return Stability::Unstable(format!("at station `{}`, {cause}", station.name));
                 }
             }
         }
+        let unknown = unknown.or_else(|| (!self.loads_decide()).then_some(NoRule::Loops));
         unknown.map_or(Stability::Stable(highest_load), Stability::Unknown)
+    }
+
+    /// Whether a network is stable if each of its stations is. That holds without loops through two stations, for a
+    /// product form, for one class under `routing` (Dai 1995), and in order of arrival at single servers where all
+    /// have the same mean service (Bramson 1996).
+    fn loads_decide(&self) -> bool {
+        let stations = || 0..self.stations.len();
+        let is_on_loop = graph::on_cycles(&self.links());
+        let can_grow = |station: usize| {
+            self.stations[station].servers.is_some()
+                && (0..self.classes.len()).any(|class| self.can_pile_up(station, class))
+        };
+        if !stations().any(|station| is_on_loop[station] && can_grow(station)) || self.has_product_form() {
+            return true;
+        }
+        let only_routes_by_station = matches!(&self.classes[..], [only] if only.route.is_memoryless());
+        let is_of_kelly_type = |station: usize| {
+            let place = &self.stations[station];
+            let is_plain = place.servers == Some(1) && self.serves_in_order(station) && !place.has_visits();
+            is_plain && self.has_one_mean_service(station)
+        };
+        only_routes_by_station || (!self.is_service_system() && stations().all(is_of_kelly_type))
     }
 
     pub fn stability(&self, station: usize) -> Stability {
@@ -130,18 +166,27 @@ impl Model {
         if piling_up.is_empty() {
             return Stability::Bounded;
         }
-        let stability = if piling_up.len() == self.classes.len() {
+        let stability = if piling_up.len() == self.visitors(station).count() {
             self.stability_if_all_stay(station)
         } else {
             self.stability_of_some(station, &piling_up)
         };
-        let is_thinned = (0..station).any(|earlier| {
-            self.can_fill(earlier) || piling_up.iter().any(|&class| self.classes[class].patience[earlier].is_some())
-        });
+        let is_thinned = || piling_up.iter().any(|&class| self.is_thinned_before(station, &self.classes[class]));
+        let loses_time = || self.can_be_blocked_at(station);
         match stability {
-            Stability::Unstable(_) if is_thinned => Stability::Unknown(NoRule::Thinned),
+            Stability::Unstable(_) if is_thinned() => Stability::Unknown(NoRule::Thinned),
+            Stability::Stable(_) if loses_time() => Stability::Unknown(NoRule::Blocked),
             _ => stability,
         }
+    }
+
+    /// Whether a class can lose customers on its way to a station.
+    fn is_thinned_before(&self, station: usize, class: &Class) -> bool {
+        let stages = &class.route.stages;
+        let steps: Graph = stages.iter().map(|stage| stage.onward.iter().map(|step| step.to).collect()).collect();
+        let thinning = (0..stages.len()).filter(|&stage| self.thins(stages[stage].station, class));
+        let is_after_thinning = graph::reached(&steps, thinning);
+        stages.iter().zip(is_after_thinning).any(|(stage, is_after)| is_after && stage.station == station)
     }
 
     /// Whether the number of a class at a station could grow without bound.
@@ -152,13 +197,19 @@ impl Model {
         let takes_newcomers = place.shares() || (place.discipline == Discipline::Lcfs && place.preempts());
         let all_start = takes_newcomers && place.visit != Visit::Gated;
         let gives_up = class.patience[station].is_some() && !all_start;
-        place.room == Room::Unlimited && !class.is_closed() && !gives_up
+        class.route.reaches(station) && place.room == Room::Unlimited && !class.is_closed() && !gives_up
+    }
+
+    /// Whether any class that comes to a station cannot pile up there.
+    pub fn limits_a_class(&self, station: usize) -> bool {
+        (0..self.classes.len())
+            .any(|class| self.classes[class].route.reaches(station) && !self.can_pile_up(station, class))
     }
 
     /// Σ λ·E X over the classes that can pile up at a station.
     pub fn load_that_piles_up(&self, station: usize) -> f64 {
         let piling_up = self.classes.iter().enumerate().filter(|&(class, _)| self.can_pile_up(station, class));
-        piling_up.map(|(_, class)| class.rate() * class.service[station].first().mean()).sum()
+        piling_up.map(|(_, class)| class.rate() * class.demand(station)).sum()
     }
 
     /// Those who can pile up must be stable alone. That is enough if the others cannot overtake them, since a long
@@ -181,7 +232,7 @@ impl Model {
             return alone;
         }
         match self.stability_if_all_stay(station) {
-            Stability::Stable(load) if !self.classes.iter().any(Class::is_closed) => Stability::Stable(load),
+            Stability::Stable(load) if !self.visitors(station).any(Class::is_closed) => Stability::Stable(load),
             _ => Stability::Unknown(NoRule::Overtaken),
         }
     }
@@ -196,10 +247,6 @@ impl Model {
             Visit::Limited(limit) if !is_overloaded => self.stability_with_limited_visits(station, limit),
             _ => by_load,
         }
-    }
-
-    fn services_at(&self, station: usize) -> impl Iterator<Item = &Dist> {
-        self.classes.iter().map(move |class| class.service[station].first())
     }
 
     /// A fresh draw of an exponential time is as long as what was left.
@@ -218,9 +265,10 @@ impl Model {
     /// The busiest queue must get fewer arrivals in a cycle than a visit may serve.
     fn stability_with_limited_visits(&self, station: usize, limit: usize) -> Stability {
         let load = self.load(station);
+        let rates = self.classes.iter().map(|class| class.visit_rate(station));
         let busiest_rate = match self.stations[station].discipline {
-            Discipline::Polling => self.classes.iter().map(Class::rate).fold(0.0, f64::max),
-            _ => self.rate(),
+            Discipline::Polling => rates.fold(0.0, f64::max),
+            _ => rates.sum(),
         };
         let total = load + busiest_rate * self.time_away(station) / limit as f64;
         Stability::of_load(total, |total| {
@@ -237,7 +285,7 @@ impl Model {
             return Stability::Unknown(NoRule::Uncovered(features));
         }
         // A later station is fed by departures.
-        if station > 0 {
+        if station > 0 || self.is_routed() {
             return Stability::Unknown(NoRule::InterruptionsNotPoisson);
         }
         let preemption = self.stations[station].preemption;

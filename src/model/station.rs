@@ -11,6 +11,7 @@ pub(crate) struct Station {
     pub shifts: Option<Shifts>,
     pub shift_end: ShiftEnd,
     pub room: Room,
+    pub when_full: WhenFull,
     /// Fastest first; empty when every server has speed 1.
     pub speeds: Vec<f64>,
     pub discipline: Discipline,
@@ -22,7 +23,15 @@ pub(crate) struct Station {
     pub orders: Vec<PriorityOrder>,
 }
 
-/// How many customers a station holds. One who finds it full is lost.
+/// What becomes of a customer from another station who finds no room. One from outside is always lost.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum WhenFull {
+    Lose,
+    /// It stays where it is, and holds its server, until there is room.
+    Block,
+}
+
+/// How many customers a station holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Room {
     Unlimited,

@@ -13,7 +13,7 @@ use crate::table::Metric;
 #[derive(Debug, Clone)]
 pub(crate) struct Model {
     pub name: Option<String>,
-    /// In series; at least one.
+    /// At least one.
     pub stations: Vec<Station>,
     /// At least one.
     pub classes: Vec<Class>,
@@ -49,12 +49,6 @@ impl Model {
         self.classes.iter().all(Class::is_poisson)
     }
 
-    /// Whether a customer can ever find a station full.
-    pub fn can_fill(&self, station: usize) -> bool {
-        let Some(room) = self.stations[station].most_present() else { return false };
-        self.stations[station].shifts.is_some() || self.population().is_none_or(|population| population > room)
-    }
-
     /// The number of all customers, if every class is closed.
     pub fn population(&self) -> Option<usize> {
         self.classes.iter().map(|class| Some(class.population.as_ref()?.size)).sum()
@@ -78,7 +72,7 @@ impl Model {
 
     /// Σ λ·E X at a station, for input that does not vary.
     pub fn offered(&self, station: usize) -> f64 {
-        self.classes.iter().map(|class| class.rate() * class.service[station].first().mean()).sum()
+        self.classes.iter().map(|class| class.rate() * class.demand(station)).sum()
     }
 
     /// The offered work per unit of capacity.
@@ -103,7 +97,7 @@ impl Model {
     pub fn serves_in_order(&self, station: usize) -> bool {
         match self.stations[station].discipline {
             Discipline::Fifo => true,
-            Discipline::Priority | Discipline::Polling => self.classes.len() == 1,
+            Discipline::Priority | Discipline::Polling => self.visitors(station).nth(1).is_none(),
             Discipline::Lcfs | Discipline::ProcessorSharing => false,
         }
     }
@@ -137,6 +131,7 @@ impl Model {
         let open_classes = self.classes.iter().filter(|class| !class.is_closed());
         let gaps = open_classes.flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);
         self.stations.iter().all(|station| station.orders.len() <= 1)
+            && self.classes.iter().all(|class| class.route.is_fixed())
             && gaps.chain(self.durations()).all(|law| law.fixed().is_some())
     }
 
@@ -150,8 +145,9 @@ impl Model {
         let mut stations = self.stations_in(subject.station);
         let classes = &self.classes[self.members(subject.class)];
         match subject.metric {
-            Metric::W | Metric::WServed | Metric::Q => self.stations[stations].iter().all(Station::serves_at_once),
-            Metric::Lost => !stations.any(|station| self.can_fill(station)),
+            Metric::W | Metric::WServed | Metric::Q => stations
+                .all(|station| self.stations[station].serves_at_once() || !self.comes_to(Some(station), subject.class)),
+            Metric::Lost => !stations.any(|station| classes.iter().any(|class| self.can_lose(station, class))),
             Metric::Abandoned => stations.all(|station| classes.iter().all(|class| class.patience[station].is_none())),
             _ => false,
         }

@@ -32,12 +32,21 @@ impl Model {
             || self.stations.iter().any(|station| station.preemption == Preemption::RepeatIdentical)
     }
 
+    /// Whether the bursts and the blocking that other stations cause can give a subject a long tail.
+    pub fn feels_other_stations(&self, subject: Subject) -> bool {
+        let Some(station) = subject.station else { return false };
+        let is_light = |class| self.is_always_light(subject.metric, station, class);
+        let is_own_service =
+            subject.metric.is_time() && self.stations[station].servers.is_none() && !self.has_blocking();
+        !(self.is_void(subject) || is_own_service || self.members(subject.class).all(is_light))
+    }
+
     /// The moments of a subject exist below this order.
     pub fn tail_index(&self, subject: Subject) -> f64 {
         let mut index = LIGHT;
         for station in self.stations_in(subject.station) {
             let services: Vec<f64> = (0..self.classes.len()).map(|class| self.service_index(station, class)).collect();
-            for class in self.members(subject.class) {
+            for class in self.members(subject.class).filter(|&class| self.classes[class].route.reaches(station)) {
                 index = index.min(self.index_at(subject.metric, station, class, &services));
             }
         }
@@ -52,7 +61,7 @@ impl Model {
         }
         let by_tail = station.and_then(|station| self.service_moment_behind(subject, order, station, class));
         // Through the load, everything in steady state rests on the means.
-        let has_own_server = self.stations[station.unwrap_or(0)].servers.is_none();
+        let has_own_server = self.stations[station.unwrap_or(0)].servers.is_none() && !self.is_routed();
         let meets_no_others =
             has_own_server && matches!(subject.metric, Metric::W | Metric::S | Metric::WServed | Metric::SServed);
         let feels_load = !self.is_transient() && !meets_no_others;
@@ -61,7 +70,7 @@ impl Model {
 
     /// The same for the vacations or switchovers of a station.
     pub fn moment_of_absence_behind(&self, subject: Subject, order: usize, station: usize) -> Option<usize> {
-        if subject.station.is_some_and(|own| own < station) {
+        if self.is_upstream(subject, station) {
             return None;
         }
         let is_a_time = subject.metric.is_time();
@@ -76,9 +85,17 @@ impl Model {
         }
     }
 
+    /// Whether a subject lies before a station in a series, out of the reach of what happens there.
+    fn is_upstream(&self, subject: Subject, station: usize) -> bool {
+        subject.station.is_some_and(|own| own < station) && !self.acts_upstream()
+    }
+
     /// Whether what a class does at a station, or on arrival, cannot reach a subject.
     fn is_shielded(&self, subject: Subject, station: Option<usize>, class: usize) -> bool {
-        let is_upstream = subject.station.zip(station).is_some_and(|(own, other)| own < other);
+        if self.is_routed() {
+            return false;
+        }
+        let is_upstream = station.is_some_and(|station| self.is_upstream(subject, station));
         let members = self.members(subject.class);
         let place = &self.stations[station.unwrap_or(0)];
         if place.room != Room::Unlimited {
@@ -113,7 +130,7 @@ impl Model {
     fn service_index(&self, station: usize, class: usize) -> f64 {
         let place = &self.stations[station];
         let drawn = self.drawn_index(station, class);
-        if !place.repeats() || place.servers != Some(1) || station > 0 {
+        if !place.repeats() || place.servers != Some(1) || station > 0 || self.is_routed() {
             return drawn;
         }
         let interrupting =

@@ -1,7 +1,9 @@
 //! Numerical tools that know nothing of queues.
 
+pub(crate) mod banded;
 pub(crate) mod effort;
 pub(crate) mod fixed_point;
+pub(crate) mod graph;
 pub(crate) mod interpolant;
 pub(crate) mod inversion;
 pub(crate) mod lattice;

@@ -2,20 +2,22 @@
 
 use std::sync::Arc;
 
+use super::by_station::StationNames;
 use super::distribution::{self, LawOf};
 use super::field::Field;
-use super::keys::canonical;
-use super::profile;
 use super::table::Table;
+use super::{profile, route};
 use crate::dist::Dist;
 use crate::error::Result;
-use crate::model::{Class, Cost, Discipline, Population, Schedule, Station, Stream};
-use crate::{limits, words};
+use crate::limits;
+use crate::model::{Class, Cost, Discipline, Population, Route, Schedule, Station, Stream};
 
 /// Each with whether a renewal lies at time 0.
 pub(super) const STARTS: [(&str, bool); 2] = [("equilibrium", false), ("ordinary", true)];
 /// Each with whether the service time is drawn on arrival.
 pub(super) const SERVICE_DRAWN: [(&str, bool); 2] = [("at-start", false), ("at-arrival", true)];
+
+const STATIONS_IN_EXAMPLE: usize = 6;
 
 pub(super) fn read(table: &Table, name: String, stations: &[Station], is_transient: bool) -> Result<Class> {
     if stations.iter().all(|station| station.discipline != Discipline::Polling) {
@@ -30,15 +32,19 @@ pub(super) fn read(table: &Table, name: String, stations: &[Station], is_transie
     let service = table.need("service")?;
     let ordinary = arrival.as_ref().map(starts_with_renewal).transpose()?.unwrap_or(false);
     let streams = arrival.as_ref().map(|arrival| schedule(arrival, stream)).transpose()?;
-    let services = services(&service, stations)?;
+    let names = StationNames::of(stations);
+    let route = route::read(table, &name, &names)?;
+    let services = services(&service, &route, &names)?;
+    let patience = table.read("patience", |field| patience(field, &route, stations))?;
 
     let class = Class {
         name,
         ordinary,
-        arrival: streams.unwrap_or_else(|| nominal_stream(population.as_ref(), &services, stations)),
+        arrival: streams.unwrap_or_else(|| nominal_stream(population.as_ref(), &route, &services, stations)),
         population,
+        route,
         service: services,
-        patience: table.read("patience", |field| patience(field, stations))?.unwrap_or(vec![None; stations.len()]),
+        patience: patience.unwrap_or(vec![None; stations.len()]),
         drawn_at_arrival: table.read("service_drawn", |field| field.choice(&SERVICE_DRAWN))?.unwrap_or(false),
         initial: table.read("initial", |field| field.count(0, limits::CUSTOMERS_PRESENT))?.unwrap_or(0),
         switchover: table.read("switchover", distribution::duration)?.unwrap_or_else(|| Dist::deterministic(0.0)),
@@ -77,33 +83,32 @@ fn population(table: &Table) -> Result<Option<Population>> {
 /// station allows.
 fn nominal_stream(
     population: Option<&Population>,
+    route: &Route,
     services: &[Schedule<Dist>],
     stations: &[Station],
 ) -> Schedule<Stream> {
-    let means = || services.iter().map(|laws| laws.first().mean());
-    let in_service: f64 = means().sum();
+    let demands = || services.iter().enumerate().map(|(station, laws)| route.visits(station) * laws.first().mean());
+    let in_service: f64 = demands().sum();
     let unhindered =
         population.map_or(0.0, |population| (population.think.mean() + in_service) / population.size as f64);
-    let at_each_station = means().zip(stations).map(|(mean, station)| mean / station.total_speed());
+    let at_each_station = demands().zip(stations).map(|(demand, station)| demand / station.total_speed());
     let gap = at_each_station.fold(unhindered, f64::max).max(1.0 / limits::MAGNITUDE);
     Schedule::new(Stream { gap: Dist::exponential(gap), profile: None })
 }
 
-/// One for each station. Where all start at once it has no effect, and is dropped.
-fn patience(field: &Field, stations: &[Station]) -> Result<Vec<Option<Dist>>> {
-    let names: Vec<&str> = stations.iter().map(|station| station.name.as_str()).collect();
-    let mut laws = Vec::new();
-    if is_keyed_by_station(field, &names) {
-        for (name, entries) in names.iter().zip(entries_by_station(field, &names)?) {
-            if entries.len() > 1 {
-                return Err(field.error(&format!("station `{name}` has more than one patience"), "keep one"));
-            }
-            laws.push(entries.first().map(distribution::duration).transpose()?);
+/// One for each station. Where the class never comes or all start at once it has no effect, and is dropped.
+fn patience(field: &Field, route: &Route, stations: &[Station]) -> Result<Vec<Option<Dist>>> {
+    let names = StationNames::of(stations);
+    let mut laws = vec![None; stations.len()];
+    if names.are_keys_of(field) {
+        for (station, entry) in names.entries_of(field)? {
+            laws[station] = Some(distribution::duration(&entry)?);
         }
     } else {
-        laws = vec![Some(distribution::duration(field)?); stations.len()];
+        laws.fill(Some(distribution::duration(field)?));
     }
-    Ok(laws.into_iter().zip(stations).map(|(law, station)| law.filter(|_| !station.serves_at_once())).collect())
+    let can_wait = |station: usize| route.reaches(station) && !stations[station].serves_at_once();
+    Ok(laws.into_iter().enumerate().map(|(station, law)| law.filter(|_| can_wait(station))).collect())
 }
 
 fn starts_with_renewal(arrival: &Field) -> Result<bool> {
@@ -167,56 +172,30 @@ fn service(field: &Field) -> Result<Schedule<Dist>> {
     schedule(field, |entry, other_keys| distribution::read(entry, LawOf::Duration, other_keys))
 }
 
-/// One for each station.
-fn services(field: &Field, stations: &[Station]) -> Result<Vec<Schedule<Dist>>> {
-    let names: Vec<&str> = stations.iter().map(|station| station.name.as_str()).collect();
-    if is_keyed_by_station(field, &names) {
-        return services_by_station(field, &names);
-    }
+/// One for each station. The route needs one wherever it comes.
+fn services(field: &Field, route: &Route, stations: &StationNames) -> Result<Vec<Schedule<Dist>>> {
+    let reached: Vec<usize> = (0..stations.count()).filter(|&station| route.reaches(station)).collect();
+    let entries = match reached[..] {
+        _ if stations.are_keys_of(field) => stations.entries_of(field)?,
+        [only] => vec![(only, field.clone())],
+        _ => {
+            let example =
+                reached.iter().take(STATIONS_IN_EXAMPLE).map(|&station| format!("{} = …", stations.name(station)));
+            let help = format!("write service = {{ {} }}", Vec::from_iter(example).join(", "));
+            return Err(field.error("the stations that this class comes to need a service time each", &help));
+        }
+    };
 
-    if names.len() > 1 {
-        let example: Vec<String> = names.iter().map(|name| format!("{name} = …")).collect();
-        let help = format!("write service = {{ {} }}", example.join(", "));
-        return Err(field.error("stations in series need a service time each", &help));
+    let mut services = vec![None; stations.count()];
+    for (station, entry) in entries {
+        services[station] = Some(service(&entry)?).filter(|_| route.reaches(station));
     }
-    Ok(vec![service(field)?])
-}
-
-fn is_keyed_by_station(field: &Field, names: &[&str]) -> bool {
-    if !field.is_table() || field.peek("dist").is_some() {
-        return false;
+    if let Some(&station) = reached.iter().find(|&&station| services[station].is_none()) {
+        let name = stations.name(station);
+        let message = format!("station `{name}` needs exactly one service time");
+        return Err(field.error(&message, &format!("give `{name} = …` once; 0 passes straight through")));
     }
-    names.len() > 1 || field.peek(&canonical(names[0])).is_some()
-}
-
-fn entries_by_station<'a>(field: &Field<'a>, names: &[&str]) -> Result<Vec<Vec<Field<'a>>>> {
-    let mut entries_by_station = vec![Vec::new(); names.len()];
-    for entry in field.entries()? {
-        let Some(station) = station_called(&entry.key, names) else {
-            let message = format!("there is no station `{}`", entry.key);
-            return Err(field.key_error(entry, &message, &words::suggestion(&entry.key, names)));
-        };
-        entries_by_station[station].push(field.child(entry));
-    }
-    Ok(entries_by_station)
-}
-
-fn services_by_station(field: &Field, names: &[&str]) -> Result<Vec<Schedule<Dist>>> {
-    let mut services = Vec::new();
-    for (name, entries) in names.iter().zip(entries_by_station(field, names)?) {
-        let [entry] = &entries[..] else {
-            let message = format!("station `{name}` needs exactly one service time");
-            return Err(field.error(&message, &format!("give `{name} = …` once; 0 passes straight through")));
-        };
-        services.push(service(entry)?);
-    }
-    Ok(services)
-}
-
-/// The station with exactly this name, or else with this name in another spelling.
-fn station_called(key: &str, names: &[&str]) -> Option<usize> {
-    let exact = names.iter().position(|&name| name == key);
-    exact.or_else(|| names.iter().position(|name| canonical(name) == canonical(key)))
+    Ok(services.into_iter().map(|laws| laws.unwrap_or_else(|| Schedule::new(Dist::deterministic(0.0)))).collect())
 }
 
 fn cost(field: &Field) -> Result<Cost> {

@@ -1,9 +1,12 @@
 //! Refusing keys of the stations, the classes and the run that have a meaning apart, but none together.
 
+use std::collections::BTreeSet;
+
 use super::station::StationKeys;
 use super::table::Table;
 use crate::error::Result;
-use crate::model::{Class, Model};
+use crate::model::{Class, Model, WhenFull};
+use crate::numerics::graph;
 use crate::table::Metric;
 use crate::{limits, words};
 
@@ -11,8 +14,8 @@ use crate::{limits, words};
 pub(super) fn check(model: &Model, stations: &[StationKeys], classes: &[Table]) -> Result<()> {
     for (station, keys) in stations.iter().enumerate() {
         check_shifts(model, station, keys)?;
+        check_room_at_start(model, station, keys)?;
     }
-    check_room_at_start(model, &stations[0])?;
     for (class, table) in classes.iter().enumerate() {
         check_time_passes(model, class, table)?;
         warn_of_idle_patience(model, class, table);
@@ -34,7 +37,7 @@ fn check_shifts(model: &Model, station: usize, keys: &StationKeys) -> Result<()>
         let message = format!("the staff changes more often by the last time than the limit of {limit}");
         return keys.forbid("servers", &message, "lengthen the `period`, or ask for earlier `times`");
     }
-    if shifts.close_for_good() && model.classes.iter().any(|class| class.patience[station].is_none()) {
+    if shifts.close_for_good() && model.visitors(station).any(|class| class.patience[station].is_none()) {
         return keys.forbid(
             "servers",
             "the last shift has no staff and holds for ever, so the wait of anyone who is left is infinite",
@@ -44,13 +47,14 @@ fn check_shifts(model: &Model, station: usize, keys: &StationKeys) -> Result<()>
     Ok(())
 }
 
-fn check_room_at_start(model: &Model, keys: &StationKeys) -> Result<()> {
-    let station = model.station();
-    let Some(room) = station.most_present() else { return Ok(()) };
-    if model.initial() <= room || keys.servers_are_sought {
+fn check_room_at_start(model: &Model, station: usize, keys: &StationKeys) -> Result<()> {
+    let Some(room) = model.stations[station].most_present() else { return Ok(()) };
+    let entering = model.classes.iter().filter(|class| class.route.stop(station).entry > 0.0);
+    let initial: usize = entering.map(|class| class.initial).sum();
+    if initial <= room || keys.servers_are_sought {
         return Ok(());
     }
-    let message = format!("the {} `initial` customers do not fit into {room} places", words::count(model.initial()));
+    let message = format!("the {} `initial` customers do not fit into {room} places", words::count(initial));
     for key in ["capacity", "waiting_room"] {
         keys.forbid(key, &message, "start with fewer, or give more room")?;
     }
@@ -68,20 +72,60 @@ fn check_time_passes(model: &Model, class: usize, table: &Table) -> Result<()> {
     table.forbid(&["think"], &reason, "give a think time above 0")
 }
 
-/// How a customer can leave before it has come to a service that takes time, if it can.
-fn instant_exit(model: &Model, class: &Class) -> Option<&'static str> {
-    for (station, laws) in class.service.iter().enumerate() {
-        if model.can_fill(station) {
-            return Some("is lost at a full station");
+/// How a customer can leave again and again before it has come to a service that takes time, if it can.
+fn instant_exit(model: &Model, class: &Class) -> Option<String> {
+    let route = &class.route;
+    let takes_time = |station: usize| class.service[station].entries().all(|law| law.mean() > 0.0);
+    let mut instant_steps = vec![Vec::new(); route.stages.len()];
+    for (steps, stage) in instant_steps.iter_mut().zip(&route.stages).filter(|(_, stage)| !takes_time(stage.station)) {
+        steps.extend(stage.onward.iter().map(|step| step.to));
+    }
+    let is_reached = graph::reached(&instant_steps, route.entries.iter().map(|entry| entry.to));
+    let reached = route.stages.iter().zip(is_reached).filter(|&(_, is_reached)| is_reached);
+    let stations: BTreeSet<usize> = reached.map(|(stage, _)| stage.station).collect();
+
+    let at = |stations: &[usize]| {
+        if model.is_network() { format!(" at {}", model.name_stations(stations)) } else { String::new() }
+    };
+    for &station in &stations {
+        if model.can_lose(station, class) {
+            return Some(format!("finds no room{}", at(&[station])));
         }
         if class.patience[station].as_ref().is_some_and(|patience| patience.mean() == 0.0) {
-            return Some("has no patience");
-        }
-        if laws.entries().all(|law| law.mean() > 0.0) {
-            return None;
+            return Some(format!("has no patience{}", at(&[station])));
         }
     }
-    Some("needs no service")
+    let stations = Vec::from_iter(stations);
+    (!stations.iter().copied().any(takes_time)).then(|| format!("needs no service{}", at(&stations)))
+}
+
+/// Of stations that nobody comes to, that block nobody, or that could block one another for ever.
+pub(super) fn warn_of_the_layout(model: &Model, top: &Table) {
+    let stations_where = |test: &dyn Fn(usize) -> bool| {
+        let stations: Vec<usize> = (0..model.stations.len()).filter(|&station| test(station)).collect();
+        (!stations.is_empty()).then(|| model.name_stations(&stations))
+    };
+    let mut warnings = Vec::new();
+    if let Some(stations) = stations_where(&|station| !model.comes_to(Some(station), None)) {
+        warnings.push(format!("no class ever comes to {stations}, so there are no rows for that"));
+    }
+    let is_fed = |station: usize| model.classes.iter().any(|class| class.route.stop(station).is_fed);
+    let blocks_nobody = |station: usize| model.stations[station].when_full == WhenFull::Block && !is_fed(station);
+    if let Some(stations) = stations_where(&blocks_nobody) {
+        warnings.push(format!(
+            "`when_full = \"block\"` has no effect at {stations}: only a customer from another station is blocked, and \
+             one from outside is lost"
+        ));
+    }
+    if let Some(cycle) = model.cycle_that_could_deadlock() {
+        warnings.push(format!(
+            "{} could deadlock: each blocks the one before it, and once all are full with every server blocked, \
+             nothing moves again; a run that does not meet this may only be too short, so let one of them lose customers or \
+             have unlimited room",
+            model.name_stations(&cycle)
+        ));
+    }
+    top.field.reader.warn(&warnings);
 }
 
 fn warn_of_idle_patience(model: &Model, class: usize, table: &Table) {

@@ -10,6 +10,7 @@
 //!    and [`resolve`] and [`sweep`] give one model or many.
 
 mod builder;
+mod by_station;
 mod class;
 mod columns;
 mod combinations;
@@ -28,6 +29,7 @@ mod profile;
 mod range;
 mod reader;
 mod resolve;
+mod route;
 mod run;
 mod schema;
 mod source_text;

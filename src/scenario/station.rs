@@ -7,7 +7,7 @@ use super::field::Field;
 use super::staffing::{self, Staff};
 use super::table::Table;
 use crate::error::Result;
-use crate::model::{Discipline, Preemption, PriorityOrder, Room, ShiftEnd, Station, Visit};
+use crate::model::{Discipline, Preemption, PriorityOrder, Room, ShiftEnd, Station, Visit, WhenFull};
 use crate::{limits, words};
 
 pub(super) const DISCIPLINES: [(&str, Discipline); 5] = [
@@ -27,6 +27,7 @@ pub(super) const PREEMPTIONS: [(&str, Preemption); 4] = [
 pub(super) const VISITS: [(&str, Visit); 3] =
     [("exhaustive", Visit::Exhaustive), ("gated", Visit::Gated), ("limited", Visit::Limited(0))];
 pub(super) const SHIFT_ENDS: [(&str, ShiftEnd); 2] = [("finish", ShiftEnd::Finish), ("resume", ShiftEnd::Resume)];
+pub(super) const WHEN_FULL: [(&str, WhenFull); 2] = [("lose", WhenFull::Lose), ("block", WhenFull::Block)];
 pub(super) const ORDER_KEYS: &[&str] = &["probability", "order"];
 pub(super) const INFINITE: &[&str] = &["infinite", "inf", "infinity", "∞"];
 pub(super) const SPEEDS: RangeInclusive<f64> = 1e-6..=1e6;
@@ -91,6 +92,7 @@ pub(super) fn read(keys: &StationKeys, place: usize, class_names: &[String]) -> 
         shifts,
         shift_end: keys.read("shift_end", |field| field.choice(&SHIFT_ENDS))?.unwrap_or(ShiftEnd::Finish),
         room: room(keys, servers)?,
+        when_full: keys.read("when_full", |field| field.choice(&WHEN_FULL))?.unwrap_or(WhenFull::Lose),
         speeds: fastest_first(speeds),
         visit: visit(keys)?,
         name: keys.read("name", Field::text)?.unwrap_or_else(|| place.to_string()),
@@ -101,6 +103,13 @@ pub(super) fn read(keys: &StationKeys, place: usize, class_names: &[String]) -> 
         orders: keys.read("orders", |field| priority_orders(field, class_names))?.unwrap_or_default(),
     };
 
+    if keys.get("capacity").or(keys.get("waiting_room")).is_none() {
+        keys.forbid(
+            "when_full",
+            "a station without a limit is never full",
+            "add `capacity` or `waiting_room`, or remove `when_full`",
+        )?;
+    }
     check_discipline(&station, keys)?;
     check_absences(&station, keys)?;
     if station.shifts.is_some() || keys.servers_are_sought {

@@ -37,7 +37,9 @@ pub(super) fn read(top: &TopLevel, settings: &Settings, servers: Servers) -> Res
     let name = top.table.read("name", Field::text)?;
     let mut model = Model { name, classes, stations, run, observe: Observe::default() };
     check_initial_customers(&model, &top.table)?;
+    check_stages(&model, &top.table)?;
     combinations::check(&model, &station_keys, &class_tables)?;
+    combinations::warn_of_the_layout(&model, &top.table);
 
     let observe_table = top.table.read("observe", |field| Table::new(field, keys::OBSERVE))?;
     model.observe = observe::read(observe_table.as_ref(), &model)?;
@@ -134,6 +136,14 @@ fn keys_of_stations<'a>(top: &TopLevel<'a>, class_count: usize, servers: Servers
         return Ok(vec![keys_with(None)]);
     }
     Ok(tables.into_iter().map(|table| keys_with(Some(table))).collect())
+}
+
+fn check_stages(model: &Model, top: &Table) -> Result<()> {
+    if model.classes.iter().map(|class| class.route.stages.len()).sum::<usize>() <= limits::STAGES {
+        return Ok(());
+    }
+    let message = format!("the routes together have more steps than the limit of {}", words::count(limits::STAGES));
+    Err(top.field.error(&message, "shorten them, or write their loops with `routing`"))
 }
 
 fn check_initial_customers(model: &Model, top: &Table) -> Result<()> {

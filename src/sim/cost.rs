@@ -18,6 +18,7 @@ const SEVERAL_CLASSES: f64 = 45.0;
 const SEVERAL_SERVERS: f64 = 30.0;
 const ROUNDS: f64 = 15.0;
 const PATIENCE: f64 = 30.0;
+const BLOCKING: f64 = 60.0;
 const THINKING: f64 = 50.0;
 const RATE_PROFILE: f64 = 35.0;
 /// Of a server's visit to a queue.
@@ -106,6 +107,9 @@ pub(super) fn of_customer(plan: &Plan, server_visits: f64) -> f64 {
     if features.has(Feature::ClosedClass) {
         at_a_station += THINKING;
     }
+    if features.has(Feature::Blocking) {
+        at_a_station += BLOCKING;
+    }
     if server_visits > 0.0 {
         at_a_station += ROUNDS;
     }
@@ -115,8 +119,9 @@ pub(super) fn of_customer(plan: &Plan, server_visits: f64) -> f64 {
     if model.durations().any(|law| law.atoms().len() > 1) {
         server_visit += ATOM;
     }
+    let visits = if model.is_routed() { plan.traffic.visits_per_customer() } else { model.stations.len() as f64 };
     // The laws draw about as many arrivals again.
-    2.0 * of_arrival(model) + at_a_station * model.stations.len() as f64 + server_visit * server_visits
+    2.0 * of_arrival(model) + at_a_station * visits + server_visit * server_visits
 }
 
 /// Over time, with this many customers and visits of a server to a queue.
@@ -128,7 +133,10 @@ pub(super) fn of_path(plan: &Plan, customers: f64, server_visits: f64, crowding:
     let customers = customers.max(1.0);
     let rosters = model.stations.iter().filter_map(|station| station.shifts.as_ref());
     let staff_changes: usize = rosters.map(|shifts| shifts.number_at(model.horizon())).sum();
-    let start = PATH_START + START_OF_CLASS * classes + THINKING * thinkers(model);
+    let start = PATH_START
+        + COPY_OF_A_STATION * (model.stations.len() - 1) as f64
+        + START_OF_CLASS * classes
+        + THINKING * thinkers(model);
     let path = start + customers * of_customer(plan, server_visits / customers) + STAFF_CHANGE * staff_changes as f64;
 
     let of_each_class: f64 = plan.palms.iter().map(|palm| of_tagging(plan, palm, path, crowding)).sum();

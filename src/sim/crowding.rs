@@ -39,15 +39,15 @@ struct Exit {
 
 impl Observer for Exit {
     fn finds_no_room(&mut self, job: &Job) {
-        self.has_happened |= job.is_tagged;
+        self.has_happened |= job.is_tagged();
     }
 
     fn starts(&mut self, job: &Job) {
-        self.has_happened |= job.is_tagged && !self.awaits_departure;
+        self.has_happened |= job.is_tagged() && job.is_on_last_visit() && !self.awaits_departure;
     }
 
     fn leaves(&mut self, job: &Job, _: Departure) {
-        self.has_happened |= job.is_tagged;
+        self.has_happened |= job.is_tagged();
     }
 }
 
@@ -116,7 +116,7 @@ impl Crowding {
             instants: 0,
         };
         for _ in 0..(CUSTOMERS / customers).clamp(1.0, MOST_PATHS) as usize {
-            // The run itself will say that it is too crowded.
+            // The run itself will say what has stopped it.
             if survey.look_at_a_path().is_err() {
                 break;
             }

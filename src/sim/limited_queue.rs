@@ -22,9 +22,13 @@ const ROUGH_TOLERANCE: f64 = 1e-3;
 /// The drift falls on the way up, so filling takes this many times as long as it would at the first drift.
 const FILLING_MARGIN: f64 = 3.0;
 
+const LOAD_OF_A_BOTTLENECK: f64 = 0.9;
+
 /// What one class brings while nobody waits.
 struct Inflow<'a> {
     load: f64,
+    /// What the other stations can let through.
+    most_load: f64,
     patience: Option<&'a Dist>,
     /// Whether it slows down as the queue takes in its population.
     is_throttled: bool,
@@ -54,22 +58,34 @@ impl<'a> LimitedQueue<'a> {
         let mut inflows = Vec::new();
         let mut total_rate = 0.0;
         let mut wait_behind_all = 0.0;
-        for (index, class) in model.classes.iter().enumerate() {
+        for (index, class) in model.classes.iter().enumerate().filter(|(_, class)| class.route.reaches(station)) {
             let work = class.service[station].first().mean() + share_of_absence;
-            // In a series the other stations hold some of a population, so only its measured rate is known.
-            let throttled = class.population.as_ref().filter(|_| model.stations.len() == 1);
-            let rate = match throttled {
-                Some(population) => population.size as f64 / (population.think.mean() + work),
-                None => plan.traffic.visit_rate(station, index),
+            // A station of a network that has time to spare does not hold its closed classes back.
+            let is_bottleneck = !model.is_network() || plan.traffic.load(model, station) > LOAD_OF_A_BOTTLENECK;
+            let throttled = class.population.as_ref().filter(|_| is_bottleneck);
+            let visits = class.route.visits(station);
+            let others = || (0..model.stations.len()).filter(|&other| other != station);
+            let (rate, most_rate) = match throttled {
+                Some(population) => {
+                    let elsewhere = population.think.mean() + others().map(|other| class.demand(other)).sum::<f64>();
+                    let time_at = |other: usize| class.demand(other) / model.stations[other].total_speed();
+                    let slowest = others().map(time_at).fold(0.0, f64::max);
+                    (visits * population.size as f64 / (elsewhere + visits * work), visits / slowest)
+                }
+                None => (plan.traffic.visit_rate(station, index), f64::INFINITY),
             };
-            let patience = class.patience[station].as_ref();
-            inflows.push(Inflow { load: rate * work / speed, patience, is_throttled: throttled.is_some() });
+            inflows.push(Inflow {
+                load: rate * work / speed,
+                most_load: most_rate * work / speed,
+                patience: class.patience[station].as_ref(),
+                is_throttled: throttled.is_some(),
+            });
             total_rate += rate;
             wait_behind_all += class.population.as_ref().map_or(0.0, |all| all.size as f64 * work / speed);
         }
 
         let wait_for_one = inflows.iter().map(|inflow| inflow.load).sum::<f64>() / total_rate;
-        let most_present = place.most_present().into_iter().chain(model.population()).min();
+        let most_present = place.most_present().into_iter().chain(model.population_at(station)).min();
         let most_waiting = most_present.map(|most| most.saturating_sub(place.servers.unwrap_or(most)));
         Self {
             inflows,
@@ -84,7 +100,7 @@ impl<'a> LimitedQueue<'a> {
         let of_class = |inflow: &Inflow| {
             let staying = inflow.patience.map_or(1.0, |patience| patience.survival(wait));
             let thinking = if inflow.is_throttled { (1.0 - wait / self.wait_behind_all).max(0.0) } else { 1.0 };
-            inflow.load * staying * thinking
+            (inflow.load * thinking).min(inflow.most_load) * staying
         };
         self.inflows.iter().map(of_class).sum::<f64>() - 1.0
     }

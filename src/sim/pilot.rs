@@ -3,7 +3,8 @@
 //! It has a stream of its own and a fixed length, so every thread and shard finds the same.
 
 use super::context::Context;
-use super::kernel::{Job, Kernel, Observer};
+use super::halt::{Halt, deadlock_error};
+use super::kernel::{Job, Kernel, Observer, Origin};
 use super::plan::Plan;
 use super::random_streams::Substream;
 use super::traffic::{ClassTraffic, Traffic};
@@ -64,12 +65,12 @@ impl Observer for Counter {
     }
 
     fn arrives(&mut self, job: &Job) {
-        if job.is_initial {
+        if job.origin == Origin::Initial {
             return;
         }
         let class = &mut self.classes[job.class()];
         class.visits[job.station()] += 1.0;
-        if job.visits_made() == 0 {
+        if job.is_entering() {
             self.entries += 1.0;
             class.entries += 1.0;
             class.squared_gaps += (job.entered - class.last_entry).powi(2);
@@ -87,16 +88,16 @@ pub(super) fn measure(model: &Model) -> Result<Traffic> {
     let plan = Plan::new(model, Traffic::guessed(model))?;
     let control = Control::default();
     let mut context = Context::new(&plan, &control, 0, Substream::Pilot);
-    if model.is_transient() { Ok(measure_over_time(&mut context)) } else { measure_steady(&mut context) }
+    if model.is_transient() { measure_over_time(&mut context) } else { measure_steady(&mut context) }
 }
 
 fn measure_steady(context: &mut Context) -> Result<Traffic> {
     let model = context.plan.model;
     let mut kernel = Kernel::new(model);
     kernel.start(context);
-    let warm = run(&mut kernel, context, &mut Counter::new(model, 0.0), WARMUP_CUSTOMERS, f64::MAX);
+    let warm = run(&mut kernel, context, &mut Counter::new(model, 0.0), WARMUP_CUSTOMERS, f64::MAX)?;
     let mut counter = Counter::new(model, warm);
-    let end = run(&mut kernel, context, &mut counter, MEASURED_CUSTOMERS, f64::MAX);
+    let end = run(&mut kernel, context, &mut counter, MEASURED_CUSTOMERS, f64::MAX)?;
     if counter.entries == 0.0 || end == warm {
         return Err(Error::input(
             "customers stop coming as time goes on, so there is no steady state to measure; give `times` under [run]",
@@ -105,7 +106,7 @@ fn measure_steady(context: &mut Context) -> Result<Traffic> {
     Ok(Traffic { classes: counter.traffic(end, context.plan.clock.tick), arrivals_on_a_path: 0.0 })
 }
 
-fn measure_over_time(context: &mut Context) -> Traffic {
+fn measure_over_time(context: &mut Context) -> Result<Traffic> {
     let plan = context.plan;
     let mut counter = Counter::new(plan.model, 0.0);
     let mut paths = 0;
@@ -113,27 +114,29 @@ fn measure_over_time(context: &mut Context) -> Traffic {
     while paths < MOST_PATHS && counter.entries < MEASURED_CUSTOMERS {
         let mut kernel = Kernel::new(plan.model);
         kernel.start(context);
-        let end = run(&mut kernel, context, &mut counter, limits::ARRIVALS_PER_PATH, plan.horizon());
+        let end = run(&mut kernel, context, &mut counter, limits::ARRIVALS_PER_PATH, plan.horizon())?;
         reached += if end < plan.horizon() { end / plan.horizon() } else { 1.0 };
         paths += 1;
     }
-    Traffic { arrivals_on_a_path: counter.entries / reached, ..Traffic::guessed(plan.model) }
+    Ok(Traffic { arrivals_on_a_path: counter.entries / reached, ..Traffic::guessed(plan.model) })
 }
 
 /// Runs until so many have been counted, or to `horizon`, and gives the time reached. A path that gets crowded ends
 /// there; the run itself will say so.
-fn run(kernel: &mut Kernel, context: &mut Context, counter: &mut Counter, customers: f64, horizon: f64) -> f64 {
+fn run(kernel: &mut Kernel, context: &mut Context, counter: &mut Counter, customers: f64, horizon: f64) -> Result<f64> {
     let mut now = counter.since;
     for _ in 0..MOST_INSTANTS {
         now = kernel.next_instant(context.plan.clock.slack);
         if now > horizon {
-            return horizon;
+            return Ok(horizon);
         }
-        if kernel.pass_next(now, context, counter).is_err() || counter.entries >= customers {
-            break;
+        match kernel.pass_next(now, context, counter) {
+            Err(Halt::Deadlock(stations)) => return Err(deadlock_error(context.plan.model, &stations)),
+            Ok(_) if counter.entries < customers => {}
+            _ => break,
         }
     }
-    now
+    Ok(now)
 }
 
 #[cfg(test)]

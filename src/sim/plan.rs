@@ -14,6 +14,9 @@ const WINDOW_CUSTOMERS: f64 = 1024.0;
 /// Each class has a fixed cost in each window, so many classes make it longer, up to a limit.
 const WINDOW_CUSTOMERS_PER_CLASS: f64 = 256.0;
 const MOST_WINDOW_CUSTOMERS: f64 = 65_536.0;
+/// On routes a window is counted in visits, and each class has its cost at each station.
+const WINDOW_VISITS: f64 = 2048.0;
+const MOST_WINDOW_VISITS: f64 = 131_072.0;
 /// Those in service have a cost in each window too, so it holds at least this share of their number.
 const WINDOW_SHARE_OF_THOSE_IN_SERVICE: f64 = 0.25;
 /// The finest bin of a histogram is about a millionth of the shortest mean time.
@@ -163,6 +166,11 @@ impl<'a> Plan<'a> {
 fn window_customers(model: &Model, traffic: &Traffic) -> f64 {
     let for_classes = WINDOW_CUSTOMERS_PER_CLASS * model.classes.len() as f64;
     let for_service = WINDOW_SHARE_OF_THOSE_IN_SERVICE * traffic.in_service(model);
+    if model.is_routed() {
+        let pairs = (0..model.stations.len()).map(|station| model.visitors(station).count()).sum::<usize>();
+        let visits = (WINDOW_CUSTOMERS_PER_CLASS * pairs as f64).clamp(WINDOW_VISITS, MOST_WINDOW_VISITS);
+        return visits.max(for_service) / traffic.visits_per_customer().max(1.0);
+    }
     for_classes.clamp(WINDOW_CUSTOMERS, MOST_WINDOW_CUSTOMERS).max(for_service)
 }
 

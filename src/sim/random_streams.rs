@@ -29,6 +29,7 @@ enum Purpose {
     Choice,
     Patience,
     Think,
+    Route,
 }
 
 /// Draws from one law, in ticks. The block begins a line of the processor's cache, so no vector in it straddles two.
@@ -168,6 +169,8 @@ pub(crate) struct RandomStreams {
     stations: Vec<StationStreams>,
     /// By class: where its stream stands at time 0.
     pub(super) starts: Vec<Source>,
+    /// By choice of a next stage.
+    pub(super) routes: Vec<Source>,
     /// For all other choices.
     pub choices: Source,
 }
@@ -180,6 +183,7 @@ impl RandomStreams {
             thinks: key.optional(Purpose::Think, 0, &plan.thinks),
             stations: (0..plan.stations.len()).map(|station| StationStreams::new(plan, station, &key)).collect(),
             starts: (0..plan.gaps.len()).map(|class| key.source(Purpose::Start, 0, class, 0)).collect(),
+            routes: (0..plan.routes.streams_needed()).map(|choice| key.source(Purpose::Route, 0, 0, choice)).collect(),
             choices: key.source(Purpose::Choice, 0, 0, 0),
         }
     }

@@ -3,7 +3,7 @@
 use super::limited_queue::LimitedQueue;
 use super::plan::Plan;
 use crate::dist::Dist;
-use crate::model::{Class, Stability};
+use crate::model::{Class, Stability, Stop};
 use crate::numerics::roots;
 
 /// Stands for an infinite scv, which would call for an endless run; the warnings deal with that case.
@@ -21,6 +21,8 @@ const MOST_MEANS: f64 = 200.0;
 const ROUGH_TOLERANCE: f64 = 0.05;
 /// An ordinary stream is in equilibrium after so many mean gaps, times their scv.
 const GAPS_TO_EQUILIBRIUM: f64 = 5.0;
+/// An empty network has filled after so many times what is left of a passage.
+const PASSAGES_TO_FILL: f64 = 8.0;
 /// A backlog may take this much longer to drain than it does on average.
 const DRAINING_MARGIN: f64 = 1.5;
 
@@ -37,12 +39,18 @@ fn spare_share(plan: &Plan, station: usize) -> f64 {
     }
 }
 
+/// In the long run, the variance of the number of a class's visits to a station over its mean.
+fn dispersion_of_visits(plan: &Plan, station: usize, class: usize) -> f64 {
+    let Stop { visits, variance_of_visits, .. } = plan.model.classes[class].route.stop(station);
+    visits * bounded(plan.traffic.classes[class].scv) + variance_of_visits / visits.max(TINY)
+}
+
 /// Of the work that comes to a station in a unit of time.
 fn work_variance(plan: &Plan, station: usize) -> f64 {
     let of_class = |(index, class): (usize, &Class)| {
         let work = class.service[station].first();
         let spread = plan.traffic.visit_rate(station, index) * work.mean().powi(2);
-        spread * (bounded(plan.traffic.classes[index].scv) + bounded(work.scv()))
+        spread * (dispersion_of_visits(plan, station, index) + bounded(work.scv()))
     };
     plan.model.classes.iter().enumerate().map(of_class).sum()
 }
@@ -50,7 +58,7 @@ fn work_variance(plan: &Plan, station: usize) -> f64 {
 /// `None` where every class can pile up, or nothing is known of the station's stability.
 fn limited_queue<'a>(plan: &Plan<'a>, station: usize) -> Option<LimitedQueue<'a>> {
     let model = plan.model;
-    let is_limited = (0..model.classes.len()).any(|class| !model.can_pile_up(station, class));
+    let is_limited = model.limits_a_class(station);
     (is_limited && !model.stability(station).is_unknown())
         .then(|| LimitedQueue::new(plan, station, work_variance(plan, station)))
 }
@@ -62,9 +70,48 @@ fn outlasted_patience<'a>(plan: &Plan<'a>, station: usize) -> impl Iterator<Item
     model.classes.iter().filter(move |_| are_passed_over).filter_map(move |class| class.patience[station].as_ref())
 }
 
+/// How long a system remembers its state, and how long until its start is out of sight.
+pub(super) struct Memory {
+    pub relaxation: f64,
+    pub settling: f64,
+}
+
+impl Memory {
+    /// Along a series the stations' times add up. On routes the slowest station decides, and what is left of a passage.
+    pub fn of(plan: &Plan) -> Self {
+        let model = plan.model;
+        let stations = || (0..model.stations.len()).filter(|&station| model.comes_to(Some(station), None));
+        let relaxations = stations().map(|station| relaxation_time(plan, station));
+        let settlings = stations().map(|station| settling_time(plan, station));
+        if !model.is_routed() {
+            return Self { relaxation: relaxations.sum(), settling: settlings.sum() };
+        }
+        let rest_of_passage = (0..model.classes.len()).map(|class| rest_of_passage(plan, class)).fold(0.0, f64::max);
+        Self {
+            relaxation: relaxations.fold(0.0, f64::max) + rest_of_passage,
+            settling: settlings.fold(0.0, f64::max) + PASSAGES_TO_FILL * rest_of_passage,
+        }
+    }
+}
+
+/// Roughly, what a customer who is seen at a random visit has yet to spend in the network.
+fn rest_of_passage(plan: &Plan, class: usize) -> f64 {
+    let model = plan.model;
+    let class = &model.classes[class];
+    let time_at = |station: usize| {
+        let load = plan.traffic.load(model, station).min(HIGHEST_LOAD);
+        let servers = model.stations[station].servers.map_or(f64::INFINITY, |servers| servers as f64);
+        let most_ahead = model.stations[station].most_present().into_iter().chain(model.population_at(station)).min();
+        let ahead = (load / (1.0 - load)).min(most_ahead.map_or(f64::INFINITY, |most| most as f64));
+        class.demand(station) * (1.0 + ahead / servers)
+    };
+    let passage: f64 = (0..model.stations.len()).map(time_at).sum();
+    passage * class.route.visits_left / class.route.all_visits()
+}
+
 /// σ²/(1 − ρ)² of the Brownian approximation of the workload (Whitt 1989), plus the memory of one service and
 /// of the server's rounds.
-pub(super) fn relaxation_time(plan: &Plan, station: usize) -> f64 {
+fn relaxation_time(plan: &Plan, station: usize) -> f64 {
     let Plan { model, traffic, .. } = plan;
     let mut residual_work = 0.0;
     for (index, class) in model.classes.iter().enumerate() {
@@ -89,7 +136,7 @@ pub(super) fn relaxation_time(plan: &Plan, station: usize) -> f64 {
 }
 
 /// How long until the start is out of sight: many servers have filled, streams have settled, and initial work has gone.
-pub(super) fn settling_time(plan: &Plan, station: usize) -> f64 {
+fn settling_time(plan: &Plan, station: usize) -> f64 {
     let model = plan.model;
     let place = &model.stations[station];
     let mut filling: f64 = 0.0;
@@ -103,7 +150,7 @@ pub(super) fn settling_time(plan: &Plan, station: usize) -> f64 {
         if class.ordinary && !class.is_poisson() {
             streams = streams.max(GAPS_TO_EQUILIBRIUM * class.gap().mean() * bounded(class.gap().scv()).max(1.0));
         }
-        initial_work += class.initial as f64 * work.mean();
+        initial_work += class.initial as f64 * class.demand(station);
     }
     let backlog = initial_work / place.total_speed() + place.setup.as_ref().map_or(0.0, time_to_end);
     if let Some(queue) = limited_queue(plan, station) {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::experiment::Experiment;
 use super::group_sums::{GroupSums, SavedLength};
-use super::halt::Halt;
+use super::halt::{Halt, deadlock_error};
 use super::progress::Progress;
 use super::run_length::RunLength;
 use super::{format_1, steady, transient};
@@ -44,18 +44,22 @@ impl Experiment<'_> {
     pub fn run_units(&self, units: Range<usize>, control: &Control, stage: &str) -> Result<GroupSums> {
         let customers = self.length.total() * units.len() as f64 / self.length.units() as f64;
         let progress = Progress::new(control, stage, customers, self.layout.sketches);
-        let is_crowded = AtomicBool::new(false);
+        let has_failed = AtomicBool::new(false);
         let run_unit = |unit: usize| {
-            if is_crowded.load(Ordering::Relaxed) || control.is_cancelled() {
+            if has_failed.load(Ordering::Relaxed) || control.is_cancelled() {
                 return UnitOutcome { unit, rows: Vec::new(), halt: Some(Halt::Cancelled) };
             }
             let outcome = self.run_unit(unit, &progress);
-            is_crowded.fetch_or(outcome.halt == Some(Halt::Crowded), Ordering::Relaxed);
+            has_failed.fetch_or(matches!(outcome.halt, Some(Halt::Crowded | Halt::Deadlock(_))), Ordering::Relaxed);
             outcome
         };
         let outcomes: Vec<UnitOutcome> = units.into_par_iter().with_max_len(1).map(run_unit).collect();
-        if is_crowded.into_inner() {
-            return Err(self.crowded());
+        for outcome in &outcomes {
+            match &outcome.halt {
+                Some(Halt::Crowded) => return Err(self.crowded()),
+                Some(Halt::Deadlock(stations)) => return Err(deadlock_error(self.plan.model, stations)),
+                _ => {}
+            }
         }
 
         let sketches = std::mem::take(&mut *progress.sketches());

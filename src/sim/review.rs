@@ -8,7 +8,7 @@ use super::layout::{NEVER_FINISHED, NEVER_STARTED};
 use super::run_length::round_up;
 use super::unseen_tail::UnseenTail;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{Key, Stability, Statistic, Subject};
+use crate::model::{Key, NoRule, Stability, Statistic, Subject};
 use crate::stats::Jackknife;
 use crate::table::Metric;
 use crate::words::{count, number};
@@ -27,6 +27,9 @@ pub(super) const MOST_BIAS: f64 = 0.5;
 /// The queue grows if it gains so many customers in a run, by so many standard errors.
 const LEAST_GROWTH: f64 = 10.0;
 const GROWTH_ERRORS: f64 = 5.0;
+/// Or if a replica on routes gains so many, and this share of all who come.
+const PLAIN_GROWTH: f64 = 200.0;
+const PLAIN_SHARE_LEFT: f64 = 0.005;
 const MOSTLY_UNSEEN: f64 = 0.9;
 const LEAST_PATHS: u64 = 30;
 
@@ -130,18 +133,21 @@ impl Experiment<'_> {
         if !model.has_heavy_tail() {
             return;
         }
+        let has_queues = model.stations.iter().any(|station| station.servers.is_some());
         let mut infinite = Vec::new();
         let mut of_infinite_variance = Vec::new();
         let mut indices: HashMap<Subject, f64> = HashMap::new();
+        // On routes and through blocking, a long service at one station can reach any other.
+        let elsewhere = if model.acts_upstream() { model.tail_index(Subject::of(Metric::S)) } else { f64::INFINITY };
         for (subject, statistic) in estimates.keys_where(|_, statistic, _| statistic.order() > 0) {
             let index = *indices.entry(Subject { time: None, ..subject }).or_insert_with(|| model.tail_index(subject));
             let order = statistic.order() as f64;
             // A time average also suffers from how long a large value lasts, which costs one more moment.
-            let lasts =
-                !model.is_transient() && subject.metric != Metric::BusyPeriod && model.stations[0].servers.is_some();
+            let lasts = !model.is_transient() && subject.metric != Metric::BusyPeriod && has_queues;
+            let is_exposed = model.feels_other_stations(subject);
             if order >= index {
                 infinite.push((subject, statistic));
-            } else if 2.0 * order + f64::from(lasts) >= index {
+            } else if 2.0 * order + f64::from(lasts) >= if is_exposed { index.min(elsewhere) } else { index } {
                 of_infinite_variance.push((subject, statistic));
             }
         }
@@ -267,17 +273,31 @@ impl Experiment<'_> {
         let groups = estimates.groups.len() as f64;
         let slots = [self.layout.present_before(), self.layout.present_after()];
         let growth = Jackknife::new(&estimates.groups, slots, |[before, after]| (after - before) / groups).estimate();
-        (growth.value > GROWTH_ERRORS * growth.error && growth.value > LEAST_GROWTH).then_some(growth.value)
+        let is_significant = growth.value > GROWTH_ERRORS * growth.error && growth.value > LEAST_GROWTH;
+        // An unstable network grows in ever larger swings, whose spread hides the growth from that test.
+        let in_a_replica = growth.value * self.length.batches() as f64;
+        let is_plain = in_a_replica > PLAIN_GROWTH.max(PLAIN_SHARE_LEFT * self.length.customers as f64);
+        (is_significant || (is_plain && self.plan.model.is_routed())).then_some(growth.value)
     }
 
     fn seems_unstable(&self, growth: f64) -> Error {
         let model = self.plan.model;
         let loads = (0..model.stations.len()).map(|station| self.plan.traffic.load(model, station));
         let load = number(loads.fold(0.0, f64::max));
-        let finding = if model.is_service_system() {
-            format!("the system seems unstable at its load of {load}, though some customers are lost, give up or think")
-        } else {
-            format!("with the work that is repeated the system seems unstable, though its load is {load}")
+        let undecided = (0..model.stations.len()).filter(|&station| model.stability(station).is_unknown());
+        let undecided = model.name_stations(&Vec::from_iter(undecided));
+        let finding = match model.overall_stability() {
+            Stability::Unknown(NoRule::Loops) => format!(
+                "the network seems unstable, though its highest load is {load}: its stations starve each other in turn"
+            ),
+            Stability::Unknown(NoRule::Blocked) => {
+                format!("the network seems unstable at {undecided}, where servers lose time to blocking")
+            }
+            _ if model.is_network() => format!("the network seems unstable at {undecided}; its highest load is {load}"),
+            _ if model.is_service_system() => format!(
+                "the system seems unstable at its load of {load}, though some customers are lost, give up or think"
+            ),
+            _ => format!("with the work that is repeated the system seems unstable, though its load is {load}"),
         };
         let message = format!(
             "the queue keeps growing, by {} customers in each run of {}: {finding}\n  = help: lower the load, or follow \
@@ -297,7 +317,8 @@ impl Experiment<'_> {
             // A queue that limits itself has no rare long excursions, however few servers are idle.
             offered.min(if model.stability(station) == Stability::Bounded { speed } else { speed - offered })
         };
-        let averaging = (0..model.stations.len()).map(busy_or_idle).fold(f64::INFINITY, f64::min);
+        let stations = (0..model.stations.len()).filter(|&station| model.comes_to(Some(station), None));
+        let averaging = stations.map(busy_or_idle).fold(f64::INFINITY, f64::min);
         let span = self.length.relaxation / averaging.clamp(1.0, MOST_AVERAGING);
         (LEAST_SPANS * self.length.batches() as f64).max(LEAST_SPANS_IN_ALL / self.length.replicas as f64) * span
     }

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::cost;
 use super::crowding::Crowding;
 use super::plan::Plan;
-use super::relaxation::{relaxation_time, settling_time};
+use super::relaxation::Memory;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::{limits, words};
@@ -31,7 +31,7 @@ const MOST_IN_SERVICE: f64 = 0.9 * limits::CUSTOMERS_PRESENT as f64;
 
 const WARMUP_RELAXATIONS: f64 = 10.0;
 const WARMUP_RELAXATIONS_AFTER_SETTLING: f64 = 4.0;
-/// In customers, or in visits of the server where those are more.
+/// In customers, or in visits of a server or on a route where those are more.
 const LEAST_WARMUP: f64 = 1000.0;
 /// Where stability is not known, neither is the relaxation time, so the warm-up is this share of the run.
 const WARMUP_SHARE_IF_UNKNOWN: f64 = 0.25;
@@ -91,12 +91,13 @@ impl RunLength {
         check_server_visits(server_visits)?;
         check_in_service(in_service)?;
 
-        let stations = || 0..model.stations.len();
-        let relaxation = rate * stations().map(|station| relaxation_time(plan, station)).sum::<f64>();
-        let settling = rate * stations().map(|station| settling_time(plan, station)).sum::<f64>();
+        let station_visits = if model.is_routed() { plan.traffic.visits_per_customer() } else { 1.0 };
+        let memory = Memory::of(plan);
+        let relaxation = rate * memory.relaxation;
+        let settling = rate * memory.settling;
         let needed_warmup = (WARMUP_RELAXATIONS * relaxation)
             .max(settling + WARMUP_RELAXATIONS_AFTER_SETTLING * relaxation)
-            .max(LEAST_WARMUP / server_visits.max(1.0));
+            .max(LEAST_WARMUP / server_visits.max(station_visits).max(1.0));
 
         let replicas = model.run.replicas.unwrap_or(DEFAULT_REPLICAS);
         let length = Self { replicas, customers: 0, warmup: 0, relaxation, needed_warmup };

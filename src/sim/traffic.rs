@@ -2,13 +2,13 @@
 //!
 //! Renewal streams state their rates. For any other input a pilot run measures them.
 
-use super::routing::Routes;
 use crate::model::{Class, Feature, Features, Model, Station, Uncovered};
 
 /// The features under which each class arrives at the rate of its streams, and all make every visit of their route.
 const STATED_BY_THE_MODEL: Features = Features::START.and(&[
     Feature::OverTime,
     Feature::Series,
+    Feature::Routing,
     Feature::SeveralClasses,
     Feature::SeveralServers,
     Feature::InfiniteServers,
@@ -36,7 +36,7 @@ const STATED_BY_THE_MODEL: Features = Features::START.and(&[
 ]);
 
 /// They keep customers only from later stations. Over time only the entries matter.
-const THINNING: Features = Features::of(&[Feature::Capacity, Feature::Patience]);
+const THINNING: Features = Features::of(&[Feature::Capacity, Feature::Blocking, Feature::Patience]);
 
 #[derive(Debug, Clone)]
 pub(super) struct Traffic {
@@ -55,25 +55,29 @@ pub(super) struct ClassTraffic {
     pub visits: Vec<f64>,
 }
 
+impl ClassTraffic {
+    fn guessed(model: &Model, class: &Class) -> Self {
+        let visits = (0..model.stations.len()).map(|station| class.route.visits(station));
+        Self { rate: class.rate(), scv: 1.0, visits: visits.collect() }
+    }
+}
+
 impl Traffic {
     pub fn stated(model: &Model) -> Result<Self, Uncovered> {
-        let thinning_matters = model.stations.len() > 1 && !model.is_transient();
+        let thinning_matters = model.is_network() && !model.is_transient();
         model.gate(if thinning_matters { STATED_BY_THE_MODEL } else { STATED_BY_THE_MODEL.union(THINNING) })?;
-        let routes = Routes::of(model);
-        let classes = model.classes.iter().enumerate().map(|(index, class)| ClassTraffic {
-            rate: class.rate(),
-            scv: class.gap().scv(),
-            visits: (0..model.stations.len()).map(|station| routes.visits(index, station)).collect(),
-        });
+        let classes = model
+            .classes
+            .iter()
+            .map(|class| ClassTraffic { scv: class.gap().scv(), ..ClassTraffic::guessed(model, class) });
         let arrivals_on_a_path = model.classes.iter().map(|class| class.arrivals_by(model.horizon())).sum();
         Ok(Self { classes: classes.collect(), arrivals_on_a_path })
     }
 
     /// Good enough to choose the tick of a pilot run.
     pub fn guessed(model: &Model) -> Self {
-        let of_class =
-            |class: &Class| ClassTraffic { rate: class.rate(), scv: 1.0, visits: vec![1.0; model.stations.len()] };
-        Self { classes: model.classes.iter().map(of_class).collect(), arrivals_on_a_path: 0.0 }
+        let classes = model.classes.iter().map(|class| ClassTraffic::guessed(model, class));
+        Self { classes: classes.collect(), arrivals_on_a_path: 0.0 }
     }
 
     pub fn rate(&self) -> f64 {
@@ -82,6 +86,11 @@ impl Traffic {
 
     pub fn visit_rate(&self, station: usize, class: usize) -> f64 {
         self.classes[class].rate * self.classes[class].visits[station]
+    }
+
+    /// Of one customer to all stations, on average.
+    pub fn visits_per_customer(&self) -> f64 {
+        self.classes.iter().map(|class| class.rate * class.visits.iter().sum::<f64>()).sum::<f64>() / self.rate()
     }
 
     /// The work that comes to a station in a unit of time.
@@ -100,7 +109,7 @@ impl Traffic {
     pub fn in_service(&self, model: &Model) -> f64 {
         let at_station = |(index, station): (usize, &Station)| {
             let most = station.most_present().map_or(f64::INFINITY, |most| most as f64);
-            let is_limited = (0..model.classes.len()).any(|class| !model.can_pile_up(index, class));
+            let is_limited = model.limits_a_class(index);
             if is_limited {
                 self.offered(model, index).min(station.total_speed()).min(most)
             } else {

@@ -3,7 +3,8 @@
 
 use std::hint::select_unpredictable;
 
-use crate::model::{Class, Feature, Model};
+use crate::dist::Dist;
+use crate::model::{Class, Feature, Model, Observe};
 use crate::numerics::vector;
 use crate::table::Metric;
 
@@ -33,6 +34,8 @@ pub(crate) struct CustomerLog {
     pub(super) servers: Option<ServerLog>,
     /// How many were present when each of those came who were not admitted.
     pub(super) found_by_lost: Vec<usize>,
+    /// The same for the admitted; `None` where the order of the instants tells it.
+    pub(super) found: Option<Vec<usize>>,
     /// These and the next three are kept by class only, for the admitted.
     pub waits: Vec<f64>,
     pub sojourns: Vec<f64>,
@@ -114,6 +117,9 @@ impl CustomerLog {
         if let Some(joins) = &mut self.joins {
             joins.clear();
         }
+        if let Some(found) = &mut self.found {
+            found.clear();
+        }
         if let Some(served) = &mut self.served {
             served.waits.clear();
             served.sojourns.clear();
@@ -175,6 +181,16 @@ fn may_break_a_service(model: &Model) -> bool {
         .any(|feature| features.has(feature))
 }
 
+pub(super) fn sees_levels(observe: &Observe) -> bool {
+    observe.has(Metric::LArrival) || observe.has(Metric::LDeparture)
+}
+
+/// Whether an arrival can follow a late departure of its own instant, in a later round.
+fn has_late_arrivals(model: &Model, scope: Option<usize>) -> bool {
+    let can_be_instant = |station: usize| model.services_at(station).any(Dist::can_be_zero);
+    model.acts_upstream() && scope.is_some_and(|station| can_be_instant(station) || model.has_blocking())
+}
+
 impl WindowLog {
     pub(super) fn new(model: &Model, scope: Option<usize>) -> Self {
         let is_network = model.station_of(scope).is_none();
@@ -182,9 +198,11 @@ impl WindowLog {
         let counts_busy = observe.has_any(&[Metric::Busy, Metric::Utilization]);
         let serves_the_admitted = !is_network && !model.classes.iter().any(Class::is_impatient);
         // A station is then at work on each customer from its start to its departure.
-        let is_plain = serves_the_admitted && model.stations.len() == 1 && !may_break_a_service(model);
+        let is_plain = serves_the_admitted && !model.is_network() && !may_break_a_service(model);
+        let notes_what_is_found = !is_network && sees_levels(observe) && has_late_arrivals(model, scope);
         let group = |_| CustomerLog {
             joins: is_network.then(Vec::new),
+            found: notes_what_is_found.then(Vec::new),
             servers: (counts_busy && !is_plain).then(ServerLog::default),
             served: (observe.has_any(Metric::OF_THE_SERVED) && !serves_the_admitted).then(ServedTimes::default),
             ..CustomerLog::default()

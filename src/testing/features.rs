@@ -6,6 +6,7 @@ use crate::model::{Feature, Model};
 const POISSON: &str = "arrival = { dist = 'exponential', rate = 0.2 }";
 const ERLANG: &str = "arrival = { dist = 'erlang', k = 2, rate = 0.2 }";
 const SERVICE: &str = "service = { dist = 'exponential', mean = 1 }";
+const EXPONENTIAL: &str = "{ dist = 'exponential', mean = 1 }";
 const SCHEDULE: &str = "[{ from = 0, dist = 'exponential', mean = 2 }, { from = 1, dist = 'exponential', mean = 1 }]";
 const SHIFTS: &str = "servers = { times = [0, 1], values = [0, 1] }";
 const TIMES: &str = "[run]\ntimes = [2]";
@@ -18,6 +19,11 @@ pub(crate) fn model_with(feature: Feature) -> Model {
     let text = match feature {
         Feature::OverTime => format!("{class}{TIMES}"),
         Feature::Series => format!("[[station]]\n[[station]]\n[[class]]\n{POISSON}\nservice = {{ 1 = 1, 2 = 2 }}"),
+        Feature::Routing => format!("{class}routing = {{ 1 = {{ 1 = 0.5 }} }}"),
+        Feature::Blocking => {
+            let stations = "[[station]]\ncapacity = 2\n[[station]]\ncapacity = 1\nwhen_full = 'block'";
+            format!("{stations}\n[[class]]\n{POISSON}\nservice = {{ 1 = {EXPONENTIAL}, 2 = {EXPONENTIAL} }}")
+        }
         Feature::SeveralClasses => two_classes_at(""),
         Feature::SeveralServers => one_class_at("servers = 2"),
         Feature::InfiniteServers => one_class_at("servers = 'infinite'"),

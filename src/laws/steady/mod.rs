@@ -28,7 +28,7 @@ mod work_conserving;
 mod workload;
 
 use super::registry::Registry;
-use super::service;
+use super::{network, service};
 
 /// Exact solvers come first, the cheaper and more accurate before the more general.
 pub(super) const REGISTRY: Registry = Registry::steady(&[
@@ -47,6 +47,9 @@ pub(super) const REGISTRY: Registry = Registry::steady(&[
     service::priority::LAW,
     infinite::LAW,
     series::LAW,
+    network::product_form::LAW,
+    network::feedback::LAW,
+    network::chain::LAW,
     geometric::LAW,
     vacation::LAW,
     priority::LAW,
@@ -55,6 +58,7 @@ pub(super) const REGISTRY: Registry = Registry::steady(&[
     work_conserving::LAW,
     lindley::LAW,
     service::flow::LAW,
+    network::flow::LAW,
     asymptotic::LAW,
     heavy_traffic::PLAIN,
     heavy_traffic::FULL_RATE,
@@ -64,4 +68,6 @@ pub(super) const REGISTRY: Registry = Registry::steady(&[
     service::planning::ERLANG_B,
     service::planning::ERLANG_C,
     service::planning::ERLANG_A,
+    network::qna::LAW,
+    network::schweitzer::LAW,
 ]);

@@ -18,6 +18,7 @@ mod timeline;
 
 pub(super) use offered_load::offered_loads;
 
+use super::network;
 use super::registry::Registry;
 use super::service::planning;
 
@@ -25,6 +26,7 @@ pub(super) const REGISTRY: Registry = Registry::over_time(&[
     chain::LAW,
     shifts::LAW,
     offered_load::LAW,
+    network::infinite_servers::LAW,
     lcfs::LAW,
     lattice::LAW,
     asymptotic::LAW,

@@ -2,12 +2,14 @@
 //!
 //! A view can be built only for a model that it describes in full, so it has a gate of its own.
 
+mod network;
 mod question;
 mod renewal_queue;
 mod service_queue;
 mod tandem;
 mod varying_queue;
 
+pub(super) use network::{Network, NetworkClass, Node};
 pub(super) use question::Question;
 pub(super) use renewal_queue::{RenewalClass, RenewalQueue};
 pub(super) use service_queue::{ServiceClass, ServiceQueue};

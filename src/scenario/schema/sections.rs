@@ -17,12 +17,13 @@ pub(super) fn definitions(dialect: Dialect) -> Definitions {
     let over_time = when(has_any(&["times"]), lacks(&["customers"]));
     let closed = all_of([has_all(&["think"]), lacks(&["arrival", "initial"])]);
     let open_or_closed = either(has_any(&["population"]), closed, all_of([has_all(&["arrival"]), lacks(&["think"])]));
+    let one_way = when(has_any(&["route"]), lacks(&["enter", "routing"]));
     let lists = all_of([has_all(&["times", "values"]), lacks(&["decimal"])]);
     let file_or_lists = either(has_any(&["file"]), lacks(&["times", "values"]), lists);
     vec![
         ("station", table(keys::STATION, station_property, station_rules(dialect))),
         ("order", table(station::ORDER_KEYS, station_property, vec![has_all(station::ORDER_KEYS)])),
-        ("class", table(keys::CLASS, class_property, vec![has_all(&["service"]), open_or_closed])),
+        ("class", table(keys::CLASS, class_property, vec![has_all(&["service"]), open_or_closed, one_way])),
         ("staffing", table(staffing::KEYS, staffing_property, vec![file_or_lists])),
         ("run", table(keys::RUN, run_property, vec![over_time])),
         ("observe", table(keys::OBSERVE, observe_property, Vec::new())),
@@ -42,7 +43,7 @@ fn top_property(dialect: Dialect, key: &str) -> Property {
         "name" => ("A name to show in results", text()),
         "parameters" => ("Values that expressions can use by name", of_type("object")),
         "sweep" => ("A list or { from, to, step } for each parameter, or `points`", of_type("object")),
-        "station" => ("The station, or stations in series", dialect.list(dialect.named(key), limits::STATIONS)),
+        "station" => ("The station, or those of a network", dialect.list(dialect.named(key), limits::STATIONS)),
         "class" => ("Highest priority first, or in visiting order", dialect.list(dialect.named(key), limits::CLASSES)),
         "run" => ("How long to simulate", dialect.named(key)),
         "observe" => ("Which rows to give", dialect.named(key)),
@@ -74,6 +75,9 @@ fn station_property(dialect: Dialect, key: &str) -> Property {
         "shift_end" => ("What becomes of services under way when the staff falls", choice(&station::SHIFT_ENDS)),
         "capacity" => ("The most present, those in service included", count_or_infinite(1, limits::CUSTOMERS_PRESENT)),
         "waiting_room" => ("The most who wait", count_or_infinite(0, limits::CUSTOMERS_PRESENT)),
+        "when_full" => {
+            ("What becomes of a customer from another station who finds no room", choice(&station::WHEN_FULL))
+        }
         "speeds" => {
             let speed = dialect.between(*station::SPEEDS.start(), *station::SPEEDS.end());
             ("One speed for each server", dialect.list(speed, limits::SERVERS))
@@ -104,6 +108,7 @@ fn station_rules(dialect: Dialect) -> Vec<Json> {
     vec![
         when(not(under("preemption", keyword(&["none"]))), is("discipline", &["priority", "lcfs"])),
         when(has_any(&["capacity"]), lacks(&["waiting_room"])),
+        when(has_any(&["when_full"]), has_any(&["capacity", "waiting_room"])),
         when(has_any(&["orders"]), is("discipline", &["priority"])),
         when(is("servers", station::INFINITE), under("discipline", keyword(&["fifo"]))),
         when(polls(), all_of([one_server(), lacks(&["vacation"])])),
@@ -121,6 +126,12 @@ fn class_property(dialect: Dialect, key: &str) -> Property {
             "The service time, a schedule of laws with `from`, or one for each station by name",
             any_of([dialect.named(key), by_station(dialect.named(key))]),
         ),
+        "route" => ("The stations of a fixed itinerary, by name", dialect.list(text(), limits::STAGES)),
+        "enter" => ("The first station, or a probability for each by name", steps(dialect)),
+        "routing" => (
+            "For each station by name, the next one or a probability for each; the rest leave",
+            json!({ "type": "object", "additionalProperties": any_of([steps(dialect), of_type("null")]) }),
+        ),
         "patience" => (
             "How long a customer waits before it gives up, or one such time for each station by name",
             any_of([dialect.named("duration"), by_station(dialect.named("duration"))]),
@@ -134,6 +145,12 @@ fn class_property(dialect: Dialect, key: &str) -> Property {
         _ => unknown(key),
     };
     Property { description, shape }
+}
+
+/// A station, or a table of stations with their probabilities.
+fn steps(dialect: Dialect) -> Json {
+    let probability = any_of([dialect.named("probability"), of_type("null")]);
+    any_of([text(), json!({ "type": "object", "additionalProperties": probability })])
 }
 
 fn by_station(shape: Json) -> Json {

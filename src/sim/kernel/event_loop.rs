@@ -38,7 +38,7 @@ impl Kernel {
             (arrival, false)
         };
         if !is_passed {
-            self.pass_in_general(now, context, observer);
+            self.pass_in_general(now, context, observer)?;
         }
 
         self.instants += 1;

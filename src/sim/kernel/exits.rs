@@ -21,7 +21,6 @@ impl Kernel {
             observer.frees_server(job.station(), job.class(), departure.time);
         }
         observer.departs(job, departure);
-        job.end_visit();
         if next.is_none() {
             observer.leaves(job, departure);
             self.dismiss(id, departure, context);
@@ -47,7 +46,7 @@ impl Kernel {
         job.end_wait(now);
         observer.finds_no_room(job);
         let departure = Departure { time: now, is_late: true, ending: Ending::Lost };
-        if job.visits_made() > 0 {
+        if !job.is_entering() {
             observer.leaves(job, departure);
         }
         self.dismiss(id, departure, context);
@@ -63,6 +62,7 @@ impl Kernel {
             observer.leaves(job, departure);
             self.dismiss(id, departure, context);
         }
+        self.calendar.set_time(station, self.stations[station].next_event());
     }
 
     /// Takes a customer out of the system. One of a closed class begins to think.

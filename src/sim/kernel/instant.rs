@@ -1,31 +1,77 @@
 //! The order of events at one instant.
 //!
-//! First all services that are due end, at all stations. Then each station that something has happened to takes its
-//! turn, in the order of the stations: its staff changes, its arrivals come in class order, and its free servers
-//! choose. One whose service takes no time goes on at once, and its next station gets a turn too. At the end of
-//! a station's last turn, those whose patience has ended leave.
+//! First all services that are due end, at all stations, and the room that they free goes to those who are blocked.
+//! Then each station that something has happened to takes its turn: its staff changes, its arrivals come in class
+//! order, and its free servers choose. Services that take no time end in a further round of the same kind. After the
+//! last round, those whose patience has ended leave.
+//!
+//! A series without blocking needs no rounds. Each station there has all its turns before the next has one.
 
-use super::job::{Job, JobId, Jobs};
+use super::blocking::Held;
+use super::job::{Approach, Job, JobId, Jobs, Origin};
 use super::observer::{Departure, Observer};
 use super::state::Kernel;
 use super::station_context::StationContext;
 use crate::sim::context::Context;
+use crate::sim::halt::Halt;
+use crate::sim::routing::Routes;
 
 impl Kernel {
     /// Passes the instant `now`, or whatever a short cut has left of it.
     #[inline(never)]
-    pub(super) fn pass_in_general(&mut self, now: f64, context: &mut Context, observer: &mut impl Observer) {
+    pub(super) fn pass_in_general(
+        &mut self,
+        now: f64,
+        context: &mut Context,
+        observer: &mut impl Observer,
+    ) -> Result<(), Halt> {
         let plan = context.plan;
+        let mut departure = Departure::at(now);
         while self.calendar.earliest_time() <= now + plan.clock.slack {
             let station = self.calendar.winner();
-            self.end_services(station, Departure::at(now), context, observer);
+            self.end_services(station, departure, context, observer);
         }
         while self.arrivals.next_time() <= now {
             let id = self.enter_next(now, context);
-            self.send(id, plan.routes.first_station(self.jobs[id].class()));
+            let station = self.choose_entry(id, context);
+            self.send(id, station);
         }
-        while let Some(station) = self.awaiting_turn.take_least() {
-            self.take_turn(station, now, context, observer);
+        loop {
+            if self.blocking.is_some() {
+                self.move_the_blocked(departure, context, observer);
+            }
+            while let Some(station) = self.awaiting_turn.take_least() {
+                self.take_turn(station, now, context, observer);
+            }
+            departure.is_late = true;
+            if !self.begin_next_round(departure, context, observer) {
+                return self.check_for_deadlock(&plan.routes);
+            }
+        }
+    }
+
+    /// Ends the services that have taken no time, or else the waits whose patience has. Says whether there were any.
+    #[inline(always)]
+    fn begin_next_round(&mut self, departure: Departure, context: &mut Context, observer: &mut impl Observer) -> bool {
+        let mut has_begun = false;
+        while let Some(station) = self.put_off.as_mut().and_then(|put_off| put_off.to_next_round.take_least()) {
+            self.end_services(station, departure, context, observer);
+            has_begun = true;
+        }
+        if has_begun {
+            return true;
+        }
+        while let Some(station) = self.put_off.as_mut().and_then(|put_off| put_off.to_the_end.take_least()) {
+            self.abandon(station, departure.time, context, observer);
+            self.note_room_at(station);
+            has_begun = true;
+        }
+        has_begun
+    }
+
+    fn note_room_at(&mut self, station: usize) {
+        if let Some(blocking) = &mut self.blocking {
+            blocking.to_look_at.insert(station);
         }
     }
 
@@ -33,7 +79,7 @@ impl Kernel {
     pub(super) fn enter_next(&mut self, now: f64, context: &mut Context) -> JobId {
         let arrival = self.arrivals.pop(context.plan, &mut context.random);
         let mut job = Job::new(arrival.class, now);
-        job.is_tagged = arrival.is_tagged;
+        job.origin = if arrival.is_tagged { Origin::Tagged } else { Origin::Arrival };
         self.jobs.insert(job)
     }
 
@@ -48,21 +94,44 @@ impl Kernel {
     ) {
         let mut finished = std::mem::take(&mut self.finished);
         while self.stations[station].next_end() <= departure.time + context.plan.clock.slack {
-            finished.push(self.stations[station].finish_next());
+            if !self.hold_next_finisher(station, &context.plan.routes) {
+                finished.push(self.stations[station].finish_next());
+            }
         }
         if finished.len() > 1 {
             finished.sort_unstable_by_key(|&id| self.jobs[id].rank);
         }
         for id in finished.drain(..) {
-            let job = &self.jobs[id];
-            let next = context.plan.routes.next_station(job.class(), job.visits_made() + 1);
+            let next = context.plan.routes.station_of(self.jobs[id].next);
             self.depart(id, next, departure, context, observer);
-            if let Some(next) = next {
-                self.send(id, next);
+            match next {
+                Some(next) if next == station => {
+                    self.jobs[id].approach = Approach::WithPlace;
+                    self.send_with_place(id, next);
+                }
+                Some(next) => {
+                    self.jobs[id].approach = Approach::Routed;
+                    self.send(id, next);
+                }
+                None => {}
             }
         }
         self.finished = finished;
+        self.note_room_at(station);
         self.await_turn(station);
+    }
+
+    /// One who is bound for a station that blocks keeps its server until it is known to have room. Says whether the
+    /// next to finish at a station is such a one.
+    #[inline(always)]
+    fn hold_next_finisher(&mut self, station: usize, routes: &Routes) -> bool {
+        let Some(blocking) = &mut self.blocking else { return false };
+        let job = self.stations[station].next_finisher();
+        let next = routes.station_of(self.jobs[job].next);
+        let Some(bound_for) = next.filter(|&next| next != station && routes.blocks(next)) else { return false };
+        let server = self.stations[station].hold_next();
+        blocking.just_served.push(Held { job, server, bound_for });
+        true
     }
 
     /// Its event has come, and its turn will set the next.
@@ -81,6 +150,9 @@ impl Kernel {
         station.advance(&mut StationContext::new(index, now, context, &mut self.jobs, observer));
         for place in 0..arriving.len() {
             let id = self.arriving[index][place];
+            if self.jobs[id].has_place() {
+                self.stations[index].give_up_place();
+            }
             if self.is_lost(id, index, now, context) {
                 self.turn_away(id, index, now, context, observer);
             } else {
@@ -96,7 +168,8 @@ impl Kernel {
     #[inline(always)]
     pub(super) fn is_lost(&self, id: JobId, index: usize, now: f64, context: &Context) -> bool {
         let station = &self.stations[index];
-        station.has_limited_room() && station.is_full(context.plan, index, now) && !self.jobs[id].was_there()
+        let is_full = station.has_limited_room() && station.free_places(context.plan, index, now) == 0;
+        is_full && !self.jobs[id].was_there() && !self.jobs[id].has_place()
     }
 
     /// Says whether the station is done with this instant. If a service has taken no time, it gets another turn.
@@ -125,21 +198,29 @@ impl Kernel {
         context: &mut Context,
         observer: &mut impl Observer,
     ) -> bool {
-        if self.stations[index].next_event_of_servers() <= now {
+        let ends_a_service = self.stations[index].next_event_of_servers() <= now;
+        if let Some(put_off) = &mut self.put_off {
+            let stations = if ends_a_service { &mut put_off.to_next_round } else { &mut put_off.to_the_end };
+            stations.insert(index);
+            self.calendar.clear(index);
+            return false;
+        }
+        if ends_a_service {
             self.end_services(index, Departure { is_late: true, ..Departure::at(now) }, context, observer);
             return false;
         }
         self.abandon(index, now, context, observer);
-        self.calendar.set_time(index, self.stations[index].next_event());
         true
     }
 }
 
-/// Those present at time 0 are there before anyone who arrives at that instant.
+/// Those present at time 0 come first, and then those who were blocked, in their order. Within a class, those from
+/// other stations come in the order of those, and before those from outside.
 #[inline(never)]
 fn put_in_class_order(arriving: &mut [JobId], jobs: &Jobs) {
     arriving.sort_by_key(|&id| {
         let job = &jobs[id];
-        (!job.was_there(), job.class())
+        let is_ahead = job.was_there() || job.approach == Approach::Blocked;
+        (!is_ahead).then(|| (job.class(), job.station()))
     });
 }

@@ -4,6 +4,7 @@ use std::ops::{Deref, DerefMut, Index, IndexMut};
 
 use crate::limits;
 use crate::sim::reuse::clone_reusing_buffers;
+use crate::sim::routing::StageId;
 
 const _: () = assert!(limits::CLASSES <= u16::MAX as usize && limits::STATIONS < NO_STATION as usize);
 const NO_STATION: u16 = u16::MAX;
@@ -31,17 +32,36 @@ impl JobId {
 /// A stand-in that ends every line and ranks last. Writing to it does no harm, which spares lines their branches.
 pub(super) const NOBODY: JobId = JobId(0);
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::sim) enum Origin {
+    Arrival,
+    Tagged,
+    /// It was present at time 0.
+    Initial,
+}
+
+/// How a job comes to a station.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Approach {
+    FromOutside,
+    /// From another station, and it is lost if it finds no room.
+    Routed,
+    /// Straight back to the station that it has left, or to one that would have blocked it.
+    WithPlace,
+    /// It has had to wait for room.
+    Blocked,
+}
+
 /// It fills one line of the processor's cache.
 #[derive(Debug, Clone, Copy)]
 #[repr(align(64))]
 pub(in crate::sim) struct Job {
     class: u16,
     station: u16,
-    /// The visits that it has completed.
-    visits_made: u16,
-    pub is_tagged: bool,
-    /// Whether it was present at time 0.
-    pub is_initial: bool,
+    /// Where it goes next, which is drawn when a visit begins.
+    pub(super) next: StageId,
+    pub origin: Origin,
+    pub(super) approach: Approach,
     /// When it entered the system.
     pub entered: f64,
     /// When it came to this station.
@@ -64,9 +84,9 @@ impl Job {
         Self {
             class: class as u16,
             station: NO_STATION,
-            visits_made: 0,
-            is_tagged: false,
-            is_initial: false,
+            next: StageId::EXIT,
+            origin: Origin::Arrival,
+            approach: Approach::FromOutside,
             entered: now,
             arrived: now,
             started: f64::INFINITY,
@@ -89,14 +109,32 @@ impl Job {
     }
 
     #[inline(always)]
-    pub fn visits_made(&self) -> usize {
-        usize::from(self.visits_made)
+    pub fn is_tagged(&self) -> bool {
+        self.origin == Origin::Tagged
+    }
+
+    /// Whether the visit that begins is its first.
+    #[inline(always)]
+    pub fn is_entering(&self) -> bool {
+        self.approach == Approach::FromOutside
+    }
+
+    /// Whether it leaves the system once it is served at this station.
+    #[inline(always)]
+    pub fn is_on_last_visit(&self) -> bool {
+        self.next == StageId::EXIT
+    }
+
+    /// Whether room is kept for it where it is going.
+    #[inline(always)]
+    pub(super) fn has_place(&self) -> bool {
+        matches!(self.approach, Approach::WithPlace | Approach::Blocked)
     }
 
     /// Whether it was at this station at time 0.
     #[inline(always)]
     pub(super) fn was_there(&self) -> bool {
-        self.is_initial && self.visits_made == 0
+        self.origin == Origin::Initial && self.is_entering()
     }
 
     /// The wait at this station, once service has started.
@@ -121,11 +159,6 @@ impl Job {
     pub(super) fn end_wait(&mut self, now: f64) {
         self.started = now;
         self.waited += self.wait();
-    }
-
-    #[inline(always)]
-    pub(super) fn end_visit(&mut self) {
-        self.visits_made += 1;
     }
 }
 

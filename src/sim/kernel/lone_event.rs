@@ -3,7 +3,7 @@
 //! They need no lists of who comes where, and a test holds them to the very paths of the general way. Where one finds
 //! more at its instant, it leaves the rest to that.
 
-use super::job::JobId;
+use super::job::{Approach, JobId};
 use super::observer::{Departure, Observer};
 use super::state::Kernel;
 use super::station_context::StationContext;
@@ -14,7 +14,7 @@ impl Kernel {
     #[inline(always)]
     pub(super) fn try_lone_arrival<O: Observer>(&mut self, now: f64, context: &mut Context, observer: &mut O) -> bool {
         let id = self.enter_next(now, context);
-        let station = if O::SEES_ONE_STATION { 0 } else { context.plan.routes.first_station(self.jobs[id].class()) };
+        let station = if O::SEES_ONE_STATION { 0 } else { self.choose_entry(id, context) };
         if self.arrivals.next_time() <= now {
             self.send(id, station);
             return false;
@@ -36,10 +36,9 @@ impl Kernel {
         }
         let index = if O::SEES_ONE_STATION { 0 } else { self.calendar.winner() };
         let Some(id) = self.stations[index].only_finisher(due) else { return false };
-        let job = &self.jobs[id];
-        let next = context.plan.routes.next_station(job.class(), job.visits_made() + 1);
+        let next = if O::SEES_ONE_STATION { None } else { context.plan.routes.station_of(self.jobs[id].next) };
         // One who comes straight back must be in line before the server chooses.
-        if next.is_some_and(|next| O::SEES_ONE_STATION || next == index) {
+        if next == Some(index) || (!O::SEES_ONE_STATION && self.meets_blocking(index, next, now, context)) {
             return false;
         }
 
@@ -47,12 +46,21 @@ impl Kernel {
         match next {
             // It thinks for no time, and so arrives before the server chooses.
             None if self.arrivals.has_closed_class() && self.arrivals.next_time() <= now => self.leave_to_a_turn(index),
-            Some(next) if next < index => self.go_back_alone(id, index, next, now, context, observer),
             _ => self.go_on_alone(id, index, next, now, context, observer),
         }
     }
 
-    /// The turn of the station that a customer has left, and then that of any later one that it goes to.
+    /// Whether one who would go from a station to the `next` is blocked, or makes room for one who is.
+    #[inline(always)]
+    fn meets_blocking(&self, station: usize, next: Option<usize>, now: f64, context: &Context) -> bool {
+        let Some(blocking) = &self.blocking else { return false };
+        let plan = context.plan;
+        let is_blocked =
+            |next: usize| plan.routes.blocks(next) && self.stations[next].free_places(plan, next, now) == 0;
+        blocking.is_awaited(station) || next.is_some_and(is_blocked)
+    }
+
+    /// The turn of the station that a customer has left, and then that of the one that it goes to.
     #[inline(always)]
     fn go_on_alone(
         &mut self,
@@ -65,6 +73,7 @@ impl Kernel {
     ) -> bool {
         let is_done = self.finish_alone(left, now, context, observer);
         let Some(next) = next else { return is_done };
+        self.jobs[id].approach = Approach::Routed;
         if is_done {
             return self.deliver_alone(id, next, now, context, observer);
         }
@@ -72,23 +81,6 @@ impl Kernel {
         self.arriving[next].insert(0, id);
         self.awaiting_turn.insert(next);
         false
-    }
-
-    /// The turn of the earlier station that a customer goes to, and then that of the one that it has left.
-    #[inline(never)]
-    fn go_back_alone(
-        &mut self,
-        id: JobId,
-        left: usize,
-        next: usize,
-        now: f64,
-        context: &mut Context,
-        observer: &mut impl Observer,
-    ) -> bool {
-        if self.deliver_alone(id, next, now, context, observer) {
-            return self.finish_alone(left, now, context, observer);
-        }
-        self.leave_to_a_turn(left)
     }
 
     /// Frees the server of one who has departed, and leaves the rest of the instant to the general way.

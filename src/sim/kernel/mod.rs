@@ -3,6 +3,7 @@
 //! The event loop goes from instant to instant, and passes each in a fixed order. A station joins a waiting room, which
 //! a discipline orders, to its servers. Routes say where a customer goes next. An observer is shown what happens.
 
+mod blocking;
 mod deadlines;
 mod discipline;
 mod event_loop;
@@ -26,6 +27,6 @@ mod vacancies;
 mod waiting_room;
 mod workload;
 
-pub(super) use job::Job;
+pub(super) use job::{Job, Origin};
 pub(super) use observer::{Departure, Ending, Observer, Unobserved};
 pub(super) use state::{COVERS, Kernel};

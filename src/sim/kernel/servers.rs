@@ -20,6 +20,8 @@ use crate::sim::winner_tree::WinnerTree;
 #[derive(Debug, Clone, Copy)]
 struct Service {
     job: JobId,
+    /// It has ended, but its customer cannot go on.
+    is_blocked: bool,
     /// When it started or resumed.
     since: f64,
 }
@@ -28,6 +30,8 @@ struct Service {
 #[derive(Debug, Clone, Copy)]
 pub(in crate::sim) struct Progress {
     pub class: usize,
+    /// Whether its customer leaves the system after it.
+    pub is_last: bool,
     /// The work that is done on it in a unit of time.
     pub pace: f64,
     /// When it started or resumed.
@@ -88,17 +92,27 @@ impl Servers {
     }
 
     pub fn services(&self, jobs: &Jobs) -> impl Iterator<Item = Progress> {
-        self.at_work().map(|(server, Service { job, since })| Progress {
+        self.at_work().map(|(server, Service { job, since, .. })| Progress {
             class: jobs[job].class(),
+            is_last: jobs[job].is_on_last_visit(),
             pace: self.speed(server),
             since,
         })
     }
 
+    pub fn customers(&self) -> impl Iterator<Item = JobId> {
+        self.at_work().map(|(_, service)| service.job)
+    }
+
+    #[inline(always)]
+    pub fn next_finisher(&self) -> JobId {
+        self.services[self.ends.winner()].job
+    }
+
     /// Whose service ends next, if no other ends by `due`.
     #[inline(always)]
     pub fn only_finisher(&self, due: f64) -> Option<JobId> {
-        (self.next_end() <= due && self.ends.second_time() > due).then(|| self.services[self.ends.winner()].job)
+        (self.next_end() <= due && self.ends.second_time() > due).then(|| self.next_finisher())
     }
 
     /// Ends the service that ends next.
@@ -107,19 +121,39 @@ impl Servers {
         self.release(self.ends.winner())
     }
 
+    /// The same for one who keeps its server, which this gives. Nobody can displace it.
+    pub fn hold_next(&mut self) -> usize {
+        let server = self.ends.winner();
+        self.stop(server);
+        self.services[server].is_blocked = true;
+        server
+    }
+
     #[inline(always)]
     fn release(&mut self, server: usize) -> JobId {
+        self.stop(server);
+        self.vacate(server)
+    }
+
+    #[inline(always)]
+    fn stop(&mut self, server: usize) {
         self.ends.clear(server);
         if self.preemption != Preemption::None {
             self.displaceable.clear(server);
         }
+        self.work_rate -= self.speed(server);
+    }
+
+    /// Frees a server who has stopped.
+    #[inline(always)]
+    pub fn vacate(&mut self, server: usize) -> JobId {
         self.free.give_back(server);
         self.busy -= 1;
-        self.work_rate -= self.speed(server);
         std::mem::replace(&mut self.services[server].job, NOBODY)
     }
 
     /// Sends the last to have started back to the head of the queue, until no more are served than there is `staff`.
+    /// One who is blocked has no service left to wait for, and stays.
     #[inline(never)]
     pub fn interrupt_down_to<O: Observer>(
         &mut self,
@@ -130,12 +164,14 @@ impl Servers {
         if self.busy <= staff {
             return;
         }
-        let mut by_first_start: Vec<(usize, Service)> = self.at_work().collect();
+        let surplus = self.busy - staff;
+        let mut by_first_start: Vec<(usize, Service)> =
+            self.at_work().filter(|(_, service)| !service.is_blocked).collect();
         by_first_start.sort_unstable_by_key(|(_, service)| {
             let job = &context.jobs[service.job];
             (job.started.to_bits(), job.rank)
         });
-        for (server, service) in by_first_start.into_iter().skip(staff).rev() {
+        for (server, service) in by_first_start.into_iter().rev().take(surplus) {
             self.release(server);
             let job = &mut context.jobs[service.job];
             job.work = vector::max(job.work - (context.now - service.since), 0.0);
@@ -233,7 +269,7 @@ impl Servers {
 
     #[inline(always)]
     fn take_free_server(&mut self) -> usize {
-        let server = self.free.take(&mut self.services, Service { job: NOBODY, since: 0.0 });
+        let server = self.free.take(&mut self.services, Service { job: NOBODY, is_blocked: false, since: 0.0 });
         self.busy += 1;
         self.work_rate += self.speed(server);
         server
@@ -267,7 +303,7 @@ impl Servers {
         let work = context.start_service(id);
         context.show_taken(id);
         let duration = self.speeds.get(server).map_or(work, |speed| vector::round(work / speed));
-        self.services[server] = Service { job: id, since: context.now };
+        self.services[server] = Service { job: id, is_blocked: false, since: context.now };
         self.ends.set_time(server, context.now + duration);
         if self.preemption != Preemption::None {
             self.displaceable.set(server, RANK_LIMIT - context.jobs[id].rank);

@@ -68,18 +68,32 @@ impl Sharing {
         self.next_end
     }
 
+    /// So many of those in service are blocked. They keep their shares, and have no use of them.
     #[inline(always)]
-    pub fn work_rate(&self) -> f64 {
-        self.rate * self.in_service as f64
+    pub fn work_rate(&self, blocked: usize) -> f64 {
+        self.rate * (self.in_service - blocked) as f64
     }
 
     pub fn busy(&self) -> usize {
-        (self.work_rate() / self.speed).round() as usize
+        (self.work_rate(0) / self.speed).round() as usize
     }
 
     pub fn services(&self, jobs: &Jobs) -> impl Iterator<Item = Progress> {
-        let in_service = self.places.iter().filter(|&&id| id != NOBODY);
-        in_service.map(|&id| Progress { class: jobs[id].class(), pace: self.rate, since: self.since })
+        self.customers().map(|id| Progress {
+            class: jobs[id].class(),
+            is_last: jobs[id].is_on_last_visit(),
+            pace: self.rate,
+            since: self.since,
+        })
+    }
+
+    pub fn customers(&self) -> impl Iterator<Item = JobId> {
+        self.places.iter().copied().filter(|&id| id != NOBODY)
+    }
+
+    #[inline(always)]
+    pub fn next_finisher(&self) -> JobId {
+        self.places[self.done_at.winner()]
     }
 
     /// Tells the observer of the servers that have been taken or freed since it was last told.
@@ -100,7 +114,7 @@ impl Sharing {
     pub fn only_finisher(&self, due: f64) -> Option<JobId> {
         let received_by_then = self.received + self.rate * (due + ROUNDING_TICKS - self.since);
         let is_alone = self.next_end <= due && self.done_at.second_time() > received_by_then;
-        is_alone.then(|| self.places[self.done_at.winner()])
+        is_alone.then(|| self.next_finisher())
     }
 
     /// Ends the service that ends next. The rate stays until `choose`, so that all who are due together are judged
@@ -110,6 +124,14 @@ impl Sharing {
         let id = self.release_next();
         self.find_next_end();
         id
+    }
+
+    /// The same for one who keeps its place, which this gives.
+    pub fn hold_next(&mut self) -> usize {
+        let place = self.done_at.winner();
+        self.done_at.clear(place);
+        self.find_next_end();
+        place
     }
 
     /// Takes in all who wait, if there is any staff.
@@ -175,6 +197,12 @@ impl Sharing {
     fn release_next(&mut self) -> JobId {
         let place = self.done_at.winner();
         self.done_at.clear(place);
+        self.vacate(place)
+    }
+
+    /// Frees the place of one whose service has ended.
+    #[inline(always)]
+    pub fn vacate(&mut self, place: usize) -> JobId {
         self.vacancies.give_back(place);
         self.in_service -= 1;
         std::mem::replace(&mut self.places[place], NOBODY)

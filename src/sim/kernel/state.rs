@@ -1,6 +1,7 @@
 //! The state of a path: how it starts, and what can be asked of it.
 
-use super::job::{Job, JobId, JobStore};
+use super::blocking::Blocking;
+use super::job::{Job, JobId, JobStore, Origin};
 use super::servers::Progress;
 use super::small_set::SmallSet;
 use super::station::Station;
@@ -13,6 +14,8 @@ use crate::sim::winner_tree::WinnerTree;
 pub(in crate::sim) const COVERS: Features = Features::START.union(Features::SERVICE).and(&[
     Feature::OverTime,
     Feature::Series,
+    Feature::Routing,
+    Feature::Blocking,
     Feature::SeveralClasses,
     Feature::SeveralServers,
     Feature::InfiniteServers,
@@ -51,10 +54,36 @@ pub(in crate::sim) struct Kernel {
     pub(super) arriving: Vec<Vec<JobId>>,
     /// Those whose services at one station have just ended.
     pub(super) finished: Vec<JobId>,
+    /// `None` where each station ends its part of an instant before the next begins.
+    pub(super) put_off: Option<PutOff>,
+    /// `None` if nobody can be blocked.
+    pub(super) blocking: Option<Box<Blocking>>,
     pub(super) instants: u64,
 }
 
-clone_reusing_buffers!(Kernel { arrivals, jobs, stations, calendar, awaiting_turn, arriving, finished, instants });
+clone_reusing_buffers!(Kernel {
+    arrivals,
+    jobs,
+    stations,
+    calendar,
+    awaiting_turn,
+    arriving,
+    finished,
+    put_off,
+    blocking,
+    instants
+});
+
+/// The stations at which more is to happen at this instant, once all have had their turns.
+#[derive(Debug)]
+pub(super) struct PutOff {
+    /// A service has taken no time.
+    pub to_next_round: SmallSet,
+    /// Somebody's patience ends.
+    pub to_the_end: SmallSet,
+}
+
+clone_reusing_buffers!(PutOff { to_next_round, to_the_end });
 
 impl Kernel {
     /// An empty system whose clock has not started.
@@ -68,6 +97,10 @@ impl Kernel {
             awaiting_turn: SmallSet::new(stations),
             arriving: vec![Vec::new(); stations],
             finished: Vec::new(),
+            put_off: model
+                .acts_upstream()
+                .then(|| PutOff { to_next_round: SmallSet::new(stations), to_the_end: SmallSet::new(stations) }),
+            blocking: model.has_blocking().then(|| Box::new(Blocking::new(stations))),
             instants: 0,
         }
     }
@@ -82,10 +115,11 @@ impl Kernel {
         }
         for (index, class) in model.classes.iter().enumerate() {
             let mut job = Job::new(index, 0.0);
-            job.is_initial = true;
+            job.origin = Origin::Initial;
             for _ in 0..class.initial {
                 let id = self.jobs.insert(job);
-                self.send(id, context.plan.routes.first_station(index));
+                let station = self.choose_entry(id, context);
+                self.send(id, station);
             }
         }
     }
@@ -134,6 +168,21 @@ impl Kernel {
     pub(super) fn send(&mut self, id: JobId, station: usize) {
         self.arriving[station].push(id);
         self.awaiting_turn.insert(station);
+    }
+
+    /// The same for one for whom room is kept.
+    pub(super) fn send_with_place(&mut self, id: JobId, station: usize) {
+        self.stations[station].keep_place();
+        self.send(id, station);
+    }
+
+    /// Puts a newcomer on its route, and gives its first station.
+    #[inline(always)]
+    pub(super) fn choose_entry(&mut self, id: JobId, context: &mut Context) -> usize {
+        let routes = &context.plan.routes;
+        let job = &mut self.jobs[id];
+        job.next = routes.first_stage(job.class(), &mut context.random.routes);
+        routes.station_of(job.next).unwrap_or(0)
     }
 
     /// Moves the origin of time forward to `by`, which has passed.

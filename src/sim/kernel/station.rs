@@ -12,6 +12,7 @@ use crate::model::{Discipline, Model, Room};
 use crate::numerics::vector;
 use crate::sim::plan::Plan;
 use crate::sim::reuse::clone_reusing_buffers;
+use crate::sim::routing::StageId;
 use crate::table::Metric;
 
 /// From `time` on, `staff` servers are on duty.
@@ -69,6 +70,12 @@ pub(super) struct Station {
     service: Serving,
     rounds: Option<Box<Rounds>>,
     room: Room,
+    /// For those who are on their way here at this instant.
+    places_kept: usize,
+    /// Those who have been served, and hold their servers for want of room elsewhere.
+    blocked: usize,
+    /// The most that are ever on duty.
+    most_servers: usize,
     /// The servers on duty.
     staff: usize,
     next_staff_change: StaffChange,
@@ -84,6 +91,9 @@ clone_reusing_buffers!(Station {
     service,
     rounds,
     room,
+    places_kept,
+    blocked,
+    most_servers,
     staff,
     next_staff_change,
     opens,
@@ -104,6 +114,9 @@ impl Station {
             service,
             rounds: station.has_visits().then(|| Box::new(Rounds::new(model, index))),
             room: station.room,
+            places_kept: 0,
+            blocked: 0,
+            most_servers: station.servers.unwrap_or(usize::MAX),
             staff: 0,
             next_staff_change: StaffChange::NEVER,
             opens: 0.0,
@@ -150,16 +163,41 @@ impl Station {
         self.room != Room::Unlimited
     }
 
-    /// Whether one who arrives now is lost. Servers whose shift has ended hold their places until they finish.
-    pub fn is_full(&self, plan: &Plan, index: usize, now: f64) -> bool {
+    /// For those who arrive now. Servers whose shift has ended hold their places until they finish.
+    pub fn free_places(&self, plan: &Plan, index: usize, now: f64) -> usize {
         let station = &plan.model.stations[index];
         let on_duty = match (&station.shifts, &self.service) {
-            (None, _) => station.servers.unwrap_or(usize::MAX),
+            (None, _) => self.most_servers,
             (Some(shifts), _) if now < self.opens => shifts.servers_at(now * plan.clock.tick),
             (Some(_), Serving::OneAtATime(servers)) => self.staff.max(servers.busy()),
             (Some(_), Serving::Shared(_)) => self.staff,
         };
-        self.present() >= self.room.places(on_duty)
+        self.room.places(on_duty).saturating_sub(self.present() + self.places_kept)
+    }
+
+    pub fn keep_place(&mut self) {
+        self.places_kept += 1;
+    }
+
+    /// The one for whom it was kept has come.
+    pub fn give_up_place(&mut self) {
+        self.places_kept -= 1;
+    }
+
+    /// Whether it is full, and only room at another station can change that.
+    pub fn is_jammed(&self) -> bool {
+        let can_serve = if self.shares() { usize::MAX } else { self.most_servers };
+        self.blocked == self.present().min(can_serve)
+            && self.present() >= self.room.places(self.most_servers)
+            && self.waiting.deadlines.earliest().is_infinite()
+    }
+
+    /// Those who hold a server.
+    pub fn in_service(&self) -> Vec<JobId> {
+        match &self.service {
+            Serving::OneAtATime(servers) => servers.customers().collect(),
+            Serving::Shared(sharing) => sharing.customers().collect(),
+        }
     }
 
     pub fn opens(&self) -> f64 {
@@ -204,14 +242,46 @@ impl Station {
     /// Ends the service that ends next, and gives up its customer.
     #[inline(always)]
     pub fn finish_next(&mut self) -> JobId {
-        self.waiting.count_finished();
-        if let Some(rounds) = &mut self.rounds {
-            rounds.count_finished();
-        }
+        self.count_finished();
         match &mut self.service {
             Serving::OneAtATime(servers) => servers.finish_next(),
             Serving::Shared(sharing) => sharing.finish_next(),
         }
+    }
+
+    #[inline(always)]
+    fn count_finished(&mut self) {
+        self.waiting.count_finished();
+        if let Some(rounds) = &mut self.rounds {
+            rounds.count_finished();
+        }
+    }
+
+    /// Whose service ends next.
+    pub fn next_finisher(&self) -> JobId {
+        match &self.service {
+            Serving::OneAtATime(servers) => servers.next_finisher(),
+            Serving::Shared(sharing) => sharing.next_finisher(),
+        }
+    }
+
+    /// Ends the service that ends next, and gives the server, which its customer holds until it is released.
+    pub fn hold_next(&mut self) -> usize {
+        self.blocked += 1;
+        match &mut self.service {
+            Serving::OneAtATime(servers) => servers.hold_next(),
+            Serving::Shared(sharing) => sharing.hold_next(),
+        }
+    }
+
+    /// Lets the customer go who holds this server.
+    pub fn release(&mut self, server: usize) {
+        self.blocked -= 1;
+        self.count_finished();
+        match &mut self.service {
+            Serving::OneAtATime(servers) => servers.vacate(server),
+            Serving::Shared(sharing) => sharing.vacate(server),
+        };
     }
 
     /// Brings the station up to `now`. It comes after the departures of that instant and before its arrivals.
@@ -286,6 +356,11 @@ impl Station {
         let work = context.random.service_on_arrival(context.plan, context.station, job.class(), context.now);
         job.begin_visit(context.station, context.now);
         job.work = work.unwrap_or(f64::NAN);
+        job.next = if O::SEES_ONE_STATION {
+            StageId::EXIT
+        } else {
+            context.plan.routes.stage_after(job.next, &mut context.random.routes)
+        };
         context.observer.arrives(job);
         if self.keeps_workload {
             self.workload.add(work.unwrap_or(0.0));
@@ -380,7 +455,7 @@ impl Station {
         }
         self.workload.set_rate(match &self.service {
             Serving::OneAtATime(servers) => servers.work_rate(),
-            Serving::Shared(sharing) => sharing.work_rate(),
+            Serving::Shared(sharing) => sharing.work_rate(self.blocked),
         });
         self.workload.clear_if(self.present() == 0);
     }

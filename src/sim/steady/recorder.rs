@@ -14,6 +14,7 @@ pub(super) struct Recorder<'a> {
     classes: &'a mut [CustomerLog],
     keeps_starts: bool,
     keeps_servers: bool,
+    keeps_found: bool,
     visits: &'a mut [VisitLog],
     workloads: &'a mut Vec<f64>,
 }
@@ -22,9 +23,18 @@ impl<'a> Recorder<'a> {
     pub fn new(log: &'a mut WindowLog) -> Self {
         let WindowLog { groups, keeps_starts, visits, workloads, .. } = log;
         let keeps_servers = groups[0].servers.is_some();
+        let keeps_found = groups[0].found.is_some();
         let totals = usize::from(groups.len() > 1);
         let (total, classes) = groups.split_at_mut(totals);
-        Self { total: total.first_mut(), classes, keeps_starts: *keeps_starts, keeps_servers, visits, workloads }
+        Self {
+            total: total.first_mut(),
+            classes,
+            keeps_starts: *keeps_starts,
+            keeps_servers,
+            keeps_found,
+            visits,
+            workloads,
+        }
     }
 
     /// Adds an instant to one list of a job's class and of all classes, and gives the log of its class.
@@ -54,6 +64,13 @@ impl<'a> Recorder<'a> {
     /// The logs of a class, and of all classes.
     fn logs_of(&mut self, class: usize) -> impl Iterator<Item = &mut CustomerLog> {
         self.total.as_deref_mut().into_iter().chain([&mut self.classes[class]])
+    }
+
+    fn note_what_is_found(&mut self, job: &Job) {
+        for log in self.logs_of(job.class()) {
+            let present = log.present_now();
+            log.found.get_or_insert_default().push(present);
+        }
     }
 
     fn note_server(&mut self, class: usize, time: f64, list: impl Fn(&mut ServerLog) -> &mut Vec<f64>) {
@@ -142,18 +159,22 @@ pub(super) struct NetworkRecorder<'a> {
 impl Observer for NetworkRecorder<'_> {
     #[inline(always)]
     fn arrives(&mut self, job: &Job) {
-        self.stations[job.station()].arrives(job);
+        let station = &mut self.stations[job.station()];
+        if station.keeps_found {
+            station.note_what_is_found(job);
+        }
+        station.arrives(job);
         if self.network.keeps_starts {
             self.network.note(job, job.arrived, |log| log.joins.get_or_insert_default());
         }
-        if job.visits_made() == 0 {
+        if job.is_entering() {
             self.network.arrives(job);
         }
     }
 
     fn finds_no_room(&mut self, job: &Job) {
         self.stations[job.station()].finds_no_room(job);
-        if job.visits_made() == 0 {
+        if job.is_entering() {
             self.network.finds_no_room(job);
         }
     }

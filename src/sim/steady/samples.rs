@@ -7,7 +7,7 @@ use super::levels::{Levels, Steps, Tie};
 use crate::model::{Observe, Subject};
 use crate::sim::layout::{Layout, Variable, place_of};
 use crate::sim::plan::Plan;
-use crate::sim::window_log::{CustomerLog, WindowLog, due, visited_queues};
+use crate::sim::window_log::{CustomerLog, WindowLog, due, sees_levels, visited_queues};
 use crate::stats::{CountSample, SampleSpec, Sketch, TimeSample};
 use crate::table::Metric;
 
@@ -88,8 +88,11 @@ impl LevelCounter {
 impl CustomerSamples {
     fn observe_present(&mut self, window: Window, log: &CustomerLog, observe: &Observe, counter: &mut LevelCounter) {
         let steps = Steps { window, level: log.present, ups: &log.arrivals, downs: due(&log.departures, window.to) };
-        let found = sees_levels(observe).then_some(&mut self.found);
+        let found = (sees_levels(observe) && log.found.is_none()).then_some(&mut self.found);
         counter.add(steps, Tie::DownFirst, Levels { time_at: &mut self.present, found });
+        for &found in log.found.iter().flatten() {
+            self.found.record(found, 1.0);
+        }
         for &found in &log.found_by_lost {
             self.found_by_lost.record(found, 1.0);
         }
@@ -138,10 +141,6 @@ impl CustomerSamples {
         idle.record(1, self.present.weight_of(0));
         idle
     }
-}
-
-fn sees_levels(observe: &Observe) -> bool {
-    observe.has(Metric::LArrival) || observe.has(Metric::LDeparture)
 }
 
 impl ScopeSamples {

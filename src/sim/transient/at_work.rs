@@ -65,8 +65,7 @@ impl<'a> AtWork<'a> {
     fn record_station(&mut self, kernel: &Kernel, station: usize, time: usize) {
         let plan = self.plan;
         let model = plan.model;
-        let own_scope = (model.stations.len() > 1).then_some(Some(station));
-        let is_last = station + 1 == model.stations.len();
+        let own_scope = model.scope_of(station).map(Some);
         let wants_rate = model.observe.has(Metric::Throughput);
 
         for scope in own_scope.into_iter().chain([None]) {
@@ -80,8 +79,7 @@ impl<'a> AtWork<'a> {
                 if let Some(own) = own {
                     self.busy_now[own] += 1;
                 }
-                // The whole system completes what its last station does.
-                if wants_rate && (scope.is_some() || is_last) {
+                if wants_rate && (scope.is_some() || service.is_last) {
                     let attained = (plan.times[time] - service.since) * service.pace * plan.clock.tick;
                     let rate = service.pace * hazard(model.classes[service.class].service[station].first(), attained);
                     for part in own.into_iter().chain([all]) {

@@ -5,7 +5,7 @@ use super::snapshots::Snapshots;
 use super::tagged_times::TaggedTimes;
 use crate::sim::context::Context;
 use crate::sim::halt::Halt;
-use crate::sim::kernel::{Departure, Job, Kernel, Observer};
+use crate::sim::kernel::{Departure, Job, Kernel, Observer, Origin};
 use crate::sim::monitor::Stay;
 use crate::sim::plan::Plan;
 
@@ -25,7 +25,7 @@ impl Engine for ByKernel {
         let plan = context.plan;
         let slack = plan.clock.slack;
         let stations = 0..plan.model.stations.len();
-        let mut counter = StayCounter { is_network: stations.len() > 1, snapshots };
+        let mut counter = StayCounter { is_network: plan.model.is_network(), snapshots };
         let kernel = &mut self.kernel;
         kernel.clone_from(&self.unstarted);
         kernel.start(context);
@@ -85,7 +85,7 @@ impl Observer for StayCounter<'_, '_> {
         self.snapshots.add_present(None, job.class(), job.entered, departure.time);
         self.snapshots.show_to_monitor(&Stay {
             class: job.class(),
-            initial: job.is_initial,
+            initial: job.origin == Origin::Initial,
             arrived: job.entered,
             started: job.started,
             departed: departure.time,

@@ -49,7 +49,6 @@ impl Outcomes {
 
     #[inline]
     pub fn record(&mut self, delays: Delays, weight: f64, spec: &SampleSpec) {
-        // It has left before it came to this station.
         let Some(ending) = delays.ending else { return };
         if let Some(by_ending) = &mut self.by_ending {
             by_ending.record(ending, delays, weight, spec);

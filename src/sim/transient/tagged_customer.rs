@@ -12,12 +12,11 @@ use crate::sim::monitor::Stay;
 use crate::sim::palm::hazard;
 use crate::sim::plan::Plan;
 use crate::sim::random_streams::{ServiceRequest, Substream};
-use crate::sim::routing::Routes;
 
 /// A customer is given up after this many more arrivals, plus some for each customer present.
 const MOST_LATER_ARRIVALS: usize = 200_000;
 const MORE_FOR_EACH_PRESENT: usize = 20;
-/// Or after this many instants for each of those, since a server on short rounds passes thousands for one arrival.
+/// Or after this many instants for each of their visits, since a server on short rounds passes thousands for one arrival.
 const INSTANTS_PER_ARRIVAL: usize = 25;
 
 /// What has not ended is infinite. One who is not admitted has times of 0.
@@ -45,67 +44,61 @@ impl Delays {
 
 /// Notes the times of the tagged customer, and counts the arrivals of all.
 struct Follower<'a> {
-    routes: &'a Routes,
-    delays: &'a mut [Delays],
+    passage: &'a mut Delays,
+    visits: &'a mut Vec<(usize, Delays)>,
     arrivals: usize,
 }
 
 impl Follower<'_> {
-    fn whole(&mut self) -> &mut Delays {
-        &mut self.delays[0]
-    }
-
-    /// One station alone is the whole system, and has no entry of its own.
-    fn at_station(&mut self, job: &Job) -> Option<&mut Delays> {
-        self.delays.get_mut(1 + job.station())
+    fn note_visit(&mut self, delays: Delays) {
+        if let Some((_, current)) = self.visits.last_mut() {
+            *current = delays;
+        }
     }
 }
 
 impl Observer for Follower<'_> {
     #[inline(always)]
-    fn arrives(&mut self, _: &Job) {
-        self.arrivals += 1;
+    fn arrives(&mut self, job: &Job) {
+        self.arrivals += usize::from(job.is_entering());
+        if job.is_tagged() {
+            self.visits.push((job.station(), Delays::ENDLESS));
+        }
     }
 
     fn finds_no_room(&mut self, job: &Job) {
-        self.arrivals += 1;
-        if !job.is_tagged {
+        self.arrives(job);
+        if !job.is_tagged() {
             return;
         }
-        if let Some(delays) = self.at_station(job) {
-            *delays = Delays::TURNED_AWAY;
-        }
-        if job.visits_made() == 0 {
-            *self.whole() = Delays::TURNED_AWAY;
+        self.note_visit(Delays::TURNED_AWAY);
+        if job.is_entering() {
+            *self.passage = Delays::TURNED_AWAY;
         }
     }
 
     #[inline(always)]
     fn starts(&mut self, job: &Job) {
-        if !job.is_tagged {
+        if !job.is_tagged() {
             return;
         }
-        if let Some(delays) = self.at_station(job) {
-            *delays = Delays::ended(Ending::Served, job.wait(), f64::INFINITY);
-        }
-        if self.routes.next_station(job.class(), job.visits_made() + 1).is_none() {
-            *self.whole() = Delays::ended(Ending::Served, job.waited, f64::INFINITY);
+        self.note_visit(Delays::ended(Ending::Served, job.wait(), f64::INFINITY));
+        if job.is_on_last_visit() {
+            *self.passage = Delays::ended(Ending::Served, job.waited, f64::INFINITY);
         }
     }
 
     #[inline(always)]
     fn departs(&mut self, job: &Job, departure: Departure) {
-        if job.is_tagged
-            && let Some(delays) = self.at_station(job)
-        {
-            *delays = Delays::ended(departure.ending, job.wait(), departure.time - job.arrived);
+        if job.is_tagged() {
+            self.note_visit(Delays::ended(departure.ending, job.wait(), departure.time - job.arrived));
         }
     }
 
     #[inline(always)]
     fn leaves(&mut self, job: &Job, departure: Departure) {
-        if job.is_tagged {
-            *self.whole() = Delays::ended(departure.ending, job.waited, departure.time - job.entered);
+        if job.is_tagged() {
+            *self.passage = Delays::ended(departure.ending, job.waited, departure.time - job.entered);
         }
     }
 }
@@ -120,8 +113,10 @@ pub(crate) struct TaggedCustomer<'a> {
     fifo_path: Option<FifoPath>,
     /// The arrivals of its class, up to its own.
     arrivals: Vec<f64>,
-    /// Of the last customer followed: in the whole system, then at each station if there are several.
-    pub delays: Vec<Delays>,
+    /// Of the last customer followed, in the whole system.
+    pub delays: Delays,
+    /// And of each of its visits, after the station; only where the kernel has followed it.
+    pub(super) visits: Vec<(usize, Delays)>,
     /// A customer is followed no further than this.
     pub horizon: f64,
     /// Whether the sojourn is wanted, and not only the wait. It stays infinite if the customer is given up in service.
@@ -137,7 +132,8 @@ impl<'a> TaggedCustomer<'a> {
             common_path: Kernel::new(plan.model),
             fifo_path: FastPath::InOrderOverTime.admits(plan.model).is_ok().then(|| FifoPath::new(plan)),
             arrivals: Vec::new(),
-            delays: vec![Delays::ENDLESS; plan.model.scopes().len()],
+            delays: Delays::ENDLESS,
+            visits: Vec::new(),
             horizon: f64::INFINITY,
             to_the_end: true,
         }
@@ -152,7 +148,7 @@ impl<'a> TaggedCustomer<'a> {
     pub(super) fn serve_in_order(&mut self, class: usize, time: f64, starts: f64) {
         let request = ServiceRequest { station: 0, class, arrived: time, starts };
         let wait = starts - time;
-        self.delays[0] =
+        self.delays =
             Delays::ended(Ending::Served, wait, wait + self.context.random.service(self.context.plan, request));
     }
 
@@ -188,7 +184,7 @@ impl<'a> TaggedCustomer<'a> {
         if let Some(path) = &mut self.fifo_path {
             path.start(&mut self.context, |_| {});
             path.arrivals.dictate(class, &self.arrivals);
-            self.delays[0] = Delays::of(path.serve_until_tagged(&mut self.context));
+            self.delays = Delays::of(path.serve_until_tagged(&mut self.context));
             return Ok(weight);
         }
         self.kernel.clone_from(&self.unstarted);
@@ -220,7 +216,7 @@ impl<'a> TaggedCustomer<'a> {
             let intensity =
                 if is_on_path { self.follow_on_common_path(class, time)? } else { self.follow_afresh(class, time)? };
             if intensity > 0.0 {
-                record(place, intensity, self.delays[0]);
+                record(place, intensity, self.delays);
             }
         }
         Ok(())
@@ -243,7 +239,7 @@ impl<'a> TaggedCustomer<'a> {
             |last: Renewal| intensity_on_path(plan, class, last, Reading::new(plan, class, last.entry, time));
         if let Some(path) = &mut self.fifo_path {
             path.serve_through(time - 1.0, &mut self.context, |_| {})?;
-            self.delays[0] = Delays::of(path.try_out(class, time, &mut self.context));
+            self.delays = Delays::of(path.try_out(class, time, &mut self.context));
             return Ok(intensity_after(path.arrivals.cursors[class].last));
         }
         self.common_path.run_through(time - 1.0 - plan.clock.slack, &mut self.context, &mut Unobserved)?;
@@ -258,8 +254,9 @@ impl<'a> TaggedCustomer<'a> {
 
     fn follow(&mut self, time: f64) -> Result<(), Halt> {
         let plan = self.context.plan;
-        self.delays.fill(Delays::ENDLESS);
-        let mut follower = Follower { routes: &plan.routes, delays: &mut self.delays, arrivals: 0 };
+        self.visits.clear();
+        self.delays = Delays::ENDLESS;
+        let mut follower = Follower { passage: &mut self.delays, visits: &mut self.visits, arrivals: 0 };
         let mut most_arrivals = None;
         let mut instants_left = usize::MAX;
         loop {
@@ -268,16 +265,16 @@ impl<'a> TaggedCustomer<'a> {
                 return Ok(());
             }
             if now.is_infinite() {
-                return if follower.whole().wait.is_finite() { Ok(()) } else { Err(Halt::Stuck) };
+                return if follower.passage.wait.is_finite() { Ok(()) } else { Err(Halt::Stuck) };
             }
             if most_arrivals.is_none() && now > time && self.horizon.is_infinite() {
                 let allowed = MOST_LATER_ARRIVALS + MORE_FOR_EACH_PRESENT * self.kernel.present();
                 most_arrivals = Some(follower.arrivals + allowed);
-                instants_left = INSTANTS_PER_ARRIVAL * allowed;
+                instants_left = INSTANTS_PER_ARRIVAL * allowed * plan.traffic.visits_per_customer().ceil() as usize;
             }
             self.kernel.pass_next(now, &mut self.context, &mut follower)?;
 
-            let Delays { wait, sojourn, .. } = *follower.whole();
+            let Delays { wait, sojourn, .. } = *follower.passage;
             if sojourn.is_finite() || (wait.is_finite() && !self.to_the_end) {
                 return Ok(());
             }

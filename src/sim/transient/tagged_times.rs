@@ -42,6 +42,7 @@ pub(super) struct TaggedTimes<'a> {
     outlooks: Vec<Outlook>,
     fates: Vec<Fate>,
     wants_departures: bool,
+    is_network: bool,
 }
 
 fn delay_samples(plan: &Plan, layout: &Layout) -> Vec<Outcomes> {
@@ -96,6 +97,7 @@ impl<'a> TaggedTimes<'a> {
             outlooks: if is_asked { outlooks(plan) } else { Vec::new() },
             fates: vec![Fate::AllFinished; model.classes.len()],
             wants_departures: model.follows_to_the_end(),
+            is_network: model.is_network(),
         }
     }
 
@@ -179,13 +181,13 @@ impl<'a> TaggedTimes<'a> {
     fn give_up(&mut self, class: usize, halt: Halt) -> Result<(), Halt> {
         match halt {
             Halt::Stuck | Halt::Crowded => self.fates[class] = Fate::NeverStarted,
-            Halt::Cancelled => return Err(halt),
+            Halt::Cancelled | Halt::Deadlock(_) => return Err(halt),
         }
         Ok(())
     }
 
     fn record_followed(&mut self, class: usize, time: usize, intensity: f64) {
-        if self.customer.to_the_end && self.customer.delays[0].sojourn.is_infinite() {
+        if self.customer.to_the_end && self.customer.delays.sojourn.is_infinite() {
             self.fates[class] = Fate::NeverFinished;
         }
         self.record(class, time, intensity);
@@ -221,9 +223,14 @@ impl<'a> TaggedTimes<'a> {
     #[inline]
     fn record_in(&mut self, group: Option<usize>, time: usize, weight: f64) {
         let spec = &self.plan.sample_spec;
-        for (scope, delays) in self.customer.delays.iter().enumerate() {
-            let place = self.place(scope, group, time);
-            self.samples[place].record(*delays, weight, spec);
+        let whole = self.place(0, group, time);
+        self.samples[whole].record(self.customer.delays, weight, spec);
+        if !self.is_network {
+            return;
+        }
+        for &(station, delays) in &self.customer.visits {
+            let place = self.place(place_of(Some(station)), group, time);
+            self.samples[place].record(delays, weight, spec);
         }
     }
 

@@ -72,8 +72,10 @@ fn staff(given: Resolved, targets: &[&str], interval: Option<f64>, options: &Opt
 }
 
 fn read_targets(model: &Model, texts: &[&str]) -> Result<Vec<Target>> {
-    if model.stations.len() > 1 {
-        return Err(Error::input("`staff` does not cover stations in series; give one station"));
+    if model.is_network() {
+        return Err(Error::input(
+            "`staff` does not cover stations in series or routes; give one station without a route",
+        ));
     }
     if texts.is_empty() {
         return Err(Error::input(

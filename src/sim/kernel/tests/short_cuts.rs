@@ -9,10 +9,9 @@ use crate::sim::kernel::job::Job;
 use crate::sim::kernel::observer::Ending::Abandoned;
 use crate::sim::kernel::observer::{Departure, Observer};
 use crate::sim::kernel::state::Kernel;
-use crate::sim::pilot::traffic_of;
 use crate::sim::plan::Plan;
 use crate::sim::random_streams::Substream;
-use crate::sim::routing::Routes;
+use crate::sim::traffic::Traffic;
 use crate::testing::model;
 use crate::testing::strategies::{any_shape, seeded};
 
@@ -95,41 +94,55 @@ fn any_source(has_room_for_all: bool) -> impl Strategy<Value = String> {
     prop_oneof![3 => open, 1 => closed]
 }
 
-/// A class of a network of two stations, with its route.
-fn any_class(has_room_for_all: bool) -> impl Strategy<Value = (String, Vec<usize>)> {
+/// Through two stations. Without a route all pass both in order.
+fn any_route() -> impl Strategy<Value = String> {
+    prop_oneof![
+        2 => Just(String::new()),
+        2 => prop::collection::vec(1..=2, 1..4).prop_map(|route| format!("route = {route:?}")),
+        1 => Just("enter = { 1 = 0.5, 2 = 0.5 }\nrouting = { 1 = { 1 = 0.2, 2 = 0.5 }, 2 = { 1 = 0.3 } }".to_owned()),
+    ]
+}
+
+/// A class of a network of two stations.
+fn any_class(has_room_for_all: bool) -> impl Strategy<Value = String> {
     let patience = prop_oneof![
         2 => Just(String::new()),
         1 => any_duration(1.0).prop_map(|law| format!("patience = {law}")),
         1 => any_duration(0.5).prop_map(|law| format!("patience = {{ 2 = {law} }}")),
     ];
-    let route = prop::collection::vec(0..2usize, 1..4);
-    (any_source(has_room_for_all), any_duration(0.5), any_duration(0.5), patience, route).prop_map(
+    (any_source(has_room_for_all), any_duration(0.5), any_duration(0.5), patience, any_route()).prop_map(
         |(source, a, b, patience, route)| {
-            (format!("[[class]]\n{source}\nservice = {{ 1 = {a}, 2 = {b} }}\n{patience}\n"), route)
+            format!("[[class]]\n{source}\nservice = {{ 1 = {a}, 2 = {b} }}\n{patience}\n{route}\n")
         },
     )
 }
 
-/// The text of two stations and their classes, and the classes' routes.
-fn any_network() -> impl Strategy<Value = (String, Vec<Vec<usize>>)> {
-    (any_station(), any_station()).prop_flat_map(|(first, second)| {
-        let stations = format!("[[station]]\n{first}\n[[station]]\n{second}\n");
-        let has_room_for_all = !stations.contains("capacity") && !stations.contains("waiting_room");
-        prop::collection::vec(any_class(has_room_for_all), 1..4).prop_map(move |classes| {
-            let (classes, itineraries): (Vec<String>, _) = classes.into_iter().unzip();
-            (format!("{stations}{}", classes.concat()), itineraries)
+fn is_limited(keys: &str) -> bool {
+    keys.contains("capacity") || keys.contains("waiting_room")
+}
+
+/// The text of two stations and their classes.
+fn any_network() -> impl Strategy<Value = String> {
+    let station = || {
+        (any_station(), any::<bool>()).prop_map(|(keys, blocks)| {
+            let when_full = if blocks && is_limited(keys) { "when_full = 'block'" } else { "" };
+            format!("[[station]]\n{keys}\n{when_full}\n")
         })
+    };
+    (station(), station()).prop_flat_map(|(first, second)| {
+        let stations = first + &second;
+        let classes = prop::collection::vec(any_class(!is_limited(&stations)), 1..4);
+        classes.prop_map(move |classes| format!("{stations}{}", classes.concat()))
     })
 }
 
 proptest! {
-    #![proptest_config(seeded(800))]
+    #![proptest_config(seeded(1500))]
 
     #[test]
-    fn the_short_cuts_make_the_paths_of_the_general_way((network, itineraries) in any_network()) {
+    fn the_short_cuts_make_the_paths_of_the_general_way(network in any_network()) {
         let model = model(&format!("{network}[run]\ntimes = [200]"));
-        let mut plan = Plan::new(&model, traffic_of(&model).unwrap()).unwrap();
-        plan.routes = Routes::new(itineraries);
+        let plan = Plan::new(&model, Traffic::guessed(&model)).unwrap();
         let control = Control::default();
         let chronicle = |takes_short_cuts: bool| {
             let mut context = Context::new(&plan, &control, 0, Substream::Path);
@@ -137,10 +150,13 @@ proptest! {
             let mut kernel = Kernel::new(&model);
             kernel.start(&mut context);
             while let now = kernel.next_instant(plan.clock.slack) && now <= plan.horizon() {
-                if takes_short_cuts {
-                    kernel.pass_next(now, &mut context, &mut chronicle).unwrap();
+                let is_deadlocked = if takes_short_cuts {
+                    kernel.pass_next(now, &mut context, &mut chronicle).is_err()
                 } else {
-                    kernel.pass_in_general(now, &mut context, &mut chronicle);
+                    kernel.pass_in_general(now, &mut context, &mut chronicle).is_err()
+                };
+                if is_deadlocked {
+                    break;
                 }
             }
             // Two stations that do not affect each other at an instant may take their turns in either order.

@@ -1,91 +1,7 @@
 //! Small stories with fixed times, each of which can be checked by hand.
 
-use crate::control::Control;
-use crate::sim::context::Context;
-use crate::sim::kernel::job::Job;
+use super::narrator::*;
 use crate::sim::kernel::observer::Ending::{Abandoned, Lost};
-use crate::sim::kernel::observer::{Departure, Ending, Observer};
-use crate::sim::kernel::state::Kernel;
-use crate::sim::pilot::traffic_of;
-use crate::sim::plan::Plan;
-use crate::sim::random_streams::Substream;
-use crate::sim::routing::Routes;
-use crate::testing::model;
-
-/// A customer's class, its entry, the first start of its last service, and its exit.
-type Passage = (usize, f64, f64, f64);
-
-/// Why a customer went unserved, its class, its entry and its exit.
-type Mishap = (Ending, usize, f64, f64);
-
-const TWO_STATIONS: &str = "[[station]]\nname = 'a'\n[[station]]\nname = 'b'";
-
-/// A class that arrives at the multiples of `gap`.
-fn every(gap: f64, rest: &str) -> String {
-    format!("[[class]]\narrival = {{ dist = 'deterministic', mean = {gap}, start = 'ordinary' }}\n{rest}\n")
-}
-
-/// A class that has only its initial customers.
-fn waiting(initial: usize, rest: &str) -> String {
-    every(1000.0, &format!("initial = {initial}\n{rest}"))
-}
-
-fn closed(population: usize, think: f64, rest: &str) -> String {
-    format!("[[class]]\npopulation = {population}\nthink = {think}\n{rest}\n")
-}
-
-struct Narrator {
-    tick: f64,
-    passages: Vec<Passage>,
-    mishaps: Vec<Mishap>,
-}
-
-impl Narrator {
-    fn time(&self, ticks: f64) -> f64 {
-        (ticks * self.tick * 1e6).round() / 1e6
-    }
-}
-
-impl Observer for Narrator {
-    fn finds_no_room(&mut self, job: &Job) {
-        self.mishaps.push((Lost, job.class(), self.time(job.entered), self.time(job.arrived)));
-    }
-
-    fn leaves(&mut self, job: &Job, departure: Departure) {
-        let [entry, start, exit] = [job.entered, job.started, departure.time].map(|ticks| self.time(ticks));
-        match departure.ending {
-            Ending::Served => self.passages.push((job.class(), entry, start, exit)),
-            Abandoned => self.mishaps.push((Abandoned, job.class(), entry, exit)),
-            Lost => {}
-        }
-    }
-}
-
-/// The passages of all who are served by `end`.
-fn story(station: &str, classes: &[String], end: f64) -> Vec<Passage> {
-    whole_story(station, classes, end).passages
-}
-
-fn whole_story(station: &str, classes: &[String], end: f64) -> Narrator {
-    story_on_routes(None, station, classes, end)
-}
-
-/// The kernel can follow any `itineraries`, though a scenario cannot ask for them.
-fn story_on_routes(itineraries: Option<Vec<Vec<usize>>>, station: &str, classes: &[String], end: f64) -> Narrator {
-    let header = if station.starts_with("[[") { "" } else { "[station]\n" };
-    let model = model(&format!("{header}{station}\n{}[run]\ntimes = [{end}]", classes.concat()));
-    let mut plan = Plan::new(&model, traffic_of(&model).unwrap()).unwrap();
-    if let Some(itineraries) = itineraries {
-        plan.routes = Routes::new(itineraries);
-    }
-    let control = Control::default();
-    let mut context = Context::new(&plan, &control, 0, Substream::Path);
-    let mut narrator = Narrator { tick: plan.clock.tick, passages: Vec::new(), mishaps: Vec::new() };
-    let mut kernel = Kernel::new(&model);
-    kernel.start(&mut context);
-    kernel.run_through(plan.horizon(), &mut context, &mut narrator).unwrap();
-    narrator
-}
 
 #[test]
 fn fifo_takes_simultaneous_arrivals_in_class_order() {
@@ -188,21 +104,6 @@ fn those_who_finish_together_go_on_in_their_order_of_arrival() {
     let told = story(stations, &[every(1.0, "service = { a = 2, b = 0.25 }")], 7.0);
     let entries: Vec<f64> = told.iter().map(|&(_, entered, _, _)| entered).collect();
     assert_eq!(entries, [1.0, 2.0, 3.0, 4.0]);
-}
-
-#[test]
-fn a_route_may_go_backwards_and_return() {
-    let classes = [waiting(2, "service = { a = 1, b = 2 }")];
-    let told = story_on_routes(Some(vec![vec![1, 0, 1]]), TWO_STATIONS, &classes, 9.0).passages;
-    // At b: the first from 0 to 2, the second to 4, the first again to 6, the second again to 8.
-    assert_eq!(told, [(0, 0.0, 4.0, 6.0), (0, 0.0, 6.0, 8.0)]);
-}
-
-#[test]
-fn one_sent_back_to_the_same_station_joins_the_tail() {
-    let classes = [waiting(1, "service = 1"), waiting(1, "service = 2")];
-    let told = story_on_routes(Some(vec![vec![0, 0], vec![0]]), "", &classes, 9.0).passages;
-    assert_eq!(told, [(1, 0.0, 1.0, 3.0), (0, 0.0, 3.0, 4.0)]);
 }
 
 #[test]
