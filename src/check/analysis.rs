@@ -7,16 +7,16 @@ use super::curves::{self, Comparison};
 use super::mode::Mode;
 use super::path_laws::PathLaws;
 use super::verdict::Judge;
-use super::{heading, summary};
+use super::{heading, network_map, summary};
 use crate::control::Control;
 use crate::error::Result;
 use crate::laws::{self, Grids, Solution};
-use crate::model::{Key, Model};
+use crate::model::{Key, Model, Statistic, Subject};
 use crate::numerics::effort;
 use crate::options::Options;
 use crate::scenario::Resolved;
 use crate::sim::{Estimates, Experiment, MonitorPlan};
-use crate::table::{Results, Row};
+use crate::table::{Kind, Results, Row};
 
 /// An interrupted run still gets the formulas that take no more than about this many nanoseconds.
 const EFFORT_AFTER_INTERRUPT: f64 = 3e8;
@@ -92,6 +92,7 @@ impl<'a> Analysis<'a> {
             table.add_unjudged(model, &claims);
         }
 
+        results.network = network_map::of(model, &|subject| table.best_mean(subject));
         results.rows = table.into_rows();
         results.laws = [of_formulas.uses, of_paths.uses].concat();
         if let Some(estimates) = estimates {
@@ -164,6 +165,13 @@ impl RowsByKey {
             let (key, row) = comparison.distance(cdf);
             self.add(key, row);
         }
+    }
+
+    /// The exact one, or else the simulated one, or else any.
+    fn best_mean(&self, subject: Subject) -> Option<f64> {
+        let rows = self.0.get(&(subject, Statistic::Mean))?;
+        let of_kind = |kind| rows.iter().find(|row| row.kind == kind);
+        Some(of_kind(Kind::Exact).or(of_kind(Kind::Estimate)).or(rows.first())?.value)
     }
 
     fn into_rows(self) -> Vec<Row> {

@@ -4,7 +4,7 @@
 
 use super::law::{GatedLaw, Need};
 use crate::model::Feature::*;
-use crate::model::{Features, Model, Preemption};
+use crate::model::{Class, Features, Model, Preemption};
 
 /// Any renewal input of several classes, from any start.
 pub(super) const ANY_INPUT: Features = Features::START.and(&[SeveralClasses, RenewalArrivals, InstantService]);
@@ -42,29 +42,41 @@ pub(super) const CAN_LEAVE_IN_ORDER: Features = STARTS_IN_ORDER.and(&[Series]);
 /// Every customer who arrives passes all stations in turn, and is served at each.
 pub(super) const ALL_ARE_SERVED: Features = CAN_LEAVE_IN_ORDER.and(&[Lcfs, ProcessorSharing]);
 
-/// Customers may be lost or give up. Those who do so are still counted in the times and in the counts.
-pub(super) const SOME_LEAVE: Features = ALL_ARE_SERVED.and(&[Capacity, Patience]);
+/// Customers may take any route, be blocked or lost, or give up. Those who leave early are still counted in the times
+/// and in the counts.
+pub(super) const ANY_OPEN_SYSTEM: Features = ALL_ARE_SERVED.and(&[Routing, Blocking, Capacity, Patience]);
 
 /// The same with closed classes.
-pub(super) const ANY_FATE: Features = SOME_LEAVE.and(&[ClosedClass]);
+pub(super) const ANY_FATE: Features = ANY_OPEN_SYSTEM.and(&[ClosedClass]);
 
-/// Whether, in a system of [`CAN_LEAVE_IN_ORDER`], the customers of a class leave in their order of arrival, and
-/// later ones do not delay earlier ones.
+/// Whether, at a station of [`STARTS_IN_ORDER`], the customers of a class leave in their order of arrival.
+pub(super) fn keeps_order(model: &Model, station: usize, class: usize) -> bool {
+    let service = &model.classes[class].service[station];
+    let is_fixed = !service.varies() && service.first().fixed().is_some();
+    let takes_equal_times = is_fixed && model.stations[station].speeds.is_empty() && model.serves_in_order(station);
+    model.stations[station].servers == Some(1) || takes_equal_times
+}
+
+/// Whether, in a system of [`CAN_LEAVE_IN_ORDER`] or on routes through its stations, the customers of a class leave in
+/// their order of arrival, and later ones do not delay earlier ones.
 pub(super) fn has_no_overtaking(model: &Model, class: usize) -> bool {
-    let stations = 0..model.stations.len();
-    let has_one_server = |station: usize| model.stations[station].servers == Some(1);
-    let takes_equal_times = |station: usize| {
-        let service = &model.classes[class].service[station];
-        let is_fixed = !service.varies() && service.first().fixed().is_some();
-        is_fixed && model.stations[station].speeds.is_empty() && model.serves_in_order(station)
-    };
-    let keeps_order = stations.clone().all(|station| has_one_server(station) || takes_equal_times(station));
+    let route = &model.classes[class].route;
+    let stations = || route.stages.iter().map(|stage| stage.station);
+    let on_loops = model.on_loops();
+    if !route.is_fixed() || stations().any(|station| on_loops[station] || !keeps_order(model, station, class)) {
+        return false;
+    }
 
     // Upstream, a later customer may reorder another class, and so delay an earlier one of its own downstream.
-    let is_one_line = stations.clone().all(|station| has_one_server(station) && model.serves_in_order(station));
-    let is_undisturbed = model.classes.len() == 1 || model.stations.len() == 1 || is_one_line;
-
-    keeps_order && is_undisturbed
+    let is_alone = |station: usize| model.visitors(station).count() == 1;
+    let is_one_line = |station: usize| {
+        let goes_the_same_way =
+            |other: &Class| other.route.entries == route.entries && other.route.stages == route.stages;
+        model.stations[station].servers == Some(1)
+            && model.serves_in_order(station)
+            && model.visitors(station).all(goes_the_same_way)
+    };
+    route.stages.len() == 1 || stations().all(is_alone) || stations().all(is_one_line)
 }
 
 /// Declines the key `preemption` even with one class under priority, where it is no feature.

@@ -147,6 +147,10 @@ pub(super) enum Need {
     SmallPaths,
     ExponentialPatience,
     FixedPatience,
+    WholeRoutes,
+    ProductForm,
+    NoLoop,
+    KnownStream,
 }
 
 impl Need {
@@ -166,6 +170,10 @@ impl Need {
             Self::FewClasses => "at most 8 classes",
             Self::ExponentialPatience => "exponential patience",
             Self::FixedPatience => "one fixed patience, so that customers leave the queue in their order of arrival",
+            Self::WholeRoutes => "customers who go to the end of their routes",
+            Self::ProductForm => "a product form",
+            Self::NoLoop => "a station that is on no loop",
+            Self::KnownStream => "arrivals straight from outside, or an open product form",
             Self::Sojourns => "the metric S",
             Self::SmallPaths => "L or Q, at most 16 classes, and at most 200,000 customers on a path",
         }

@@ -11,6 +11,7 @@ mod heading;
 pub(crate) mod inverse;
 mod law;
 mod mode;
+mod network_map;
 mod path_laws;
 mod predictions;
 mod steady;

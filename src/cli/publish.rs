@@ -135,8 +135,9 @@ impl<'a> Publisher<'a> {
                 self.console.warn("JSON always holds every row; `--format csv` gives only the chosen ones");
             }
             if self.format == Format::Csv && !self.csv_has_any_row(results, further) {
-                self.console
-                    .warn("no row matches `--metric`, `--stat`, `--class` and `--at`; leave them out to see all");
+                self.console.warn(
+                    "no row matches `--metric`, `--stat`, `--class`, `--station` and `--at`; leave them out to see all",
+                );
             }
         }
         if let Some(ending) = &self.unknown_ending {

@@ -66,6 +66,9 @@ pub(super) struct SharedFlags {
     /// Show only this class. For `fit`: the column of classes
     #[arg(long, global = true, value_name = "NAME")]
     pub class: Option<String>,
+    /// Show only the visits to this station of a network
+    #[arg(long, global = true, value_name = "NAME")]
+    station: Option<String>,
     /// Show no progress and no remarks; warnings and errors still show
     #[arg(long, short, global = true)]
     pub quiet: bool,
@@ -95,6 +98,7 @@ impl SharedFlags {
             metric: self.metric,
             stat: self.stat,
             class: self.class.clone(),
+            station: self.station.clone(),
             at: self.at,
         }
     }

@@ -16,18 +16,24 @@ pub(crate) struct View {
     pub metric: Option<Metric>,
     pub stat: Option<Stat>,
     pub class: Option<String>,
+    pub station: Option<String>,
     pub at: Option<f64>,
 }
 
 impl View {
     pub fn is_narrowed(&self) -> bool {
-        self.metric.is_some() || self.stat.is_some() || self.class.is_some() || self.at.is_some()
+        self.metric.is_some()
+            || self.stat.is_some()
+            || self.class.is_some()
+            || self.station.is_some()
+            || self.at.is_some()
     }
 
     pub fn admits(&self, row: &Row) -> bool {
         self.metric.is_none_or(|metric| row.metric == metric)
             && self.admits_stat(row)
             && self.class.as_ref().is_none_or(|class| row.class == *class)
+            && (self.station.is_none() || row.station == self.station)
             && self.at.is_none_or(|at| row.is_at(at))
     }
 

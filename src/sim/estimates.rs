@@ -100,6 +100,8 @@ pub(crate) struct Estimates {
     /// Where the monitor's sums begin in each row.
     pub first_monitored: usize,
     pub tick: f64,
+    /// The time that weighs as one observation in a time average.
+    pub(super) mean_gap: f64,
     /// In ticks: the width of the finest bins of the distributions.
     pub finest_bin: f64,
     pub length: RunLength,
@@ -156,6 +158,13 @@ impl Estimates {
             }
             _ => jackknife_in(&self.groups, slots, statistic, self.unit(subject.metric)),
         }
+    }
+
+    /// In steady state: how many observations of a time there are in a unit of time, which a count has measured.
+    pub fn rate_of(&self, time: Subject, count: Subject) -> Option<Jackknife> {
+        let weight = |subject| Some(self.locations.get(&subject)?.slots.weight());
+        let slots = [weight(time)?, weight(count)?];
+        Some(Jackknife::new(&self.groups, slots, |[observations, gaps]| observations / (gaps * self.mean_gap)))
     }
 
     /// Over all groups.

@@ -49,6 +49,7 @@ impl Experiment<'_> {
             groups,
             first_monitored: self.layout.width,
             tick: self.plan.clock.tick,
+            mean_gap: self.plan.mean_gap * self.plan.clock.tick,
             finest_bin: self.plan.sample_spec.bin_unit,
             length: self.length,
             partial: sums.partial,

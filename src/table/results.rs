@@ -9,6 +9,7 @@ use super::columns::{Metric, Parameters, Stat};
 use super::curve::Curve;
 use super::exhibit::Exhibit;
 use super::lookup::Lookup;
+use super::network::NetworkMap;
 use super::row::Row;
 use super::staffing::Staffing;
 use crate::error::{Error, Result};
@@ -49,6 +50,8 @@ pub struct Results {
     pub(crate) refused: Vec<Refusal>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) staffing: Option<Staffing>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) network: Option<NetworkMap>,
     pub(crate) rows: Vec<Row>,
 }
 

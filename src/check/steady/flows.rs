@@ -1,90 +1,23 @@
-//! The laws that tie the flows of a service system to its counts, and the rates that they all start from.
+//! The laws that tie the flows of a service system or a network to its counts.
 
 use super::laws::{ABANDONMENT, BUSY_SERVERS, PASTA, THROUGHPUT};
+use super::rates::{Measures, Rates, times};
 use crate::check::law::Need;
 use crate::check::predictions::Predictions;
 use crate::check::sums::total;
 use crate::model::{Statistic, Subject};
-use crate::stats::Jackknife;
 use crate::table::Metric;
 
-fn subject_of(predictions: &Predictions, metric: Metric, scope: Option<usize>, class: usize) -> Subject {
-    Subject { station: scope, metric, class: predictions.model.group(class), time: None }
-}
-
-/// The scope in which a station's visits are measured.
-fn scope_of(predictions: &Predictions, station: usize) -> Option<usize> {
-    (predictions.model.stations.len() > 1).then_some(station)
-}
-
-fn times(left: &Jackknife, right: &Jackknife) -> Jackknife {
-    left.zip(right, |left, right| left * right)
-}
-
-fn mean(predictions: &Predictions, metric: Metric, scope: Option<usize>, class: usize) -> Option<Jackknife> {
-    predictions.estimates.jackknife((subject_of(predictions, metric, scope, class), Statistic::Mean))
-}
-
-/// The share of a class's arrivals at a station that ends in none of these ways.
-fn share_but(predictions: &Predictions, endings: &[Metric], station: usize, class: usize) -> Option<Jackknife> {
-    let scope = scope_of(predictions, station);
-    let mut share = Jackknife::new(&predictions.estimates.groups, [], |[]| 1.0);
-    for &ending in endings {
-        if !predictions.model.is_void(subject_of(predictions, ending, scope, class)) {
-            share = share.zip(&mean(predictions, ending, scope, class)?, |share, gone| share - gone);
-        }
-    }
-    Some(share)
-}
-
-fn share_served(predictions: &Predictions, station: usize, class: usize) -> Option<Jackknife> {
-    share_but(predictions, &[Metric::Lost, Metric::Abandoned], station, class)
-}
-
-/// Of a class at a station, the lost included. Each of a closed class comes once in a think time and a stay.
-fn arrival_rate(predictions: &Predictions, station: usize, class: usize) -> Option<Jackknife> {
-    let of_class = &predictions.model.classes[class];
-    let mut rate = match &of_class.population {
-        None => share_but(predictions, &[], 0, class)?.map(|_| of_class.rate()),
-        Some(population) => {
-            let admitted = share_but(predictions, &[Metric::Lost], 0, class)?;
-            let stay = times(&admitted, &mean(predictions, Metric::S, None, class)?);
-            stay.map(|stay| population.size as f64 / (population.think.mean() + stay))
-        }
-    };
-    for earlier in 0..station {
-        rate = times(&rate, &share_served(predictions, earlier, class)?);
-    }
-    Some(rate)
-}
-
-/// Of a group of classes in a scope.
-pub(super) fn admitted_rate(
-    predictions: &Predictions,
-    scope: Option<usize>,
-    group: Option<usize>,
-) -> Option<Jackknife> {
-    let station = scope.unwrap_or(0);
-    let of_class = |class| {
-        Some(times(
-            &arrival_rate(predictions, station, class)?,
-            &share_but(predictions, &[Metric::Lost], station, class)?,
-        ))
-    };
-    total(predictions.model.members(group).map(of_class))
-}
-
-pub(super) fn predict(predictions: &mut Predictions) {
+pub(super) fn predict(rates: &Rates, predictions: &mut Predictions) {
     let model = predictions.model;
-    if !model.is_service_system() {
+    if !model.is_service_system() && !model.is_routed() {
         return;
     }
     for station in 0..model.stations.len() {
-        for group in model.groups() {
-            let subject =
-                Subject { station: scope_of(predictions, station), metric: Metric::L, class: group, time: None };
-            predict_services(station, subject, predictions);
-            predict_abandonment(station, subject, predictions);
+        for group in model.groups().into_iter().filter(|&group| model.comes_to(Some(station), group)) {
+            let subject = Subject { station: model.scope_of(station), metric: Metric::L, class: group, time: None };
+            predict_services(rates, station, subject, predictions);
+            predict_abandonment(rates, station, subject, predictions);
         }
     }
     for group in model.groups() {
@@ -93,10 +26,10 @@ pub(super) fn predict(predictions: &mut Predictions) {
 }
 
 /// All who are neither lost nor give up are served, and each keeps a server for its service time.
-fn predict_services(station: usize, subject: Subject, predictions: &mut Predictions) {
+fn predict_services(rates: &Rates, station: usize, subject: Subject, predictions: &mut Predictions) {
     let model = predictions.model;
     let served =
-        |class| Some(times(&arrival_rate(predictions, station, class)?, &share_served(predictions, station, class)?));
+        |class| Some(times(&rates.arriving(station, class)?, &Measures::of(predictions, class).share_served(station)?));
     let work =
         |class: usize| Some(served(class)?.map(|rate| rate * model.classes[class].service[station].first().mean()));
     let throughput = total(model.members(subject.class).map(served));
@@ -110,7 +43,7 @@ fn predict_services(station: usize, subject: Subject, predictions: &mut Predicti
 }
 
 /// Each who waits gives up at the rate θ.
-fn predict_abandonment(station: usize, subject: Subject, predictions: &mut Predictions) {
+fn predict_abandonment(rates: &Rates, station: usize, subject: Subject, predictions: &mut Predictions) {
     let model = predictions.model;
     let classes = || model.members(subject.class);
     let patience = |class: usize| model.classes[class].patience[station].as_ref();
@@ -118,10 +51,10 @@ fn predict_abandonment(station: usize, subject: Subject, predictions: &mut Predi
     let law = ABANDONMENT.gate_in(model, subject.station).requires(is_memoryless, Need::ExponentialPatience);
 
     let giving_up = |class| {
-        let waiting = mean(predictions, Metric::Q, subject.station, class)?;
+        let waiting = Measures::of(predictions, class).mean(Metric::Q, subject.station)?;
         Some(waiting.map(|waiting| patience(class).map_or(0.0, |law| waiting / law.mean())))
     };
-    let arriving = total(classes().map(|class| arrival_rate(predictions, station, class)));
+    let arriving = total(classes().map(|class| rates.arriving(station, class)));
     let share =
         total(classes().map(giving_up)).zip(arriving).map(|(gone, came)| gone.zip(&came, |gone, came| gone / came));
     predictions.add(law, (subject.with(Metric::Abandoned), Statistic::Mean), share);

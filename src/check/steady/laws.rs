@@ -1,12 +1,12 @@
 //! The laws on paths in steady state: what each is about, and the features that it covers.
 
 use crate::check::coverage::{
-    ALL_ARE_SERVED, ANY_FATE, ANY_INPUT, CAN_LEAVE_IN_ORDER, ONE_UNINTERRUPTED_SERVER, SOME_LEAVE, STARTS_IN_ORDER,
-    UNINTERRUPTED,
+    ALL_ARE_SERVED, ANY_FATE, ANY_INPUT, ANY_OPEN_SYSTEM, CAN_LEAVE_IN_ORDER, ONE_UNINTERRUPTED_SERVER,
+    STARTS_IN_ORDER, UNINTERRUPTED,
 };
 use crate::check::law::PathLaw;
 use crate::model::Feature::*;
-use crate::model::Features;
+use crate::model::{Features, Model};
 
 #[cfg(test)]
 pub(in crate::check) const ALL: &[PathLaw] = &[
@@ -15,6 +15,9 @@ pub(in crate::check) const ALL: &[PathLaw] = &[
     BUSY_SERVERS,
     ABANDONMENT,
     PASTA,
+    FORCED_FLOW,
+    ARRIVAL_THEOREM,
+    AT_STATION,
     L_FROM_S,
     Q_FROM_W,
     SECOND_MOMENT,
@@ -40,14 +43,23 @@ pub(super) const LITTLE: PathLaw = PathLaw {
 
 pub(super) const THROUGHPUT: PathLaw = PathLaw {
     method: "flow",
-    system: "service systems: the throughput and the busy servers, from the shares that are lost and give up",
+    system: "service systems and networks: the throughput and the busy servers, from the shares that are lost and give up",
     source: "Denning and Buzen (1978), the utilization law",
     covers: ANY_FATE,
     forcible: Features::NONE,
 };
 
 pub(super) const BUSY_SERVERS: PathLaw = PathLaw {
-    covers: UNINTERRUPTED.and(&[Series, InfiniteServers, ProcessorSharing, Resume, Capacity, Patience, ClosedClass]),
+    covers: UNINTERRUPTED.and(&[
+        Series,
+        Routing,
+        InfiniteServers,
+        ProcessorSharing,
+        Resume,
+        Capacity,
+        Patience,
+        ClosedClass,
+    ]),
     ..THROUGHPUT
 };
 
@@ -60,26 +72,43 @@ pub(super) const ABANDONMENT: PathLaw = PathLaw {
 
 pub(super) const PASTA: PathLaw = PathLaw {
     method: "pasta",
-    system: "service systems with Poisson arrivals: what all arrivals find, from L",
+    system: "service systems and networks with Poisson arrivals: what all arrivals find, from L",
     source: "Wolff (1982)",
     ..THROUGHPUT
+};
+
+pub(super) const FORCED_FLOW: PathLaw = PathLaw {
+    method: "forced-flow",
+    system: "networks: each station's throughput from the whole one's, and the time of a passage from the visits'",
+    source: "Denning and Buzen (1978)",
+    ..THROUGHPUT
+};
+
+pub(super) const ARRIVAL_THEOREM: PathLaw = PathLaw {
+    method: "arrival-theorem",
+    system: "networks of product form: what arrivals find at a station, from L",
+    source: "Lavenberg and Reiser (1980); Sevcik and Mitrani (1981)",
+    covers: Model::FEATURES_OF_PRODUCT_FORM,
+    forcible: ANY_FATE,
 };
 
 pub(super) const L_FROM_S: PathLaw = PathLaw {
     method: "distributional",
     system: "no overtaking: the counts from the times",
     source: "Haji and Newell (1971); Bertsimas and Nakazato (1995), Theorem 1",
-    covers: CAN_LEAVE_IN_ORDER,
-    forcible: SOME_LEAVE,
+    covers: CAN_LEAVE_IN_ORDER.and(&[Routing]),
+    forcible: ANY_OPEN_SYSTEM,
 };
 
 pub(super) const Q_FROM_W: PathLaw = PathLaw { covers: STARTS_IN_ORDER.and(&[Patience]), ..L_FROM_S };
+
+pub(super) const AT_STATION: PathLaw = PathLaw { covers: STARTS_IN_ORDER.and(&[Routing]), ..L_FROM_S };
 
 pub(super) const SECOND_MOMENT: PathLaw = PathLaw {
     method: "second-moment",
     system: "no overtaking: E L² from S and the renewal function",
     source: "Bertsimas and Nakazato (1995), Theorem 5, corrected",
-    covers: CAN_LEAVE_IN_ORDER,
+    covers: CAN_LEAVE_IN_ORDER.and(&[Routing]),
     forcible: ALL_ARE_SERVED,
 };
 
@@ -88,8 +117,8 @@ pub(super) const MOMENTS_OF_L: PathLaw = PathLaw {
     method: "factorial-moments",
     system: "no overtaking, Poisson arrivals: the moments of counts from those of times",
     source: "Brumelle (1972); Bertsimas and Nakazato (1995), §3.1",
-    covers: CAN_LEAVE_IN_ORDER,
-    forcible: SOME_LEAVE,
+    covers: CAN_LEAVE_IN_ORDER.and(&[Routing]),
+    forcible: ANY_OPEN_SYSTEM,
 };
 
 pub(super) const MOMENTS_OF_Q: PathLaw = PathLaw { covers: STARTS_IN_ORDER.and(&[Patience]), ..MOMENTS_OF_L };

@@ -1,5 +1,6 @@
 //! Which sums the steady-state laws want from the paths, and the slot of each.
 
+use super::at_stations::{self, VisitSlots};
 use super::laws::{JOINT_FROM_S, L_FROM_S, Q_FROM_W};
 use crate::check::coverage::{with_fixed_patience, without_overtaking};
 use crate::check::law::Need;
@@ -13,6 +14,7 @@ const SECOND_MOMENT_SLOTS: usize = 3;
 
 pub(in crate::check) struct SteadyLayout {
     pub(super) classes: Vec<ClassSlots>,
+    pub(super) visits: Vec<VisitSlots>,
     pub(super) force: bool,
     pub(super) width: usize,
 }
@@ -53,7 +55,8 @@ impl SteadyLayout {
                 classes.push(ClassSlots::new(model, class, force, &mut slots));
             }
         }
-        Self { classes, force, width: slots.width() }
+        let visits = at_stations::take_slots(model, force, &mut slots);
+        Self { classes, visits, force, width: slots.width() }
     }
 }
 
@@ -98,6 +101,7 @@ impl JointSlots {
 
 fn departs_singly(model: &Model, class: usize) -> bool {
     let one_at_a_time = model.classes.len() == 1 || model.stations.iter().all(|station| station.servers == Some(1));
-    let takes_time = model.classes[class].service.iter().all(|service| !service.first().can_be_zero());
+    let class = &model.classes[class];
+    let takes_time = class.route.stages.iter().all(|stage| !class.service[stage.station].first().can_be_zero());
     one_at_a_time && takes_time
 }

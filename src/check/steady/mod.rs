@@ -2,6 +2,7 @@
 //!
 //! Rates and service moments come from the model, never from the path, so that each law can fail.
 
+mod at_stations;
 mod conservation;
 mod decomposition;
 mod distributional;
@@ -14,9 +15,12 @@ mod layout;
 mod little;
 mod moments;
 mod monitor;
+mod networks;
+mod rates;
 
 pub(super) use layout::SteadyLayout;
 
+use self::rates::Rates;
 use super::claim::Claims;
 use super::predictions::Predictions;
 use crate::laws::Grids;
@@ -25,9 +29,12 @@ use crate::sim::Estimates;
 
 pub(super) fn predict(model: &Model, layout: &SteadyLayout, estimates: &Estimates, grids: &Grids) -> Claims {
     let mut predictions = Predictions::new(model, estimates, grids, layout.force);
-    little::predict(&mut predictions);
-    flows::predict(&mut predictions);
+    let rates = Rates::new(&predictions);
+    little::predict(&rates, &mut predictions);
+    flows::predict(&rates, &mut predictions);
+    networks::predict(&mut predictions);
     distributional::predict(layout, &mut predictions);
+    at_stations::predict(&layout.visits, &mut predictions);
     l_from_q::predict(&mut predictions);
     joint::predict(layout, &mut predictions);
     decomposition::predict(&mut predictions);

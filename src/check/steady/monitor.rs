@@ -4,6 +4,7 @@
 
 use std::mem;
 
+use super::at_stations::VisitSlots;
 use super::layout::{ClassSlots, JointSlots, SteadyLayout};
 use crate::control::Control;
 use crate::numerics::vector;
@@ -24,6 +25,7 @@ impl MonitorPlan for SteadyLayout {
             plan,
             random: RandomStreams::new(plan, unit, Substream::Law),
             counts: vec![ClassCounts::default(); self.classes.len()],
+            at_stations: vec![ClassCounts::default(); self.visits.len()],
             sums: vec![0.0; self.width],
         })
     }
@@ -34,6 +36,8 @@ struct SteadyMonitor<'a> {
     plan: &'a Plan<'a>,
     random: RandomStreams,
     counts: Vec<ClassCounts>,
+    /// For each of the layout's visits.
+    at_stations: Vec<ClassCounts>,
     sums: Vec<f64>,
 }
 
@@ -75,14 +79,25 @@ impl Monitor for SteadyMonitor<'_> {
                 self.count_jointly_during_waits(class, slots, &flow.waits);
             }
         }
+        for (place, slots) in self.layout.visits.iter().enumerate() {
+            let flow = &logs[1 + slots.station].classes()[slots.class];
+            if slots.present.is_some() {
+                self.count_during_visits(place, &flow.sojourns, |counts| &mut counts.present);
+            }
+            if slots.waiting.is_some() {
+                self.count_during_visits(place, &flow.waits, |counts| &mut counts.waiting);
+            }
+        }
     }
 
     fn write(&mut self, row: &mut [f64]) {
         row.copy_from_slice(&self.sums);
         self.sums.fill(0.0);
-        for (slots, counts) in self.layout.classes.iter().zip(&mut self.counts) {
+        let of_classes = self.layout.classes.iter().map(|slots| [slots.present, slots.seen, slots.waiting]);
+        let of_visits = self.layout.visits.iter().map(|slots| [slots.present, None, slots.waiting]);
+        for (slots, counts) in of_classes.chain(of_visits).zip(self.counts.iter_mut().chain(&mut self.at_stations)) {
             let ClassCounts { present, seen, waiting } = mem::take(counts);
-            for (predicted, counts) in [(slots.present, present), (slots.seen, seen), (slots.waiting, waiting)] {
+            for (predicted, counts) in slots.into_iter().zip([present, seen, waiting]) {
                 if let Some(predicted) = predicted {
                     counts.write(row, predicted.slots, 1.0, &self.plan.sample_spec, None);
                 }
@@ -112,6 +127,22 @@ impl SteadyMonitor<'_> {
         for wait in sample {
             let waiting = if wait > 0.0 { self.arrivals(class, Start::InEquilibrium, wait).count } else { 0 };
             self.counts[class].waiting.record(waiting, weight);
+        }
+    }
+
+    /// `place` is that of the visits in the layout.
+    fn count_during_visits(
+        &mut self,
+        place: usize,
+        times: &[f64],
+        sample_of: fn(&mut ClassCounts) -> &mut CountSample,
+    ) {
+        let VisitSlots { station, class, .. } = self.layout.visits[place];
+        let pace = self.plan.model.classes[class].route.visits(station);
+        let (sample, weight) = self.sample_at_pace(class, pace, times);
+        for time in sample {
+            let count = if time > 0.0 { self.arrivals(class, Start::InEquilibrium, pace * time).count } else { 0 };
+            sample_of(&mut self.at_stations[place]).record(count, weight);
         }
     }
 
@@ -152,7 +183,17 @@ impl SteadyMonitor<'_> {
 
     /// Some of `times`, and the weight of each. Long times take many draws to count, so fewer are taken.
     fn sample<'t>(&mut self, class: usize, times: &'t [f64]) -> (impl Iterator<Item = f64> + use<'t>, f64) {
-        let mean_gap = self.plan.model.classes[class].gap().mean() / self.plan.clock.tick;
+        self.sample_at_pace(class, 1.0, times)
+    }
+
+    /// The same for a stream that runs so many times as fast.
+    fn sample_at_pace<'t>(
+        &mut self,
+        class: usize,
+        pace: f64,
+        times: &'t [f64],
+    ) -> (impl Iterator<Item = f64> + use<'t>, f64) {
+        let mean_gap = self.plan.model.classes[class].gap().mean() / pace / self.plan.clock.tick;
         let arrivals_per_time = vector::sum(times, |time| time) / (mean_gap * times.len().max(1) as f64);
         let stride = arrivals_per_time.ceil().max(LEAST_STRIDE);
         let first = (self.random.choices.uniform() * stride) as usize;

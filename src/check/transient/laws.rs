@@ -19,7 +19,7 @@ pub(super) const LITTLE: PathLaw = PathLaw {
     method: "little",
     system: "any system: E L(t) from the sojourns of earlier arrivals",
     source: "Bertsimas and Mourtzinou (1995), Corollary 1 and Theorem 6, corrected",
-    covers: ALL_ARE_SERVED_OVER_TIME.union(SHIFTS).and(&[Capacity, Patience]),
+    covers: ALL_ARE_SERVED_OVER_TIME.union(SHIFTS).and(&[Routing, Blocking, Capacity, Patience]),
     forcible: Features::NONE,
 };
 
@@ -27,7 +27,7 @@ pub(super) const L_FROM_S: PathLaw = PathLaw {
     method: "distributional",
     system: "no overtaking: L(t) and Q(t) from earlier times",
     source: "Bertsimas and Mourtzinou (1995), Theorems 3 and 4, corrected",
-    covers: CAN_LEAVE_IN_ORDER.union(ANY_VARIATION),
+    covers: CAN_LEAVE_IN_ORDER.union(ANY_VARIATION).and(&[Routing]),
     forcible: ALL_ARE_SERVED_OVER_TIME,
 };
 

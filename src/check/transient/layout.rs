@@ -111,7 +111,7 @@ fn tested_times(model: &Model) -> Vec<usize> {
 impl TimeSlots {
     fn new(model: &Model, index: usize, joint: GatedLaw, force: bool, slots: &mut SlotAllocator) -> Self {
         let wants_present = model.observe.has(Metric::L);
-        let wants_waiting = model.observe.has(Metric::Q) && model.stations.len() == 1;
+        let wants_waiting = model.observe.has(Metric::Q) && !model.is_network();
         let mut counts = Vec::new();
         for group in model.groups() {
             let laws = laws_of_counts(model, group, joint);

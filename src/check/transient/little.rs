@@ -29,8 +29,8 @@ impl<'a> Little<'a> {
         for group in model.groups() {
             let Some(means) = self.mean_counts(time, group, predictions) else { continue };
             predictions.add(law, (time.subject(Metric::L, group), Statistic::Mean), Some(means.present));
-            // In a series a customer does not wait all at once.
-            if model.stations.len() == 1 {
+            // In a network a customer does not wait all at once.
+            if !model.is_network() {
                 predictions.add(law, (time.subject(Metric::Q, group), Statistic::Mean), Some(means.waiting));
             }
         }

@@ -1,6 +1,6 @@
 //! Figures: one or more panels in an SVG file, with a caption.
 
-use super::panel::{self, Panel};
+use super::panel::Panel;
 use super::svg::{Anchor, LETTER_WIDTH, label};
 use crate::report::escape::xml_escaped;
 
@@ -40,12 +40,13 @@ impl Figure {
     pub fn svg(&self) -> String {
         let columns = self.columns();
         let panel_height = self.panels.iter().map(|panel| panel.height).fold(0.0, f64::max);
-        let width = panel::WIDTH * columns as f64;
+        let panel_width = self.panels.iter().map(|panel| panel.width).fold(0.0, f64::max);
+        let width = panel_width * columns as f64;
         let mut height = panel_height * self.panels.len().div_ceil(columns) as f64;
 
         let mut body = String::new();
         for (index, panel) in self.panels.iter().enumerate() {
-            let x = panel::WIDTH * (index % columns) as f64;
+            let x = panel_width * (index % columns) as f64;
             let y = panel_height * (index / columns) as f64;
             body += &format!("<g transform=\"translate({x} {y})\">\n{}</g>\n", panel.svg);
         }

@@ -7,6 +7,7 @@ mod figure;
 mod heat_map;
 mod line_chart;
 mod methods;
+mod network;
 mod panel;
 mod single;
 mod staffing;
@@ -33,7 +34,7 @@ pub(crate) fn figures(results: &Results, view: &View) -> Vec<Figure> {
         }
     };
 
-    let mut figures: Vec<Figure> = Vec::new();
+    let mut figures = Vec::from_iter(results.network.as_ref().filter(|_| !view.is_narrowed()).map(network::figure));
     for panel in panels.into_iter().take(MOST_FIGURES) {
         let mut figure = Figure::of(panel);
         // Some file systems do not tell the cases apart.

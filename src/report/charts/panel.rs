@@ -37,6 +37,7 @@ pub(super) struct Labels<'a> {
 pub(super) struct Panel {
     pub title: String,
     pub svg: String,
+    pub width: f64,
     pub height: f64,
 }
 
@@ -53,7 +54,7 @@ impl Panel {
         svg += &format!("<g font-weight=\"bold\">{title}</g>");
         svg += &format!("<g transform=\"rotate(-90)\">{y_label}</g>");
         svg += &x_label;
-        Self { title: labels.title.into(), svg, height }
+        Self { title: labels.title.into(), svg, width: WIDTH, height }
     }
 }
 

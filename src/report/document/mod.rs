@@ -9,6 +9,7 @@ mod listing;
 mod pivot;
 mod single;
 mod staffing;
+mod stations;
 mod sweep;
 mod text_table;
 

@@ -25,13 +25,17 @@ pub(super) fn table(quantities: &[Quantity], labels: &[&str], label_cells: impl 
             cells.push(cell(&mut table, quantity, row, None));
         }
         for method in &methods {
-            let row = quantity.by_method(method);
-            let efficiency = row.and_then(|row| row.efficiency.or(quantity.ratio_to_reference(row)));
-            cells.push(cell(&mut table, quantity, row, efficiency));
+            cells.push(formula_cell(&mut table, quantity, quantity.by_method(method)));
         }
         table.lines.push(cells);
     }
     table
+}
+
+/// A row's value, and its ratio to the simulated or the exact one.
+pub(super) fn formula_cell(table: &mut TextTable, quantity: &Quantity, row: Option<&Row>) -> String {
+    let efficiency = row.and_then(|row| row.efficiency.or(quantity.ratio_to_reference(row)));
+    cell(table, quantity, row, efficiency)
 }
 
 fn cell(table: &mut TextTable, quantity: &Quantity, row: Option<&Row>, efficiency: Option<f64>) -> String {

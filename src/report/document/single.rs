@@ -2,7 +2,7 @@
 
 use super::block::{Block, table_blocks};
 use super::digest::digest;
-use super::{listing, pivot};
+use super::{listing, pivot, stations};
 use crate::report::grouping::{Labelled, distinct};
 use crate::report::quantity::{Quantity, all_rows};
 use crate::report::view::View;
@@ -11,6 +11,7 @@ use crate::words::counted;
 
 /// About a screen.
 const MOST_LINES: usize = 40;
+const MOST_STATIONS: usize = 20;
 const MOST_LINES_ON_A_WEB_PAGE: usize = 200;
 
 /// Over time: the lines of a table, and the tables, unless the reader has chosen the rows.
@@ -26,7 +27,7 @@ struct Excerpt {
 }
 
 pub(super) fn blocks(results: &Results, view: &View, is_web_page: bool) -> Vec<Block> {
-    let quantities = Quantity::group(results.rows.iter().filter(|row| !view.is_narrowed() || view.admits(row)));
+    let mut quantities = Quantity::group(results.rows.iter().filter(|row| !view.is_narrowed() || view.admits(row)));
     let Some(first) = quantities.first().map(Quantity::first) else {
         let remark = view.is_narrowed().then(|| Block::line("No row matches; `--all` alone shows those there are."));
         return remark.into_iter().collect();
@@ -38,7 +39,17 @@ pub(super) fn blocks(results: &Results, view: &View, is_web_page: bool) -> Vec<B
         return by_policy(quantities);
     }
 
-    let Excerpt { mut blocks, rows } = if first.t.is_some() {
+    let (mut blocks, mut shown) = (Vec::new(), 0);
+    if let Some(network) = results.network.as_ref().filter(|_| !view.is_narrowed()) {
+        let most_lines = if is_web_page { MOST_LINES_ON_A_WEB_PAGE } else { MOST_STATIONS };
+        (blocks, shown) = stations::blocks(network, &quantities, most_lines);
+        quantities.retain(|quantity| quantity.first().station.is_none() || quantity.rows.iter().any(|row| row.fails()));
+        if first.t.is_none() && !quantities.is_empty() {
+            blocks.push(Block::Heading("The whole passage".into()));
+        }
+    }
+
+    let excerpt = if first.t.is_some() {
         over_time(quantities, view)
     } else if view.is_narrowed() {
         listed(&quantities)
@@ -46,7 +57,8 @@ pub(super) fn blocks(results: &Results, view: &View, is_web_page: bool) -> Vec<B
         let most_lines = if is_web_page { MOST_LINES_ON_A_WEB_PAGE } else { MOST_LINES };
         listed(&digest(&quantities, most_lines))
     };
-    let hidden = results.rows.len() - rows;
+    blocks.extend(excerpt.blocks);
+    let hidden = results.rows.len().saturating_sub(shown + excerpt.rows);
     if hidden > 0 {
         let flag = if view.is_narrowed() { "`--all` alone" } else { "`--all`" };
         blocks.push(Block::Notes(vec![format!("{flag} shows {}.", counted(hidden, "more row"))]));
