@@ -10,11 +10,11 @@ from typing import Any
 
 FOLDER = Path(__file__).parent
 ROUNDS = 3
-CUSTOMERS = {"A": 40e6, "B": 40e6, "C": 40e6, "D": 38.4e6, "E": 16e6, "F": 16e6}
+CUSTOMERS = {"A": 40e6, "B": 40e6, "C": 40e6, "D": 38.4e6, "E": 16e6, "F": 16e6, "G": 4e6}
 # Each peer serves enough customers for a second or two.
 PEERS = {"cimba": 4_000_000, "simpy": 400_000, "ciw": 60_000}
-# Ciw has no switchovers, and E and F are written for Cimba alone.
-LACKING = {("ciw", "C"), ("ciw", "E"), ("simpy", "E"), ("ciw", "F"), ("simpy", "F")}
+# Ciw has no switchovers, and E to G are written for Cimba alone.
+LACKING = {("ciw", "C")} | {(peer, workload) for peer in ["simpy", "ciw"] for workload in "EFG"}
 
 
 def output(*call: object) -> Any:

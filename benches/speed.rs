@@ -80,16 +80,58 @@ fn systems() -> Result<(), Error> {
 /// Systems that have no fast path.
 fn kernel() -> Result<(), Error> {
     let plain = class(POISSON, EXPONENTIAL);
-    let at_three = class(POISSON, &format!("{{ 1 = {EXPONENTIAL}, 2 = {EXPONENTIAL}, 3 = {EXPONENTIAL} }}"));
+    let at_three = class(POISSON, "{ 1 = 1, 2 = 1, 3 = 1 }");
     let systems = [
         ("preemptive LCFS", format!("{plain}[station]\ndiscipline = 'lcfs'\npreemption = 'resume'\n")),
         ("processor sharing", format!("{plain}[station]\ndiscipline = 'processor-sharing'\n")),
         ("three unequal servers", format!("{plain}[station]\nspeeds = [0.5, 0.3, 0.2]\n")),
-        ("three stations in series", at_three + &"[[station]]\n".repeat(3)),
+        ("three stations in series, with fixed service times", at_three + &"[[station]]\n".repeat(3)),
     ];
     for (name, text) in systems {
         steady(name, &(text + THREE_METRICS), 10_000_000, 1)?;
     }
+    Ok(())
+}
+
+/// Each station has the load 0.7 and sends customers to three others, some of them far away. A customer makes 10 visits.
+fn sparse_network(stations: usize, keys: &str) -> String {
+    let by_station = |value: &dyn Fn(usize) -> String| -> String {
+        (0..stations).map(|station| format!("{} = {}\n", station + 1, value(station))).collect()
+    };
+    let row = |station: usize| {
+        let steps =
+            [1, stations / 3, stations / 2 + 1].map(|ahead| format!("{} = 0.3", (station + ahead) % stations + 1));
+        format!("{{ {} }}", steps.join(", "))
+    };
+    format!(
+        "{}[[class]]\narrival = {{ dist = 'exponential', rate = '0.07 * {stations}' }}\n\
+         [class.enter]\n{}[class.routing]\n{}[class.service]\n{}{THREE_METRICS}",
+        format!("[[station]]\n{keys}\n").repeat(stations),
+        by_station(&|_| format!("'1 / {stations}'")),
+        by_station(&row),
+        by_station(&|_| EXPONENTIAL.into()),
+    )
+}
+
+/// A visit at 1,000 stations should cost at most three times what it does at 10.
+fn networks() -> Result<(), Error> {
+    const REPLICAS: u64 = 2;
+    const CUSTOMERS: u64 = 2_500_000;
+    const VISITS: f64 = 10.0 * (REPLICAS * CUSTOMERS) as f64;
+    let options = Options::new().replicas(REPLICAS).customers(CUSTOMERS).threads(1);
+    for (engine, keys) in [("FIFO, on the fast path", ""), ("LCFS, on the kernel", "discipline = 'lcfs'")] {
+        let mut costs = Vec::new();
+        for stations in [10, 1000] {
+            let scenario = Scenario::from_str(&(sparse_network(stations, keys) + "[run]\nwarmup = 0"))?;
+            costs.push(1e9 * median_seconds(3, || scenario.simulate(&options))? / VISITS);
+            println!("{:<52} {:8.1} ns a visit", format!("{stations} stations, {engine}"), costs[costs.len() - 1]);
+        }
+        println!("{:<52} {:8.1}", "the ratio", costs[1] / costs[0]);
+    }
+    let scenario = Scenario::from_str(&sparse_network(1000, ""))?;
+    let present = scenario.solve(&options)?.find(Metric::L, Stat::Mean).method("product-form").value();
+    let name = format!("1000 stations solved, mean L {:.4}", present.unwrap_or(f64::NAN));
+    println!("{name:<52} {:8.2} s", median_seconds(3, || scenario.solve(&options))?);
     Ok(())
 }
 
@@ -238,10 +280,11 @@ fn default_runs() -> Result<(), Error> {
 
 fn main() -> Result<(), Error> {
     let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let groups: [(&str, Group); 10] = [
+    let groups: [(&str, Group); 11] = [
         ("recursion", recursion),
         ("systems", systems),
         ("kernel", kernel),
+        ("networks", networks),
         ("scaling", scaling),
         ("grids", grids),
         ("steady solvers", steady_solvers),

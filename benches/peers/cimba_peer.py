@@ -1,4 +1,4 @@
-"""Workloads A-F on the PyPI package cimba. Usage: python cimba_peer.py WORKLOAD CUSTOMERS
+"""Workloads A-G on the PyPI package cimba. Usage: python cimba_peer.py WORKLOAD CUSTOMERS
 
 The workloads are the scenarios in ../workloads.
 """
@@ -23,6 +23,11 @@ PLACES = 1 << 12
 DISPLACED = -2
 # The spread of the logarithm of a lognormal law whose scv is 1.
 LOG_SPREAD = math.sqrt(math.log(2))
+NODES = 5
+MEAN_SERVICES = (0.64, 1.0, 0.8, 1.1, 0.72)
+LIKELIER = (1, 3, 4, 4, NODES)
+CHANCES_OF_LIKELIER = (0.6, 0.6, 0.6, 0.9, 0.8)
+OTHER = (2, 2, 3, 1, 0)
 
 
 class Fifo(cb.Model):
@@ -279,6 +284,50 @@ class Impatient(cb.Model):
         cb.end_trial()
 
 
+class Node(cb.Model):
+    """One server, whose line holds the times at which its customers entered the network."""
+
+    line: cb.Store[float]
+
+
+class Network(cb.Model):
+    """Each station sends a customer to its likelier next one, or else to the other; NODES stands for the exit."""
+
+    target: cb.Param[int] = 1
+    nodes: list[Node]
+    servers: int = 0
+    done: int = 0
+    total_sojourn: float = 0.0
+    served: cb.Output[float]
+    stayed: cb.Output[float]
+
+    def __init__(self) -> None:
+        self.nodes = [Node() for _ in range(NODES)]
+
+    @cb.process
+    def source(self) -> None:
+        while True:
+            cb.hold(rnd.exponential(1 / 0.9))
+            self.nodes[0].line.put(cb.now())
+
+    @cb.process(copies=NODES)
+    def server(self) -> None:
+        own = self.servers
+        self.servers += 1
+        while self.done < self.target:
+            entered = self.nodes[own].line.get()
+            cb.hold(rnd.exponential(MEAN_SERVICES[own]))
+            following = LIKELIER[own] if rnd.uniform(0.0, 1.0) < CHANCES_OF_LIKELIER[own] else OTHER[own]
+            if following < NODES:
+                self.nodes[following].line.put(entered)
+            else:
+                self.total_sojourn += cb.now() - entered
+                self.done += 1
+        self.served = self.done
+        self.stayed = self.total_sojourn
+        cb.end_trial()
+
+
 def simulate(model: cb.Model) -> cb.Results:
     experiment = cb.Experiment(model, replications=1, seed=1)
     return experiment.run(workers=1, on_failure="raise")
@@ -296,8 +345,8 @@ def steady(kind: type[cb.Model], customers: int) -> Row:
     return row
 
 
-def preemptive(customers: int) -> Row:
-    model = Preemptive()
+def sojourns(kind: type[cb.Model], customers: int) -> Row:
+    model = kind()
     model.target = customers
     out = simulate(model)[model]
     served = out.served[0, 0]
@@ -322,8 +371,9 @@ WORKLOADS: dict[str, Callable[[int], Row]] = {
     "B": lambda n: steady(Priority, n),
     "C": lambda n: steady(Polling, n),
     "D": transient,
-    "E": preemptive,
+    "E": lambda n: sojourns(Preemptive, n),
     "F": lambda n: steady(Impatient, n),
+    "G": lambda n: sojourns(Network, n),
 }
 
 

@@ -45,6 +45,11 @@ impl Roughness {
         Self { ripple, jumps: Some(Jumps { step, flat_between }) }
     }
 
+    /// With times counted in this unit.
+    pub fn in_unit(self, unit: f64) -> Self {
+        Self { ripple: self.ripple / unit, jumps: self.jumps.map(|jumps| Jumps { step: jumps.step / unit, ..jumps }) }
+    }
+
     /// Of a function that has this ripple, and may also jump wherever `other` does.
     pub fn with_jumps_of(self, other: Self) -> Self {
         let jumps = other.jumps.map(|jumps| Jumps { step: jumps.step, flat_between: false });

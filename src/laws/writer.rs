@@ -358,6 +358,10 @@ impl RowWriter<'_> {
             return;
         }
         let (subject, _) = key;
+        if self.question().most_of(subject).is_some_and(|most| x >= most as f64) {
+            self.set(key, 0.0);
+            return;
+        }
         let cdf =
             || if subject.metric.is_count() { statistics::count_cdf(marginal, x) } else { marginal.cdf_at(x, FINE) };
         let tail = 1.0 - within(ROW_EFFORT, cdf).unwrap_or(f64::NAN);

@@ -172,11 +172,14 @@ impl Model {
             let stages = successors(Some(route.entries[0].to), |&stage| Some(route.stages[stage].onward.first()?.to));
             return format!("route {}", Vec::from_iter(stages.map(name_of)).join(" → "));
         }
-        let entries = listed(route.entries.iter().map(|entry| name_of(entry.to)), "or");
+        let entries = match route.entries.len() {
+            ..=STATIONS_SHOWN => listed(route.entries.iter().map(|entry| name_of(entry.to)), "or"),
+            stations => format!("any of {} stations", count(stations)),
+        };
         format!("they enter at {entries}, and make {} visits on average", number(route.all_visits()))
     }
 
-    /// At each of the first stations that a route comes to.
+    /// At each station that a route comes to, or at the first of many.
     fn describe_by_station(&self, route: &Route, describe: impl Fn(usize) -> String) -> String {
         let reached: Vec<usize> = (0..self.stations.len()).filter(|&station| route.reaches(station)).collect();
         let is_routed = self.is_routed();
@@ -184,9 +187,10 @@ impl Model {
             name if is_routed => format!("at {name} ({})", describe(station)),
             _ => describe(station),
         };
-        let mut parts: Vec<String> = reached.iter().take(STATIONS_SHOWN).map(part).collect();
-        if reached.len() > STATIONS_SHOWN {
-            parts.push(format!("at {}", counted(reached.len() - STATIONS_SHOWN, "more station")));
+        let shown = if reached.len() > STATIONS_SHOWN { 1 } else { reached.len() };
+        let mut parts: Vec<String> = reached[..shown].iter().map(part).collect();
+        if reached.len() > shown {
+            parts.push(format!("at {}", counted(reached.len() - shown, "more station")));
         }
         parts.join(if is_routed { ", " } else { ", then " })
     }

@@ -185,7 +185,7 @@ impl Model {
         let stages = &class.route.stages;
         let steps: Graph = stages.iter().map(|stage| stage.onward.iter().map(|step| step.to).collect()).collect();
         let thinning = (0..stages.len()).filter(|&stage| self.thins(stages[stage].station, class));
-        let is_after_thinning = graph::reached(&steps, thinning);
+        let is_after_thinning = graph::reached(&steps, thinning.flat_map(|stage| steps[stage].iter().copied()));
         stages.iter().zip(is_after_thinning).any(|(stage, is_after)| is_after && stage.station == station)
     }
 

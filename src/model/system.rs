@@ -65,6 +65,18 @@ impl Model {
         self.stations[self.stations_in(subject.station)].iter().map(|station| station.servers_at(time)).sum()
     }
 
+    /// The most that a count can be, if it has a limit.
+    pub fn most_of(&self, subject: Subject) -> Option<usize> {
+        let most_at = |station: usize| {
+            let place = &self.stations[station];
+            let servers = place.servers.filter(|_| subject.metric == Metric::Busy);
+            servers.into_iter().chain(place.most_present()).min()
+        };
+        let by_stations: Option<usize> = self.stations_in(subject.station).map(most_at).sum();
+        let sizes = self.classes[self.members(subject.class)].iter().map(|class| Some(class.population.as_ref()?.size));
+        by_stations.into_iter().chain(sizes.sum::<Option<usize>>()).min().filter(|_| subject.metric.is_count())
+    }
+
     /// Whether every customer who arrives is served at every station.
     pub fn serves_all(&self) -> bool {
         !self.classes.iter().any(Class::is_impatient) && !(0..self.stations.len()).any(|station| self.can_fill(station))

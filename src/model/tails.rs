@@ -56,7 +56,8 @@ impl Model {
     /// The moment of a class's service at `station`, or else of its gaps, on which a subject's moment of this
     /// order rests; `None` if it rests on single draws at most. Order 0 stands for a probability.
     pub fn moment_behind(&self, subject: Subject, order: usize, station: Option<usize>, class: usize) -> Option<usize> {
-        if self.is_void(subject) || self.is_shielded(subject, station, class) {
+        if self.is_void(subject) || self.counts_whole_populations(subject) || self.is_shielded(subject, station, class)
+        {
             return None;
         }
         let by_tail = station.and_then(|station| self.service_moment_behind(subject, order, station, class));
@@ -83,6 +84,13 @@ impl Model {
             // An arrival meets the residual of an absence, which takes one more moment.
             _ => Some(order + 1),
         }
+    }
+
+    /// Whether a subject counts customers who never think, and so are always present.
+    fn counts_whole_populations(&self, subject: Subject) -> bool {
+        let never_thinks = |class: &Class| class.population.as_ref().is_some_and(|all| all.think.mean() == 0.0);
+        let counts_all = matches!(subject.metric, Metric::L | Metric::LArrival | Metric::LDeparture);
+        counts_all && subject.station.is_none() && self.classes[self.members(subject.class)].iter().all(never_thinks)
     }
 
     /// Whether a subject lies before a station in a series, out of the reach of what happens there.

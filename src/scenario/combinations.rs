@@ -89,7 +89,11 @@ fn instant_exit(model: &Model, class: &Class) -> Option<String> {
     };
     for &station in &stations {
         if model.can_lose(station, class) {
-            return Some(format!("finds no room{}", at(&[station])));
+            return Some(if model.is_network() {
+                format!("is lost{}", at(&[station]))
+            } else {
+                "is lost at a full station".into()
+            });
         }
         if class.patience[station].as_ref().is_some_and(|patience| patience.mean() == 0.0) {
             return Some(format!("has no patience{}", at(&[station])));

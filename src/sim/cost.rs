@@ -13,6 +13,7 @@ use crate::table::Metric;
 
 /// Of a customer, and what more it costs with each of these.
 const FAST_CUSTOMER: f64 = 30.0;
+const FAST_VISIT: f64 = 40.0;
 const KERNEL_CUSTOMER_AT_A_STATION: f64 = 100.0;
 const SEVERAL_CLASSES: f64 = 45.0;
 const SEVERAL_SERVERS: f64 = 30.0;
@@ -114,6 +115,9 @@ pub(super) fn of_customer(plan: &Plan, server_visits: f64) -> f64 {
         at_a_station += ROUNDS;
     }
     let is_fast = FastPath::exists_for(model);
+    if is_fast && model.is_network() {
+        at_a_station += FAST_VISIT;
+    }
     at_a_station += if is_fast { FAST_CUSTOMER } else { KERNEL_CUSTOMER_AT_A_STATION };
     let mut server_visit = duration + if is_fast { FAST_SERVER_VISIT } else { KERNEL_SERVER_VISIT };
     if model.durations().any(|law| law.atoms().len() > 1) {

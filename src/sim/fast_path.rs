@@ -3,6 +3,7 @@
 
 use std::fmt;
 
+use crate::dist::Dist;
 use crate::model::{Class, Feature, Features, Model, Schedule, Uncovered};
 use crate::table::{LawUse, Metric};
 
@@ -20,6 +21,7 @@ pub(super) enum FastPath {
     Priority,
     Rounds,
     Impatient,
+    Network,
     /// Many replicas at once, one in each lane of a vector.
     SideBySide,
     InOrderOverTime,
@@ -54,7 +56,7 @@ impl FastPath {
         if model.is_transient() {
             &[Self::SideBySide, Self::InOrderOverTime]
         } else {
-            &[Self::InOrder, Self::Priority, Self::Rounds, Self::Impatient]
+            &[Self::InOrder, Self::Priority, Self::Rounds, Self::Impatient, Self::Network]
         }
     }
 
@@ -76,6 +78,14 @@ impl FastPath {
             Self::Impatient => {
                 Features::START.and(&[Feature::RenewalArrivals, Feature::SeveralServers, Feature::Patience])
             }
+            Self::Network => Features::of(EQUAL_SERVERS).and(&[
+                Feature::Series,
+                Feature::Routing,
+                Feature::SeveralClasses,
+                Feature::RenewalArrivals,
+                Feature::OrdinaryStart,
+                Feature::ClosedClass,
+            ]),
             Self::SideBySide => ONE_SERVER_OVER_TIME,
             Self::InOrderOverTime => ONE_SERVER_OVER_TIME.and(EQUAL_SERVERS).and(&[
                 Feature::SeveralClasses,
@@ -98,6 +108,13 @@ impl FastPath {
                 need(features.has(Feature::Patience), "patience")?;
                 need(!model.observe.has(Metric::Workload), "a run without the `workload`")?;
                 need_positive_service(model)
+            }
+            Self::Network => {
+                need(model.is_network(), "several stations, or a route")?;
+                need(!model.observe.has(Metric::Workload), "a run without the `workload`")?;
+                // Only the kernel puts in order those who come to a station at the same instant.
+                let mut services = (0..model.stations.len()).flat_map(|station| model.services_at(station));
+                need(!services.any(Dist::is_discrete), "service times with a density")
             }
             Self::InOrder => need_positive_service(model),
             Self::Priority => {
@@ -126,6 +143,7 @@ impl FastPath {
             Self::Priority => ("fast-priority", "one server, priority without preemption"),
             Self::Rounds => ("fast-rounds", "polling, or one class with vacations"),
             Self::Impatient => ("fast-patience", "one class that gives up, first come first served"),
+            Self::Network => ("fast-network", "a network, first come first served on equal servers"),
             Self::SideBySide => ("fast-lanes", "one class at one server, first come first served"),
         };
         LawUse {

@@ -69,7 +69,7 @@ impl FifoServers {
     }
 
     /// That customer keeps the first free server until `departure`.
-    #[inline]
+    #[inline(always)]
     pub fn occupy(&mut self, departure: f64) {
         match &mut self.pool {
             Pool::Infinite => {}

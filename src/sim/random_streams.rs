@@ -70,6 +70,16 @@ impl Variates {
         time
     }
 
+    /// With the next draws.
+    pub(super) fn fill(&mut self, mut draws: &mut [f64]) {
+        while !draws.is_empty() {
+            let taken = self.take(draws.len());
+            let (filled, rest) = draws.split_at_mut(taken.len());
+            filled.copy_from_slice(taken);
+            draws = rest;
+        }
+    }
+
     /// The next draws: at least one and at most `most`.
     #[inline]
     pub fn take(&mut self, most: usize) -> &[f64] {

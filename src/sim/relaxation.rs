@@ -2,6 +2,7 @@
 
 use super::limited_queue::LimitedQueue;
 use super::plan::Plan;
+use super::traffic::ClassTraffic;
 use crate::dist::Dist;
 use crate::model::{Class, Stability, Stop};
 use crate::numerics::roots;
@@ -21,7 +22,7 @@ const MOST_MEANS: f64 = 200.0;
 const ROUGH_TOLERANCE: f64 = 0.05;
 /// An ordinary stream is in equilibrium after so many mean gaps, times their scv.
 const GAPS_TO_EQUILIBRIUM: f64 = 5.0;
-/// An empty network has filled after so many times what is left of a passage.
+/// An empty network has filled after so many times what is left of a passage, or so many rounds of a closed class.
 const PASSAGES_TO_FILL: f64 = 8.0;
 /// A backlog may take this much longer to drain than it does on average.
 const DRAINING_MARGIN: f64 = 1.5;
@@ -87,9 +88,12 @@ impl Memory {
             return Self { relaxation: relaxations.sum(), settling: settlings.sum() };
         }
         let rest_of_passage = (0..model.classes.len()).map(|class| rest_of_passage(plan, class)).fold(0.0, f64::max);
+        let round =
+            |(class, traffic): (&Class, &ClassTraffic)| Some(class.population.as_ref()?.size as f64 / traffic.rate);
+        let longest_round = model.classes.iter().zip(&plan.traffic.classes).filter_map(round).fold(0.0, f64::max);
         Self {
             relaxation: relaxations.fold(0.0, f64::max) + rest_of_passage,
-            settling: settlings.fold(0.0, f64::max) + PASSAGES_TO_FILL * rest_of_passage,
+            settling: settlings.fold(0.0, f64::max) + PASSAGES_TO_FILL * rest_of_passage.max(longest_round),
         }
     }
 }

@@ -19,6 +19,12 @@ pub(super) struct StageId(u16);
 
 impl StageId {
     pub const EXIT: Self = Self(u16::MAX);
+
+    /// Among all stages.
+    #[inline(always)]
+    pub fn place(self) -> usize {
+        usize::from(self.0)
+    }
 }
 
 /// One of the equally likely columns of a choice, which two outcomes share.
@@ -74,6 +80,11 @@ impl Routes {
         self.choices.push(first..self.columns.len() as u32);
     }
 
+    /// Of all classes together.
+    pub fn stages(&self) -> usize {
+        self.stations.len()
+    }
+
     /// Each choice has a stream of its own, unless none needs one.
     pub fn streams_needed(&self) -> usize {
         if self.is_left_to_chance { self.choices.len() } else { 0 }
@@ -95,13 +106,13 @@ impl Routes {
 
     #[inline(always)]
     pub fn stage_after(&self, stage: StageId, streams: &mut [Source]) -> StageId {
-        self.choose(usize::from(stage.0), streams)
+        self.choose(stage.place(), streams)
     }
 
     /// `None` for the exit.
     #[inline(always)]
     pub fn station_of(&self, stage: StageId) -> Option<usize> {
-        self.stations.get(usize::from(stage.0)).map(|&station| usize::from(station))
+        self.stations.get(stage.place()).map(|&station| usize::from(station))
     }
 
     /// Whether one who is bound for a station from another waits there until it has room.

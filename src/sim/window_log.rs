@@ -198,7 +198,7 @@ impl WindowLog {
         let counts_busy = observe.has_any(&[Metric::Busy, Metric::Utilization]);
         let serves_the_admitted = !is_network && !model.classes.iter().any(Class::is_impatient);
         // A station is then at work on each customer from its start to its departure.
-        let is_plain = serves_the_admitted && !model.is_network() && !may_break_a_service(model);
+        let is_plain = serves_the_admitted && !model.has_blocking() && !may_break_a_service(model);
         let notes_what_is_found = !is_network && sees_levels(observe) && has_late_arrivals(model, scope);
         let group = |_| CustomerLog {
             joins: is_network.then(Vec::new),

@@ -3,6 +3,7 @@
 mod architecture;
 mod fitting;
 mod fuzz;
+mod networks;
 mod plausible;
 mod reference;
 mod release;

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use crate::support::{assert_near, files_under, in_project};
 
 /// About five standard errors. A right value misses by more with a chance near 2e-5, so a change of the random
-/// streams raises a false alarm in the 1,279 simulated rows of the cases about once in 50, and in the tables once in
+/// streams raises a false alarm in the 1,539 simulated rows of the cases about once in 30, and in the tables once in
 /// 1,000.
 const HALF_WIDTHS: f64 = 2.5;
 /// Customers in steady state, or replicas over time. The cases ask for runs about six times as long.
@@ -26,6 +26,8 @@ struct Case {
 struct Wanted {
     metric: String,
     class: String,
+    #[serde(default)]
+    station: Option<String>,
     stat: String,
     at: String,
     t: Option<f64>,
@@ -49,7 +51,7 @@ impl Wanted {
                 && row.stat.name() == self.stat
                 && row.class == self.class
                 && row.t == self.t
-                && row.station.is_none()
+                && row.station == self.station
                 && self.has_argument_of(row)
         })
     }
@@ -124,6 +126,11 @@ fn solves_the_transient_cases() {
 #[test]
 fn solves_the_service_cases() {
     assert_solves("service");
+}
+
+#[test]
+fn solves_the_network_cases() {
+    assert_solves("network");
 }
 
 #[test]

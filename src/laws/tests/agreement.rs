@@ -130,6 +130,7 @@ fn at_a_step_or_within_rounding_of_it_every_solver_takes_the_later_side() {
         [
             system.clone(),
             format!("{system}[station]\nservers = 'infinite'"),
+            format!("{}[station]\nservers = 'infinite'", system.replace("[[class]]\n", "[[class]]\nroute = [1]\n")),
             format!("{system}[station]\nservers = 20\nwaiting_room = 0"),
             format!("{impatient}[station]\nservers = 20"),
         ]

@@ -54,14 +54,15 @@ fn methods_but(registry: Registry, left_out: &[&str]) -> BTreeSet<&'static str> 
 fn a_steady_law_declines_by_name_just_the_features_that_it_has_not_declared() {
     let used = assert_undeclared_features_are_named(steady::REGISTRY, model_with);
     // No model of one feature has several servers with a fixed service time or priorities, priority with repeats, or no
-    // room to wait. None in which everybody is served asks for the throughput.
-    let out_of_reach = ["ph-d-s", "m-d-c", "m-m-c-priority", "priority-repeat", "erlang-b", "flow-balance"];
+    // room to wait. None in which everybody is served asks for the throughput, and none is a closed network.
+    let out_of_reach =
+        ["ph-d-s", "m-d-c", "m-m-c-priority", "priority-repeat", "erlang-b", "flow-balance", "schweitzer"];
     assert_eq!(used, methods_but(steady::REGISTRY, &out_of_reach));
 }
 
 #[test]
 fn a_transient_law_declines_by_name_just_the_features_that_it_has_not_declared() {
     let used = assert_undeclared_features_are_named(transient::REGISTRY, model_over_time_with);
-    // The model with limited room has some to wait in.
-    assert_eq!(used, methods_but(transient::REGISTRY, &["erlang-b"]));
+    // The model with limited room has some to wait in, and no network has infinite servers.
+    assert_eq!(used, methods_but(transient::REGISTRY, &["erlang-b", "infinite-network"]));
 }

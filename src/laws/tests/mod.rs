@@ -3,6 +3,7 @@
 mod agreement;
 mod closed_forms;
 mod gates;
+mod networks;
 mod service;
 mod waiting;
 

@@ -53,6 +53,11 @@ impl<'a> Question<'a> {
         self.model.has_heavy_tail() && order as f64 >= self.model.tail_index(subject)
     }
 
+    /// The most that a count can be, if it has a limit.
+    pub fn most_of(&self, subject: Subject) -> Option<usize> {
+        self.model.most_of(subject)
+    }
+
     /// How many count vectors are asked for.
     pub fn joint_cells(&self) -> usize {
         self.model.joint_cells()

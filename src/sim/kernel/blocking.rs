@@ -3,55 +3,16 @@
 //! Room goes to the blocked in the order in which they were blocked. Each who moves frees room behind it, so one
 //! departure can move a whole chain. Nobody swaps places.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
-use super::job::{Approach, JobId};
+use super::blocked::{Blocked, Held};
+use super::job::Approach;
 use super::observer::{Departure, Observer};
-use super::small_set::SmallSet;
 use super::state::Kernel;
 use super::station_context::StationContext;
 use crate::sim::context::Context;
 use crate::sim::halt::Halt;
-use crate::sim::reuse::clone_reusing_buffers;
 use crate::sim::routing::Routes;
-
-/// A customer who has been served, and still holds a server of its station.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Held {
-    pub job: JobId,
-    pub server: usize,
-    pub bound_for: usize,
-}
-
-#[derive(Debug)]
-pub(super) struct Blocking {
-    /// By the station that they are bound for, the first to have been blocked in front.
-    lines: Vec<VecDeque<Held>>,
-    /// Those whose services have just ended, and who have yet to ask for room.
-    pub just_served: Vec<Held>,
-    /// The stations that may have room for their lines.
-    pub to_look_at: SmallSet,
-    /// Those whose lines have grown at this instant.
-    grown: SmallSet,
-}
-
-clone_reusing_buffers!(Blocking { lines, just_served, to_look_at, grown });
-
-impl Blocking {
-    pub fn new(stations: usize) -> Self {
-        Self {
-            lines: vec![VecDeque::new(); stations],
-            just_served: Vec::new(),
-            to_look_at: SmallSet::new(stations),
-            grown: SmallSet::new(stations),
-        }
-    }
-
-    #[inline(always)]
-    pub fn is_awaited(&self, station: usize) -> bool {
-        !self.lines[station].is_empty()
-    }
-}
 
 impl Kernel {
     /// Sends on all who can go, first those who were blocked before. The others are blocked.
@@ -62,45 +23,45 @@ impl Kernel {
         context: &mut Context,
         observer: &mut impl Observer,
     ) {
-        let Some(mut blocking) = self.blocking.take() else { return };
-        self.fill_room(&mut blocking, departure, context, observer);
+        let Some(mut blocked) = self.blocked.take() else { return };
+        self.fill_room(&mut blocked, departure, context, observer);
 
-        let mut just_served = std::mem::take(&mut blocking.just_served);
+        let mut just_served = std::mem::take(&mut blocked.just_served);
         just_served.sort_by_key(|held| {
             let job = &self.jobs[held.job];
             (job.class(), job.station(), job.rank)
         });
         for &held in &just_served {
             self.jobs[held.job].approach = Approach::WithPlace;
-            blocking.lines[held.bound_for].push_back(held);
-            blocking.to_look_at.insert(held.bound_for);
+            blocked.lines[held.bound_for].push_back(held);
+            blocked.to_look_at.insert(held.bound_for);
         }
-        self.fill_room(&mut blocking, departure, context, observer);
+        self.fill_room(&mut blocked, departure, context, observer);
 
         for Held { bound_for, .. } in just_served.drain(..) {
-            for held in blocking.lines[bound_for].iter().rev() {
+            for held in blocked.lines[bound_for].iter().rev() {
                 let approach = &mut self.jobs[held.job].approach;
                 if *approach == Approach::Blocked {
                     break;
                 }
                 *approach = Approach::Blocked;
-                blocking.grown.insert(bound_for);
+                blocked.grown.insert(bound_for);
             }
         }
-        blocking.just_served = just_served;
-        self.blocking = Some(blocking);
+        blocked.just_served = just_served;
+        self.blocked = Some(blocked);
     }
 
     fn fill_room(
         &mut self,
-        blocking: &mut Blocking,
+        blocked: &mut Blocked,
         departure: Departure,
         context: &mut Context,
         observer: &mut impl Observer,
     ) {
         let now = departure.time;
-        while let Some(station) = blocking.to_look_at.take_least() {
-            while let Some(&held) = blocking.lines[station].front() {
+        while let Some(station) = blocked.to_look_at.take_least() {
+            while let Some(&held) = blocked.lines[station].front() {
                 // A change of staff can make room.
                 self.stations[station].advance(&mut StationContext::new(
                     station,
@@ -112,13 +73,13 @@ impl Kernel {
                 if self.stations[station].free_places(context.plan, station, now) <= self.newcomers_before(held) {
                     break;
                 }
-                blocking.lines[station].pop_front();
+                blocked.lines[station].pop_front();
                 let left = self.jobs[held.job].station();
                 self.stations[left].release(held.server);
                 self.depart(held.job, Some(station), departure, context, observer);
                 self.send_with_place(held.job, station);
                 self.await_turn(left);
-                blocking.to_look_at.insert(left);
+                blocked.to_look_at.insert(left);
             }
         }
     }
@@ -135,7 +96,7 @@ impl Kernel {
 
     /// At the end of an instant. A deadlock can begin only where somebody has just been blocked.
     pub(super) fn check_for_deadlock(&mut self, routes: &Routes) -> Result<(), Halt> {
-        while let Some(station) = self.blocking.as_mut().and_then(|blocking| blocking.grown.take_least()) {
+        while let Some(station) = self.blocked.as_mut().and_then(|blocked| blocked.grown.take_least()) {
             if let Some(stations) = self.deadlock_from(station, routes) {
                 return Err(Halt::Deadlock(stations));
             }

@@ -7,7 +7,7 @@
 //!
 //! A series without blocking needs no rounds. Each station there has all its turns before the next has one.
 
-use super::blocking::Held;
+use super::blocked::Held;
 use super::job::{Approach, Job, JobId, Jobs, Origin};
 use super::observer::{Departure, Observer};
 use super::state::Kernel;
@@ -37,7 +37,7 @@ impl Kernel {
             self.send(id, station);
         }
         loop {
-            if self.blocking.is_some() {
+            if self.blocked.is_some() {
                 self.move_the_blocked(departure, context, observer);
             }
             while let Some(station) = self.awaiting_turn.take_least() {
@@ -70,8 +70,8 @@ impl Kernel {
     }
 
     fn note_room_at(&mut self, station: usize) {
-        if let Some(blocking) = &mut self.blocking {
-            blocking.to_look_at.insert(station);
+        if let Some(blocked) = &mut self.blocked {
+            blocked.to_look_at.insert(station);
         }
     }
 
@@ -125,12 +125,12 @@ impl Kernel {
     /// next to finish at a station is such a one.
     #[inline(always)]
     fn hold_next_finisher(&mut self, station: usize, routes: &Routes) -> bool {
-        let Some(blocking) = &mut self.blocking else { return false };
+        let Some(blocked) = &mut self.blocked else { return false };
         let job = self.stations[station].next_finisher();
         let next = routes.station_of(self.jobs[job].next);
         let Some(bound_for) = next.filter(|&next| next != station && routes.blocks(next)) else { return false };
         let server = self.stations[station].hold_next();
-        blocking.just_served.push(Held { job, server, bound_for });
+        blocked.just_served.push(Held { job, server, bound_for });
         true
     }
 

@@ -53,11 +53,11 @@ impl Kernel {
     /// Whether one who would go from a station to the `next` is blocked, or makes room for one who is.
     #[inline(always)]
     fn meets_blocking(&self, station: usize, next: Option<usize>, now: f64, context: &Context) -> bool {
-        let Some(blocking) = &self.blocking else { return false };
+        let Some(blocked) = &self.blocked else { return false };
         let plan = context.plan;
         let is_blocked =
             |next: usize| plan.routes.blocks(next) && self.stations[next].free_places(plan, next, now) == 0;
-        blocking.is_awaited(station) || next.is_some_and(is_blocked)
+        blocked.is_awaited(station) || next.is_some_and(is_blocked)
     }
 
     /// The turn of the station that a customer has left, and then that of the one that it goes to.

@@ -3,6 +3,7 @@
 //! The event loop goes from instant to instant, and passes each in a fixed order. A station joins a waiting room, which
 //! a discipline orders, to its servers. Routes say where a customer goes next. An observer is shown what happens.
 
+mod blocked;
 mod blocking;
 mod deadlines;
 mod discipline;

@@ -1,6 +1,6 @@
 //! The state of a path: how it starts, and what can be asked of it.
 
-use super::blocking::Blocking;
+use super::blocked::Blocked;
 use super::job::{Job, JobId, JobStore, Origin};
 use super::servers::Progress;
 use super::small_set::SmallSet;
@@ -57,7 +57,7 @@ pub(in crate::sim) struct Kernel {
     /// `None` where each station ends its part of an instant before the next begins.
     pub(super) put_off: Option<PutOff>,
     /// `None` if nobody can be blocked.
-    pub(super) blocking: Option<Box<Blocking>>,
+    pub(super) blocked: Option<Box<Blocked>>,
     pub(super) instants: u64,
 }
 
@@ -70,7 +70,7 @@ clone_reusing_buffers!(Kernel {
     arriving,
     finished,
     put_off,
-    blocking,
+    blocked,
     instants
 });
 
@@ -100,7 +100,7 @@ impl Kernel {
             put_off: model
                 .acts_upstream()
                 .then(|| PutOff { to_next_round: SmallSet::new(stations), to_the_end: SmallSet::new(stations) }),
-            blocking: model.has_blocking().then(|| Box::new(Blocking::new(stations))),
+            blocked: model.has_blocking().then(|| Box::new(Blocked::new(stations))),
             instants: 0,
         }
     }

@@ -6,6 +6,7 @@ mod by_kernel;
 mod by_recursion;
 mod class_queue;
 mod engine;
+mod fifo_network;
 mod impatient;
 mod instants;
 mod layers;
@@ -19,6 +20,7 @@ mod samples;
 #[cfg(test)]
 mod tests;
 mod unit;
+mod visit_list;
 mod workload;
 
 pub(super) use unit::run_unit;

@@ -3,6 +3,7 @@
 use super::by_kernel::ByKernel;
 use super::by_recursion::ByRecursion;
 use super::engine::{Engine, Sampling, Window};
+use super::fifo_network::FifoNetwork;
 use super::impatient::Impatient;
 use crate::dist::Source;
 use crate::limits;
@@ -35,6 +36,7 @@ impl<'a> Path<'a> {
         let model = context.plan.model;
         let engine: Box<dyn Engine> = match fast_path {
             Some(FastPath::Impatient) => Box::new(Impatient::new(&mut context)),
+            Some(FastPath::Network) => Box::new(FifoNetwork::new(&mut context)),
             Some(path) => Box::new(ByRecursion::new(path, &mut context)),
             None => Box::new(ByKernel::new(&mut context)),
         };

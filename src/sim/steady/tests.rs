@@ -29,26 +29,28 @@ fn record(plan: &Plan, fast_path: Option<FastPath>) -> Record {
     let mut path = Path::new(Context::new(plan, &control, 0, Substream::Path), 0, fast_path);
     let Record { mut lists, mut delays } = Record::default();
     let mut observe = |window: Window, logs: &[WindowLog]| {
-        let log = &logs[0];
-        for group in &log.groups {
-            for times in [&group.arrivals, &group.starts, &group.departures] {
-                lists.push(due(times, window.to).to_vec());
+        for log in logs {
+            for group in &log.groups {
+                for times in [&group.arrivals, &group.starts, &group.departures] {
+                    lists.push(due(times, window.to).to_vec());
+                }
+                if log.counts_busy {
+                    lists.extend(
+                        [group.servers_taken(), group.servers_freed()].map(|times| due(times, window.to).to_vec()),
+                    );
+                }
             }
-            if log.counts_busy {
-                lists
-                    .extend([group.servers_taken(), group.servers_freed()].map(|times| due(times, window.to).to_vec()));
+            for class in log.classes() {
+                let fresh: [&[f64]; 4] = [&class.waits, &class.sojourns, class.served_waits(), class.served_sojourns()];
+                for (all, fresh) in delays.iter_mut().zip(fresh) {
+                    all.extend(fresh);
+                }
             }
-        }
-        for class in log.classes() {
-            let fresh: [&[f64]; 4] = [&class.waits, &class.sojourns, class.served_waits(), class.served_sojourns()];
-            for (all, fresh) in delays.iter_mut().zip(fresh) {
-                all.extend(fresh);
+            for visits in &log.visits {
+                lists.extend([visits.cycles.clone(), visits.intervisits.clone()]);
             }
+            lists.extend([log.workloads.clone(), log.busy_periods.clone()]);
         }
-        for visits in &log.visits {
-            lists.extend([visits.cycles.clone(), visits.intervisits.clone()]);
-        }
-        lists.extend([log.workloads.clone(), log.busy_periods.clone()]);
     };
     for longest in [f64::INFINITY, plan.mean_gap.round(), f64::INFINITY] {
         path.step(longest, &mut observe).unwrap();
@@ -124,14 +126,40 @@ fn impatient_system() -> impl Strategy<Value = String> {
     )
 }
 
+/// Three stations, each with a load of at most 0.7 from the open classes.
+fn network() -> impl Strategy<Value = String> {
+    const ROUTES: &[&str] = &[
+        "",
+        "route = [3, 1, 1, 3]",
+        "enter = { 1 = 0.5, 2 = 0.5 }\nrouting = { 1 = { 1 = 0.2, 3 = 0.5 }, 2 = 3, 3 = { 2 = 0.3 } }",
+    ];
+    const SERVICE: &str = "service = { 1 = { dist = 'exponential', mean = 0.3 }, \
+        2 = { dist = 'uniform', min = 0.1, max = 1 }, 3 = { dist = 'lognormal', mean = 0.3, scv = 2 } }";
+    let source = prop_oneof![
+        any_shape().prop_map(|gap| format!("arrival = {}", gap.with_mean(3.0))),
+        any_shape().prop_map(|think| format!("population = 4\nthink = {}", think.with_mean(3.0))),
+        Just("population = 2\nthink = 0".to_owned()),
+    ];
+    let class =
+        (source, select(ROUTES)).prop_map(|(source, route)| format!("[[class]]\n{source}\n{route}\n{SERVICE}\n"));
+    let station = select(&["1", "1", "2", "17", "'infinite'"][..])
+        .prop_map(|servers| format!("[[station]]\nservers = {servers}\n"));
+    let metrics = select(&["'L', 'W', 'S'", "'Q', 'W_served', 'S_served', 'busy_period'", "'W', 'busy'"][..]);
+    (prop::collection::vec(station, 3), prop::collection::vec(class, 1..4), metrics).prop_map(
+        |(stations, classes, metrics)| {
+            format!("{}{}[observe]\nmetrics = [{metrics}]", stations.concat(), classes.concat())
+        },
+    )
+}
+
 fn scenario() -> impl Strategy<Value = String> {
     const QUESTIONS: &[&str] = &["", "[observe]\nmetrics = ['W', 'S', 'W_served', 'S_served', 'busy', 'busy_period']"];
     let system = prop_oneof![3 => patient_system(), 1 => impatient_system()];
-    (system, select(QUESTIONS)).prop_map(|(system, question)| system + question)
+    prop_oneof![4 => (system, select(QUESTIONS)).prop_map(|(system, question)| system + question), 1 => network()]
 }
 
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(500))]
 
     #[test]
     fn every_fast_path_gives_the_times_of_the_kernel(text in scenario()) {

@@ -45,6 +45,7 @@ fn every_scenario_gives_sound_rows() {
 fn check(system: &System) -> Checked {
     let results = match answer(system, Scenario::run) {
         Err(error) if error.kind() == ErrorKind::Unstable && system.may_be_unstable() => return Ok(()),
+        Err(error) if error.to_string().contains("deadlock") && system.may_deadlock() => return Ok(()),
         outcome => outcome.map_err(|error| error.to_string())?,
     };
     let tolerance = if system.is_over_time() { TRANSIENT_TOLERANCE } else { STEADY_TOLERANCE };
@@ -116,6 +117,7 @@ fn check_distributions(rows: &[Row], tolerance: f64) -> Checked {
         let is_sound = match stat {
             Stat::Cdf => rises && values.iter().all(|&value| value <= 1.0),
             Stat::Mean if matches!(curve[0].metric, Metric::Lost | Metric::Abandoned) => values[0] <= 1.0,
+            Stat::Tail => values.is_sorted_by(|earlier, later| earlier + tolerance >= *later) && values[0] <= 1.0,
             Stat::Quantile => rises,
             Stat::Pmf | Stat::JointPmf => values.iter().sum::<f64>() <= 1.0 + tolerance,
             _ => true,
@@ -168,7 +170,7 @@ fn in_first_unit(rescaled: &Row) -> Row {
     row.value /= factor;
     row.half_width = row.half_width.map(|width| width / factor);
     row.t = row.t.map(|time| time / OTHER_UNIT);
-    if row.stat == Stat::Cdf {
+    if matches!(row.stat, Stat::Cdf | Stat::Tail) {
         row.at = row.at.and_then(|at| at.number()).map(|point| At::Point(point / OTHER_UNIT));
     }
     row
@@ -177,9 +179,12 @@ fn in_first_unit(rescaled: &Row) -> Row {
 /// Both runs have the same random numbers. Their bins differ, so a simulated row may move within its interval.
 fn check_same_but_for_unit(rows: &[Row], rescaled: &[Row], tolerance: f64) -> Checked {
     let name = |row: &Row| format!("{} by {}", quantity(row), row.method);
-    let mut others: BTreeMap<String, Row> = rescaled.iter().map(in_first_unit).map(|row| (name(&row), row)).collect();
+    // The same points serve for the tails of times and of counts, so those of counts change with the unit.
+    let is_compared = |row: &&Row| row.stat != Stat::Tail || TIME_METRICS.contains(&row.metric);
+    let mut others: BTreeMap<String, Row> =
+        rescaled.iter().filter(is_compared).map(in_first_unit).map(|row| (name(&row), row)).collect();
     let time_scale = time_scale(rows);
-    for row in rows {
+    for row in rows.iter().filter(is_compared) {
         let other = others.remove(&name(row)).ok_or_else(|| format!("{} is lost", name(row)))?;
         let interval = row.half_width.unwrap_or(0.0) + other.half_width.unwrap_or(0.0);
         ensure((row.value - other.value).abs() <= interval + allowance(row, time_scale, tolerance), || {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 use std::process::Command;
-use std::{fs, iter};
+use std::{env, fs, iter};
 
 use qlaws::{Kind, Results, Row, Verdict};
 use rayon::prelude::*;
@@ -35,6 +35,7 @@ enum Outcome {
     Passed,
     Alarm,
     Unstable,
+    Deadlock,
     /// With the status and the message.
     Failed(String),
 }
@@ -52,6 +53,7 @@ fn run(folder: &Path, seed: u64, output_flags: &str) -> Run {
         Some(0) => Outcome::Passed,
         Some(1) => Outcome::Alarm,
         Some(2) if message.contains("unstable") => Outcome::Unstable,
+        Some(2) if message.contains("ended in a deadlock") => Outcome::Deadlock,
         _ => Outcome::Failed(format!("{}: {message}", output.status)),
     };
     let printed = String::from_utf8_lossy(&output.stdout);
@@ -80,7 +82,7 @@ struct Finding {
     /// Only where the default run put off some work.
     with_every_row: Option<Run>,
     has_repeated_alarm: bool,
-    /// A system may be rightly refused, for the work that preemption wastes.
+    /// A system may be rightly refused, as unstable or for a deadlock.
     lacks_result: bool,
 }
 
@@ -96,6 +98,7 @@ impl Finding {
         let lacks_result = match by_default.outcome {
             Outcome::Passed | Outcome::Alarm => false,
             Outcome::Unstable => !system.may_be_unstable(),
+            Outcome::Deadlock => !system.may_deadlock(),
             Outcome::Failed(_) => true,
         };
 
@@ -147,7 +150,9 @@ fn print_times<'a>(title: &str, runs: impl Iterator<Item = &'a Run>) {
 #[test]
 #[ignore = "a study: fifty core-minutes"]
 fn study_plausible_scenarios() {
-    let numbers: Vec<u64> = numbers(SCENARIOS).collect();
+    let wants_routes = env::var("QLAWS_ROUTED").is_ok();
+    let is_wanted = |&number: &u64| !wants_routes || system_numbered(number).is_routed();
+    let numbers: Vec<u64> = numbers(SCENARIOS).filter(is_wanted).collect();
     let findings: Vec<Finding> = numbers.into_par_iter().with_max_len(1).map(Finding::of).collect();
     print_times("by default", findings.iter().map(|finding| &finding.by_default));
     print_times("with every row", findings.iter().filter_map(|finding| finding.with_every_row.as_ref()));
@@ -158,6 +163,7 @@ fn study_plausible_scenarios() {
         numbers.len()
     };
     those("refused as unstable", |finding| finding.by_default.outcome == Outcome::Unstable);
+    those("ended by a deadlock", |finding| finding.by_default.outcome == Outcome::Deadlock);
     let alarms = those("alarms", Finding::has_alarm);
     let repeated = those("repeated alarms", |finding| finding.has_repeated_alarm);
     let slow = those("slow", Finding::is_slow);

@@ -17,6 +17,8 @@ use crate::numerics::{Complex, effort, inversion};
 const MOST_CLASSES: f64 = 32.0;
 /// The error allowed in an inversion whose result is an approximation anyway.
 const ROUGH: f64 = 1e-5;
+/// In typical service times. It is arbitrary, and keeps round times off the points where the inversion changes its nodes.
+const UNIT_OF_INVERSION: f64 = 1.037;
 const EFFORT_PER_MEAN: f64 = 2e7;
 const EFFORT_PER_CLASS: f64 = 200.0;
 /// Below this s, in units of (1 − ρ)² over the service time, the root is close to s/(1 − ρ).
@@ -40,13 +42,15 @@ pub(super) fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     let is_exact = queue.is_poisson() && server.servers == 1;
     writer.exact_if(is_exact);
     let tolerance = if is_exact { inversion::FINE } else { ROUGH };
-    let roughness = roughness(queue);
+    // Whether an inversion settles must not depend on the scenario's unit of time.
+    let unit = UNIT_OF_INVERSION * queue.question.time_scale;
+    let roughness = roughness(queue).in_unit(unit);
 
     let finder = RootFinder { server: &server, last: Cell::default() };
     let roots = Memo::new();
     server.put_means(writer, |time, mean| {
-        let transform = |s: Complex| mean(s, roots.at(s, || finder.root_at(s)));
-        let (value, _) = effort::within(EFFORT_PER_MEAN, || roughness.invert(&transform, time, tolerance));
+        let transform = |s: Complex| mean(s / unit, roots.at(s, || finder.root_at(s / unit))) / unit;
+        let (value, _) = effort::within(EFFORT_PER_MEAN, || roughness.invert(&transform, time / unit, tolerance));
         value
     });
     Ok(())

@@ -53,8 +53,10 @@ impl<'a> OneServer<'a> {
                 if !writer.wants(subject) {
                     return;
                 }
-                match invert(time, transform) {
-                    Some(mean) => writer.set((subject, Statistic::Mean), mean),
+                // The error that an inversion is allowed is absolute for values below 1.
+                let size = subject.usual_size(Statistic::Mean, question.time_scale);
+                match invert(time, &|s, w| transform(s, w) / size) {
+                    Some(mean) => writer.set((subject, Statistic::Mean), mean * size),
                     None => writer.withhold((subject, Statistic::Mean), UNSETTLED),
                 }
             };

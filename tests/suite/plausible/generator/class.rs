@@ -9,6 +9,7 @@ use serde_json::{Value as Json, json};
 use super::arrival::{Arrival, arrivals};
 use super::law::{Law, durations, with};
 use super::question::Steps;
+use super::route::{Route, routes};
 use super::writer::{Writer, short};
 
 pub const STATION_NAMES: [&str; 3] = ["front", "middle", "back"];
@@ -31,6 +32,8 @@ pub struct Class {
     patience: Option<Patience>,
     /// It takes the place of `arrival`.
     pub population: Option<Population>,
+    /// It counts only in a system with routes.
+    pub route: Route,
 }
 
 #[derive(Debug, Clone)]
@@ -81,7 +84,7 @@ pub fn classes() -> impl Strategy<Value = Class> {
     let change = weighted(0.15, change.prop_map(|(later, drawn)| ChangeOfService { later, drawn }));
     let extras =
         (weighted(0.15, select(&[1, 3, 40])), weighted(0.8, durations()), weighted(0.1, select(&["3*W", "W^2"])));
-    let limits = (weighted(0.15, patiences()), weighted(0.08, populations()));
+    let limits = (weighted(0.15, patiences()), weighted(0.08, populations()), routes());
 
     (arrivals(), sizes, services, change, extras, limits).prop_map(
         |(
@@ -90,7 +93,7 @@ pub fn classes() -> impl Strategy<Value = Class> {
             services,
             change_of_service,
             (initial, switchover, cost),
-            (patience, population),
+            (patience, population, route),
         )| Class {
             arrival,
             weight,
@@ -102,6 +105,7 @@ pub fn classes() -> impl Strategy<Value = Class> {
             cost,
             patience,
             population,
+            route,
         },
     )
 }
@@ -112,13 +116,23 @@ impl Class {
         if station == 0 { self.mean_service } else { self.mean_service * self.services[station].1 }
     }
 
+    /// With exponential service of the same mean in every class, as a product form or a Markov chain needs.
+    pub fn make_plain(&mut self, like: &Self) {
+        self.mean_service = like.mean_service;
+        self.services = like.services.clone().map(|(_, mean)| (Law::exponential(), mean));
+        self.change_of_service = None;
+        if let Some(patience) = &mut self.patience {
+            patience.law = Law::exponential();
+        }
+    }
+
     pub fn has_changing_service(&self) -> bool {
         self.change_of_service.is_some()
     }
 
-    pub fn has_exponential_first_service(&self) -> bool {
-        let (law, _) = &self.services[0];
-        *law == Law::exponential() && !self.has_changing_service()
+    pub fn has_exponential_service_at(&self, station: usize) -> bool {
+        let (law, _) = &self.services[station];
+        *law == Law::exponential() && self.mean_service_at(station) > 0.0 && !self.has_changing_service()
     }
 
     pub fn gives_up_at(&self, station: usize, station_count: usize) -> bool {

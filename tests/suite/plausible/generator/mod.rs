@@ -8,6 +8,7 @@ mod arrival;
 mod class;
 mod law;
 mod question;
+mod route;
 mod staffing;
 mod station;
 mod system;

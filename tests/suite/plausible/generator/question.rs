@@ -91,6 +91,7 @@ impl Times {
 pub struct Observe {
     metrics: Option<Vec<&'static str>>,
     has_cdf: bool,
+    has_tails: bool,
     quantiles: Option<Json>,
     pmf_to: Option<u32>,
     moments: Option<u32>,
@@ -99,12 +100,13 @@ pub struct Observe {
 
 pub fn observations() -> impl Strategy<Value = Observe> {
     let quantiles = [json!([0.9]), json!([0.01, 0.5, 0.999]), json!({ "from": 0.1, "to": 0.9, "step": 0.4 })];
-    let of_times = (any::<bool>(), weighted(0.4, select(quantiles.to_vec())));
+    let of_times = (any::<bool>(), prop::bool::weighted(0.2), weighted(0.4, select(quantiles.to_vec())));
     let of_counts = (weighted(0.4, select(&[3, 0, 20])), weighted(0.2, select(&[1, 2])));
     (weighted(0.4, subsequence(METRICS, 1..=5)), of_times, of_counts, weighted(0.2, select(&[2, 3, 4]))).prop_map(
-        |(metrics, (has_cdf, quantiles), (pmf_to, joint_to), moments)| Observe {
+        |(metrics, (has_cdf, has_tails, quantiles), (pmf_to, joint_to), moments)| Observe {
             metrics,
             has_cdf,
+            has_tails,
             quantiles,
             pmf_to,
             moments,
@@ -134,6 +136,9 @@ impl Observe {
         }
         if self.has_cdf {
             table["cdf_at"] = writer.times(CDF_POINTS.map(|point| point * mean_service)).into();
+        }
+        if self.has_tails {
+            table["tail_at"] = writer.times([mean_service, 3.0 * mean_service]).into();
         }
         if let Some(quantiles) = self.quantiles.as_ref().filter(|_| class_count <= MOST_CLASSES_WITH_QUANTILES) {
             table["quantiles"] = quantiles.clone();

@@ -20,6 +20,8 @@ pub struct Station {
     /// A vacation, or a round of switchovers, over the mean service time.
     time_away: f64,
     room: Option<Room>,
+    /// It counts only where the room is limited.
+    when_full: Option<&'static str>,
     /// They count only over time, and for equal servers.
     shifts: Option<Shifts>,
 }
@@ -51,10 +53,11 @@ enum Visit {
 pub fn stations() -> impl Strategy<Value = Station> {
     let visits = select(&[Visit::Exhaustive, Visit::Gated, Visit::Limited(1), Visit::Limited(5)]);
     let absences = (visits, weighted(0.3, durations()), weighted(0.1, durations()), select(&[1.0, 0.05, 8.0]));
-    let limits = (weighted(0.2, rooms()), weighted(0.4, shifts()));
+    let limits = (weighted(0.2, rooms()), weighted(0.7, select(&["block", "block", "lose"])), weighted(0.4, shifts()));
     (servers(), disciplines(), absences, limits).prop_map(
-        |(servers, discipline, (visit, vacation, setup, time_away), (room, shifts))| {
-            Station { servers, discipline, visit, vacation, setup, time_away, room, shifts }.made_meaningful()
+        |(servers, discipline, (visit, vacation, setup, time_away), (room, when_full, shifts))| {
+            Station { servers, discipline, visit, vacation, setup, time_away, room, when_full, shifts }
+                .made_meaningful()
         },
     )
 }
@@ -126,6 +129,24 @@ impl Station {
         self.room.is_some()
     }
 
+    pub fn blocks(&self) -> bool {
+        self.has_limited_room() && self.when_full == Some("block")
+    }
+
+    /// Equal servers who are always there, and who serve in order of arrival or all at once.
+    pub fn make_plain(&mut self) {
+        if matches!(self.servers, Servers::Speeds(_)) {
+            self.servers = Servers::Equal(1);
+        }
+        self.discipline = match self.discipline {
+            Discipline::ProcessorSharing => Discipline::ProcessorSharing,
+            Discipline::Lcfs { .. } => Discipline::Lcfs { preemption: "resume" },
+            _ => Discipline::Fifo,
+        };
+        self.vacation = None;
+        self.shifts = None;
+    }
+
     pub fn is_fifo(&self) -> bool {
         self.discipline == Discipline::Fifo
     }
@@ -156,7 +177,7 @@ impl Station {
     /// Under limited visits it takes at most half the time that the load leaves, which keeps the station stable.
     pub fn time_away(&self, flow: &Flow) -> f64 {
         let longest = match self.visit {
-            Visit::Limited(limit) => (1.0 - flow.load) / 2.0 * f64::from(limit) / flow.rate,
+            Visit::Limited(limit) => (1.0 - flow.load) / 2.0 * f64::from(limit) / flow.highest_visit_rate,
             _ => f64::INFINITY,
         };
         short(longest.min(self.time_away * flow.mean_service), f64::floor)
@@ -191,6 +212,9 @@ impl Station {
         };
         if let Some(room) = self.room {
             room.write(most_servers, initial, table);
+            if let Some(when_full) = self.when_full {
+                table["when_full"] = when_full.into();
+            }
         }
     }
 
@@ -228,5 +252,7 @@ impl Station {
 pub struct Flow {
     pub load: f64,
     pub rate: f64,
+    /// At any station.
+    pub highest_visit_rate: f64,
     pub mean_service: f64,
 }

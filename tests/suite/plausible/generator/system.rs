@@ -10,6 +10,7 @@ use super::arrival::PACE;
 use super::class::{Class, Population, STATION_NAMES, classes};
 use super::law::Law;
 use super::question::{Observe, ShortRun, Steps, Times, observations, short_runs, times};
+use super::route::Route;
 use super::station::{Flow, Station, stations};
 use super::writer::{Writer, Written, short};
 
@@ -29,30 +30,67 @@ pub struct System {
     is_split: bool,
 }
 
+/// How the classes find their ways.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Layout {
+    Series,
+    Routed,
+    /// With stations and times that the solvers of networks are likely to cover.
+    PlainlyRouted,
+}
+
 pub fn systems() -> impl Strategy<Value = System> {
     let loads = select(&[0.5, 0.01, 0.1, 0.3, 0.5, 0.7, 0.7, 0.8, 0.9, 0.95, 0.99]);
     let loads = (loads, select(&[1.0, 1.0, 2.0, 4.0]));
     let units = select(&[1.0, 1.0, 1.0, 0.1, 60.0, 86_400.0, 1e-6, 1.0 / 3_600.0]);
-    let stations = prop_oneof![6 => vec(stations(), 1), 1 => vec(stations(), 2..=STATION_NAMES.len())];
+    let several = || vec(stations(), 2..=STATION_NAMES.len());
+    let routed = || select(&[Layout::Routed, Layout::PlainlyRouted]);
+    let stations = prop_oneof![
+        12 => (vec(stations(), 1), Just(Layout::Series)),
+        2 => (several(), Just(Layout::Series)),
+        1 => (vec(stations(), 1), routed()),
+        6 => (several(), routed()),
+    ];
     let classes = prop_oneof![10 => vec(classes(), 1), 8 => vec(classes(), 2..=3), 1 => vec(classes(), 4..=25)];
     let question = (weighted(0.4, times()), observations(), short_runs());
 
     (loads, units, stations, classes, question).prop_map(
-        |((load, surge), unit, stations, classes, (times, observe, run))| System {
-            load,
-            surge,
-            unit,
-            stations,
-            classes,
-            times,
-            observe,
-            short_run: Some(run),
-            is_split: false,
+        |((load, surge), unit, (stations, layout), classes, (times, observe, run))| {
+            let system =
+                System { load, surge, unit, stations, classes, times, observe, short_run: Some(run), is_split: false };
+            system.laid_out(layout)
         },
     )
 }
 
 impl System {
+    fn laid_out(mut self, layout: Layout) -> Self {
+        let first = self.classes[0].clone();
+        for class in &mut self.classes {
+            match layout {
+                Layout::Series => class.route = Route::Series,
+                Layout::Routed => {}
+                Layout::PlainlyRouted => class.make_plain(&first),
+            }
+        }
+        if layout == Layout::PlainlyRouted {
+            self.stations.iter_mut().for_each(Station::make_plain);
+        }
+        self
+    }
+
+    pub fn is_routed(&self) -> bool {
+        self.classes.iter().any(|class| !matches!(class.route, Route::Series))
+    }
+
+    fn has_blocking(&self) -> bool {
+        self.stations.len() > 1 && self.stations.iter().any(Station::blocks)
+    }
+
+    pub fn may_deadlock(&self) -> bool {
+        self.is_routed() && self.stations.iter().filter(|station| station.blocks()).count() > 1
+    }
+
     pub fn with_default_effort(&self) -> Self {
         Self { short_run: None, ..self.clone() }
     }
@@ -74,8 +112,13 @@ impl System {
         self.times.is_some()
     }
 
-    /// Work that is repeated adds to the load that was drawn.
+    /// Work that is repeated adds to the load that was drawn, and so does blocking. On loops, classes can starve one
+    /// another.
     pub fn may_be_unstable(&self) -> bool {
+        self.repeats_work() || self.has_blocking() || (self.is_routed() && self.stations.len() > 1)
+    }
+
+    fn repeats_work(&self) -> bool {
         self.stations.iter().any(Station::repeats_work)
     }
 
@@ -114,15 +157,25 @@ impl System {
         class.weight / self.classes.iter().map(|class| class.weight).sum::<f64>()
     }
 
-    fn mean_service_at(&self, station: usize) -> f64 {
-        self.classes.iter().map(|class| self.share_of(class) * class.mean_service_at(station)).sum()
+    /// Of one customer, on average.
+    fn visits_to(&self, station: usize) -> f64 {
+        self.classes.iter().map(|class| self.share_of(class) * class.route.visits(station, self.stations.len())).sum()
+    }
+
+    /// Of one customer over all its visits, on average.
+    fn work_at(&self, station: usize) -> f64 {
+        let of_class =
+            |class: &Class| class.route.visits(station, self.stations.len()) * class.mean_service_at(station);
+        self.classes.iter().map(|class| self.share_of(class) * of_class(class)).sum()
     }
 
     fn flow(&self) -> Flow {
-        let demand = |station: usize| self.mean_service_at(station) / self.stations[station].capacity();
+        let demand = |station: usize| self.work_at(station) / self.stations[station].capacity();
         let busiest = (0..self.stations.len()).max_by(|&a, &b| demand(a).total_cmp(&demand(b))).unwrap();
-        let mean_service = short(self.mean_service_at(busiest), f64::round);
-        Flow { load: self.load, rate: self.load / demand(busiest), mean_service }
+        let mean_service = short(self.work_at(busiest) / self.visits_to(busiest), f64::round);
+        let most_visits = (0..self.stations.len()).map(|station| self.visits_to(station)).fold(0.0, f64::max);
+        let rate = self.load / demand(busiest);
+        Flow { load: self.load, rate, highest_visit_rate: rate * most_visits, mean_service }
     }
 
     fn steps(&self, flow: &Flow) -> Option<Steps> {
@@ -136,7 +189,7 @@ impl System {
         for (station, table) in self.stations.iter().zip(&mut tables) {
             station.write_limits(self.steps(flow), initial, writer, table);
         }
-        if tables.len() > 1 {
+        if tables.len() > 1 || self.is_routed() {
             for (table, name) in tables.iter_mut().zip(STATION_NAMES) {
                 table["name"] = name.into();
             }
@@ -164,6 +217,7 @@ impl System {
     fn write_class(&self, class: &Class, copies: f64, flow: &Flow, writer: &mut Writer) -> Json {
         let steps = self.steps(flow);
         let mut table = class.write(self.stations.len(), steps, writer);
+        class.route.write(self.stations.len(), &mut table);
         let surge = if self.limits_itself() { self.surge } else { 1.0 };
         let rate = self.share_of(class) * flow.rate * surge;
         match &class.population {
@@ -195,8 +249,9 @@ impl System {
         let mut populations = self.classes.iter().filter_map(|class| class.population.as_ref());
         let can_follow =
             populations.all(|population| self.thinks(population) && population.think == Law::exponential());
-        let has_completion_rate =
-            self.classes.iter().all(Class::has_exponential_first_service) && !self.may_be_unstable();
+        let has_completion_rate = self.classes.iter().all(|class| class.has_exponential_service_at(0))
+            && !self.repeats_work()
+            && !self.has_blocking();
         match metric {
             "W" | "S" | "W_served" | "S_served" | "lost" | "abandoned" | "service_level" => {
                 !self.is_over_time() || can_follow
@@ -205,7 +260,7 @@ impl System {
             "utilization" => self.stations.iter().any(Station::has_finite_servers),
             "L_arrival" | "L_departure" | "busy_period" => !self.is_over_time(),
             "cycle" | "intervisit" => !self.is_over_time() && self.stations.iter().any(is_away),
-            "workload" => !service_changes && !self.may_be_unstable(),
+            "workload" => !service_changes && !self.repeats_work(),
             _ => true,
         }
     }
