@@ -1,4 +1,4 @@
-//! Which systems need no list of events. Each fast path declares the features that it covers; the kernel takes all
+//! Which systems need no list of events, or only a plain one. Each fast path declares the features that it covers; the kernel takes all
 //! the rest, and proves each of them in a test.
 
 use std::fmt;

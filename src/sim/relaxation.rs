@@ -100,6 +100,17 @@ impl Memory {
 
 /// Roughly, what a customer who is seen at a random visit has yet to spend in the network.
 fn rest_of_passage(plan: &Plan, class: usize) -> f64 {
+    let route = &plan.model.classes[class].route;
+    time_of_passage(plan, class) * route.visits_left / route.all_visits()
+}
+
+/// Roughly, how many a network holds if it is stable.
+pub(super) fn usual_number_present(plan: &Plan) -> f64 {
+    plan.traffic.classes.iter().enumerate().map(|(index, class)| class.rate * time_of_passage(plan, index)).sum()
+}
+
+/// About as if all its times were exponential.
+fn time_of_passage(plan: &Plan, class: usize) -> f64 {
     let model = plan.model;
     let class = &model.classes[class];
     let time_at = |station: usize| {
@@ -109,8 +120,7 @@ fn rest_of_passage(plan: &Plan, class: usize) -> f64 {
         let ahead = (load / (1.0 - load)).min(most_ahead.map_or(f64::INFINITY, |most| most as f64));
         class.demand(station) * (1.0 + ahead / servers)
     };
-    let passage: f64 = (0..model.stations.len()).map(time_at).sum();
-    passage * class.route.visits_left / class.route.all_visits()
+    (0..model.stations.len()).map(time_at).sum()
 }
 
 /// σ²/(1 − ρ)² of the Brownian approximation of the workload (Whitt 1989), plus the memory of one service and

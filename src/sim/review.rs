@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::estimates::{Doubt, Estimates, Measured};
 use super::experiment::Experiment;
 use super::layout::{NEVER_FINISHED, NEVER_STARTED};
+use super::relaxation::usual_number_present;
 use super::run_length::round_up;
 use super::unseen_tail::UnseenTail;
 use crate::error::{Error, ErrorKind, Result};
@@ -30,6 +31,8 @@ const GROWTH_ERRORS: f64 = 5.0;
 /// Or if a replica on routes gains so many, and this share of all who come.
 const PLAIN_GROWTH: f64 = 200.0;
 const PLAIN_SHARE_LEFT: f64 = 0.005;
+/// A network may hold so many times what a rough formula says.
+const FILLING_MARGIN: f64 = 3.0;
 const MOSTLY_UNSEEN: f64 = 0.9;
 const LEAST_PATHS: u64 = 30;
 
@@ -239,6 +242,7 @@ impl Experiment<'_> {
         let growth = self.growth(estimates);
         if let Some(growth) = growth
             && model.overall_stability().is_unknown()
+            && !self.may_still_be_filling(growth)
         {
             return Err(self.seems_unstable(growth));
         }
@@ -278,6 +282,14 @@ impl Experiment<'_> {
         let in_a_replica = growth.value * self.length.batches() as f64;
         let is_plain = in_a_replica > PLAIN_GROWTH.max(PLAIN_SHARE_LEFT * self.length.customers as f64);
         (is_significant || (is_plain && self.plan.model.is_routed())).then_some(growth.value)
+    }
+
+    /// Whether a network that had too short a warm-up has gained no more than it would hold if it were stable.
+    fn may_still_be_filling(&self, growth: f64) -> bool {
+        let length = self.length;
+        self.plan.model.is_routed()
+            && (length.warmup as f64) < length.needed_warmup
+            && growth * (length.batches() as f64) < FILLING_MARGIN * usual_number_present(&self.plan)
     }
 
     fn seems_unstable(&self, growth: f64) -> Error {

@@ -126,6 +126,19 @@ fn a_network_that_grows_under_loads_below_one_gets_no_number_and_its_stable_twin
     assert!(run(&crossing(0.6, "times = [20]\nreplicas = 100")).is_ok());
 }
 
+#[test]
+fn a_network_that_is_still_filling_is_not_taken_for_unstable() {
+    let class = |route: &str, second: f64| {
+        format!(
+            "[[class]]\narrival = {{ dist = 'exponential', rate = 200 }}\nroute = {route}\nservice = {{ 1 = 1, 2 = {second} }}\n"
+        )
+    };
+    let stations = "[[station]]\nservers = 600\n".repeat(2);
+    let results =
+        run(&format!("{stations}{}{}{SHORT_RUN}warmup = 0", class("[1, 2]", 1.0), class("[2, 1]", 1.5))).unwrap();
+    assert!(results.warnings().iter().any(|warning| warning.contains("too short")), "{:?}", results.warnings());
+}
+
 /// Two machines of rate 1/0.6 without a buffer pass at most 1.11 in a unit of time.
 #[test]
 fn blocking_can_overload_a_line_whose_loads_are_below_one() {

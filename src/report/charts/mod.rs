@@ -21,8 +21,18 @@ use figure::MOST_FIGURES;
 use super::view::View;
 use crate::table::{Arrangement, Results};
 
-/// Every chart of a result, each with a name of its own. Those of a sweep are about the rows that it holds.
+/// That of a network.
+pub(super) fn drawing(results: &Results, view: &View) -> Option<Figure> {
+    results.network.as_ref().filter(|_| !view.is_narrowed()).map(network::figure)
+}
+
+/// The drawing of a result, and all its charts.
 pub(crate) fn figures(results: &Results, view: &View) -> Vec<Figure> {
+    drawing(results, view).into_iter().chain(charts(results, view)).collect()
+}
+
+/// Each has a name of its own. Those of a sweep are about the rows that it holds.
+pub(super) fn charts(results: &Results, view: &View) -> Vec<Figure> {
     let panels = match results.arrangement() {
         Arrangement::Single => match &results.staffing {
             Some(plan) if !view.is_narrowed() => staffing::panels(plan),
@@ -34,7 +44,7 @@ pub(crate) fn figures(results: &Results, view: &View) -> Vec<Figure> {
         }
     };
 
-    let mut figures = Vec::from_iter(results.network.as_ref().filter(|_| !view.is_narrowed()).map(network::figure));
+    let mut figures: Vec<Figure> = Vec::new();
     for panel in panels.into_iter().take(MOST_FIGURES) {
         let mut figure = Figure::of(panel);
         // Some file systems do not tell the cases apart.

@@ -52,10 +52,12 @@ fn opening(results: &Results, format: Format) -> Vec<Block> {
 }
 
 fn body(results: &Results, view: &View, is_web_page: bool) -> Vec<Block> {
-    let figures = || is_web_page.then(|| Block::Figures(charts::figures(results, view)));
+    let figures = || is_web_page.then(|| Block::Figures(charts::charts(results, view)));
     match results.arrangement() {
         Arrangement::Single => {
             let mut blocks = results.staffing.as_ref().map(staffing::blocks).unwrap_or_default();
+            let drawing = is_web_page.then(|| charts::drawing(results, view)).flatten();
+            blocks.extend(drawing.map(|drawing| Block::Figures(vec![drawing])));
             // Over time the plan is long enough, and its targets say what the rows would.
             if results.staffing.as_ref().is_none_or(|plan| plan.end.is_none()) || view.all || view.is_narrowed() {
                 blocks.extend(single::blocks(results, view, is_web_page));

@@ -15,7 +15,7 @@ pub(super) const ARRIVAL_BITS: u32 = 50;
 /// All jobs rank before this.
 pub(super) const RANK_LIMIT: Rank = (limits::CLASSES as Rank) << ARRIVAL_BITS;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct JobId(u32);
 
 impl JobId {

@@ -25,7 +25,8 @@ clone_reusing_buffers!(WaitingRoom { discipline, draws_order, arrivals, unfinish
 impl WaitingRoom {
     pub fn new(model: &Model, station: usize) -> Self {
         let draws_order = !model.stations[station].orders.is_empty();
-        let deadlines = Deadlines::new(model.classes.iter().any(|class| class.patience[station].is_some()));
+        let has_impatient = model.classes.iter().any(|class| class.patience[station].is_some());
+        let deadlines = Deadlines::new(has_impatient, model.stations.len());
         Self { discipline: Discipline::new(model, station), draws_order, arrivals: 0, unfinished: 0, deadlines }
     }
 

@@ -172,7 +172,8 @@ fn solve(network: &Network, writer: &mut RowWriter) -> Outcome {
             let chance: f64 =
                 steady.iter().filter(|(state, _)| rules.is_full(state, station)).map(|(_, chance)| chance).sum();
             if chance > NEGLIGIBLE_AT_CUT {
-                assume::need(chance < UNSTABLE_SHARE * *at_cut, "a queue that does not keep growing")?;
+                let may_end = chance < UNSTABLE_SHARE * *at_cut || !never_gives_up(&&station);
+                assume::need(may_end, "a queue that does not keep growing")?;
                 *at_cut = chance;
                 *cut *= 2;
                 is_wide_enough = false;

@@ -75,7 +75,11 @@ pub(super) fn put(writer: &mut RowWriter, network: &Network, rules: &Rules, stea
     let mut flows = FlowTable::new();
     let mut visits = vec![vec![Means::default(); classes]; network.stations.len()];
     for (state, chance) in steady {
-        rules.moves(state, &mut |rate, _, event| note(&mut flows, event, chance * rate));
+        rules.moves(state, &mut |rate, _, event| {
+            // Nobody is lost where unlimited room has been cut off.
+            let has_limit = event.bound_for.is_some_and(|station| network.stations[station].room.is_some());
+            note(&mut flows, Event { is_lost: event.is_lost && has_limit, ..event }, chance * rate);
+        });
         for party in state.parties() {
             let means = &mut visits[party.station][party.class];
             means.present += chance * party.size as f64;

@@ -109,6 +109,14 @@ fn room_comes_of_more_staff_and_of_one_who_gives_up() {
 }
 
 #[test]
+fn patience_ends_alike_among_few_stations_and_among_many() {
+    let classes = [every(1.0, "route = ['a']\nservice = 3\npatience = 4.5"), every(2.5, "route = ['a']\nservice = 1")];
+    let [few, many] = [2, 20].map(|count| whole_story(&stations(&vec![""; count]), &classes, 40.0));
+    assert!(few.mishaps.len() > 20);
+    assert_eq!((few.passages, few.mishaps), (many.passages, many.mishaps));
+}
+
+#[test]
 fn two_who_want_each_others_places_are_a_deadlock_unless_a_server_is_left() {
     let crossing = [
         waiting(1, "route = ['b', 'c']\nservice = { b = 1, c = 1 }"),
