@@ -129,3 +129,18 @@ def test_staff_gives_the_fewest_servers_and_names_a_bad_target():
     assert qlaws.solve({**calls, "station": {"servers": 31}}).staffing is None
     with pytest.raises(qlaws.Error, match="neither"):
         qlaws.staff(calls, ["W < 1"])
+
+
+def test_a_network_has_rows_for_a_visit_and_for_the_passage():
+    law = {"dist": "exponential", "mean": 1}
+    patients = {
+        "arrival": {"dist": "exponential", "rate": 0.25},
+        "enter": "doctor",
+        "routing": {"doctor": {"lab": 0.5}, "lab": {"doctor": 1}},
+        "service": {"doctor": law, "lab": law},
+    }
+    clinic = {"station": [{"name": "doctor"}, {"name": "lab"}], "class": [patients], "observe": {"tail_at": [2]}}
+    results = qlaws.solve(clinic)
+    assert results.value("S", station="doctor", method="product-form") == pytest.approx(2)
+    assert results.value("S", method="product-form") == pytest.approx(2 * 2 + 4 / 3)
+    assert results.value("L", "tail", at=2, station="doctor") == pytest.approx(1 / 8)

@@ -4,6 +4,8 @@ mod class;
 mod describe;
 mod features;
 mod network;
+mod network_stability;
+mod product_form;
 mod question;
 mod route;
 mod run;

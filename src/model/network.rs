@@ -1,28 +1,12 @@
-//! What follows from the routes of all classes together: where customers are lost or blocked, loops, and product form.
+//! What follows from the routes of all classes together: who comes where, who is lost or blocked there, and loops.
 
-use super::class::{Class, Population};
-use super::features::{Feature, Features};
-use super::station::{Discipline, Preemption, WhenFull};
+use super::class::Class;
+use super::station::WhenFull;
 use super::system::Model;
 use crate::dist::Dist;
 use crate::numerics::graph::{self, Graph};
-use crate::numerics::same;
 
 impl Model {
-    /// The features that a network of product form may have.
-    pub const FEATURES_OF_PRODUCT_FORM: Features = Features::START.and(&[
-        Feature::Series,
-        Feature::Routing,
-        Feature::SeveralClasses,
-        Feature::ClosedClass,
-        Feature::SeveralServers,
-        Feature::InfiniteServers,
-        Feature::ProcessorSharing,
-        Feature::Lcfs,
-        Feature::Resume,
-        Feature::InstantService,
-    ]);
-
     /// Whether any class states a route.
     pub fn is_routed(&self) -> bool {
         self.classes.iter().any(|class| class.route.is_stated)
@@ -111,81 +95,8 @@ impl Model {
         on_loops
     }
 
-    /// Stations each of which can block the one before, and which can all be full at once.
-    pub fn cycle_that_could_deadlock(&self) -> Option<Vec<usize>> {
-        let blocks: Vec<bool> = (0..self.stations.len()).map(|station| self.blocks(station)).collect();
-        let mut waits_for = self.links();
-        for targets in &mut waits_for {
-            targets.retain(|&target| blocks[target]);
-        }
-        let rooms: Vec<usize> = self.stations.iter().map(|station| station.most_present().unwrap_or(0)).collect();
-        let can_all_fill = |cycle: &Vec<usize>| {
-            let comes = |class: &&Class| cycle.iter().any(|&station| class.route.reaches(station));
-            let sizes = self.classes.iter().filter(comes).map(|class| Some(class.population.as_ref()?.size));
-            let room: usize = cycle.iter().map(|&station| rooms[station]).sum();
-            sizes.sum::<Option<usize>>().is_none_or(|population| population >= room)
-        };
-        let on_cycles = graph::on_cycles(&waits_for);
-        let starts = (0..self.stations.len()).filter(|&station| on_cycles[station]);
-        starts.filter_map(|start| graph::lightest_cycle(&waits_for, &rooms, start)).find(can_all_fill)
-    }
-
     /// The service laws at a station, of input that does not vary.
     pub fn services_at(&self, station: usize) -> impl Iterator<Item = &Dist> + Clone {
         self.visitors(station).map(move |class| class.service[station].first())
-    }
-
-    /// Whether all who come to a station have the same mean service time.
-    pub fn has_one_mean_service(&self, station: usize) -> bool {
-        let mut means = self.services_at(station).map(Dist::mean);
-        means.next().is_none_or(|first| means.all(|mean| same(mean, first)))
-    }
-
-    /// Whether a station is of one of the four kinds of Baskett, Chandy, Muntz and Palacios (1975), if it has none but
-    /// the features of a product form.
-    fn is_of_product_kind(&self, station: usize) -> bool {
-        let place = &self.stations[station];
-        let resumes_last_come = place.discipline == Discipline::Lcfs && place.preemption == Preemption::Resume;
-        if place.servers.is_none() || place.shares() || (resumes_last_come && place.servers == Some(1)) {
-            return true;
-        }
-        self.serves_in_order(station)
-            && self.services_at(station).all(|law| law.is_exponential() || law.mean() == 0.0)
-            && self.has_one_mean_service(station)
-    }
-
-    /// Whether the steady state is a product over the stations. Closed customers whose times are all discrete stay in
-    /// step, and never come to it.
-    pub fn has_product_form(&self) -> bool {
-        let stays_in_step = |class: &Class| {
-            let is_discrete = |population: &Population| population.think.is_discrete();
-            class.population.as_ref().is_some_and(is_discrete)
-                && class.service.iter().all(|laws| laws.first().is_discrete())
-        };
-        self.gate(Self::FEATURES_OF_PRODUCT_FORM).is_ok()
-            && (0..self.stations.len()).all(|station| self.is_of_product_kind(station))
-            && !self.classes.iter().any(stays_in_step)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::testing::model;
-
-    /// Two blocking stations of room 2 and 3, which send customers to each other.
-    fn cycle_with(source: &str) -> Option<Vec<usize>> {
-        let text = format!(
-            "[[station]]\nname = 'a'\ncapacity = 2\nwhen_full = 'block'
-            [[station]]\nname = 'b'\ncapacity = 3\nwhen_full = 'block'
-            [[class]]\n{source}\nroute = ['a', 'b', 'a']\nservice = {{ a = 1, b = 1 }}"
-        );
-        model(&text).cycle_that_could_deadlock()
-    }
-
-    #[test]
-    fn a_cycle_can_deadlock_only_if_there_are_customers_to_fill_it() {
-        assert_eq!(cycle_with("arrival = 10"), Some(vec![0, 1]));
-        assert_eq!(cycle_with("population = 5\nthink = 1"), Some(vec![0, 1]));
-        assert_eq!(cycle_with("population = 4\nthink = 1"), None);
     }
 }

@@ -10,7 +10,6 @@ use super::station::{Discipline, Preemption, Room, Visit};
 use super::system::Model;
 use crate::dist::Dist;
 use crate::numerics::Complex;
-use crate::numerics::graph::{self, Graph};
 use crate::words::number;
 
 /// A load that differs from 1 by rounding alone is 1.
@@ -135,28 +134,6 @@ impl Model {
         unknown.map_or(Stability::Stable(highest_load), Stability::Unknown)
     }
 
-    /// Whether a network is stable if each of its stations is. That holds without loops through two stations, for a
-    /// product form, for one class under `routing` (Dai 1995), and in order of arrival at single servers where all
-    /// have the same mean service (Bramson 1996).
-    fn loads_decide(&self) -> bool {
-        let stations = || 0..self.stations.len();
-        let is_on_loop = graph::on_cycles(&self.links());
-        let can_grow = |station: usize| {
-            self.stations[station].servers.is_some()
-                && (0..self.classes.len()).any(|class| self.can_pile_up(station, class))
-        };
-        if !stations().any(|station| is_on_loop[station] && can_grow(station)) || self.has_product_form() {
-            return true;
-        }
-        let only_routes_by_station = matches!(&self.classes[..], [only] if only.route.is_memoryless());
-        let is_of_kelly_type = |station: usize| {
-            let place = &self.stations[station];
-            let is_plain = place.servers == Some(1) && self.serves_in_order(station) && !place.has_visits();
-            is_plain && self.has_one_mean_service(station)
-        };
-        only_routes_by_station || (!self.is_service_system() && stations().all(is_of_kelly_type))
-    }
-
     pub fn stability(&self, station: usize) -> Stability {
         if let Err(features) = self.gate_in(Some(station), LOAD_RULE.union(SELF_LIMITING)) {
             return Stability::Unknown(NoRule::Uncovered(features));
@@ -178,15 +155,6 @@ impl Model {
             Stability::Stable(_) if loses_time() => Stability::Unknown(NoRule::Blocked),
             _ => stability,
         }
-    }
-
-    /// Whether a class can lose customers on its way to a station.
-    fn is_thinned_before(&self, station: usize, class: &Class) -> bool {
-        let stages = &class.route.stages;
-        let steps: Graph = stages.iter().map(|stage| stage.onward.iter().map(|step| step.to).collect()).collect();
-        let thinning = (0..stages.len()).filter(|&stage| self.thins(stages[stage].station, class));
-        let is_after_thinning = graph::reached(&steps, thinning.flat_map(|stage| steps[stage].iter().copied()));
-        stages.iter().zip(is_after_thinning).any(|(stage, is_after)| is_after && stage.station == station)
     }
 
     /// Whether the number of a class at a station could grow without bound.

@@ -3,11 +3,9 @@
 //! State reduction (Grassmann, Taksar and Heyman 1985) keeps the rates within their band, and never subtracts.
 
 use super::effort;
+use super::matrix::rescale_if_huge;
 use super::vector::vectorized;
 
-/// Weights that pass the first are multiplied by the second, lest they overflow.
-const HUGE_WEIGHT: f64 = 1e100;
-const RESCALING: f64 = 1e-100;
 const EFFORT_PER_PRODUCT: f64 = 0.25;
 
 #[derive(Debug, Clone, Copy)]
@@ -62,11 +60,7 @@ pub(crate) fn stationary(states: usize, transitions: &[Transition]) -> Option<Ve
     let mut weights = vec![1.0];
     for state in 1..states {
         weights.push((state.saturating_sub(reach)..state).map(|from| weights[from] * rates[place(from, state)]).sum());
-        if weights[state] > HUGE_WEIGHT {
-            for weight in &mut weights {
-                *weight *= RESCALING;
-            }
-        }
+        rescale_if_huge(&mut weights);
     }
     let total: f64 = weights.iter().sum();
     Some(weights.iter().map(|weight| weight / total).collect())

@@ -1,7 +1,7 @@
 //! Rows grouped by what they are about, so that methods can be set side by side.
 
 use super::grouping::distinct;
-use crate::table::{Kind, Row};
+use crate::table::{Kind, Row, Stat};
 
 /// What the methods say of one quantity of one system.
 #[derive(Debug, Clone)]
@@ -40,10 +40,10 @@ impl<'a> Quantity<'a> {
         self.of_kind(Kind::Exact).or(self.simulated())
     }
 
-    /// A row's value over that of the reference.
+    /// A row's value over that of the reference. A distance is an error already, and has none.
     pub fn ratio_to_reference(&self, row: &Row) -> Option<f64> {
         let ratio = row.value / self.reference()?.value;
-        ratio.is_finite().then_some(ratio)
+        (ratio.is_finite() && row.stat != Stat::Distance).then_some(ratio)
     }
 }
 

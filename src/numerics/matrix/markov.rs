@@ -23,13 +23,18 @@ pub(crate) fn stationary(generator: &Matrix) -> Matrix {
     weights[first_recurrent] = 1.0;
     for state in first_recurrent + 1..order {
         weights[state] = (0..state).map(|i| weights[i] * rates[(i, state)]).sum();
-        if weights[state] > HUGE_WEIGHT {
-            for weight in &mut weights {
-                *weight *= RESCALING;
-            }
-        }
+        rescale_if_huge(&mut weights[..=state]);
     }
     row(&weights) / weights.iter().sum::<f64>()
+}
+
+/// Scales all weights down if the last, which has just been found, is near to overflowing.
+pub(crate) fn rescale_if_huge(weights: &mut [f64]) {
+    if weights.last().is_some_and(|&last| last > HUGE_WEIGHT) {
+        for weight in weights {
+            *weight *= RESCALING;
+        }
+    }
 }
 
 /// Takes out the last state again and again, leading the moves into it on to where it leads. Gives the state at

@@ -11,5 +11,5 @@ pub(crate) use algebra::{
 };
 pub(crate) use eigen::{eigen, schur};
 pub(crate) use linear::{divide, inverse, solve, solve_by_blocks, solve_if_sound};
-pub(crate) use markov::{stationary, with_row_sums};
+pub(crate) use markov::{rescale_if_huge, stationary, with_row_sums};
 pub(crate) use scalar::{Matrix, Scalar};

@@ -100,9 +100,13 @@ fn top_of(row: usize) -> f64 {
 
 impl Drawing {
     /// Where an arrow meets the side of a box. Those that go up lie above those that go down, the outer lanes nearer
-    /// to the middle, so that they do not cross there.
+    /// to the middle, so that they do not cross there. A loop back to the box lies lowest.
     fn port(&self, arrow: &Arrow, row: usize, goes_up: bool) -> f64 {
-        let rank = |arrow: &Arrow, goes_up: bool| if goes_up { arrow.lane.abs() } else { i32::MAX - arrow.lane.abs() };
+        let rank = |arrow: &Arrow, goes_up: bool| match (arrow.from == arrow.to, goes_up) {
+            (true, _) => i32::MAX - i32::from(goes_up),
+            (false, true) => arrow.lane.abs(),
+            (false, false) => i32::MAX / 2 - arrow.lane.abs(),
+        };
         let on_this_side = self.arrows.iter().filter(|other| other.lane.signum() == arrow.lane.signum());
         let ends = on_this_side.flat_map(|other| {
             [(other.from, other.to <= other.from), (other.to, other.to > other.from)]
@@ -143,7 +147,7 @@ impl Drawing {
         let text = rounded(rate, DIGITS);
         let y = match arrow.to.cmp(&arrow.from) {
             Ordering::Greater => top_of(arrow.from + 1) - GAP / 2.0,
-            Ordering::Equal => top_of(arrow.from) + BOX_HEIGHT / 2.0,
+            Ordering::Equal => top_of(arrow.from) + BOX_HEIGHT,
             Ordering::Less => top_of(arrow.from) - GAP / 2.0,
         };
         if arrow.lane == 0 {
