@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::{Class, Model, Subject};
+use crate::model::{Class, Model, Stability, Subject, Visit};
 use crate::table::{Flow, MappedStation, Metric, NetworkMap};
 
 /// Of a dense network only the largest are kept.
@@ -76,15 +76,23 @@ fn station_of(model: &Model, station: usize, classes: &[ClassRates], mean: &Mean
     let time = model.run.times.len().checked_sub(1);
     let utilization = mean(Subject { station: Some(station), metric: Metric::Utilization, class: None, time });
     let work = sum(&|own| Some(own.served[station]? * own.class.service[station].first().mean()));
-    let by_work = work.filter(|_| !model.is_transient()).map(|work| work / place.total_speed());
+    // Infinite servers with limited room are as many as it holds.
+    let capacity = place
+        .total_speed()
+        .min(place.most_present().filter(|_| place.servers.is_none()).map_or(f64::INFINITY, |most| most as f64));
+    let by_work = work.filter(|_| !model.is_transient()).map(|work| work / capacity);
     // Work that is repeated keeps a server busy too, and time spent blocked is no work.
     let is_known_by_work = !place.repeats() && classes.iter().all(|own| !own.is_nominal);
     let load = if is_known_by_work { by_work.or(utilization) } else { utilization.or(by_work) };
+    let with_time_away = match model.stability(station) {
+        Stability::Stable(load) if matches!(place.visit, Visit::Limited(_)) && !model.is_transient() => Some(load),
+        _ => None,
+    };
     MappedStation {
         name: place.name.clone(),
         servers: place.servers_at(model.horizon()),
         visits: visits.filter(|visits| visits.is_finite()),
-        load: load.filter(|_| place.servers.is_some()),
+        load: with_time_away.or(load).filter(|_| capacity.is_finite()),
     }
 }
 

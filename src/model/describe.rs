@@ -44,9 +44,10 @@ impl Model {
         lines
     }
 
-    /// Kendall's notation has no room for routes, or for a long series.
+    /// Kendall's notation has no room for routes, or for a series that is long or closed.
     pub fn kendall(&self) -> String {
-        if self.is_routed() || self.stations.len() > STATIONS_SHOWN {
+        let is_closed_series = self.is_network() && self.classes.iter().any(Class::is_closed);
+        if self.is_routed() || is_closed_series || self.stations.len() > STATIONS_SHOWN {
             return match self.classes.iter().filter(|class| class.is_closed()).count() {
                 0 => "Open network".into(),
                 closed if closed == self.classes.len() => "Closed network".into(),

@@ -8,6 +8,7 @@ use super::station::{Discipline, Preemption, Room};
 use super::subject::Subject;
 use super::system::Model;
 use crate::dist::Dist;
+use crate::numerics::graph::{self, Graph};
 use crate::table::Metric;
 
 const LIGHT: f64 = f64::INFINITY;
@@ -32,20 +33,53 @@ impl Model {
             || self.stations.iter().any(|station| station.preemption == Preemption::RepeatIdentical)
     }
 
-    /// Whether the bursts and the blocking that other stations cause can give a subject a long tail.
-    pub fn feels_other_stations(&self, subject: Subject) -> bool {
-        let Some(station) = subject.station else { return false };
-        let is_light = |class| self.is_always_light(subject.metric, station, class);
-        let is_own_service =
-            subject.metric.is_time() && self.stations[station].servers.is_none() && !self.has_blocking();
-        !(self.is_void(subject) || is_own_service || self.members(subject.class).all(is_light))
+    /// By station: the tail index that others can give it, through the bursts that follow a long service and through
+    /// blocking. The true one may be higher.
+    pub fn tail_indices_from_elsewhere(&self) -> Vec<f64> {
+        let mut influences = self.links();
+        for (from, to) in self.classes.iter().flat_map(|class| class.route.moves()).map(|step| (step.from, step.to)) {
+            if from == to || self.blocks(to) {
+                influences[to].push(from);
+            }
+        }
+        for route in self.classes.iter().filter(|class| class.is_closed()).map(|class| &class.route) {
+            for (last, _) in route.exits() {
+                influences[last].extend(route.entries.iter().map(|entry| route.stages[entry.to].station));
+            }
+        }
+        let mut indices = vec![LIGHT; self.stations.len()];
+        for source in (0..indices.len()).filter(|_| self.is_network()) {
+            let index = self.tail_index(Subject { station: Some(source), ..Subject::of(Metric::S) });
+            let is_reached = graph::reached(&influences, influences[source].iter().copied().filter(|_| index < LIGHT));
+            for (own, _) in indices.iter_mut().zip(is_reached).filter(|&(_, is_reached)| is_reached) {
+                *own = own.min(index);
+            }
+        }
+        indices
+    }
+
+    /// The least of such `indices` that can reach a subject.
+    pub fn tail_index_from_elsewhere(&self, subject: Subject, indices: &[f64]) -> f64 {
+        let is_exposed = |&station: &usize| {
+            let visit = Subject { station: Some(station), ..subject };
+            let is_light = |class| self.is_always_light(subject.metric, station, class);
+            let is_own_service = subject.metric.is_time()
+                && self.stations[station].servers.is_none()
+                && !self.can_be_blocked_at(station);
+            self.comes_to(Some(station), subject.class)
+                && !(self.is_void(visit) || is_own_service || self.members(subject.class).all(is_light))
+        };
+        heaviest(self.stations_in(subject.station).filter(is_exposed).map(|station| indices[station]))
     }
 
     /// The moments of a subject exist below this order.
     pub fn tail_index(&self, subject: Subject) -> f64 {
+        let waits_for = self.lasting_blocks();
         let mut index = LIGHT;
         for station in self.stations_in(subject.station) {
-            let services: Vec<f64> = (0..self.classes.len()).map(|class| self.service_index(station, class)).collect();
+            let holding =
+                |class| self.service_index(station, class).min(self.blocking_index(station, class, &waits_for));
+            let services: Vec<f64> = (0..self.classes.len()).map(holding).collect();
             for class in self.members(subject.class).filter(|&class| self.classes[class].route.reaches(station)) {
                 index = index.min(self.index_at(subject.metric, station, class, &services));
             }
@@ -154,6 +188,33 @@ impl Model {
         // two decay rates (Jelenković and Tan 2007).
         let laws = self.classes[class].service[station].entries();
         drawn.min(heaviest(laws.map(|law| law.decay_rate() / gap_decay)))
+    }
+
+    /// By station: those that can block it for as long as a service there lasts, as nobody makes room by giving up.
+    /// Empty without blocking.
+    fn lasting_blocks(&self) -> Graph {
+        let mut waits_for = if self.has_blocking() { self.links() } else { Graph::new() };
+        for targets in &mut waits_for {
+            targets
+                .retain(|&next| self.blocks(next) && self.visitors(next).all(|class| class.patience[next].is_none()));
+        }
+        waits_for
+    }
+
+    /// The index of the time for which a class is blocked at a station. It takes a long service at each server of one
+    /// station further on, of which all but the last are met under way.
+    fn blocking_index(&self, station: usize, class: usize, waits_for: &Graph) -> f64 {
+        let Some(blockers) = waits_for.get(station).filter(|blockers| !blockers.is_empty()) else { return LIGHT };
+        let moves =
+            self.classes[class].route.moves().filter(|step| step.from == station && blockers.contains(&step.to));
+        let is_awaited = graph::reached(waits_for, moves.map(|step| step.to));
+        let of_blocker = |blocker: usize| {
+            let place = &self.stations[blocker];
+            let holders = if place.shares() { place.most_present() } else { place.servers.or(place.most_present()) };
+            let service = heaviest((0..self.classes.len()).map(|class| self.drawn_index(blocker, class)));
+            holders.map_or(LIGHT, |holders| holders as f64 * (service - 1.0) + 1.0)
+        };
+        heaviest((0..waits_for.len()).filter(|&blocker| is_awaited[blocker]).map(of_blocker))
     }
 
     /// The index of the server's absences, and over time of its set-up work.

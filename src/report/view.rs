@@ -33,8 +33,14 @@ impl View {
         self.metric.is_none_or(|metric| row.metric == metric)
             && self.admits_stat(row)
             && self.class.as_ref().is_none_or(|class| row.class == *class)
-            && (self.station.is_none() || row.station == self.station)
+            && self.admits_station(row.station.as_deref())
             && self.at.is_none_or(|at| row.is_at(at))
+    }
+
+    /// In any letter case, as in a scenario.
+    pub fn admits_station(&self, name: Option<&str>) -> bool {
+        let Some(wanted) = &self.station else { return true };
+        name.is_some_and(|name| name.to_lowercase() == wanted.to_lowercase())
     }
 
     /// Only the means and the service level, unless something more was asked for.

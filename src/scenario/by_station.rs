@@ -6,6 +6,8 @@ use crate::error::Result;
 use crate::model::Station;
 use crate::words;
 
+const WORDS_FOR_THE_EXIT: [&str; 7] = ["exit", "leave", "out", "outside", "sink", "end", "done"];
+
 pub(super) struct StationNames<'a> {
     names: Vec<&'a str>,
 }
@@ -29,11 +31,24 @@ impl<'a> StationNames<'a> {
         exact.or_else(|| self.names.iter().position(|own| canonical(own) == canonical(name)))
     }
 
+    /// For a name that is no station's.
+    fn help_with(&self, name: &str) -> String {
+        if WORDS_FOR_THE_EXIT.contains(&canonical(name).as_str()) {
+            return "leave it out: a class leaves at the end of its `route`, or with the chance that a row of `routing` \
+                    leaves of 1"
+                .into();
+        }
+        if name.split([',', '>', '→']).filter(|part| self.find(part).is_some()).nth(1).is_some() {
+            return "a route is a list, as in route = [\"cut\", \"weld\"]".into();
+        }
+        words::suggestion(name, &self.names)
+    }
+
     /// The station that a field names, itself or through a parameter.
     pub fn named_by(&self, field: &Field) -> Result<usize> {
         let name = field.text()?;
         let Some(station) = self.find(&name).or_else(|| self.find(&field.word()?)) else {
-            return Err(field.error(&format!("there is no station `{name}`"), &words::suggestion(&name, &self.names)));
+            return Err(field.error(&format!("there is no station `{name}`"), &self.help_with(&name)));
         };
         field.resolves_to(self.names[station]);
         Ok(station)
@@ -54,7 +69,7 @@ impl<'a> StationNames<'a> {
         for entry in field.entries()? {
             let Some(station) = self.find(&entry.key) else {
                 let message = format!("there is no station `{}`", entry.key);
-                return Err(field.key_error(entry, &message, &words::suggestion(&entry.key, &self.names)));
+                return Err(field.key_error(entry, &message, &self.help_with(&entry.key)));
             };
             if is_taken[station] {
                 let message = format!("station `{}` is given twice", self.names[station]);

@@ -135,8 +135,11 @@ pub(super) fn warn_of_the_layout(model: &Model, top: &Table) {
 fn warn_of_idle_patience(model: &Model, class: usize, table: &Table) {
     let class = &model.classes[class];
     if table.has("patience") && class.patience.iter().all(Option::is_none) {
-        let warning =
-            format!("the `patience` of class {} has no effect, since every service starts at once", class.name);
+        let elsewhere = if model.is_routed() { " where it is given, or the class never comes there" } else { "" };
+        let warning = format!(
+            "the `patience` of class {} has no effect, since every service starts at once{elsewhere}",
+            class.name
+        );
         table.field.reader.warn(&[warning]);
     }
 }

@@ -34,13 +34,20 @@ struct Counter {
     since: f64,
     entries: f64,
     classes: Vec<ClassCount>,
+    /// By station: the times at which servers were freed, less those at which they were taken.
+    freed_less_taken: Vec<f64>,
 }
 
 impl Counter {
     fn new(model: &Model, since: f64) -> Self {
         let visits = vec![0.0; model.stations.len()];
         let class = ClassCount { entries: 0.0, last_entry: since, squared_gaps: 0.0, visits };
-        Self { since, entries: 0.0, classes: vec![class; model.classes.len()] }
+        Self {
+            since,
+            entries: 0.0,
+            classes: vec![class; model.classes.len()],
+            freed_less_taken: vec![0.0; model.stations.len()],
+        }
     }
 
     /// `now` is in ticks, each of length `tick`.
@@ -62,6 +69,18 @@ impl Counter {
 impl Observer for Counter {
     fn finds_no_room(&mut self, job: &Job) {
         self.arrives(job);
+    }
+
+    fn counts_busy_servers(&self) -> bool {
+        true
+    }
+
+    fn takes_server(&mut self, station: usize, _class: usize, time: f64) {
+        self.freed_less_taken[station] -= time - self.since;
+    }
+
+    fn frees_server(&mut self, station: usize, _class: usize, time: f64) {
+        self.freed_less_taken[station] += time - self.since;
     }
 
     fn arrives(&mut self, job: &Job) {
@@ -103,7 +122,13 @@ fn measure_steady(context: &mut Context) -> Result<Traffic> {
             "customers stop coming as time goes on, so there is no steady state to measure; give `times` under [run]",
         ));
     }
-    Ok(Traffic { classes: counter.traffic(end, context.plan.clock.tick), arrivals_on_a_path: 0.0 })
+    let mean_busy =
+        |station: usize| kernel.busy_servers(station) as f64 + counter.freed_less_taken[station] / (end - warm);
+    Ok(Traffic {
+        classes: counter.traffic(end, context.plan.clock.tick),
+        arrivals_on_a_path: 0.0,
+        busy_servers: (0..model.stations.len()).map(mean_busy).collect(),
+    })
 }
 
 fn measure_over_time(context: &mut Context) -> Result<Traffic> {

@@ -12,6 +12,8 @@ const SCV_OF_A_HEAVY_TAIL: f64 = 100.0;
 /// Where no rule gives the load that decides stability, it is taken to lie between these.
 const LEAST_ASSUMED_LOAD: f64 = 0.9;
 const HIGHEST_LOAD: f64 = 0.99;
+/// A pilot run cannot tell a higher load from this.
+const HIGHEST_MEASURED_LOAD: f64 = 0.998;
 /// A queue that limits itself is taken to drain, and its server to be away, as if this share of the time were spare.
 const LEAST_SPARE_IF_BOUNDED: f64 = 0.1;
 /// Keeps a quotient finite at a station without work.
@@ -36,8 +38,20 @@ fn spare_share(plan: &Plan, station: usize) -> f64 {
     match plan.model.stability(station) {
         Stability::Stable(load) => 1.0 - load,
         Stability::Bounded => (1.0 - plan.traffic.load(plan.model, station)).abs().clamp(LEAST_SPARE_IF_BOUNDED, 1.0),
-        _ => 1.0 - plan.traffic.load(plan.model, station).clamp(LEAST_ASSUMED_LOAD, HIGHEST_LOAD),
+        _ => {
+            let assumed = plan.traffic.load(plan.model, station).clamp(LEAST_ASSUMED_LOAD, HIGHEST_LOAD);
+            1.0 - assumed.max(measured_utilization(plan, station).unwrap_or(0.0).min(HIGHEST_MEASURED_LOAD))
+        }
     }
+}
+
+/// In a network it holds the time that is lost to blocking, and only those who get this far. Closed and impatient
+/// classes may keep the servers busy without any queue growing, so beside them it says nothing.
+fn measured_utilization(plan: &Plan, station: usize) -> Option<f64> {
+    let model = plan.model;
+    let busy =
+        plan.traffic.busy_servers.get(station).filter(|_| model.is_network() && !model.limits_a_class(station))?;
+    Some(busy / model.stations[station].servers? as f64)
 }
 
 /// In the long run, the variance of the number of a class's visits to a station over its mean.

@@ -6,7 +6,7 @@
 
 use super::plan::Plan;
 use crate::dist::Dist;
-use crate::model::{Key, Statistic, Subject};
+use crate::model::{Feature, Key, Statistic, Subject};
 use crate::table::Metric;
 
 /// The order of two draws this many ticks long is lost, or nearly so once several are added up.
@@ -22,6 +22,8 @@ pub(super) struct Resolution<'a> {
     plan: &'a Plan<'a>,
     /// The relative error that events out of order can leave in the probability of finding the system empty.
     disorder: f64,
+    /// In steady state a visit of no length is logged as a part of a tick. This bounds their share of the time.
+    instant_visits: f64,
 }
 
 /// P(`from` < X ≤ `to`) of a law with a density. The values of any other lie on ticks.
@@ -39,11 +41,23 @@ impl<'a> Resolution<'a> {
         let short_durations = model.durations().map(|law| mass_between(law, 0.0, unresolved));
         let both = short_gaps.fold(0.0, f64::max) * short_durations.fold(0.0, f64::max);
         let both = if both < NEGLIGIBLE { 0.0 } else { both.min(MOST_UNRESOLVED) };
-        Self { plan, disorder: both / (1.0 - both) }
+        let has_instant_visits = !model.is_transient() && model.features().has(Feature::InstantService);
+        let visits_per_tick = plan.traffic.visits_per_customer() / plan.mean_gap;
+        Self {
+            plan,
+            disorder: both / (1.0 - both),
+            instant_visits: if has_instant_visits { visits_per_tick } else { 0.0 },
+        }
     }
 
     /// A bound on the error of any statistic but a quantile.
-    pub fn error_of(&self, (subject, statistic): Key, value: f64) -> f64 {
+    pub fn error_of(&self, key: Key, value: f64) -> f64 {
+        let (subject, _) = key;
+        let is_time_average = matches!(subject.metric, Metric::L | Metric::Busy | Metric::Utilization | Metric::Idle);
+        self.error_by_order(key, value) + if is_time_average { self.instant_visits } else { 0.0 }
+    }
+
+    fn error_by_order(&self, (subject, statistic): Key, value: f64) -> f64 {
         match statistic {
             Statistic::Cdf(index) => self.error_of_cdf_at(subject, self.plan.model.observe.cdf_at[index], value),
             Statistic::Tail(index) if subject.metric.is_time() => {

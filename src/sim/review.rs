@@ -74,6 +74,7 @@ impl Experiment<'_> {
             self.review_paths(estimates);
         } else {
             self.review_length(estimates)?;
+            self.review_starvation(estimates);
         }
         self.review_unseen_tail(estimates);
         self.review_quantiles(estimates);
@@ -139,18 +140,18 @@ impl Experiment<'_> {
         let has_queues = model.stations.iter().any(|station| station.servers.is_some());
         let mut infinite = Vec::new();
         let mut of_infinite_variance = Vec::new();
-        let mut indices: HashMap<Subject, f64> = HashMap::new();
-        // On routes and through blocking, a long service at one station can reach any other.
-        let elsewhere = if model.acts_upstream() { model.tail_index(Subject::of(Metric::S)) } else { f64::INFINITY };
+        let mut indices: HashMap<Subject, [f64; 2]> = HashMap::new();
+        let elsewhere = model.tail_indices_from_elsewhere();
         for (subject, statistic) in estimates.keys_where(|_, statistic, _| statistic.order() > 0) {
-            let index = *indices.entry(Subject { time: None, ..subject }).or_insert_with(|| model.tail_index(subject));
+            let [index, from_elsewhere] = *indices
+                .entry(Subject { time: None, ..subject })
+                .or_insert_with(|| [model.tail_index(subject), model.tail_index_from_elsewhere(subject, &elsewhere)]);
             let order = statistic.order() as f64;
             // A time average also suffers from how long a large value lasts, which costs one more moment.
             let lasts = !model.is_transient() && subject.metric != Metric::BusyPeriod && has_queues;
-            let is_exposed = model.feels_other_stations(subject);
             if order >= index {
                 infinite.push((subject, statistic));
-            } else if 2.0 * order + f64::from(lasts) >= if is_exposed { index.min(elsewhere) } else { index } {
+            } else if 2.0 * order + f64::from(lasts) >= index.min(from_elsewhere) {
                 of_infinite_variance.push((subject, statistic));
             }
         }
@@ -236,6 +237,21 @@ impl Experiment<'_> {
         }
     }
 
+    fn review_starvation(&self, estimates: &mut Estimates) {
+        let model = self.plan.model;
+        for (index, class) in model.classes.iter().enumerate().filter(|(_, class)| class.is_closed()) {
+            let times = [Metric::S, Metric::W].map(|metric| Subject::of(metric).for_class(model.group(index)));
+            let variable = times.into_iter().find_map(|subject| self.layout.variable(subject));
+            if variable.is_some_and(|variable| estimates.total(variable.slots.weight()) <= 0.0) {
+                estimates.warnings.push(format!(
+                    "no customer of class {} got through the system, so the others may keep it waiting for ever; it \
+                     counts in L and Q, but in none of the times",
+                    class.name
+                ));
+            }
+        }
+    }
+
     fn review_length(&self, estimates: &mut Estimates) -> Result<()> {
         let model = self.plan.model;
         let length = self.length;
@@ -253,9 +269,11 @@ impl Experiment<'_> {
         let all = estimates.keys_where(|subject, _, _| !model.is_void(subject));
         let needed = self.needed_customers();
         if (length.customers as f64) < needed {
+            let may_be_unstable = model.is_network() && model.overall_stability().is_unknown();
+            let doubt = if may_be_unstable { ", and the network may even be unstable" } else { "" };
             let warning = format!(
                 "the run is too short for this load: the queue remembers its state for about {} customers, so the \
-                 estimates tend to be too low and their intervals too narrow; use `--customers {}` or more",
+                 estimates tend to be too low and their intervals too narrow{doubt}; use `--customers {}` or more",
                 count(round_up(length.relaxation)),
                 round_up(ADVISED_MARGIN * needed)
             );

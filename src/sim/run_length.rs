@@ -9,7 +9,7 @@ use super::crowding::Crowding;
 use super::plan::Plan;
 use super::relaxation::Memory;
 use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::model::{Model, Route};
 use crate::{limits, words};
 
 /// About what a run without `[run]` may take, in nanoseconds of one core.
@@ -35,7 +35,7 @@ const WARMUP_RELAXATIONS_AFTER_SETTLING: f64 = 4.0;
 const LEAST_WARMUP: f64 = 1000.0;
 /// Where stability is not known, neither is the relaxation time, so the warm-up is this share of the run.
 const WARMUP_SHARE_IF_UNKNOWN: f64 = 0.25;
-/// The automatic warm-up is at most so many times the run, or so many customers if that is more.
+/// The automatic warm-up is at most so many times the run, or so many customers if that is more; on routes, visits.
 const LONGEST_WARMUP_RATIO: f64 = 10.0;
 const WARMUP_ALWAYS_ALLOWED: f64 = 2e6;
 
@@ -134,7 +134,9 @@ impl RunLength {
         if model.overall_stability().is_unknown() {
             automatic = automatic.max(WARMUP_SHARE_IF_UNKNOWN * customers as f64);
         }
-        let longest = (LONGEST_WARMUP_RATIO * customers as f64).max(WARMUP_ALWAYS_ALLOWED);
+        let routes = model.classes.iter().map(|class| &class.route).filter(|route| route.is_stated);
+        let visits = routes.map(Route::all_visits).fold(1.0, f64::max);
+        let longest = (LONGEST_WARMUP_RATIO * customers as f64).max(WARMUP_ALWAYS_ALLOWED / visits);
         Self { customers, warmup: model.run.warmup.unwrap_or(round_up(automatic.min(longest))), ..self }
     }
 

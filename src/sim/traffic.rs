@@ -43,6 +43,8 @@ pub(super) struct Traffic {
     pub classes: Vec<ClassTraffic>,
     /// Over time: the arrivals by the last time, on average.
     pub arrivals_on_a_path: f64,
+    /// By station: the mean number of servers that hold a customer. Empty unless a pilot run has measured it.
+    pub busy_servers: Vec<f64>,
 }
 
 /// In steady state, and in the scenario's unit of time.
@@ -71,13 +73,13 @@ impl Traffic {
             .iter()
             .map(|class| ClassTraffic { scv: class.gap().scv(), ..ClassTraffic::guessed(model, class) });
         let arrivals_on_a_path = model.classes.iter().map(|class| class.arrivals_by(model.horizon())).sum();
-        Ok(Self { classes: classes.collect(), arrivals_on_a_path })
+        Ok(Self { classes: classes.collect(), arrivals_on_a_path, busy_servers: Vec::new() })
     }
 
     /// Good enough to choose the tick of a pilot run.
     pub fn guessed(model: &Model) -> Self {
         let classes = model.classes.iter().map(|class| ClassTraffic::guessed(model, class));
-        Self { classes: classes.collect(), arrivals_on_a_path: 0.0 }
+        Self { classes: classes.collect(), arrivals_on_a_path: 0.0, busy_servers: Vec::new() }
     }
 
     pub fn rate(&self) -> f64 {

@@ -21,7 +21,7 @@ pub(crate) struct MappedStation {
     pub servers: Option<usize>,
     /// Of one customer who follows its route to the end, on average.
     pub visits: Option<f64>,
-    /// The share of the servers' time that goes into service. Over time, the utilization at the last time.
+    /// The share of the servers' time that goes into service, or into the absences that limited visits force. Over time, the utilization at the last time.
     pub load: Option<f64>,
 }
 

@@ -56,6 +56,8 @@ fn a_route_that_makes_no_sense_is_refused_with_its_station() {
         (with_class("routing = { wash = 'dry' }"), "`routing` needs `enter`"),
         (with_class("route = ['wash']\nenter = 'dry'"), "cannot stand beside `route`"),
         (with_class("enter = { wash = 0.5, dry = 0.4 }"), "add to 0.9, not 1"),
+        (routed("{ wash = { dry = 0.5, exit = 0.5 } }"), "leave it out"),
+        (with_class("route = 'wash, dry'"), "a route is a list"),
         (with_class("route = []"), "`route` is empty"),
         (laundry("", "when_full = 'block'", POISSON), "never full"),
         (
@@ -144,6 +146,50 @@ fn a_network_that_is_still_filling_is_not_taken_for_unstable() {
 fn blocking_can_overload_a_line_whose_loads_are_below_one() {
     let line = laundry("", "waiting_room = 0\nwhen_full = 'block'", "arrival = { dist = 'exponential', rate = 1.3 }");
     assert_refused(&(line + SHORT_RUN), ErrorKind::Unstable, &["station `wash`", "blocking"]);
+}
+
+/// That line passes at most 10/9 in a unit of time, and so little more is not seen to grow in a short run.
+#[test]
+fn a_line_just_past_its_limit_gets_no_confident_number() {
+    let line = laundry("", "waiting_room = 0\nwhen_full = 'block'", "arrival = { dist = 'exponential', rate = 1.115 }");
+    match run(&(line + SHORT_RUN)) {
+        Ok(results) => assert!(results.warnings()[0].contains("may even be unstable"), "{:?}", results.warnings()),
+        Err(error) => assert_eq!(error.kind(), ErrorKind::Unstable),
+    }
+}
+
+#[test]
+fn a_heavy_tail_reaches_back_through_blocking_and_no_station_that_it_has_no_way_to() {
+    let pareto = "{ dist = 'pareto', mean = 0.5, shape = 1.9 }";
+    let light = exponential(0.5);
+    let text = format!(
+        "[[station]]\n[[station]]\n{BLOCKS}\n[[station]]
+        [[class]]\n{POISSON}\nroute = [1, 2]\nservice = {{ 1 = {light}, 2 = {pareto} }}
+        [[class]]\n{POISSON}\nroute = [3]\nservice = {light}\n{SHORT_RUN}"
+    );
+    let results = scenario(&text).simulate(&Options::new()).unwrap();
+    let wait = || results.find(Metric::W, Stat::Mean);
+    assert_eq!([wait().value(), wait().station("1").value()], [None, None]);
+    let note = wait().station("3").rows()[0].note.clone();
+    assert!(note.as_ref().is_none_or(|note| !note.contains("heavy")), "{note:?}");
+}
+
+#[test]
+fn a_closed_class_that_starves_gets_a_warning_and_fails_no_law() {
+    let text = "[[station]]\ndiscipline = 'priority'\n[[station]]
+        [[class]]\npopulation = 2\nthink = 0\nroute = [1]\nservice = 1
+        [[class]]\npopulation = 1\nthink = 1\nservice = { 1 = 1, 2 = 1 }\n";
+    let results = run(&format!("{text}{SHORT_RUN}")).unwrap();
+    assert!(results.passes_check());
+    assert!(results.warnings().iter().any(|warning| warning.contains("no customer of class 2 got through")));
+}
+
+#[test]
+fn the_bottleneck_is_the_station_that_blocks_and_not_the_one_that_is_blocked() {
+    let class = "population = 6\nthink = { dist = 'exponential', mean = 0.1 }";
+    let text = laundry("servers = 4", "servers = 'infinite'\ncapacity = 1\nwhen_full = 'block'", class);
+    let table = scenario(&text).solve(&Options::new()).unwrap().render(Format::Table);
+    assert!(table.lines().any(|line| line.starts_with("dry") && line.ends_with("bottleneck")), "{table}");
 }
 
 #[test]

@@ -119,7 +119,8 @@ fn one_who_never_thinks_must_spend_time_in_the_system() {
     let class = "[[class]]\npopulation = 3\nthink = 0\n";
     let lost = ["is lost at a full station", "at the same instant for ever"];
     assert_refused(&format!("[station]\ncapacity = 2\n{class}service = 1"), &lost);
-    assert_refused(&format!("[[station]]\n[[station]]\ncapacity = 2\n{class}service = {{ 1 = 0, 2 = 1 }}"), &lost);
+    let series = format!("[[station]]\n[[station]]\ncapacity = 2\n{class}service = {{ 1 = 0, 2 = 1 }}");
+    assert_refused(&series, &["is lost at station `2`", "at the same instant for ever"]);
     assert_refused(&format!("{class}service = 1\npatience = 0"), &["has no patience"]);
 
     let with_room_for_all = format!("[station]\ncapacity = 3\n{class}service = 1\n[run]\ncustomers = 100");

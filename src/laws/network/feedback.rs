@@ -40,11 +40,12 @@ impl Feedback<'_> {
         self.rate * self.service.mean() / self.leaving
     }
 
-    /// Of all the services of a customer: one, and with the chance 1 − q as many again as a newcomer has.
+    /// Of all the services of a customer: one, and with the chance 1 − q as many again as a newcomer has. It ends
+    /// where the moments do.
     fn moments_of_all_services(&self, order: usize) -> Vec<f64> {
         let of_one = self.service.moments(order);
         let mut of_all = vec![1.0];
-        for k in 1..=order {
+        for k in 1..of_one.len() {
             let mixed: f64 = (1..k).map(|j| binomial(k, j) * of_one[k - j] * of_all[j]).sum();
             of_all.push((of_one[k] + (1.0 - self.leaving) * mixed) / self.leaving);
         }
@@ -57,12 +58,11 @@ impl Feedback<'_> {
         let idle = 1.0 - self.load();
         let of_service = self.moments_of_all_services(order + 1);
         let mut of_wait = vec![1.0];
-        for k in 1..=order {
+        for k in 1..of_service.len() - 1 {
             let term = |j: usize| binomial(k, j) * of_service[j + 1] / (j + 1) as f64 * of_wait[k - j];
             of_wait.push(rate / idle * (1..=k).map(term).sum::<f64>());
         }
-        let mut of_sojourn = moments::of_sum(&of_wait, &of_service);
-        of_sojourn.retain(|moment| moment.is_finite());
+        let of_sojourn = moments::of_sum(&of_wait, &of_service);
 
         let service = self.service.clone();
         let transform = move |s: Complex| {
@@ -149,6 +149,17 @@ mod tests {
         solved.assert_exact(at(Metric::Q, 0), Pmf(0), 0.75, 1e-8);
         solved.assert_exact(at(Metric::Q, 0), Variance, 1.25, 1e-12);
         solved.assert_exact(at(Metric::S, 0), Mean, 2.0, 1e-12);
+    }
+
+    #[test]
+    fn under_a_heavy_tail_the_moments_that_exist_are_given() {
+        let solved =
+            |shape: f64| solve_alone(&LAW, &system(0.5, &format!("{{ dist = 'pareto', mean = 1, shape = {shape} }}")));
+        // One service has the second moment 4/3, so all of a customer's have 20/3.
+        solved(3.0).assert_exact(Subject::of(Metric::Q), Mean, 20.0 / 3.0 / 16.0, 1e-12);
+        assert!(solved(3.0).row(Subject::of(Metric::S), Variance).is_none());
+        assert!(solved(1.5).row(Subject::of(Metric::L), Mean).is_none());
+        solved(1.5).assert_exact(Subject::of(Metric::L), Pmf(0), 0.5, 1e-6);
     }
 
     /// M/D/1 at load 1/2 with services of 2: the wait has the mean 1 and the second moment 10/3.

@@ -29,7 +29,12 @@ impl Means {
     }
 
     fn put(self, writer: &mut RowWriter, subject: Subject) {
-        let mut put = |metric, mean| writer.put(subject.with(metric), &Marginal::of_mean(mean));
+        let mut put = |metric, mean| {
+            // An approximation that knows only the mean service times would give a number all the same.
+            if !writer.question().is_infinite(subject.with(metric), 1) {
+                writer.put(subject.with(metric), &Marginal::of_mean(mean));
+            }
+        };
         put(Metric::L, self.present);
         put(Metric::Q, self.waiting);
         put(Metric::S, self.present / self.admitted);

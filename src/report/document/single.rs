@@ -7,7 +7,7 @@ use crate::report::grouping::{Labelled, distinct};
 use crate::report::quantity::{Quantity, all_rows};
 use crate::report::view::View;
 use crate::table::{Metric, Results, Row, Stat};
-use crate::words::counted;
+use crate::words::{counted, suggestion};
 
 /// About a screen.
 const MOST_LINES: usize = 40;
@@ -29,7 +29,7 @@ struct Excerpt {
 pub(super) fn blocks(results: &Results, view: &View, is_web_page: bool) -> Vec<Block> {
     let mut quantities = Quantity::group(results.rows.iter().filter(|row| !view.is_narrowed() || view.admits(row)));
     let Some(first) = quantities.first().map(Quantity::first) else {
-        let remark = view.is_narrowed().then(|| Block::line("No row matches; `--all` alone shows those there are."));
+        let remark = view.is_narrowed().then(|| Block::line(&no_match(results, view)));
         return remark.into_iter().collect();
     };
     if view.all {
@@ -64,6 +64,16 @@ pub(super) fn blocks(results: &Results, view: &View, is_web_page: bool) -> Vec<B
         blocks.push(Block::Notes(vec![format!("{flag} shows {}.", counted(hidden, "more row"))]));
     }
     blocks
+}
+
+fn no_match(results: &Results, view: &View) -> String {
+    let stations = || results.network.iter().flat_map(|network| &network.stations).map(|station| station.name.as_str());
+    match &view.station {
+        Some(wanted) if !stations().any(|name| view.admits_station(Some(name))) && results.network.is_some() => {
+            format!("There is no station `{wanted}`: {}", suggestion(wanted, stations()))
+        }
+        _ => "No row matches; `--all` alone shows those there are.".into(),
+    }
 }
 
 fn listed(quantities: &[Quantity]) -> Excerpt {

@@ -1,11 +1,12 @@
-//! The closed customers at each station, by convolving the stations' factors over all vectors of populations.
+//! Convolving the stations' factors over all vectors of populations.
 //!
 //! With G the convolution of all factors and G₋ that of all but a station's own f, the station holds n with the chance
-//! f(n)·G₋(N − n)/G(N), and class r makes G(N − eᵣ)/G(N) passages in a unit of time. Thinking is one more station, of
-//! infinite servers. All is done in logarithms and nothing is subtracted, so large populations keep their digits.
+//! f(n)·G₋(N − n)/G(N), and class r makes G(N − eᵣ)/G(N) passages in a unit of time. All is done in logarithms and nothing is subtracted, so large populations keep their digits.
 //!
 //! A factor is Σ w(t)·Aᵗ, where A shifts by one customer of each class r and weighs that by Dᵣ. So convolving with it
 //! takes one pass for each server. Halving the stations again and again gives every G₋ in K·log K convolutions.
+
+use std::cell::LazyCell;
 
 use statrs::function::factorial::ln_factorial;
 
@@ -17,12 +18,36 @@ use crate::numerics::effort;
 
 const MOST_VECTORS: f64 = 4e6;
 const EFFORT_PER_TERM: f64 = 15.0;
+const EFFORT_PER_SHARE: f64 = 2.0;
+/// A chance that adds nothing to any row.
+const NEGLIGIBLE: f64 = 1e-45;
 const NEVER: f64 = f64::NEG_INFINITY;
 
 /// ln(eᵃ + eᵇ).
 fn log_sum(a: f64, b: f64) -> f64 {
     let (low, high) = if a < b { (a, b) } else { (b, a) };
     if low == NEVER { high } else { high + (low - high).exp().ln_1p() }
+}
+
+/// The binomial probabilities that matter, and the count that the first belongs to. `share` is below 1.
+fn binomial_window(trials: usize, share: f64) -> (usize, Vec<f64>) {
+    let odds = share / (1.0 - share);
+    let mode = (((trials + 1) as f64 * share) as usize).min(trials);
+    let ratio_to_next = |count: usize| odds * (trials - count) as f64 / (count + 1) as f64;
+    let outwards = |ratios: &mut dyn Iterator<Item = f64>| -> Vec<f64> {
+        let terms = ratios.scan(1.0, |term, ratio| {
+            *term *= ratio;
+            Some(*term)
+        });
+        terms.take_while(|&term| term > NEGLIGIBLE).collect()
+    };
+    let mut terms = outwards(&mut (0..mode).rev().map(|count| 1.0 / ratio_to_next(count)));
+    let first = mode - terms.len();
+    terms.reverse();
+    terms.push(1.0);
+    terms.extend(outwards(&mut (mode..trials).map(ratio_to_next)));
+    let sum: f64 = terms.iter().sum();
+    (first, terms.iter().map(|term| term / sum).collect())
 }
 
 /// The pmfs of the closed customers in one place.
@@ -42,9 +67,9 @@ pub(super) struct ClassCounts {
     pub total_found: Vec<f64>,
 }
 
-struct ClosedClass {
+pub(super) struct ClosedClass {
     /// Among all classes.
-    index: usize,
+    pub index: usize,
     size: usize,
     /// How far apart two vectors lie that differ by one of it.
     stride: usize,
@@ -52,8 +77,15 @@ struct ClosedClass {
     unit: f64,
 }
 
-/// A station, or thinking.
-struct Term {
+/// The chance of each vector in one place.
+pub(super) struct Views {
+    with_all: Vec<f64>,
+    /// By closed class: in the network that lacks one of it.
+    without_one: Vec<Vec<f64>>,
+}
+
+/// A station, or the pool.
+pub(super) struct Term {
     /// By closed class.
     log_demands: Vec<f64>,
     /// By the number of customers.
@@ -63,16 +95,16 @@ struct Term {
 }
 
 /// All vectors of populations up to the whole one, which is the last.
-struct Lattice {
-    classes: Vec<ClosedClass>,
+pub(super) struct Lattice {
+    pub classes: Vec<ClosedClass>,
     all_classes: usize,
-    customers: usize,
+    pub customers: usize,
     /// By vector: a bit for each class of which it has a customer.
     occupied: Vec<u32>,
 }
 
 impl Lattice {
-    fn new(network: &Network, factors: &[Factor]) -> Outcome<Self> {
+    pub fn new(network: &Network, factors: &[Factor]) -> Outcome<Self> {
         let populations =
             || network.classes.iter().enumerate().filter_map(|(index, class)| Some((index, class.population?)));
         let vectors = populations().map(|(_, population)| population.size as f64 + 1.0).product();
@@ -106,7 +138,7 @@ impl Lattice {
     }
 
     /// `demand` is by the index of a class among all.
-    fn term(&self, factor: &Factor, demand: impl Fn(usize) -> f64) -> Term {
+    pub fn term(&self, factor: &Factor, demand: impl Fn(usize) -> f64) -> Term {
         Term {
             log_demands: self.classes.iter().map(|class| (demand(class.index) / class.unit).ln()).collect(),
             log_weights: factor.log_weights(self.customers),
@@ -115,8 +147,15 @@ impl Lattice {
         }
     }
 
+    /// The convolution of no factors.
+    pub fn nobody(&self) -> Vec<f64> {
+        let mut logarithms = vec![NEVER; self.vectors()];
+        logarithms[0] = 0.0;
+        logarithms
+    }
+
     /// Of so many passes over all vectors.
-    fn effort(&self, passes: usize) -> f64 {
+    pub fn effort(&self, passes: usize) -> f64 {
         EFFORT_PER_TERM * (passes * self.classes.len()) as f64 * self.vectors() as f64
     }
 
@@ -146,15 +185,15 @@ impl Lattice {
         Ok(sums)
     }
 
-    fn convolved_with_all(&self, terms: &[Term], values: &[f64]) -> Outcome<Vec<f64>> {
+    pub fn convolved_with_all(&self, terms: &[Term], values: &[f64]) -> Outcome<Vec<f64>> {
         terms.iter().try_fold(values.to_vec(), |sums, term| self.convolved(term, &sums))
     }
 
     /// Adds the counts of each of `terms` to `counts`. `rest` is the convolution of all others.
-    fn count_each(&self, terms: &[Term], rest: &[f64], counts: &mut Vec<ClosedCounts>) -> Outcome {
+    pub fn count_each(&self, terms: &[Term], rest: &[f64], counts: &mut Vec<ClosedCounts>) -> Outcome {
         match terms {
             [] => {}
-            [only] => counts.push(self.counts(only, rest).0),
+            [only] => counts.push(self.counts(&self.views(only, rest).0)),
             _ => {
                 let (first, second) = terms.split_at(terms.len() / 2);
                 self.count_each(first, &self.convolved_with_all(second, rest)?, counts)?;
@@ -165,7 +204,7 @@ impl Lattice {
     }
 
     /// ln f, by vector.
-    fn factor_of(&self, term: &Term) -> Vec<f64> {
+    pub fn factor_of(&self, term: &Term) -> Vec<f64> {
         let at_vector = |vector: usize| {
             let mut total = 0;
             let mut logarithm = 0.0;
@@ -192,8 +231,21 @@ impl Lattice {
         (terms.iter().map(|term| term / sum).collect(), peak + sum.ln())
     }
 
-    /// The counts at a term, and the throughput of each closed class.
-    fn counts(&self, term: &Term, rest: &[f64]) -> (ClosedCounts, Vec<f64>) {
+    /// The chances at a term, and the throughput of each closed class.
+    pub fn views(&self, term: &Term, rest: &[f64]) -> (Views, Vec<f64>) {
+        let factor = self.factor_of(term);
+        let (with_all, log_whole) = self.chances(&factor, rest, None);
+        let mut views = Views { with_all, without_one: Vec::new() };
+        let mut throughputs = Vec::new();
+        for class in &self.classes {
+            let (without_one, log_without_one) = self.chances(&factor, rest, Some(class));
+            views.without_one.push(without_one);
+            throughputs.push((log_without_one - log_whole).exp() / class.unit);
+        }
+        (views, throughputs)
+    }
+
+    fn counts(&self, views: &Views) -> ClosedCounts {
         effort::spend(self.effort(self.passes_to_count()));
         let pmf_of = |chances: &[f64], largest: usize, count: &dyn Fn(usize) -> usize| {
             let mut pmf = vec![0.0; largest + 1];
@@ -203,25 +255,31 @@ impl Lattice {
             pmf
         };
         let total_in = |vector: usize| self.classes.iter().map(|class| class.count_in(vector)).sum();
-        let factor = self.factor_of(term);
-        let (with_all, log_whole) = self.chances(&factor, rest, None);
-        let mut counts =
-            ClosedCounts { total: pmf_of(&with_all, self.customers, &total_in), classes: vec![None; self.all_classes] };
-        let mut throughputs = Vec::new();
-        for class in &self.classes {
-            let (without_one, log_without_one) = self.chances(&factor, rest, Some(class));
+        let total = pmf_of(&views.with_all, self.customers, &total_in);
+        let mut counts = ClosedCounts { total, classes: vec![None; self.all_classes] };
+        for (class, without_one) in self.classes.iter().zip(&views.without_one) {
             let own_in = |vector| class.count_in(vector);
             counts.classes[class.index] = Some(ClassCounts {
-                present: pmf_of(&with_all, class.size, &own_in),
-                found: pmf_of(&without_one, class.size - 1, &own_in),
-                total_found: pmf_of(&without_one, self.customers - 1, &total_in),
+                present: pmf_of(&views.with_all, class.size, &own_in),
+                found: pmf_of(without_one, class.size - 1, &own_in),
+                total_found: pmf_of(without_one, self.customers - 1, &total_in),
             });
-            throughputs.push((log_without_one - log_whole).exp() / class.unit);
         }
-        (counts, throughputs)
+        counts
     }
 
-    fn passes_to_count(&self) -> usize {
+    /// The counts in a part of the pool, where each customer is with the chance `share` of its class.
+    pub fn counts_in_part(&self, pool: &Views, share: impl Fn(usize) -> f64) -> Outcome<ClosedCounts> {
+        let thinned = |chances: &Vec<f64>| {
+            self.classes.iter().fold(chances.clone(), |chances, class| class.thinned(chances, share(class.index)))
+        };
+        let part =
+            Views { with_all: thinned(&pool.with_all), without_one: pool.without_one.iter().map(thinned).collect() };
+        assume::effort_left()?;
+        Ok(self.counts(&part))
+    }
+
+    pub fn passes_to_count(&self) -> usize {
         3 + self.classes.len()
     }
 }
@@ -230,70 +288,28 @@ impl ClosedClass {
     fn count_in(&self, vector: usize) -> usize {
         vector / self.stride % (self.size + 1)
     }
-}
 
-pub(super) struct ClosedPart {
-    /// By station; `None` where no closed class needs service.
-    stations: Vec<Option<ClosedCounts>>,
-    thinking: ClosedCounts,
-    /// By class; `None` for an open one.
-    throughputs: Vec<Option<f64>>,
-}
-
-impl ClosedPart {
-    pub fn solve(network: &Network, factors: &[Factor]) -> Outcome<Self> {
-        let lattice = Lattice::new(network, factors)?;
-        let is_used =
-            |&station: &usize| lattice.classes.iter().any(|class| network.classes[class.index].demand(station) > 0.0);
-        let used: Vec<usize> = (0..factors.len()).filter(is_used).collect();
-        let halvings = 1 + used.len().next_power_of_two().ilog2() as usize;
-        let passes = |&station: &usize| {
-            halvings * (1 + factors[station].irregular_weights(lattice.customers)) + lattice.passes_to_count()
-        };
-        assume::affordable(lattice.effort(used.iter().map(passes).sum()))?;
-
-        let term = |&station: &usize| lattice.term(&factors[station], |class| network.classes[class].demand(station));
-        let terms: Vec<Term> = used.iter().map(term).collect();
-        let think_time =
-            |class: usize| network.classes[class].population.map_or(0.0, |population| population.think.mean());
-        let thinking = lattice.term(&Factor { servers: f64::INFINITY, open_load: 0.0 }, think_time);
-
-        let mut at_used = Vec::new();
-        lattice.count_each(&terms, &lattice.factor_of(&thinking), &mut at_used)?;
-        let mut stations = vec![None; factors.len()];
-        for (station, counts) in used.into_iter().zip(at_used) {
-            stations[station] = Some(counts);
+    /// The chances of the vectors once each customer of this class is kept with the chance `share`.
+    fn thinned(&self, chances: Vec<f64>, share: f64) -> Vec<f64> {
+        if share == 1.0 {
+            return chances;
         }
-
-        let mut nobody = vec![NEVER; lattice.vectors()];
-        nobody[0] = 0.0;
-        let (thinking, of_closed) = lattice.counts(&thinking, &lattice.convolved_with_all(&terms, &nobody)?);
-        let mut throughputs = vec![None; network.classes.len()];
-        for (class, throughput) in lattice.classes.iter().zip(of_closed) {
-            throughputs[class.index] = Some(throughput);
+        let mut thinned = vec![0.0; chances.len()];
+        let with_none: Vec<usize> = (0..chances.len()).filter(|&vector| self.count_in(vector) == 0).collect();
+        for count in (0..=self.size).take_while(|_| !effort::is_spent()) {
+            let binomial = LazyCell::new(|| binomial_window(count, share));
+            for &base in &with_none {
+                let chance = chances[base + count * self.stride];
+                if chance < NEGLIGIBLE {
+                    continue;
+                }
+                let (first, window) = &*binomial;
+                for (kept, weight) in (*first..).zip(window) {
+                    thinned[base + kept * self.stride] += chance * weight;
+                }
+                effort::spend(EFFORT_PER_SHARE * window.len() as f64);
+            }
         }
-        Ok(Self { stations, thinking, throughputs })
-    }
-
-    /// `None` for an open class.
-    pub fn throughput(&self, class: usize) -> Option<f64> {
-        self.throughputs[class]
-    }
-
-    /// `None` where no closed customer stays.
-    pub fn at_station(&self, station: usize) -> Option<&ClosedCounts> {
-        self.stations[station].as_ref()
-    }
-
-    /// All who do not think.
-    pub fn in_system(&self) -> ClosedCounts {
-        let mut counts = self.thinking.clone();
-        counts.total.reverse();
-        for class in counts.classes.iter_mut().flatten() {
-            class.present.reverse();
-            class.found.reverse();
-            class.total_found.reverse();
-        }
-        counts
+        thinned
     }
 }

@@ -1,17 +1,18 @@
 //! Networks of product form: open, closed and mixed.
 //!
 //! The chance of a state is a product with one factor for each station. `factor` gives that of a station, summed over
-//! the open customers, and `convolution` combines the factors into the law of the closed customers at each. An open
+//! the open customers, and `closed` combines the factors into the law of the closed customers at each. An open
 //! arrival finds the steady state, and a closed one that of the network without itself (Lavenberg and Reiser 1980;
 //! Sevcik and Mitrani 1981). That gives the times of a visit. Of a passage only the mean follows.
 
+mod closed;
 mod convolution;
 mod counts;
 mod factor;
 mod station;
 mod waits;
 
-use self::convolution::ClosedPart;
+use self::closed::ClosedPart;
 use self::counts::{count_of, sum_of};
 use self::factor::Factor;
 use self::station::Visits;
