@@ -235,7 +235,11 @@ impl Model {
     fn wait_index(&self, station: usize, class: usize, services: &[f64]) -> f64 {
         let place = &self.stations[station];
         let of_offered_wait = self.offered_wait_index(station, class, services);
-        let Some(patience) = &self.classes[class].patience[station] else { return of_offered_wait };
+        let Some(patience) = &self.classes[class].patience[station] else {
+            // Only so many can wait behind one long service, so its length no longer adds to the chance of meeting it.
+            let is_few = !self.is_transient() && !self.can_pile_up(station, class);
+            return if is_few { of_offered_wait + 1.0 } else { of_offered_wait };
+        };
         // Out of order and in overload, some would wait far longer than their patience lets them.
         if !self.serves_in_order(station) && self.offered(station) >= place.total_speed() {
             return patience.tail_index();

@@ -280,3 +280,15 @@ fn the_report_draws_flows_and_loads_and_names_stay_text() {
     }
     assert!(!page.contains("<b>"));
 }
+
+/// At most two wait behind one long service, so the wait has the service's own tail, of index 1.5.
+#[test]
+fn in_a_closed_network_a_heavy_tail_leaves_the_mean_wait_finite() {
+    let service = format!("{{ 1 = {{ dist = 'pareto', mean = 1, shape = 1.5 }}, 2 = {} }}", exponential(1.0));
+    let text =
+        format!("[[station]]\n[[station]]\n[[class]]\npopulation = 3\nthink = 0\nservice = {service}\n{SHORT_RUN}");
+    let results = scenario(&text).simulate(&Options::new()).unwrap();
+    let mean = |metric| results.find(metric, Stat::Mean).station("1").value().unwrap();
+    assert_near(mean(Metric::W) * mean(Metric::Throughput) / mean(Metric::Q), 1.0, 0.02);
+    assert!(results.find(Metric::W, Stat::Variance).station("1").value().is_err());
+}
