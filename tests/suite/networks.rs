@@ -290,5 +290,5 @@ fn in_a_closed_network_a_heavy_tail_leaves_the_mean_wait_finite() {
     let results = scenario(&text).simulate(&Options::new()).unwrap();
     let mean = |metric| results.find(metric, Stat::Mean).station("1").value().unwrap();
     assert_near(mean(Metric::W) * mean(Metric::Throughput) / mean(Metric::Q), 1.0, 0.02);
-    assert!(results.find(Metric::W, Stat::Variance).station("1").value().is_err());
+    assert!(results.find(Metric::W, Stat::Variance).station("1").value().is_none());
 }
