@@ -125,15 +125,13 @@ impl StreamKey {
 
 #[derive(Debug)]
 struct StationStreams {
-    /// By class, then entry of its schedule.
-    services: Vec<Vec<Variates>>,
-    /// The same for the fresh service times of those who were interrupted.
+    /// The fresh service times of those who were interrupted: by class, then entry of its schedule.
     repeats: Vec<Vec<Variates>>,
     /// By class.
     patience: Vec<Option<Box<Variates>>>,
     /// By queue.
     absences: Vec<Variates>,
-    setup: Option<Variates>,
+    setup: Option<Box<Variates>>,
 }
 
 impl StationStreams {
@@ -144,12 +142,12 @@ impl StationStreams {
             _ => Vec::new(),
         };
         let absence = |(queue, law)| Variates::new(law, key.source(Purpose::Absence, station, queue, 0));
+        let setup = |law| Box::new(Variates::new(law, key.source(Purpose::Setup, station, 0, 0)));
         Self {
-            services: key.scheduled(Purpose::Service, station, &laws.services),
             repeats,
             patience: key.optional(Purpose::Patience, station, &laws.patience),
             absences: laws.absences.iter().enumerate().map(absence).collect(),
-            setup: laws.setup.as_ref().map(|law| Variates::new(law, key.source(Purpose::Setup, station, 0, 0))),
+            setup: laws.setup.as_ref().map(setup),
         }
     }
 }
@@ -176,6 +174,8 @@ pub(crate) struct RandomStreams {
     gaps: Vec<Vec<Variates>>,
     /// By class.
     thinks: Vec<Option<Box<Variates>>>,
+    /// By station and class, then entry of its schedule. One list takes less of the cache in a large network.
+    services: Vec<Vec<Variates>>,
     stations: Vec<StationStreams>,
     /// By class: where its stream stands at time 0.
     pub(super) starts: Vec<Source>,
@@ -188,7 +188,9 @@ pub(crate) struct RandomStreams {
 impl RandomStreams {
     pub fn new(plan: &Plan, replica: u64, substream: Substream) -> Self {
         let key = StreamKey { seed: plan.model.run.seed, replica, substream };
+        let services = |station: usize| key.scheduled(Purpose::Service, station, &plan.stations[station].services);
         Self {
+            services: (0..plan.stations.len()).flat_map(services).collect(),
             gaps: key.scheduled(Purpose::Gap, 0, &plan.gaps),
             thinks: key.optional(Purpose::Think, 0, &plan.thinks),
             stations: (0..plan.stations.len()).map(|station| StationStreams::new(plan, station, &key)).collect(),
@@ -212,12 +214,18 @@ impl RandomStreams {
     /// Those of a class without a schedule.
     #[inline(always)]
     pub(super) fn services(&mut self, station: usize, class: usize) -> &mut Variates {
-        &mut self.stations[station].services[class][0]
+        &mut self.scheduled_services(station, class)[0]
+    }
+
+    #[inline(always)]
+    fn scheduled_services(&mut self, station: usize, class: usize) -> &mut [Variates] {
+        let classes = self.gaps.len();
+        &mut self.services[station * classes + class]
     }
 
     #[inline(always)]
     pub(super) fn service(&mut self, plan: &Plan, request: ServiceRequest) -> f64 {
-        match &mut self.stations[request.station].services[request.class][..] {
+        match self.scheduled_services(request.station, request.class) {
             [only] => only.next(),
             entries => entries[request.schedule_entry(plan)].next(),
         }
@@ -226,7 +234,7 @@ impl RandomStreams {
     /// The service time of one who arrives `now`, unless it depends on when service starts.
     #[inline(always)]
     pub(super) fn service_on_arrival(&mut self, plan: &Plan, station: usize, class: usize, now: f64) -> Option<f64> {
-        if let [only] = &mut self.stations[station].services[class][..] {
+        if let [only] = self.scheduled_services(station, class) {
             return Some(only.next());
         }
         let request = ServiceRequest { station, class, arrived: now, starts: now };
@@ -256,6 +264,6 @@ impl RandomStreams {
     }
 
     pub(super) fn setup(&mut self, station: usize) -> f64 {
-        self.stations[station].setup.as_mut().map_or(0.0, Variates::next)
+        self.stations[station].setup.as_deref_mut().map_or(0.0, Variates::next)
     }
 }
