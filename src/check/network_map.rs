@@ -31,8 +31,7 @@ impl<'a> ClassRates<'a> {
             None => Some(class.arrival.first().rate(0.0)),
             Some(_) => mean_of(Metric::L, None).zip(mean_of(Metric::S, None)).map(|(present, stay)| present / stay),
         };
-        let stations = || 0..model.stations.len();
-        let is_thinned = stations().any(|station| model.thins(station, class));
+        let is_thinned = model.is_thinned(class);
         let entering = mean_of(Metric::Throughput, None).filter(|_| class.is_closed() && !is_thinned).or(entering);
         let entering = entering.filter(|rate| rate.is_finite());
 
@@ -46,7 +45,7 @@ impl<'a> ClassRates<'a> {
             is_nominal |= measured.is_none();
             measured.or(by_route)
         };
-        Self { class, entering, served: stations().map(served).collect(), is_nominal }
+        Self { class, entering, served: (0..model.stations.len()).map(served).collect(), is_nominal }
     }
 
     /// Each with its station of origin and of destination.

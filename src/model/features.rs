@@ -100,6 +100,20 @@ impl Features {
         Feature::InterruptingShifts,
     ]);
 
+    /// The orders of service, and the absences of a server, under which no work is done twice.
+    pub const ORDERS_WITHOUT_WASTE: Self = Self::of(&[
+        Feature::Priority,
+        Feature::PriorityOrders,
+        Feature::Lcfs,
+        Feature::ProcessorSharing,
+        Feature::Polling,
+        Feature::Resume,
+        Feature::Vacations,
+        Feature::Switchovers,
+        Feature::GatedVisits,
+        Feature::LimitedVisits,
+    ]);
+
     pub const fn of(features: &[Feature]) -> Self {
         Self::NONE.and(features)
     }

@@ -76,6 +76,11 @@ impl Model {
         class.patience[station].is_some() || self.can_lose(station, class)
     }
 
+    /// The same for any station.
+    pub fn is_thinned(&self, class: &Class) -> bool {
+        (0..self.stations.len()).any(|station| self.thins(station, class))
+    }
+
     /// By station: the other stations to which any class goes from there.
     pub fn links(&self) -> Graph {
         let mut links = vec![Vec::new(); self.stations.len()];

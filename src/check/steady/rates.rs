@@ -87,7 +87,7 @@ impl<'a> Measures<'a> {
         let route = &self.class.route;
         let stations = 0..model.stations.len();
         let outside = self.rate_from_outside()?;
-        if !stations.clone().any(|station| model.thins(station, self.class)) {
+        if !model.is_thinned(self.class) {
             return Some(stations.map(|station| Some(outside.map(|rate| rate * route.visits(station)))).collect());
         }
         if !route.is_stated {

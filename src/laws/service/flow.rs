@@ -14,22 +14,12 @@ pub(in crate::laws) const LAW: Law = Law {
     system: "G/G/c where all are served: the throughput and the busy servers",
     source: "Little (1961), for the servers alone",
     kind: Kind::Exact,
-    covers: Features::of(&[
+    covers: Features::ORDERS_WITHOUT_WASTE.and(&[
         Feature::RenewalArrivals,
         Feature::SeveralClasses,
         Feature::SeveralServers,
         Feature::InfiniteServers,
         Feature::InstantService,
-        Feature::Priority,
-        Feature::PriorityOrders,
-        Feature::Lcfs,
-        Feature::ProcessorSharing,
-        Feature::Polling,
-        Feature::Resume,
-        Feature::Vacations,
-        Feature::Switchovers,
-        Feature::GatedVisits,
-        Feature::LimitedVisits,
     ]),
     solver: Solver::Renewal(solve),
 };

@@ -16,20 +16,7 @@ pub(super) const LAW: Law = Law {
     system: "G/G/1: the idle share, and the mean cycle and intervisit time",
     source: "Bertsimas and Mourtzinou (1993), equation 58",
     kind: Kind::Exact,
-    covers: Features::of(&[
-        Feature::RenewalArrivals,
-        Feature::SeveralClasses,
-        Feature::Priority,
-        Feature::PriorityOrders,
-        Feature::Lcfs,
-        Feature::ProcessorSharing,
-        Feature::Polling,
-        Feature::Resume,
-        Feature::Vacations,
-        Feature::Switchovers,
-        Feature::GatedVisits,
-        Feature::LimitedVisits,
-    ]),
+    covers: Features::ORDERS_WITHOUT_WASTE.and(&[Feature::RenewalArrivals, Feature::SeveralClasses]),
     solver: Solver::Renewal(solve),
 };
 

@@ -6,7 +6,7 @@ use crate::laws::assume;
 use crate::laws::decline::Outcome;
 use crate::model::{Class, Feature, Features, Model, Population, Route, Stability};
 
-const DESCRIBED: Features = Features::START.and(&[
+const DESCRIBED: Features = Features::START.union(Features::ORDERS_WITHOUT_WASTE).and(&[
     Feature::OverTime,
     Feature::RateProfile,
     Feature::Series,
@@ -20,16 +20,6 @@ const DESCRIBED: Features = Features::START.and(&[
     Feature::Capacity,
     Feature::Patience,
     Feature::ClosedClass,
-    Feature::Priority,
-    Feature::PriorityOrders,
-    Feature::Lcfs,
-    Feature::ProcessorSharing,
-    Feature::Polling,
-    Feature::Resume,
-    Feature::Vacations,
-    Feature::Switchovers,
-    Feature::GatedVisits,
-    Feature::LimitedVisits,
 ]);
 
 pub(in crate::laws) struct Network<'a> {

@@ -17,6 +17,7 @@ mod lone_event;
 mod observer;
 mod rounds;
 mod servers;
+mod serving;
 mod sharing;
 mod small_set;
 mod state;

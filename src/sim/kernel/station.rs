@@ -3,12 +3,12 @@
 use super::job::{JobId, Jobs};
 use super::observer::Observer;
 use super::rounds::Rounds;
-use super::servers::{Progress, Servers};
-use super::sharing::Sharing;
+use super::servers::Progress;
+use super::serving::Serving;
 use super::station_context::StationContext;
 use super::waiting_room::WaitingRoom;
 use super::workload::Workload;
-use crate::model::{Discipline, Model, Room};
+use crate::model::{Model, Room};
 use crate::numerics::vector;
 use crate::sim::plan::Plan;
 use crate::sim::reuse::clone_reusing_buffers;
@@ -35,32 +35,6 @@ impl StaffChange {
             staff: shift.servers,
             shift: number,
         })
-    }
-}
-
-/// A plain tag is quicker to read than one that hides in a field.
-#[derive(Debug)]
-#[repr(u8)]
-enum Serving {
-    OneAtATime(Servers),
-    Shared(Sharing),
-}
-
-impl Clone for Serving {
-    fn clone(&self) -> Self {
-        match self {
-            Self::OneAtATime(servers) => Self::OneAtATime(servers.clone()),
-            Self::Shared(sharing) => Self::Shared(sharing.clone()),
-        }
-    }
-
-    #[inline]
-    fn clone_from(&mut self, other: &Self) {
-        match (self, other) {
-            (Self::OneAtATime(own), Self::OneAtATime(other)) => own.clone_from(other),
-            (Self::Shared(own), Self::Shared(other)) => own.clone_from(other),
-            (own, other) => *own = other.clone(),
-        }
     }
 }
 
@@ -105,13 +79,9 @@ impl Station {
     /// Empty, and with nobody on duty.
     pub fn new(model: &Model, index: usize) -> Self {
         let station = &model.stations[index];
-        let service = match station.discipline {
-            Discipline::ProcessorSharing => Serving::Shared(Sharing::new(station)),
-            _ => Serving::OneAtATime(Servers::new(station)),
-        };
         Self {
             waiting: WaitingRoom::new(model, index),
-            service,
+            service: Serving::new(station),
             rounds: station.has_visits().then(|| Box::new(Rounds::new(model, index))),
             room: station.room,
             places_kept: 0,
@@ -140,17 +110,11 @@ impl Station {
     }
 
     pub fn busy_servers(&self) -> usize {
-        match &self.service {
-            Serving::OneAtATime(servers) => servers.busy(),
-            Serving::Shared(sharing) => sharing.busy(),
-        }
+        self.service.busy()
     }
 
     pub fn show_services(&self, jobs: &Jobs, show: impl FnMut(Progress)) {
-        match &self.service {
-            Serving::OneAtATime(servers) => servers.services(jobs).for_each(show),
-            Serving::Shared(sharing) => sharing.services(jobs).for_each(show),
-        }
+        self.service.show_services(jobs, show);
     }
 
     #[inline(always)]
@@ -194,10 +158,7 @@ impl Station {
 
     /// Those who hold a server.
     pub fn in_service(&self) -> Vec<JobId> {
-        match &self.service {
-            Serving::OneAtATime(servers) => servers.customers().collect(),
-            Serving::Shared(sharing) => sharing.customers().collect(),
-        }
+        self.service.customers()
     }
 
     pub fn opens(&self) -> f64 {
@@ -212,10 +173,7 @@ impl Station {
     /// When a service next ends; infinite if none is under way.
     #[inline(always)]
     pub fn next_end(&self) -> f64 {
-        match &self.service {
-            Serving::OneAtATime(servers) => servers.next_end(),
-            Serving::Shared(sharing) => sharing.next_end(),
-        }
+        self.service.next_end()
     }
 
     /// When anything next happens here of itself.
@@ -243,10 +201,7 @@ impl Station {
     #[inline(always)]
     pub fn finish_next(&mut self) -> JobId {
         self.count_finished();
-        match &mut self.service {
-            Serving::OneAtATime(servers) => servers.finish_next(),
-            Serving::Shared(sharing) => sharing.finish_next(),
-        }
+        self.service.finish_next()
     }
 
     #[inline(always)]
@@ -259,29 +214,20 @@ impl Station {
 
     /// Whose service ends next.
     pub fn next_finisher(&self) -> JobId {
-        match &self.service {
-            Serving::OneAtATime(servers) => servers.next_finisher(),
-            Serving::Shared(sharing) => sharing.next_finisher(),
-        }
+        self.service.next_finisher()
     }
 
     /// Ends the service that ends next, and gives the server, which its customer holds until it is released.
     pub fn hold_next(&mut self) -> usize {
         self.blocked += 1;
-        match &mut self.service {
-            Serving::OneAtATime(servers) => servers.hold_next(),
-            Serving::Shared(sharing) => sharing.hold_next(),
-        }
+        self.service.hold_next()
     }
 
     /// Lets the customer go who holds this server.
     pub fn release(&mut self, server: usize) {
         self.blocked -= 1;
         self.count_finished();
-        match &mut self.service {
-            Serving::OneAtATime(servers) => servers.vacate(server),
-            Serving::Shared(sharing) => sharing.vacate(server),
-        };
+        self.service.vacate(server);
     }
 
     /// Brings the station up to `now`. It comes after the departures of that instant and before its arrivals.
@@ -399,10 +345,7 @@ impl Station {
         if self.rounds.is_some() || self.next_staff_change.time <= due {
             return None;
         }
-        match &self.service {
-            Serving::OneAtATime(servers) => servers.only_finisher(due),
-            Serving::Shared(sharing) => sharing.only_finisher(due),
-        }
+        self.service.only_finisher(due)
     }
 
     /// A whole turn, in which the service of `only_finisher` ends.
@@ -453,18 +396,12 @@ impl Station {
         if !self.keeps_workload {
             return;
         }
-        self.workload.set_rate(match &self.service {
-            Serving::OneAtATime(servers) => servers.work_rate(),
-            Serving::Shared(sharing) => sharing.work_rate(self.blocked),
-        });
+        self.workload.set_rate(self.service.work_rate(self.blocked));
         self.workload.clear_if(self.present() == 0);
     }
 
     pub fn shift(&mut self, by: f64) {
-        match &mut self.service {
-            Serving::OneAtATime(servers) => servers.shift(by),
-            Serving::Shared(sharing) => sharing.shift(by),
-        }
+        self.service.shift(by);
         if let Some(rounds) = &mut self.rounds {
             rounds.shift(by);
         }
