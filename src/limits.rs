@@ -16,6 +16,8 @@ pub(crate) const CUSTOMERS_PRESENT: usize = 5_000_000;
 
 pub(crate) const PHASES: usize = 256;
 pub(crate) const ERLANG_STAGES: usize = 1_000_000;
+/// The laws in one mixture.
+pub(crate) const COMPONENTS: usize = 64;
 pub(crate) const SCHEDULE_ENTRIES: usize = 10_000;
 /// Means and rates lie between the reciprocal of this and this.
 pub(crate) const MAGNITUDE: f64 = 1e15;

@@ -26,7 +26,15 @@ pub(crate) struct Dist {
     family: Arc<dyn Family>,
     mean: f64,
     scv: f64,
+    parts: Arc<[Part]>,
     pub(super) transform_rules: Arc<KeptRules>,
+}
+
+/// One of the laws of a mixture.
+#[derive(Debug)]
+pub(crate) struct Part {
+    pub probability: f64,
+    pub law: Dist,
 }
 
 impl Deref for Dist {
@@ -47,7 +55,16 @@ impl Dist {
 
     /// For a law that was made from these two, which working them out again would only round.
     pub(super) fn with_mean_and_scv(family: impl Family + 'static, mean: f64, scv: f64) -> Self {
-        Self { family: Arc::new(family), mean, scv, transform_rules: Arc::default() }
+        Self { family: Arc::new(family), mean, scv, parts: Arc::default(), transform_rules: Arc::default() }
+    }
+
+    pub(super) fn with_parts(self, parts: Arc<[Part]>) -> Self {
+        Self { parts, ..self }
+    }
+
+    /// Those of a mixture; none for any other law.
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
     }
 
     pub fn mean(&self) -> f64 {
@@ -77,9 +94,42 @@ impl Dist {
         self.gamma().is_some_and(|(shape, _)| shape == 1.0)
     }
 
-    /// Those of a discrete law, rising; none for a law with a density.
+    /// The laws that it mixes, each after its probability; or else itself alone.
+    pub fn components(&self) -> impl Iterator<Item = (f64, &Self)> + Clone {
+        let parts = self.parts().iter().map(|part| (part.probability, &part.law));
+        parts.chain(self.parts().is_empty().then_some((1.0, self)))
+    }
+
+    /// The values that it takes with a probability above 0, rising, each with that probability.
+    pub fn fixed_values(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
+        self.components().flat_map(|(share, law)| law.atoms().iter().map(move |&(value, mass)| (value, share * mass)))
+    }
+
+    /// The same without the probabilities.
     pub fn values(&self) -> impl Iterator<Item = f64> + Clone {
-        self.atoms().iter().map(|&(value, _)| value)
+        self.fixed_values().map(|(value, _)| value)
+    }
+
+    pub fn has_fixed_values(&self) -> bool {
+        self.values().next().is_some()
+    }
+
+    /// The positive points at which its density is not smooth, rising.
+    pub fn corners(&self) -> Vec<f64> {
+        let mut corners = Vec::new();
+        for (_, law) in self.components().filter(|(_, law)| !law.is_discrete()) {
+            let (least, most) = law.support();
+            corners.extend([least, most].into_iter().chain(law.peak()));
+        }
+        corners.retain(|&corner| corner > 0.0 && corner.is_finite());
+        corners.sort_by(f64::total_cmp);
+        corners.dedup();
+        corners
+    }
+
+    /// P(X > `x`) on a stretch that holds `inner`. It does not jump at the ends, and no fixed value lies between them.
+    pub fn survival_on_stretch(&self, x: f64, inner: f64) -> f64 {
+        self.components().map(|(share, law)| share * law.survival(if law.is_discrete() { inner } else { x })).sum()
     }
 
     pub fn is_discrete(&self) -> bool {
@@ -92,18 +142,20 @@ impl Dist {
     }
 
     pub fn can_be_zero(&self) -> bool {
-        self.atoms().first().is_some_and(|&(value, _)| value == 0.0)
+        self.values().next() == Some(0.0)
     }
 
     /// Whether its density can serve as the weight of a path.
     pub fn has_mild_density(&self) -> bool {
-        !self.is_discrete() && self.spike().is_none_or(|shape| shape > MILD_SPIKE)
+        !self.has_fixed_values() && self.spike().is_none_or(|shape| shape > MILD_SPIKE)
     }
 
     /// The same for its hazard.
     pub fn has_mild_hazard(&self) -> bool {
-        let (_, longest) = self.support();
-        longest.is_infinite() && self.has_mild_density() && self.scv() >= LEAST_SCV_FOR_HAZARD
+        self.components().all(|(_, law)| {
+            let (_, longest) = law.support();
+            longest.is_infinite() && law.has_mild_density() && law.scv() >= LEAST_SCV_FOR_HAZARD
+        })
     }
 
     /// Whether the two were made alike. Laws that are equal but written in different ways may not be found so.
@@ -137,6 +189,9 @@ impl Dist {
 
     /// The spacing of the ripple that so regular a time leaves in a distribution; infinite if it leaves none.
     pub fn ripple(&self) -> f64 {
+        if !self.parts().is_empty() {
+            return self.parts().iter().map(|part| part.law.ripple()).fold(f64::INFINITY, f64::min);
+        }
         if self.atoms().len() > 1 {
             let mut values = self.values();
             return values.find(|&value| value > FINEST_RIPPLE * self.mean).unwrap_or(self.mean);

@@ -56,6 +56,12 @@ impl Dist {
         if self.is_discrete() {
             return self.atoms().to_vec();
         }
+        if !self.parts().is_empty() {
+            let weighted = |(share, law): (f64, &Self)| {
+                law.nodes(frequency, reach).into_iter().map(move |(x, weight)| (x, share * weight))
+            };
+            return self.components().flat_map(weighted).collect();
+        }
 
         let (_, most) = self.support();
         let mut x = self.lower_cut(frequency);
@@ -65,7 +71,8 @@ impl Dist {
                 return vec![(x, f64::NAN)];
             }
             let width = self.panel_width(x).min(RADIANS_PER_PANEL / frequency);
-            let end = (x + width).min(most);
+            let corner = self.peak().filter(|&peak| peak > x).unwrap_or(most);
+            let end = (x + width).min(corner);
             nodes.extend(self.nodes_between(x, end));
             x = end;
         }
@@ -77,6 +84,9 @@ impl Dist {
     pub fn transform(&self, s: Complex) -> Complex {
         if let Some(value) = self.closed_transform(s) {
             return value;
+        }
+        if !self.parts().is_empty() {
+            return self.components().map(|(share, law)| law.transform(s) * share).sum();
         }
         if s.re > 0.0 {
             return self.transform_by_quadrature(s);

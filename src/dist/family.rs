@@ -15,7 +15,7 @@ pub(crate) enum Tail {
     Power(f64),
 }
 
-/// What a family of distributions must know of itself. A law has either atoms or a density, never both.
+/// What a family of distributions must know of itself. Only a mixture can have both fixed values and a density.
 pub(crate) trait Family: Debug + Send + Sync {
     fn name(&self) -> String;
 
@@ -38,6 +38,11 @@ pub(crate) trait Family: Debug + Send + Sync {
     /// The least and the greatest value.
     fn support(&self) -> (f64, f64) {
         (0.0, f64::INFINITY)
+    }
+
+    /// The corner that the density has within its range. A bounded density is linear on each side of it.
+    fn peak(&self) -> Option<f64> {
+        None
     }
 
     fn tail(&self) -> Tail;

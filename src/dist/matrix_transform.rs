@@ -44,6 +44,10 @@ impl Dist {
         if is_strictly_triangular {
             return self.over_moments(matrix);
         }
+        if !self.parts().is_empty() {
+            let of_parts: Vec<Matrix<T>> = self.parts().iter().map(|part| part.law.expect_exp(matrix)).collect();
+            return weighted_sum(&of_parts, self.parts().iter().map(|part| part.probability));
+        }
         if let Some((stages, rate)) = self.erlang_stages() {
             let of_one_stage = inverse(&shifted(&matrix.unscale(-rate), T::one()));
             return matrix::power(&of_one_stage, stages);
@@ -53,11 +57,13 @@ impl Dist {
             let by_modes = is_long_sum.then(|| self.over_modes(matrix)).flatten();
             return by_modes.unwrap_or_else(|| over_atoms(self.atoms(), matrix, size));
         }
-        // The uniform law is the only bounded one with a density.
         let (low, high) = self.support();
         if high.is_finite() {
             let by_modes = (order == 1).then(|| self.over_modes(matrix)).flatten();
-            return by_modes.unwrap_or_else(|| over_interval(low, high, matrix));
+            return by_modes.unwrap_or_else(|| match self.peak() {
+                Some(peak) => over_triangle(low, peak, high, matrix),
+                None => over_interval(low, high, matrix),
+            });
         }
         match self.phase_type() {
             Some(law) => over_phases(&law, matrix),
@@ -250,6 +256,22 @@ fn over_interval<T: Scalar>(low: f64, high: f64, matrix: &Matrix<T>) -> Matrix<T
     let both = matrix::exp(&with_integral(&matrix.scale(high - low), 1.0), 1.0);
     let average = both.view((0, order), (order, order)).into_owned();
     product(&matrix::exp(matrix, low), &average)
+}
+
+fn over_triangle<T: Scalar>(low: f64, peak: f64, high: f64, matrix: &Matrix<T>) -> Matrix<T> {
+    let order = matrix.nrows();
+    // The integrals from 0 to 1 of exp(M·width·u), and of the same times 1 − u.
+    let integrals = |width: f64| {
+        let mut wide = with_integral(&matrix.scale(width), 1.0).resize(3 * order, 3 * order, T::zero());
+        wide.view_mut((order, 2 * order), (order, order)).fill_with_identity();
+        let all = matrix::exp(&wide, 1.0);
+        [1, 2].map(|block| all.view((0, block * order), (order, order)).into_owned())
+    };
+    let [level, falling] = integrals(peak - low);
+    let before_peak = product(&matrix::exp(matrix, low), &(level - falling)).scale(peak - low);
+    let [_, falling] = integrals(high - peak);
+    let after_peak = product(&matrix::exp(matrix, peak), &falling).scale(high - peak);
+    (before_peak + after_peak).scale(2.0 / (high - low))
 }
 
 fn over_phases<T: Scalar>(law: &PhaseType, matrix: &Matrix<T>) -> Matrix<T> {

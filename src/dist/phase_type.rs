@@ -35,6 +35,20 @@ impl PhaseType {
         Self::new(start, generator)
     }
 
+    /// Each law after its probability.
+    pub fn one_of(branches: &[(f64, Self)]) -> Self {
+        let order = branches.iter().map(|(_, law)| law.order()).sum();
+        let mut start = Matrix::zeros(1, order);
+        let mut generator = Matrix::zeros(order, order);
+        let mut first = 0;
+        for (probability, law) in branches {
+            start.view_mut((0, first), law.start.shape()).copy_from(&law.start.scale(*probability));
+            generator.view_mut((first, first), law.generator.shape()).copy_from(&law.generator);
+            first += law.order();
+        }
+        Self::new(start, generator)
+    }
+
     pub fn order(&self) -> usize {
         self.start.len()
     }

@@ -27,6 +27,15 @@ fn families() -> Vec<Dist> {
         Dist::weibull(1.0, 3.0),
         Dist::pareto(1.0, 3.5),
         Dist::uniform(0.5, 2.0),
+        Dist::triangular(0.5, 1.0, 3.0),
+        Dist::triangular(0.0, 0.0, 2.0),
+        Dist::triangular(0.0, 2.0, 2.0),
+        Dist::normal(2.0, 0.01),
+        Dist::normal(1.0, 0.3),
+        Dist::normal(1.0, 0.8),
+        Dist::mixture([(0.9, Dist::lognormal(0.1, 0.01)), (0.1, Dist::triangular(3.0, 4.0, 8.0))]),
+        Dist::mixture([(0.3, Dist::deterministic(0.25)), (0.7, Dist::gamma_law(1.0, 0.4))]),
+        Dist::mixture([(0.4, Dist::erlang(3, 0.5)), (0.6, Dist::balanced_hyperexponential(1.0, 3.0))]),
         Dist::discrete([(2.0, 0.1), (0.5, 0.6), (1.0, 0.3)]),
     ]
 }

@@ -212,7 +212,7 @@ impl Refinement<'_> {
 }
 
 pub(super) fn is_rough(law: &Dist) -> bool {
-    law.spike().is_some() || law.scv() > ROUGH_SCV
+    law.spike().is_some() || !law.parts().is_empty() || law.scv() > ROUGH_SCV
 }
 
 /// Below this size a value's error is judged absolutely.

@@ -96,6 +96,11 @@ impl Time {
         if (1..=MOST_ATOMS_APART).contains(&law.atoms().len()) {
             return Self { marginal: self.marginal.plus_atoms(law), ..sum };
         }
+        if !law.parts().is_empty() {
+            let shares: Vec<f64> = law.components().map(|(share, _)| share).collect();
+            let sums: Vec<Marginal> = law.components().map(|(_, part)| self.plus_law(part).marginal).collect();
+            return Self { marginal: Marginal::mixture(&shares, &sums), ..sum };
+        }
 
         let (floor, _) = law.support();
         let at_once = self.cdf_plus_law(law, sum.roughness);
@@ -129,9 +134,8 @@ impl Time {
         if density.is_finite() { density } else { 0.0 }
     }
 
-    /// With the cdf exact at and around these rising values with their masses. No value lies below the first.
-    pub fn with_atoms(self, atoms: Vec<(f64, f64)>) -> Self {
-        let floor = atoms.first().map_or(0.0, |&(value, _)| value);
+    /// With the cdf exact at and around these values with their masses. No value lies below `floor`.
+    pub fn with_atoms(self, floor: f64, atoms: Vec<(f64, f64)>) -> Self {
         let transform = self.transform.clone();
         let roughness = self.roughness;
         self.with_cdf(floor, move |x, error| {
@@ -187,7 +191,7 @@ mod tests {
     #[test]
     fn a_fixed_service_moves_the_atom() {
         let by_law = wait().plus_law(&Dist::deterministic(1.0));
-        let by_atoms = by_law.clone().with_atoms(vec![(1.0, 0.5)]);
+        let by_atoms = by_law.clone().with_atoms(1.0, vec![(1.0, 0.5)]);
         for sojourn in [by_law, by_atoms] {
             assert_cdf(&sojourn, 0.99, 0.0);
             assert_cdf(&sojourn, 1.0, 0.5);

@@ -86,3 +86,18 @@ pub(crate) fn mean_decay(z: Complex) -> Complex {
     }
     sum
 }
+
+/// E e^(−`z`U), where U has the density 2(1 − u) on [0, 1]; also near 0.
+pub(crate) fn falling_ramp_decay(z: Complex) -> Complex {
+    /// Where |z| is at most 1, so many terms of the Taylor series give all digits.
+    const TERMS: u32 = 20;
+
+    if z.norm_sqr() > 1.0 {
+        return 2.0 * (1.0 - mean_decay(z)) / z;
+    }
+    let mut sum = Complex::ONE;
+    for k in (3..=TERMS).rev() {
+        sum = 1.0 - sum * z / f64::from(k);
+    }
+    sum
+}

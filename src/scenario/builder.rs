@@ -81,6 +81,23 @@ impl Distribution {
         Self { json: json!({ "dist": "uniform", "min": number(min), "max": number(max) }) }
     }
 
+    /// Triangular, with its likeliest time at `mode`.
+    pub fn triangular(min: f64, mode: f64, max: f64) -> Self {
+        Self { json: json!({ "dist": "triangular", "min": number(min), "mode": number(mode), "max": number(max) }) }
+    }
+
+    /// Normal, cut at 0. The mean and the scv are those after the cut, and the scv is at most 0.81.
+    pub fn normal(mean: f64, scv: f64) -> Self {
+        Self::by_moments("normal", mean, scv)
+    }
+
+    /// One of several laws, each after its probability.
+    pub fn mixture(components: impl IntoIterator<Item = (f64, Self)>) -> Self {
+        let (probabilities, laws): (Vec<f64>, Vec<Json>) =
+            components.into_iter().map(|(probability, law)| (probability, law.json)).unzip();
+        Self { json: json!({ "dist": "mixture", "components": laws, "probabilities": numbers(probabilities) }) }
+    }
+
     /// Each of `values` with equal probability.
     pub fn empirical(values: impl IntoIterator<Item = f64>) -> Self {
         Self { json: json!({ "dist": "empirical", "values": numbers(values) }) }

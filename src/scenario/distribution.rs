@@ -1,18 +1,19 @@
 //! Reading a distribution.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use serde_json::json;
 
 use super::columns::NumberColumns;
 use super::field::Field;
-use super::number::MOST_VALUES;
+use super::number::{MOST_VALUES, ROUNDING};
 use super::phase_type;
 use super::table::Table;
-use crate::dist::Dist;
+use crate::dist::{Dist, LARGEST_NORMAL_SCV};
 use crate::error::{Error, ErrorKind, Result};
 use crate::input::DecimalMark;
-use crate::limits;
+use crate::{limits, words};
 
 /// Longer samples stay in their file when the scenario is written out.
 pub(super) const MOST_INLINED: usize = 20_000;
@@ -21,6 +22,8 @@ pub(super) const LEAST_SCV: f64 = 1e-6;
 /// The law takes about 1 / scv phases, which must stay within their limit.
 pub(super) const LEAST_TWO_MOMENT_SCV: f64 = 0.004;
 pub(super) const LARGEST_PARETO_SHAPE: f64 = 1e3;
+/// Through a parameter, a mixture could hold itself.
+const DEEPEST_MIXTURE: usize = 3;
 
 /// How a scenario writes one family of distributions.
 #[derive(Clone, Copy)]
@@ -31,23 +34,29 @@ pub(super) struct FamilySyntax {
     read: fn(&FamilyTable) -> Result<Dist>,
 }
 
-pub(super) const FAMILIES: [FamilySyntax; 14] = [
+/// The keys of a family that is given by its mean and its spread.
+pub(super) const MEAN_AND_SPREAD: &[&str] = &["mean", "rate", "scv", "sd"];
+
+pub(super) const FAMILIES: [FamilySyntax; 17] = [
     FamilySyntax { name: "exponential", keys: &["mean", "rate"], read: exponential },
     FamilySyntax { name: "deterministic", keys: &["mean", "rate"], read: deterministic },
     FamilySyntax { name: "erlang", keys: &["k", "mean", "rate"], read: erlang },
     FamilySyntax {
         name: "hyperexponential",
-        keys: &["mean", "rate", "scv", "probabilities", "rates"],
+        keys: &["mean", "rate", "scv", "sd", "probabilities", "rates"],
         read: hyperexponential,
     },
     FamilySyntax { name: "coxian", keys: &["rates", "exit"], read: |law| phase_type::coxian(&law.table) },
     FamilySyntax { name: "phase-type", keys: &["initial", "generator"], read: |law| phase_type::general(&law.table) },
-    FamilySyntax { name: "two-moment", keys: &["mean", "rate", "scv"], read: two_moment },
-    FamilySyntax { name: "gamma", keys: &["mean", "rate", "scv"], read: |law| by_moments(law, Dist::gamma_law) },
-    FamilySyntax { name: "lognormal", keys: &["mean", "rate", "scv"], read: |law| by_moments(law, Dist::lognormal) },
-    FamilySyntax { name: "weibull", keys: &["mean", "rate", "scv"], read: |law| by_moments(law, Dist::weibull) },
+    FamilySyntax { name: "two-moment", keys: MEAN_AND_SPREAD, read: two_moment },
+    FamilySyntax { name: "gamma", keys: MEAN_AND_SPREAD, read: |law| by_moments(law, Dist::gamma_law) },
+    FamilySyntax { name: "lognormal", keys: MEAN_AND_SPREAD, read: |law| by_moments(law, Dist::lognormal) },
+    FamilySyntax { name: "weibull", keys: MEAN_AND_SPREAD, read: |law| by_moments(law, Dist::weibull) },
     FamilySyntax { name: "pareto", keys: &["mean", "rate", "shape"], read: pareto },
     FamilySyntax { name: "uniform", keys: &["min", "max"], read: uniform },
+    FamilySyntax { name: "triangular", keys: &["min", "mode", "max"], read: triangular },
+    FamilySyntax { name: "normal", keys: &["mean", "rate", "scv", "sd", "mu", "sigma"], read: normal },
+    FamilySyntax { name: "mixture", keys: &["components", "probabilities"], read: mixture },
     FamilySyntax { name: "discrete", keys: &["values", "probabilities"], read: discrete },
     FamilySyntax { name: "empirical", keys: &["values", "file", "column", "decimal"], read: empirical },
 ];
@@ -133,6 +142,41 @@ fn mean_from_rate(rate: &Field, law_of: LawOf) -> Result<f64> {
     }
 }
 
+/// The scv that a family can have, as `possible` lists them, from `scv` or from `sd`.
+fn scv(law: &FamilyTable, mean: f64, possible: &[RangeInclusive<f64>]) -> Result<f64> {
+    let table = &law.table;
+    let Some(sd) = table.get("sd") else {
+        let Some(scv) = table.get("scv") else {
+            let help = "add `sd`, the standard deviation, or `scv`, which is (sd / mean)²";
+            return Err(table.field.error("the key `scv` is missing", help));
+        };
+        return within(&scv, possible);
+    };
+    table.forbid(&["scv"], "and `sd` are both given", "keep one: `scv` is (sd / mean)²")?;
+    if table.get("rate").is_some_and(|rate| rate.is_table()) {
+        return Err(sd.error("`sd` is one fixed time, but the gaps change with this `rate`", "give `scv` instead"));
+    }
+    let in_sd = |scvs: &RangeInclusive<f64>| mean * scvs.start().sqrt()..=mean * scvs.end().sqrt();
+    let sd = within(&sd, &Vec::from_iter(possible.iter().map(in_sd)))?;
+    Ok((sd / mean).powi(2))
+}
+
+/// A number in one of `ranges`, or moved into it from just outside.
+fn within(field: &Field, ranges: &[RangeInclusive<f64>]) -> Result<f64> {
+    let nearest = |value: f64, range: &RangeInclusive<f64>| {
+        let nearest = value.clamp(*range.start(), *range.end());
+        ((value - nearest).abs() <= ROUNDING * nearest).then_some(nearest)
+    };
+    let admitted = |value: f64| ranges.iter().find_map(|range| nearest(value, range));
+    let in_words = |range: &RangeInclusive<f64>| match *range.end() {
+        0.0 => "0".into(),
+        end => format!("from {} to {}", words::number(*range.start()), words::number(end)),
+    };
+    let wanted = format!("{} for this family", Vec::from_iter(ranges.iter().map(in_words)).join(", or "));
+    let value = field.number_that(|value| admitted(value).is_some(), &wanted)?;
+    Ok(admitted(value).unwrap_or(value))
+}
+
 fn exponential(law: &FamilyTable) -> Result<Dist> {
     Ok(Dist::exponential(mean(law)?))
 }
@@ -155,13 +199,11 @@ fn hyperexponential(law: &FamilyTable) -> Result<Dist> {
     let table = &law.table;
     if !table.has("rates") && !table.has("probabilities") {
         let mean = mean(law)?;
-        let is_possible = |scv: f64| (1.0..=limits::SCV).contains(&scv);
-        let scv = table.need("scv")?.number_that(is_possible, "from 1 to 1e6 for this family")?;
-        return Ok(Dist::balanced_hyperexponential(mean, scv));
+        return Ok(Dist::balanced_hyperexponential(mean, scv(law, mean, &[1.0..=limits::SCV])?));
     }
 
     table.forbid(
-        &["mean", "rate", "scv"],
+        MEAN_AND_SPREAD,
         "cannot stand beside `probabilities` and `rates`",
         "give either `mean` and `scv`, or those two lists",
     )?;
@@ -171,18 +213,17 @@ fn hyperexponential(law: &FamilyTable) -> Result<Dist> {
 }
 
 fn two_moment(law: &FamilyTable) -> Result<Dist> {
-    by_moments_from(law, LEAST_TWO_MOMENT_SCV, Dist::two_moment)
+    by_moments_within(law, LEAST_TWO_MOMENT_SCV..=limits::SCV, Dist::two_moment)
 }
 
 fn by_moments(law: &FamilyTable, build: fn(f64, f64) -> Dist) -> Result<Dist> {
-    by_moments_from(law, LEAST_SCV, build)
+    by_moments_within(law, LEAST_SCV..=limits::SCV, build)
 }
 
 /// The law that `build` makes of a mean and an scv. An scv of 0 gives a fixed time.
-fn by_moments_from(law: &FamilyTable, least_scv: f64, build: fn(f64, f64) -> Dist) -> Result<Dist> {
+fn by_moments_within(law: &FamilyTable, scvs: RangeInclusive<f64>, build: fn(f64, f64) -> Dist) -> Result<Dist> {
     let mean = mean(law)?;
-    let is_possible = |scv: f64| scv == 0.0 || (least_scv..=limits::SCV).contains(&scv);
-    let scv = law.table.need("scv")?.number_that(is_possible, &format!("0, or from {least_scv:e} to 1e6"))?;
+    let scv = scv(law, mean, &[0.0..=0.0, scvs])?;
     Ok(if scv == 0.0 { Dist::deterministic(mean) } else { build(mean, scv) })
 }
 
@@ -195,9 +236,60 @@ fn pareto(law: &FamilyTable) -> Result<Dist> {
 
 fn uniform(law: &FamilyTable) -> Result<Dist> {
     let min = law.table.need("min")?.non_negative()?;
-    let max = law.table.need("max")?;
-    max.number_that(|max| max >= min, "at least `min`")?;
-    Ok(Dist::uniform(min, max.non_negative()?))
+    let max = not_below(&law.table.need("max")?, min, "at least `min`")?;
+    Ok(Dist::uniform(min, max))
+}
+
+fn triangular(law: &FamilyTable) -> Result<Dist> {
+    let min = law.table.need("min")?.non_negative()?;
+    let mode = not_below(&law.table.need("mode")?, min, "at least `min`")?;
+    let max = not_below(&law.table.need("max")?, mode, "at least `mode`")?;
+    Ok(Dist::triangular(min, mode, max))
+}
+
+fn not_below(field: &Field, least: f64, wanted: &str) -> Result<f64> {
+    field.number_that(|value| value >= least, wanted)?;
+    field.non_negative()
+}
+
+/// `mean` and its spread are those after the cut at 0, and `mu` and `sigma` those before it.
+fn normal(law: &FamilyTable) -> Result<Dist> {
+    let table = &law.table;
+    if table.has("mu") || table.has("sigma") {
+        let help =
+            "give either `mean` and `sd`, which hold after the cut at 0, or `mu` and `sigma`, which hold before it";
+        table.forbid(MEAN_AND_SPREAD, "cannot stand beside `mu` and `sigma`", help)?;
+        let mu = table.need("mu")?.non_negative()?;
+        let sigma = table.need("sigma")?;
+        sigma.number_that(|sigma| sigma >= mu * LEAST_SCV.sqrt(), "at least a thousandth of `mu`")?;
+        return Ok(Dist::normal_before_cut(mu, sigma.positive()?));
+    }
+
+    let widest = (1.0 + ROUNDING) * LARGEST_NORMAL_SCV;
+    if scv(law, mean(law)?, &[0.0..=0.0, LEAST_SCV..=limits::SCV])? > widest {
+        table.forbid(
+            &["sd", "scv"],
+            "is too large: after its cut at 0, a normal law here has an `sd` of at most 0.9 times its `mean`",
+            "take `gamma` for so wide a spread, or give `mu` and `sigma`, the mean and the deviation before the cut",
+        )?;
+    }
+    by_moments(law, Dist::normal)
+}
+
+fn mixture(law: &FamilyTable) -> Result<Dist> {
+    let components = law.table.need("components")?;
+    if law.table.field.path.matches("components").count() >= DEEPEST_MIXTURE {
+        let message = format!("mixtures lie within each other more than {DEEPEST_MIXTURE} deep");
+        return Err(components.error(&message, "list all components in one mixture"));
+    }
+    let laws = components.list_of(limits::COMPONENTS, duration)?;
+    let probabilities = law.table.need("probabilities")?.probabilities(laws.len())?;
+    let mixture = Dist::mixture(probabilities.into_iter().zip(laws));
+    if mixture.parts().len() > limits::COMPONENTS {
+        let message = format!("the mixture holds more laws in all than the limit of {}", limits::COMPONENTS);
+        return Err(components.error(&message, "give fewer"));
+    }
+    Ok(mixture)
 }
 
 fn discrete(law: &FamilyTable) -> Result<Dist> {

@@ -140,7 +140,7 @@ fn step_with(step: f64, time: f64, finest: f64) -> Option<f64> {
 /// With shifts, a wait may last from a time asked to the start of one.
 fn fixed_times(model: &Model) -> Vec<f64> {
     let mut times = Vec::new();
-    for stream in streams(model).filter(|stream| stream.gap.is_discrete()) {
+    for stream in streams(model).filter(|stream| stream.gap.has_fixed_values()) {
         match &stream.profile {
             Some(profile) => times.extend(profile.fixed_times()),
             None => times.extend(stream.gap.values()),

@@ -57,6 +57,9 @@ const COUNTING_AFTER_A_CUSTOMER: f64 = 150.0;
 const MOST_COUNTED: f64 = 64.0;
 
 fn of_draw(law: &Dist) -> f64 {
+    if !law.parts().is_empty() {
+        return DRAW + law.components().map(|(_, part)| DRAW + of_draw(part)).sum::<f64>();
+    }
     if law.is_exponential() || law.fixed().is_some() {
         return 0.0;
     }
@@ -120,7 +123,7 @@ pub(super) fn of_customer(plan: &Plan, server_visits: f64) -> f64 {
     }
     at_a_station += if is_fast { FAST_CUSTOMER } else { KERNEL_CUSTOMER_AT_A_STATION };
     let mut server_visit = duration + if is_fast { FAST_SERVER_VISIT } else { KERNEL_SERVER_VISIT };
-    if model.durations().any(|law| law.atoms().len() > 1) {
+    if model.durations().any(|law| law.values().nth(1).is_some()) {
         server_visit += ATOM;
     }
     let visits = if model.is_routed() { plan.traffic.visits_per_customer() } else { model.stations.len() as f64 };

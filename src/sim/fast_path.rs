@@ -114,7 +114,7 @@ impl FastPath {
                 need(!model.observe.has(Metric::Workload), "a run without the `workload`")?;
                 // Only the kernel puts in order those who come to a station at the same instant.
                 let mut services = (0..model.stations.len()).flat_map(|station| model.services_at(station));
-                need(!services.any(Dist::is_discrete), "service times with a density")
+                need(!services.any(Dist::has_fixed_values), "service times with a density")
             }
             Self::InOrder => need_positive_service(model),
             Self::Priority => {
@@ -162,7 +162,7 @@ fn need_positive_service(model: &Model) -> Result<(), NoFastPath> {
 }
 
 fn arrives_on_lattice(class: &Class) -> bool {
-    class.ordinary && class.arrival.entries().any(|stream| stream.gap.is_discrete())
+    class.ordinary && class.arrival.entries().any(|stream| stream.gap.has_fixed_values())
 }
 
 #[cfg(test)]

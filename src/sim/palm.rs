@@ -37,7 +37,7 @@ pub(crate) enum Palm {
     BridgeLongestGap,
     /// Arrivals lie on a lattice: take those paths that have one at t.
     Lattice,
-    /// A schedule of laws that fit no other method: take the arrivals near t.
+    /// Laws that fit no other method: take the arrivals near t.
     Near { reach: f64 },
 }
 
@@ -59,6 +59,7 @@ impl Palm {
     pub fn new(class: &Class) -> Self {
         let laws = || class.arrival.entries().map(|stream| &stream.gap);
         let has_schedule = class.arrival.varies();
+        let has_one_density = !has_schedule && !class.gap().has_fixed_values();
         if class.is_closed() {
             Self::Thinker
         } else if class.is_poisson() {
@@ -69,9 +70,9 @@ impl Palm {
             Self::Backward
         } else if class.ordinary && laws().all(Dist::is_discrete) {
             Self::Lattice
-        } else if !has_schedule && class.gap().spike().is_some() {
+        } else if has_one_density && class.gap().spike().is_some() {
             Self::BridgeLongestGap
-        } else if !has_schedule || laws().all(Dist::has_mild_density) {
+        } else if has_one_density || laws().all(Dist::has_mild_density) {
             Self::BridgeLastGap { longest: laws().map(|law| law.upper_quantile(NEGLIGIBLE_TAIL)).collect() }
         } else {
             let peak_rate = class.arrival.entries().map(Stream::peak_rate).fold(f64::MIN_POSITIVE, f64::max);

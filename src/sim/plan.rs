@@ -36,11 +36,15 @@ pub(super) struct TickLaw {
 impl TickLaw {
     /// Fixed values are converted once, so that they land on the clock's lattices.
     fn of_duration(law: &Dist, clock: &Clock) -> Self {
-        if !law.is_discrete() {
-            return Self { law: law.clone(), scale: 1.0 / clock.tick };
+        let on_ticks = |law: &Dist, unit: f64| {
+            Dist::discrete(law.atoms().iter().map(|&(value, probability)| (clock.ticks(value) * unit, probability)))
+        };
+        if law.is_discrete() {
+            return Self { law: on_ticks(law, 1.0), scale: 1.0 };
         }
-        let atoms = law.atoms().iter().map(|&(value, probability)| (clock.ticks(value), probability));
-        Self { law: Dist::discrete(atoms), scale: 1.0 }
+        let convert = |part: &Dist| if part.is_discrete() { on_ticks(part, clock.tick) } else { part.clone() };
+        let law = Dist::mixture(law.components().map(|(share, part)| (share, convert(part))));
+        Self { law, scale: 1.0 / clock.tick }
     }
 
     /// Gaps on a profile count the stream's own clock, with `TICKS_PER_MEAN` to the unit.
@@ -178,7 +182,7 @@ fn sample_spec(model: &Model, clock: &Clock) -> SampleSpec {
     let has_shifts = model.stations.iter().any(|station| station.shifts.is_some());
     let margin = if has_shifts { clock.slack.max(ROUNDING_OF_A_DIFFERENCE) } else { clock.slack };
     let point_in_ticks = |&point: &f64| if point > 0.0 { clock.ticks(point) + margin } else { clock.ticks(point) };
-    let has_atoms = has_shifts || model.durations().any(|law| law.is_discrete() && law.mean() > 0.0);
+    let has_atoms = has_shifts || model.durations().any(|law| law.values().any(|value| value > 0.0));
     SampleSpec {
         order: model.observe.order(),
         points: model.observe.cdf_at.iter().map(point_in_ticks).collect(),

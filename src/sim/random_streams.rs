@@ -52,10 +52,14 @@ impl Variates {
     fn refill(&mut self) {
         let TickLaw { law, scale } = &self.law;
         let scale = *scale;
-        // A time with a density is never 0.
-        let least = if law.is_discrete() { 0.0 } else { 1.0 };
+        let in_ticks = move |time: f64| vector::max(vector::round(time * scale), 1.0);
         law.fill(&mut self.source, &mut self.block);
-        map_in_place(&mut self.block[..], move |time| vector::max(vector::round(time * scale), least));
+        // Only a fixed value can be 0.
+        if law.can_be_zero() {
+            map_in_place(&mut self.block[..], move |time| if time > 0.0 { in_ticks(time) } else { 0.0 });
+        } else {
+            map_in_place(&mut self.block[..], in_ticks);
+        }
         self.used = 0;
     }
 

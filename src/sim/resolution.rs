@@ -26,9 +26,9 @@ pub(super) struct Resolution<'a> {
     instant_visits: f64,
 }
 
-/// P(`from` < X ≤ `to`) of a law with a density. The values of any other lie on ticks.
+/// What a law's density puts between `from` and `to`. Fixed values lie on ticks.
 fn mass_between(law: &Dist, from: f64, to: f64) -> f64 {
-    if law.is_discrete() { 0.0 } else { law.survival(from.max(0.0)) - law.survival(to) }
+    law.survival_on_stretch(from.max(0.0), to) - law.survival(to)
 }
 
 impl<'a> Resolution<'a> {

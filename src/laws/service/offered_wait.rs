@@ -119,8 +119,8 @@ fn first_edges(stages: &Stages, patience: Option<&Dist>) -> Vec<f64> {
     let next = |x: &f64| Some(x + DEVIATIONS_PER_PANEL * (1.0 + stages.rate * x).sqrt() / stages.rate);
     let mut edges: Vec<f64> = std::iter::successors(Some(0.0), next).take_while(|&x| x < stages.reach).collect();
     if let Some(patience) = patience {
-        let (least, most) = patience.support();
-        edges.extend(patience.values().chain([least, patience.mean(), most]));
+        edges.extend(patience.values().chain(patience.corners()));
+        edges.extend(patience.components().map(|(_, law)| law.mean()));
     }
     sorted_within(edges, stages.reach)
 }

@@ -67,7 +67,7 @@ impl AgeEquations {
 
         let cost =
             oldest * fastest * (count * (self.moves.len() + phases * OVERHEAD_IN_MOVES)) as f64 * SLOPES_PER_STAY;
-        if self.service.atoms().len() > MOST_ATOMS || !effort::affords(cost) {
+        if self.service.values().count() > MOST_ATOMS || !effort::affords(cost) {
             return None;
         }
 
@@ -94,8 +94,7 @@ impl AgeEquations {
             let older = ages[0];
             let younger = ages[1];
             let mut slope = |time: f64, state: &[f64], slope: &mut [f64]| {
-                let age = if self.service.is_discrete() { younger } else { -time };
-                self.slope(self.service.survival(age), centre, state, slope);
+                self.slope(self.service.survival_on_stretch(-time, younger), centre, state, slope);
             };
             ode::integrate(&mut slope, state, (-older, -younger), longest_step, TOLERANCE)?;
         }
@@ -104,9 +103,8 @@ impl AgeEquations {
 
     /// The ages from `oldest` down to 0 between which P(X > x) is smooth.
     fn corners(&self, oldest: f64) -> Vec<f64> {
-        let (shortest_service, _) = self.service.support();
-        let mut ages: Vec<f64> = self.service.values().collect();
-        ages.extend([0.0, shortest_service, oldest]);
+        let mut ages = self.service.corners();
+        ages.extend(self.service.values().chain([0.0, oldest]));
         ages.retain(|&age| age <= oldest);
         ages.sort_by(|a, b| b.total_cmp(a));
         ages.dedup();

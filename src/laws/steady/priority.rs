@@ -164,7 +164,7 @@ impl Level {
     ) -> Time {
         let roughness = self.workload.roughness();
         // Fixed interruptions of a fixed service give an atom at each of their sums.
-        if self.service.is_discrete() && self.above.services().any(Dist::is_discrete) {
+        if self.service.has_fixed_values() && self.above.services().any(Dist::has_fixed_values) {
             let with_jumps = roughness.with_jumps_of(Roughness::of_sum(self.workload.input.services()));
             return Time::new(transform, 0.0, moments, with_jumps);
         }
@@ -187,12 +187,13 @@ impl Level {
 
 /// A sojourn equals a fixed service time when it starts at once and no higher customer comes.
 pub(super) fn with_uninterrupted_atoms(sojourn: Time, service: &Dist, at_once: &Matrix, quiet_above: &Matrix) -> Time {
-    if !service.is_discrete() {
+    if !service.has_fixed_values() {
         return sojourn;
     }
     let undisturbed = |length: f64| (at_once * matrix::exp(quiet_above, length)).sum();
-    let atoms = service.atoms().iter().map(|&(length, probability)| (length, probability * undisturbed(length)));
-    sojourn.with_atoms(atoms.collect())
+    let atoms = service.fixed_values().map(|(length, probability)| (length, probability * undisturbed(length)));
+    let (shortest, _) = service.support();
+    sojourn.with_atoms(shortest, atoms.collect())
 }
 
 #[cfg(test)]

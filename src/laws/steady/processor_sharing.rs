@@ -44,7 +44,10 @@ fn variance_integral(queue: &RenewalQueue, service: &Dist, input: &Input) -> f64
     let fifo_wait = Workload::new(input.clone()).found_by(0, 1, queue.question.time_scale).marginal;
     let integrand = |u: f64| fifo_wait.cdf_at(u, FINE).map_or(f64::NAN, |cdf| (1.0 - cdf) * service.excess(u));
 
-    let corners = queue.classes.iter().flat_map(|class| <[f64; 2]>::from(class.service.support()));
+    let corners = queue.classes.iter().flat_map(|class| {
+        let (least, most) = class.service.support();
+        class.service.corners().into_iter().chain([least, most])
+    });
     let breaks = corners.chain(OCTAVES.map(|octave| service.mean() * 2f64.powi(octave)));
     let range = (0.0, service.upper_quantile(NEGLIGIBLE_SURVIVAL));
     let tolerance = INTEGRAL_TOLERANCE * service.mean().powi(2);

@@ -218,9 +218,8 @@ fn follow_phases(class: &VaryingClass, phases: &Phases, piece: Piece, time: f64,
         for change in &phases.moves {
             slope[change.to] += pace * change.rate * state[change.from];
         }
-        // A discrete law's survival jumps at the ends of the piece, so it is read in the middle.
-        let arrival = if service.is_discrete() { (piece.from + piece.to) / 2.0 } else { now };
-        slope[phases.count()] = intensity * service.survival(time - arrival);
+        let middle = (piece.from + piece.to) / 2.0;
+        slope[phases.count()] = intensity * service.survival_on_stretch(time - now, time - middle);
     };
     let longest_step = smooth_span(stream).min(1.0 / stream.peak_rate());
     ode::integrate(&mut equation, state, (piece.from, piece.to), longest_step, STEP_TOLERANCE)
@@ -240,12 +239,12 @@ fn corners(service: &Dist, time: f64) -> impl Iterator<Item = f64> {
     /// A step is a standard deviation, but at most this share of the mean.
     const LONGEST_STEP: f64 = 0.1;
 
-    let mean = service.mean();
-    let step = service.scv().sqrt().min(LONGEST_STEP);
-    let (least, most) = service.support();
-    let mut ages = vec![least, most];
-    ages.extend((LOWEST_OCTAVE..=HIGHEST_OCTAVE).map(|octave| mean * 2f64.powi(octave)));
-    ages.extend((-STEPS_NEAR_MEAN..=STEPS_NEAR_MEAN).map(|steps| mean * (1.0 + f64::from(steps) * step)));
+    let mut ages = service.corners();
+    ages.extend((LOWEST_OCTAVE..=HIGHEST_OCTAVE).map(|octave| service.mean() * 2f64.powi(octave)));
+    for (_, law) in service.components() {
+        let step = law.scv().sqrt().min(LONGEST_STEP);
+        ages.extend((-STEPS_NEAR_MEAN..=STEPS_NEAR_MEAN).map(|steps| law.mean() * (1.0 + f64::from(steps) * step)));
+    }
     ages.extend(service.values());
     ages.into_iter().map(move |age| time - age)
 }

@@ -6,9 +6,12 @@ use super::dialect::{Definitions, Dialect, Property};
 use super::shapes::{
     all_of, any_of, choice, either, has_all, has_any, is, keyword, lacks, not, of_type, text, under, when,
 };
+use crate::dist::LARGEST_NORMAL_SCV;
 use crate::input::DecimalMark;
 use crate::limits;
-use crate::scenario::distribution::{FAMILIES, FamilySyntax, LARGEST_PARETO_SHAPE, LEAST_SCV, LEAST_TWO_MOMENT_SCV};
+use crate::scenario::distribution::{
+    FAMILIES, FamilySyntax, LARGEST_PARETO_SHAPE, LEAST_SCV, LEAST_TWO_MOMENT_SCV, MEAN_AND_SPREAD,
+};
 use crate::scenario::number::MOST_VALUES;
 use crate::scenario::{class, profile};
 
@@ -55,14 +58,18 @@ fn family_table(dialect: Dialect, family: &FamilySyntax) -> Json {
 fn needed_keys(family: &FamilySyntax) -> Json {
     const SIZE: [&str; 2] = ["mean", "rate"];
     const BRANCHES: [&str; 2] = ["probabilities", "rates"];
+    const BEFORE_THE_CUT: [&str; 2] = ["mu", "sigma"];
     let one_size = either(has_any(&["rate"]), lacks(&["mean"]), has_all(&["mean"]));
+    let fixed_rate = under("rate", not(of_type("object")));
+    let one_spread = either(has_any(&["sd"]), all_of([lacks(&["scv"]), fixed_rate]), has_all(&["scv"]));
+    let by_moments = all_of([one_size.clone(), one_spread]);
+    let or_by =
+        |keys: &[&str]| either(has_any(keys), all_of([has_all(keys), lacks(MEAN_AND_SPREAD)]), by_moments.clone());
 
     match family.name {
-        "hyperexponential" => either(
-            has_any(&BRANCHES),
-            all_of([has_all(&BRANCHES), lacks(&["mean", "rate", "scv"])]),
-            all_of([one_size, has_all(&["scv"])]),
-        ),
+        "hyperexponential" => or_by(&BRANCHES),
+        "normal" => or_by(&BEFORE_THE_CUT),
+        _ if family.keys == MEAN_AND_SPREAD => by_moments,
         "empirical" => either(has_any(&["values"]), lacks(&["file", "column", "decimal"]), has_all(&["file"])),
         _ => {
             let need = |key: &&str| if SIZE.contains(key) { one_size.clone() } else { has_all(&[key]) };
@@ -78,7 +85,13 @@ fn family_property(dialect: Dialect, family: &str, key: &str) -> Property {
         "from" => ("When this entry of a schedule comes into force", dialect.named("time")),
         "start" => ("How an arrival stream starts", choice(&class::STARTS)),
         "mean" if family == "deterministic" => ("The fixed time", dialect.named("time")),
+        "mean" if family == "normal" => ("The mean after the cut at 0", dialect.named("positive")),
         "mean" => ("The mean", dialect.named("positive")),
+        "mu" => ("The mean before the cut at 0", dialect.named("time")),
+        "sigma" => ("The standard deviation before the cut at 0", dialect.named("positive")),
+        "sd" => ("The standard deviation, in place of `scv`", dialect.named("time")),
+        "mode" => ("The likeliest time", dialect.named("time")),
+        "components" => ("The laws that are mixed", list_of("duration", limits::COMPONENTS)),
         "rate" => (
             "1 / mean of the whole distribution; for arrivals also a profile",
             any_of([dialect.named("positive"), dialect.named("profile")]),
@@ -104,11 +117,12 @@ fn family_property(dialect: Dialect, family: &str, key: &str) -> Property {
 }
 
 fn scv(dialect: Dialect, family: &str) -> Json {
-    let zero_or_from = |least: f64| any_of([json!({ "const": 0 }), dialect.between(least, limits::SCV)]);
+    let zero_or_between = |least: f64, most: f64| any_of([json!({ "const": 0 }), dialect.between(least, most)]);
     match family {
         "hyperexponential" => dialect.between(1.0, limits::SCV),
-        "two-moment" => zero_or_from(LEAST_TWO_MOMENT_SCV),
-        _ => zero_or_from(LEAST_SCV),
+        "two-moment" => zero_or_between(LEAST_TWO_MOMENT_SCV, limits::SCV),
+        "normal" => zero_or_between(LEAST_SCV, LARGEST_NORMAL_SCV),
+        _ => zero_or_between(LEAST_SCV, limits::SCV),
     }
 }
 

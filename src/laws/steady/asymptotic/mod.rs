@@ -141,9 +141,8 @@ fn infinite_servers(queue: &RenewalQueue, writer: &mut RowWriter) {
 
 /// The mean of the shorter of two independent times with this law.
 fn mean_of_shorter(law: &Dist) -> f64 {
-    let (shortest, _) = law.support();
     let octaves = OCTAVES.map(|octave| law.mean() * 2f64.powi(octave));
-    let breaks = octaves.chain(law.values()).chain([shortest]);
+    let breaks = octaves.chain(law.values()).chain(law.corners());
     let range = (0.0, law.upper_quantile(NEGLIGIBLE_SURVIVAL));
     quadrature::integrate_split(&|x| law.survival(x).powi(2), range, breaks, INTEGRAL_TOLERANCE * law.mean())
 }

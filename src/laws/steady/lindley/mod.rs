@@ -179,10 +179,9 @@ impl<'a> RandomWalk<'a> {
         CoarsestGrid { step, points, caveat }
     }
 
-    /// The step of a lattice that holds the ends of both laws' ranges too.
+    /// The step of a lattice that holds the corners of both densities too.
     fn step_with_corners(&self, finest: f64) -> Option<f64> {
-        let ends = [self.gap, self.service].into_iter().flat_map(|law| <[f64; 2]>::from(law.support()));
-        let corners = ends.filter(|end| end.is_finite());
+        let corners = [self.gap, self.service].into_iter().flat_map(Dist::corners);
         lattice::common_step_of(self.fixed_times().chain(corners), finest).filter(|&step| step > 0.0)
     }
 }

@@ -59,7 +59,7 @@ pub(super) fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
 /// After a fixed set-up the chance to be idle jumps, at its end and at each fixed service more.
 fn roughness(queue: &RenewalQueue) -> Roughness {
     let roughness = Roughness::of(queue.durations());
-    if queue.setup.is_some_and(|setup| setup.is_discrete()) {
+    if queue.setup.is_some_and(|setup| setup.has_fixed_values()) {
         roughness.with_jumps_of(Roughness::of_sum(queue.durations()))
     } else {
         roughness

@@ -79,13 +79,7 @@ fn welcome_points(queue: &VaryingQueue) -> Outcome<Vec<f64>> {
     for class in &queue.classes {
         points.extend(breaks(class, queue.question.horizon())?);
     }
-    for law in queue.durations() {
-        let (least, most) = law.support();
-        points.push(least);
-        if most.is_finite() {
-            points.push(most);
-        }
-    }
+    points.extend(queue.durations().flat_map(Dist::corners));
     Ok(points)
 }
 
