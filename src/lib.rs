@@ -50,6 +50,6 @@ pub use error::{Error, ErrorKind};
 pub use fit::{Fit, Fitted};
 pub use options::Options;
 pub use report::Format;
-pub use scenario::{Class, Discipline, Distribution, Preemption, Scenario, ScenarioBuilder, ShiftEnd};
+pub use scenario::{Class, Discipline, Dispatch, Distribution, Preemption, Scenario, ScenarioBuilder, ShiftEnd};
 pub use study::reproduce;
 pub use table::{At, Kind, LawUse, Lookup, Metric, Parameters, PlannedShift, Results, Row, Staffing, Stat, Verdict};

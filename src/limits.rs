@@ -8,6 +8,8 @@ pub(crate) const STATIONS: usize = 2_048;
 pub(crate) const STAGES: usize = 60_000;
 pub(crate) const CLASS_STATION_PAIRS: usize = 16_384;
 pub(crate) const SERVERS: usize = 1_000_000;
+/// Under priority with a queue for each server: servers times classes.
+pub(crate) const PRIORITY_LINES: usize = 2_000_000;
 /// By the last time asked.
 pub(crate) const STAFF_CHANGES: usize = 2_000_000;
 pub(crate) const CUSTOMERS_PRESENT: usize = 5_000_000;

@@ -23,11 +23,11 @@ const SERVER_AWAY: Features = Features::of(&[Vacations, Switchovers]);
 
 const PREEMPTION: Features = Features::of(&[Resume, RepeatDifferent, RepeatIdentical]);
 
-/// One server at speed 1 who never leaves, and runs each service to its end. See [`without_preemption`].
-pub(super) const ONE_UNINTERRUPTED_SERVER: Features = ANY_INPUT.union(CHOICE_OF_CLASS).and(&[Lcfs]);
+/// One server at speed 1 who never leaves, does not choose by size, and runs each service to its end. See [`without_preemption`].
+pub(super) const ONE_UNINTERRUPTED_SERVER: Features = ANY_INPUT.union(CHOICE_OF_CLASS).and(&[Lcfs, RandomOrder]);
 
-/// One station at speed 1, where each service runs to its end. See [`without_preemption`].
-pub(super) const UNINTERRUPTED: Features = ONE_UNINTERRUPTED_SERVER.union(SERVER_AWAY).and(&[SeveralServers]);
+/// One station at speed 1, which does not choose by size, and runs each service to its end. See [`without_preemption`].
+pub(super) const UNINTERRUPTED: Features = ONE_UNINTERRUPTED_SERVER.union(SERVER_AWAY).and(&[SeveralServers, Dispatch]);
 
 /// One station, where the customers of a class start in their order of arrival.
 pub(super) const STARTS_IN_ORDER: Features = ANY_INPUT
@@ -40,7 +40,8 @@ pub(super) const STARTS_IN_ORDER: Features = ANY_INPUT
 pub(super) const CAN_LEAVE_IN_ORDER: Features = STARTS_IN_ORDER.and(&[Series]);
 
 /// Every customer who arrives passes all stations in turn, and is served at each.
-pub(super) const ALL_ARE_SERVED: Features = CAN_LEAVE_IN_ORDER.and(&[Lcfs, ProcessorSharing]);
+pub(super) const ALL_ARE_SERVED: Features =
+    CAN_LEAVE_IN_ORDER.union(Features::ORDERS_BY_LOT_OR_SIZE).and(&[Lcfs, ProcessorSharing, Dispatch]);
 
 /// Customers may take any route, be blocked or lost, or give up. Those who leave early are still counted in the times
 /// and in the counts.

@@ -73,6 +73,11 @@ impl Source {
         unit_interval(self.single.next_u64())
     }
 
+    /// A whole number below `count`, each as likely.
+    pub fn below(&mut self, count: usize) -> usize {
+        ((u128::from(self.single.next_u64()) * count as u128) >> u64::BITS) as usize
+    }
+
     pub fn exponential(&mut self) -> f64 {
         -vector::ln(self.uniform())
     }

@@ -3,6 +3,7 @@
 use std::iter::successors;
 
 use super::class::{Class, Population, Stream};
+use super::dispatch::{Dispatch, DispatchRule};
 use super::route::Route;
 use super::schedule::Schedule;
 use super::shifts::ShiftEnd;
@@ -99,6 +100,7 @@ impl Model {
         if station.servers.is_some() {
             parts.push(describe_discipline(station));
         }
+        parts.extend(station.dispatches().map(describe_dispatch));
         match station.room {
             Room::Unlimited => {}
             Room::Capacity(places) => parts.push(format!("room for {} in all", count(places))),
@@ -248,7 +250,21 @@ fn describe_discipline(station: &Station) -> String {
         Discipline::Lcfs => format!("{preemption} last come first served"),
         Discipline::ProcessorSharing => "processor sharing".into(),
         Discipline::Polling => format!("{} polling", describe_visit(station.visit)),
+        Discipline::Random => "service in random order".into(),
+        Discipline::ShortestJob => "shortest job first".into(),
+        Discipline::ShortestRemaining => "shortest remaining time first".into(),
     }
+}
+
+fn describe_dispatch(dispatch: Dispatch) -> String {
+    let rule = match dispatch.rule {
+        DispatchRule::Random => "at random",
+        DispatchRule::RoundRobin => "in turn",
+        DispatchRule::ShortestQueue => "as the shortest",
+        DispatchRule::LeastWork => "for the least work",
+    };
+    let among = dispatch.choices.map(|choices| format!(" of {} picked at random", count(choices)));
+    format!("a queue for each server, chosen {rule}{}", among.unwrap_or_default())
 }
 
 fn describe_visit(visit: Visit) -> String {

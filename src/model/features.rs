@@ -53,6 +53,12 @@ features! {
     Lcfs = "last come first served",
     ProcessorSharing = "processor sharing",
     Polling = "polling",
+    RandomOrder = "service in random order",
+    ShortestJob = "shortest job first",
+    /// Its preemption is part of it.
+    ShortestRemaining = "shortest remaining time first",
+    /// Each of several servers has a queue of its own.
+    Dispatch = "dispatch",
     Resume = "preemption with resume",
     RepeatDifferent = "preemption with a fresh service time",
     RepeatIdentical = "preemption with the same service time again",
@@ -113,6 +119,9 @@ impl Features {
         Feature::GatedVisits,
         Feature::LimitedVisits,
     ]);
+
+    pub const ORDERS_BY_LOT_OR_SIZE: Self =
+        Self::of(&[Feature::RandomOrder, Feature::ShortestJob, Feature::ShortestRemaining]);
 
     pub const fn of(features: &[Feature]) -> Self {
         Self::NONE.and(features)
@@ -224,6 +233,8 @@ fn of_station(station: &Station, classes: &[Class]) -> Features {
         speeds,
         discipline,
         preemption,
+        // What it comes to depends on the servers.
+        dispatch: _,
         setup,
         vacation,
         visit,
@@ -239,6 +250,7 @@ fn of_station(station: &Station, classes: &[Class]) -> Features {
     features.add_if(*room != Room::Unlimited, Feature::Capacity);
     features.add_if(!speeds.is_empty(), Feature::Speeds);
     features.add_if(setup.is_some(), Feature::Setup);
+    features.add_if(station.dispatches().is_some(), Feature::Dispatch);
 
     let several_classes = classes.len() > 1;
     let reordering = match discipline {
@@ -247,13 +259,16 @@ fn of_station(station: &Station, classes: &[Class]) -> Features {
         Discipline::Polling => several_classes.then_some(Feature::Polling),
         Discipline::Lcfs => Some(Feature::Lcfs),
         Discipline::ProcessorSharing => Some(Feature::ProcessorSharing),
+        Discipline::Random => Some(Feature::RandomOrder),
+        Discipline::ShortestJob => Some(Feature::ShortestJob),
+        Discipline::ShortestRemaining => Some(Feature::ShortestRemaining),
     };
     if let Some(feature) = reordering {
         features.add(feature);
         features.add_if(!orders.is_empty(), Feature::PriorityOrders);
         match preemption {
             Preemption::None => {}
-            Preemption::Resume => features.add(Feature::Resume),
+            Preemption::Resume => features.add_if(feature != Feature::ShortestRemaining, Feature::Resume),
             Preemption::RepeatDifferent => features.add(Feature::RepeatDifferent),
             Preemption::RepeatIdentical => features.add(Feature::RepeatIdentical),
         }

@@ -2,6 +2,7 @@
 
 mod class;
 mod describe;
+mod dispatch;
 mod features;
 mod network;
 mod network_stability;
@@ -18,6 +19,7 @@ mod system;
 mod tails;
 
 pub(crate) use class::{Class, Cost, Population, Stream};
+pub(crate) use dispatch::{Dispatch, DispatchRule};
 pub(crate) use features::{Feature, Features, Uncovered};
 pub(crate) use route::{Branching, Route, Step, Stop, Trap};
 pub(crate) use run::{Observe, Run};

@@ -1,6 +1,7 @@
 //! What the stability of a network rests on beside the loads of its stations: loops, thinning and deadlock.
 
 use super::class::Class;
+use super::station::Station;
 use super::system::Model;
 use crate::numerics::graph::{self, Graph};
 
@@ -18,7 +19,9 @@ impl Model {
         if !stations().any(|station| is_on_loop[station] && can_grow(station)) || self.has_product_form() {
             return true;
         }
-        let only_routes_by_station = matches!(&self.classes[..], [only] if only.route.is_memoryless());
+        let tells_customers_apart = |place: &Station| place.orders_by_size() || place.dispatches().is_some();
+        let only_routes_by_station = matches!(&self.classes[..], [only] if only.route.is_memoryless())
+            && !self.stations.iter().any(tells_customers_apart);
         let is_of_kelly_type = |station: usize| {
             let place = &self.stations[station];
             let is_plain = place.servers == Some(1) && self.serves_in_order(station) && !place.has_visits();

@@ -5,6 +5,7 @@
 use std::fmt;
 
 use super::class::Class;
+use super::dispatch::DispatchRule;
 use super::features::{Feature, Features, Uncovered};
 use super::station::{Discipline, Preemption, Room, Visit};
 use super::system::Model;
@@ -29,7 +30,8 @@ const CONSTANT_INPUT: Features = Features::START.and(&[
 const SELF_LIMITING: Features = Features::of(&[Feature::Capacity, Feature::Patience, Feature::ClosedClass]);
 
 /// The load must be below 1. That is enough, unless visits are limited or work is repeated.
-const LOAD_RULE: Features = CONSTANT_INPUT.and(&[
+const LOAD_RULE: Features = CONSTANT_INPUT.union(Features::ORDERS_BY_LOT_OR_SIZE).and(&[
+    Feature::Dispatch,
     Feature::SeveralServers,
     Feature::InfiniteServers,
     Feature::Speeds,
@@ -76,6 +78,8 @@ pub(crate) enum NoRule {
     Blocked,
     /// Every load is below 1, but the classes can starve each other's stations (Rybko and Stolyar 1992; Bramson 1994).
     Loops,
+    /// Round robin may send all of one class to one server.
+    InStepWithTurns,
 }
 
 impl fmt::Display for NoRule {
@@ -88,6 +92,7 @@ impl fmt::Display for NoRule {
             Self::Thinned => formatter.write_str("it does not know how many customers get past the earlier stations"),
             Self::Blocked => formatter.write_str("it does not know how much time the servers lose to blocking"),
             Self::Loops => formatter.write_str("loads below 1 do not prove that a network with such loops is stable"),
+            Self::InStepWithTurns => formatter.write_str("regular arrivals can load servers in turn unequally"),
             Self::Overtaken => formatter.write_str(
                 "it does not know how much time the closed or impatient classes leave to those whom they overtake",
             ),
@@ -153,8 +158,18 @@ impl Model {
         match stability {
             Stability::Unstable(_) if is_thinned() => Stability::Unknown(NoRule::Thinned),
             Stability::Stable(_) if loses_time() => Stability::Unknown(NoRule::Blocked),
+            Stability::Stable(_) if self.may_keep_step_with_turns(station) => {
+                Stability::Unknown(NoRule::InStepWithTurns)
+            }
             _ => stability,
         }
+    }
+
+    fn may_keep_step_with_turns(&self, station: usize) -> bool {
+        let dispatch = self.stations[station].dispatches();
+        dispatch.is_some_and(|dispatch| dispatch.rule == DispatchRule::RoundRobin)
+            && self.visitors(station).map(|class| class.route.visits(station).ceil()).sum::<f64>() > 1.0
+            && self.visitors(station).all(|class| class.gap().is_discrete())
     }
 
     /// Whether the number of a class at a station could grow without bound.
@@ -184,7 +199,7 @@ impl Model {
     /// queue then sends the impatient away and holds the closed. Else all must be stable as if nobody gave up.
     fn stability_of_some(&self, station: usize, piling_up: &[usize]) -> Stability {
         let place = &self.stations[station];
-        let load = self.load_that_piles_up(station) / place.total_speed();
+        let load = self.load_that_piles_up(station) / place.usable_speed();
         let alone = Stability::of_load(load, |load| {
             format!("the load of the open classes that never give up is {load}, and must be below 1")
         });
@@ -206,12 +221,15 @@ impl Model {
     }
 
     fn stability_if_all_stay(&self, station: usize) -> Stability {
-        let by_load = Stability::of_load(self.load(station), |load| format!("its load is {load}, and must be below 1"));
+        let place = &self.stations[station];
+        let whose = if place.usable_speed() < place.total_speed() { "the slowest servers'" } else { "its" };
+        let load = self.offered(station) / place.usable_speed();
+        let by_load = Stability::of_load(load, |load| format!("{whose} load is {load}, and must be below 1"));
         let is_overloaded = matches!(by_load, Stability::Unstable(_));
         if self.repeats_change_the_load(station) && (!is_overloaded || self.repeats_may_save_work(station)) {
             return self.stability_with_repeats(station);
         }
-        match self.stations[station].visit {
+        match place.visit {
             Visit::Limited(limit) if !is_overloaded => self.stability_with_limited_visits(station, limit),
             _ => by_load,
         }

@@ -1,5 +1,6 @@
 //! A station: its servers, and the rules by which they serve.
 
+use super::dispatch::{Dispatch, DispatchRule};
 use super::shifts::{ShiftEnd, Shifts};
 use crate::dist::Dist;
 
@@ -15,7 +16,10 @@ pub(crate) struct Station {
     /// Fastest first; empty when every server has speed 1.
     pub speeds: Vec<f64>,
     pub discipline: Discipline,
+    /// `Resume` under shortest remaining time.
     pub preemption: Preemption,
+    /// As it is written. [`Self::dispatches`] says what it comes to.
+    pub dispatch: Option<Dispatch>,
     pub setup: Option<Dist>,
     pub vacation: Option<Dist>,
     pub visit: Visit,
@@ -68,6 +72,10 @@ pub(crate) enum Discipline {
     Lcfs,
     ProcessorSharing,
     Polling,
+    Random,
+    /// Without preemption.
+    ShortestJob,
+    ShortestRemaining,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -94,6 +102,27 @@ impl Station {
             Some(servers) if self.speeds.is_empty() => servers as f64,
             Some(_) => self.speeds.iter().sum(),
         }
+    }
+
+    /// `None` where all who wait are in one queue.
+    pub fn dispatches(&self) -> Option<Dispatch> {
+        self.dispatch?.among(self.servers?)
+    }
+
+    /// The most work that it can keep up with. Under dispatch, slow servers may get more than they can do.
+    pub fn usable_speed(&self) -> f64 {
+        let unequal = self.dispatches().filter(|_| !self.speeds.is_empty());
+        unequal.map_or(self.total_speed(), |dispatch| dispatch.usable_speed(&self.speeds))
+    }
+
+    /// Whether chance has a say in who is served next, or where.
+    pub fn draws_lots(&self) -> bool {
+        let in_choice_of_queue = self.dispatches().is_some_and(|dispatch| dispatch.rule != DispatchRule::RoundRobin);
+        in_choice_of_queue || self.discipline == Discipline::Random || self.orders.len() > 1
+    }
+
+    pub fn orders_by_size(&self) -> bool {
+        matches!(self.discipline, Discipline::ShortestJob | Discipline::ShortestRemaining)
     }
 
     /// `None` for infinitely many.
@@ -139,6 +168,7 @@ impl Station {
         let has_server_for_all = match self.room {
             _ if self.servers.is_none() => true,
             _ if self.shares() => fewest_on_duty > 0,
+            _ if self.dispatches().is_some() => false,
             Room::Unlimited => false,
             Room::Capacity(places) => places <= fewest_on_duty,
             Room::Waiting(places) => places == 0,

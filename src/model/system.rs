@@ -108,9 +108,14 @@ impl Model {
     /// Whether a station serves in order of arrival, when it serves.
     pub fn serves_in_order(&self, station: usize) -> bool {
         match self.stations[station].discipline {
+            _ if self.stations[station].dispatches().is_some() => false,
             Discipline::Fifo => true,
             Discipline::Priority | Discipline::Polling => self.visitors(station).nth(1).is_none(),
-            Discipline::Lcfs | Discipline::ProcessorSharing => false,
+            Discipline::Lcfs
+            | Discipline::ProcessorSharing
+            | Discipline::Random
+            | Discipline::ShortestJob
+            | Discipline::ShortestRemaining => false,
         }
     }
 
@@ -142,7 +147,7 @@ impl Model {
     pub fn is_periodic(&self) -> bool {
         let open_classes = self.classes.iter().filter(|class| !class.is_closed());
         let gaps = open_classes.flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);
-        self.stations.iter().all(|station| station.orders.len() <= 1)
+        !self.stations.iter().any(Station::draws_lots)
             && self.classes.iter().all(|class| class.route.is_fixed())
             && gaps.chain(self.durations()).all(|law| law.fixed().is_some())
     }

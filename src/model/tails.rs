@@ -3,6 +3,7 @@
 //! A tail index is the order below which moments exist; it is infinite for a light tail.
 
 use super::class::Class;
+use super::dispatch::DispatchRule;
 use super::shifts::Shifts;
 use super::station::{Discipline, Preemption, Room};
 use super::subject::Subject;
@@ -264,8 +265,24 @@ impl Model {
         let needed = if self.is_transient() { 0.0 } else { self.load_that_piles_up(station).floor() };
         let fewest_servers = place.shifts.as_ref().map(Shifts::fewest).or(place.servers);
         let spare = fewest_servers.map_or(f64::INFINITY, |servers| (servers as f64 - needed).max(1.0));
+        let reach = place.dispatches().zip(place.servers).map(|(dispatch, servers)| dispatch.reach(servers) as f64);
         let of_one_server = self.residual_index(heaviest(waited_for.iter().copied())).max(HEAVIEST);
-        (of_one_server * spare).min(self.residual_index(self.absence_index(station)))
+        let mut of_services = of_one_server * reach.map_or(spare, |reach| reach.min(spare));
+        if place.discipline == Discipline::ShortestRemaining {
+            // Only one whose own service is long waits for another long one.
+            of_services += services[class];
+        }
+        of_services.min(self.residual_index(self.absence_index(station)))
+    }
+
+    /// The same for the times alone. A few are stuck behind each long service if it is their number that is looked at.
+    fn time_index(&self, station: usize, class: usize, services: &[f64]) -> f64 {
+        let dispatch = self.stations[station].dispatches();
+        let gets_stuck = dispatch.is_some_and(|dispatch| dispatch.rule == DispatchRule::ShortestQueue)
+            && !self.stations[station].preempts()
+            && self.classes[class].patience[station].is_none();
+        let of_being_stuck = if gets_stuck { heaviest(services.iter().copied()) } else { LIGHT };
+        self.wait_index(station, class, services).min(of_being_stuck)
     }
 
     /// Whether a metric has all its moments whatever the services and the absences are: it is bounded, or it counts
@@ -285,8 +302,11 @@ impl Model {
             Metric::S | Metric::SServed => {
                 let is_interrupted_by_all = place.discipline == Discipline::Lcfs && place.preempts();
                 let service = if is_interrupted_by_all { any_service } else { services[class] };
-                self.wait_index(station, class, services).min(service)
+                self.time_index(station, class, services).min(service)
             }
+            Metric::W | Metric::WServed => self.time_index(station, class, services),
+            // No order holds fewer customers, so these are no more than under processor sharing.
+            _ if metric.is_count() && place.discipline == Discipline::ShortestRemaining => self.residual_index(absence),
             // Up to a given time, repeats add no work that has not been drawn.
             Metric::Workload if self.is_transient() && place.repeats() => {
                 absence.min(heaviest((0..services.len()).map(|class| self.drawn_index(station, class))))

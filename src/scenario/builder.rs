@@ -174,6 +174,12 @@ pub enum Discipline {
     ProcessorSharing,
     /// The server empties the classes' queues in turn.
     Polling,
+    /// A free server takes any of those who wait, each as likely.
+    Random,
+    /// Shortest job first, without preemption.
+    Sjf,
+    /// Shortest remaining time first, with preemption.
+    Srpt,
 }
 
 impl Discipline {
@@ -184,13 +190,42 @@ impl Discipline {
             Self::Lcfs(_) => "lcfs",
             Self::ProcessorSharing => "processor-sharing",
             Self::Polling => "polling",
+            Self::Random => "random",
+            Self::Sjf => "sjf",
+            Self::Srpt => "srpt",
         }
     }
 
     fn preemption(self) -> Preemption {
         match self {
             Self::Priority(preemption) | Self::Lcfs(preemption) => preemption,
-            Self::Fifo | Self::ProcessorSharing | Self::Polling => Preemption::None,
+            Self::Srpt => Preemption::Resume,
+            Self::Fifo | Self::ProcessorSharing | Self::Polling | Self::Random | Self::Sjf => Preemption::None,
+        }
+    }
+}
+
+/// How a newcomer is sent to one of the servers, each of which has a queue of its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dispatch {
+    /// To any, each as likely.
+    Random,
+    /// To each in turn.
+    RoundRobin,
+    /// To the one with the fewest customers, that in service included.
+    ShortestQueue,
+    /// To the one that would be free soonest.
+    LeastWork,
+}
+
+impl Dispatch {
+    fn keyword(self) -> &'static str {
+        match self {
+            Self::Random => "random",
+            Self::RoundRobin => "round-robin",
+            Self::ShortestQueue => "shortest-queue",
+            Self::LeastWork => "least-work",
         }
     }
 }
@@ -308,6 +343,11 @@ impl ScenarioBuilder {
     pub fn discipline(self, discipline: Discipline) -> Self {
         let builder = self.set("station", "discipline", discipline.keyword());
         builder.set("station", "preemption", discipline.preemption().keyword())
+    }
+
+    /// Gives each server a queue of its own. With `choices`, only so many queues are compared, picked at random.
+    pub fn dispatch(self, rule: Dispatch, choices: Option<u32>) -> Self {
+        self.set("station", "dispatch", rule.keyword()).set("station", "choices", choices)
     }
 
     /// Sends the server on such a vacation whenever the system is empty.

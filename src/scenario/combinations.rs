@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::station::StationKeys;
+use super::station_keys::StationKeys;
 use super::table::Table;
 use crate::error::Result;
-use crate::model::{Class, Model, WhenFull};
+use crate::model::{Class, DispatchRule, Model, WhenFull};
 use crate::numerics::graph;
 use crate::table::Metric;
 use crate::{limits, words};
@@ -15,6 +15,7 @@ pub(super) fn check(model: &Model, stations: &[StationKeys], classes: &[Table]) 
     for (station, keys) in stations.iter().enumerate() {
         check_shifts(model, station, keys)?;
         check_room_at_start(model, station, keys)?;
+        check_work_is_known(model, station, keys)?;
     }
     for (class, table) in classes.iter().enumerate() {
         check_time_passes(model, class, table)?;
@@ -57,6 +58,22 @@ fn check_room_at_start(model: &Model, station: usize, keys: &StationKeys) -> Res
     let message = format!("the {} `initial` customers do not fit into {room} places", words::count(initial));
     for key in ["capacity", "waiting_room"] {
         keys.forbid(key, &message, "start with fewer, or give more room")?;
+    }
+    Ok(())
+}
+
+/// For the rules that look at service times before they are served.
+fn check_work_is_known(model: &Model, station: usize, keys: &StationKeys) -> Result<()> {
+    let place = &model.stations[station];
+    let compares_work = place.dispatch.is_some_and(|dispatch| dispatch.rule == DispatchRule::LeastWork);
+    if compares_work && model.can_be_blocked_at(station) {
+        let message = "`least-work` cannot tell how long a server will be blocked by the next station";
+        keys.forbid("dispatch", message, "use `shortest-queue`, or let that station lose customers when it is full")?;
+    }
+    if (compares_work || place.orders_by_size()) && !model.knows_work(station) {
+        let key = if compares_work { "dispatch" } else { "discipline" };
+        let message = format!("this `{key}` needs each service time on arrival, but a schedule draws it at the start");
+        keys.forbid(key, &message, "add `service_drawn = \"at-arrival\"` to each class with a schedule of service")?;
     }
     Ok(())
 }

@@ -11,6 +11,8 @@ pub(super) const STATION: &[&str] = &[
     "speeds",
     "discipline",
     "preemption",
+    "dispatch",
+    "choices",
     "setup",
     "vacation",
     "visit",
@@ -35,8 +37,18 @@ pub(super) const CLASS: &[&str] = &[
 pub(super) const RUN: &[&str] = &["seed", "replicas", "customers", "warmup", "precision", "budget", "times"];
 pub(super) const OBSERVE: &[&str] = &["metrics", "cdf_at", "tail_at", "pmf_to", "quantiles", "moments", "joint_to"];
 /// The keys of a station that can be swept or set by their own names.
-pub(super) const SETTABLE: &[&str] =
-    &["servers", "shift_end", "capacity", "waiting_room", "discipline", "preemption", "visit", "limit"];
+pub(super) const SETTABLE: &[&str] = &[
+    "servers",
+    "shift_end",
+    "capacity",
+    "waiting_room",
+    "discipline",
+    "preemption",
+    "dispatch",
+    "choices",
+    "visit",
+    "limit",
+];
 
 /// A key or a keyword, whatever its case and whichever of space, hyphen and underscore joins its words.
 pub(super) fn canonical(word: &str) -> String {

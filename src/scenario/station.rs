@@ -2,20 +2,24 @@
 
 use std::ops::RangeInclusive;
 
-use super::distribution;
 use super::field::Field;
 use super::staffing::{self, Staff};
+use super::station_keys::StationKeys;
 use super::table::Table;
+use super::{dispatch, distribution};
 use crate::error::Result;
 use crate::model::{Discipline, Preemption, PriorityOrder, Room, ShiftEnd, Station, Visit, WhenFull};
 use crate::{limits, words};
 
-pub(super) const DISCIPLINES: [(&str, Discipline); 5] = [
+pub(super) const DISCIPLINES: [(&str, Discipline); 8] = [
     ("fifo", Discipline::Fifo),
     ("priority", Discipline::Priority),
     ("lcfs", Discipline::Lcfs),
     ("processor-sharing", Discipline::ProcessorSharing),
     ("polling", Discipline::Polling),
+    ("random", Discipline::Random),
+    ("sjf", Discipline::ShortestJob),
+    ("srpt", Discipline::ShortestRemaining),
 ];
 pub(super) const PREEMPTIONS: [(&str, Preemption); 4] = [
     ("none", Preemption::None),
@@ -31,42 +35,6 @@ pub(super) const WHEN_FULL: [(&str, WhenFull); 2] = [("lose", WhenFull::Lose), (
 pub(super) const ORDER_KEYS: &[&str] = &["probability", "order"];
 pub(super) const INFINITE: &[&str] = &["infinite", "inf", "infinity", "∞"];
 pub(super) const SPEEDS: RangeInclusive<f64> = 1e-6..=1e6;
-
-/// A station's own keys, under those that a sweep or `--set` puts in their place.
-pub(super) struct StationKeys<'a> {
-    /// `None` where the scenario has no `[station]`.
-    pub own: Option<Table<'a>>,
-    pub overrides: Vec<Field<'a>>,
-    /// Whether `servers` is what a search is to find. The key is then not read, and there is one server.
-    pub servers_are_sought: bool,
-}
-
-impl<'a> StationKeys<'a> {
-    fn overriding(&self, key: &str) -> Option<&Field<'a>> {
-        self.overrides.iter().find(|field| field.key() == key)
-    }
-
-    fn get(&self, key: &str) -> Option<Field<'a>> {
-        match self.overriding(key) {
-            _ if key == "servers" && self.servers_are_sought => None,
-            Some(field) => Some(field.clone()),
-            None => self.own.as_ref()?.get(key),
-        }
-    }
-
-    fn read<T>(&self, key: &str, read: impl FnOnce(&Field<'a>) -> Result<T>) -> Result<Option<T>> {
-        let Some(field) = self.get(key) else { return Ok(None) };
-        Ok(Some(read(&field)?))
-    }
-
-    /// Refuses `key`, if it is given.
-    pub fn forbid(&self, key: &str, message: &str, help: &str) -> Result<()> {
-        match self.get(key) {
-            Some(field) => Err(field.error(message, help)),
-            None => Ok(()),
-        }
-    }
-}
 
 /// `place` counts from 1, and names a station that has no `name`.
 pub(super) fn read(keys: &StationKeys, place: usize, class_names: &[String]) -> Result<Station> {
@@ -87,6 +55,9 @@ pub(super) fn read(keys: &StationKeys, place: usize, class_names: &[String]) -> 
         )?;
     }
 
+    let discipline = keys.read("discipline", |field| field.choice(&DISCIPLINES))?.unwrap_or(Discipline::Fifo);
+    let usual_preemption =
+        if discipline == Discipline::ShortestRemaining { Preemption::Resume } else { Preemption::None };
     let station = Station {
         servers,
         shifts,
@@ -96,8 +67,9 @@ pub(super) fn read(keys: &StationKeys, place: usize, class_names: &[String]) -> 
         speeds: fastest_first(speeds),
         visit: visit(keys)?,
         name: keys.read("name", Field::text)?.unwrap_or_else(|| place.to_string()),
-        discipline: keys.read("discipline", |field| field.choice(&DISCIPLINES))?.unwrap_or(Discipline::Fifo),
-        preemption: keys.read("preemption", |field| field.choice(&PREEMPTIONS))?.unwrap_or(Preemption::None),
+        discipline,
+        preemption: keys.read("preemption", |field| field.choice(&PREEMPTIONS))?.unwrap_or(usual_preemption),
+        dispatch: dispatch::read(keys)?,
         setup: keys.read("setup", distribution::duration)?.filter(|setup| setup.mean() > 0.0),
         vacation: keys.read("vacation", distribution::duration)?,
         orders: keys.read("orders", |field| priority_orders(field, class_names))?.unwrap_or_default(),
@@ -110,7 +82,15 @@ pub(super) fn read(keys: &StationKeys, place: usize, class_names: &[String]) -> 
             "add `capacity` or `waiting_room`, or remove `when_full`",
         )?;
     }
+    if station.orders_by_size() {
+        check_order_by_size(&station, keys)?;
+    } else {
+        check_preemption(&station, keys)?;
+    }
     check_discipline(&station, keys)?;
+    if let Some(dispatch) = station.dispatch {
+        dispatch::check(dispatch, &station, class_names.len(), keys)?;
+    }
     check_absences(&station, keys)?;
     if station.shifts.is_some() || keys.servers_are_sought {
         check_changing_staff(&station, keys)?;
@@ -196,7 +176,7 @@ fn visit(keys: &StationKeys) -> Result<Visit> {
             "add `limit = k`, the most customers served in a visit",
         )?,
         // A sweep over the kinds of visit needs the limit for one of its points.
-        _ if keys.overriding("visit").is_some() => {}
+        _ if keys.is_overridden("visit") => {}
         _ => keys.forbid(
             "limit",
             "`limit` has no meaning unless visits are limited",
@@ -206,7 +186,24 @@ fn visit(keys: &StationKeys) -> Result<Visit> {
     Ok(visit)
 }
 
-fn check_discipline(station: &Station, keys: &StationKeys) -> Result<()> {
+fn check_order_by_size(station: &Station, keys: &StationKeys) -> Result<()> {
+    let is_srpt = station.discipline == Discipline::ShortestRemaining;
+    if station.preemption != if is_srpt { Preemption::Resume } else { Preemption::None } {
+        let message = "`sjf` never preempts, and `srpt` always does, with `resume`";
+        keys.forbid("preemption", message, "remove it, and choose between the two with `discipline`")?;
+    }
+    let has_unequal_speeds = station.speeds.first() != station.speeds.last();
+    if is_srpt && has_unequal_speeds && station.dispatch.is_none() {
+        keys.forbid(
+            "speeds",
+            "unequal `speeds` cannot go with `srpt` in one queue, which would have to move customers between servers",
+            "use equal servers, `sjf`, or a `dispatch`",
+        )?;
+    }
+    Ok(())
+}
+
+fn check_preemption(station: &Station, keys: &StationKeys) -> Result<()> {
     let can_preempt = matches!(station.discipline, Discipline::Priority | Discipline::Lcfs);
     if station.preemption != Preemption::None && !can_preempt {
         keys.forbid(
@@ -215,6 +212,10 @@ fn check_discipline(station: &Station, keys: &StationKeys) -> Result<()> {
             "remove it, or change `discipline`",
         )?;
     }
+    Ok(())
+}
+
+fn check_discipline(station: &Station, keys: &StationKeys) -> Result<()> {
     if station.discipline == Discipline::Polling && station.servers != Some(1) {
         keys.forbid("discipline", "`polling` has one server, so `servers` must be 1", "remove `servers`")?;
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::field::Field;
 use super::parameters::TopLevel;
-use super::station::StationKeys;
+use super::station_keys::StationKeys;
 use super::table::Table;
 use super::{class, combinations, keys, observe, run, station};
 use crate::error::Result;

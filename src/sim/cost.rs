@@ -20,6 +20,8 @@ const SEVERAL_SERVERS: f64 = 30.0;
 const ROUNDS: f64 = 15.0;
 const PATIENCE: f64 = 30.0;
 const BLOCKING: f64 = 60.0;
+const BY_SIZE: f64 = 80.0;
+const DISPATCH: f64 = 80.0;
 const THINKING: f64 = 50.0;
 const RATE_PROFILE: f64 = 35.0;
 /// Of a server's visit to a queue.
@@ -44,6 +46,7 @@ const RECORDING: f64 = 25.0;
 const TAGGING: f64 = 100.0;
 const COPY_OF_A_STATION: f64 = 150.0;
 const COPY_OF_A_CUSTOMER: f64 = 2.0;
+const COPY_OF_A_QUEUE: f64 = 15.0;
 const KERNEL_INSTANT: f64 = 60.0;
 /// Of the densities that close a last gap, for each pair of phases where they take a matrix exponential.
 const BRIDGING: f64 = 15_000.0;
@@ -86,6 +89,11 @@ fn thinkers(model: &Model) -> f64 {
     model.classes.iter().filter_map(|class| class.population.as_ref()).map(|population| population.size as f64).sum()
 }
 
+/// The servers that have a queue of their own.
+fn own_queues(model: &Model) -> f64 {
+    model.stations.iter().filter_map(|station| station.dispatches().and(station.servers)).sum::<usize>() as f64
+}
+
 /// Of the costliest class.
 fn of_arrival(model: &Model) -> f64 {
     let streams = model.classes.iter().flat_map(|class| class.arrival.entries());
@@ -113,6 +121,13 @@ pub(super) fn of_customer(plan: &Plan, server_visits: f64) -> f64 {
     }
     if features.has(Feature::Blocking) {
         at_a_station += BLOCKING;
+    }
+    if features.has(Feature::ShortestJob) || features.has(Feature::ShortestRemaining) {
+        at_a_station += BY_SIZE;
+    }
+    if features.has(Feature::Dispatch) {
+        let choices = model.stations.iter().filter_map(|station| station.dispatches()?.choices).max();
+        at_a_station += DISPATCH + DRAW * choices.unwrap_or(0) as f64;
     }
     if server_visits > 0.0 {
         at_a_station += ROUNDS;
@@ -142,6 +157,7 @@ pub(super) fn of_path(plan: &Plan, customers: f64, server_visits: f64, crowding:
     let staff_changes: usize = rosters.map(|shifts| shifts.number_at(model.horizon())).sum();
     let start = PATH_START
         + COPY_OF_A_STATION * (model.stations.len() - 1) as f64
+        + COPY_OF_A_QUEUE * own_queues(model)
         + START_OF_CLASS * classes
         + THINKING * thinkers(model);
     let path = start + customers * of_customer(plan, server_visits / customers) + STAFF_CHANGE * staff_changes as f64;
@@ -175,6 +191,7 @@ fn of_tagging(plan: &Plan, palm: &Palm, path: f64, crowding: Crowding) -> f64 {
         let instant = KERNEL_INSTANT + of_duration(model) + of_arrival(model);
         cost += COPY_OF_A_THINKER * thinkers(model)
             + copy
+            + COPY_OF_A_QUEUE * own_queues(model)
             + START_OF_CLASS * model.classes.len() as f64
             + instant * crowding.instants_in_a_stay;
     }

@@ -30,6 +30,7 @@ enum Purpose {
     Patience,
     Think,
     Route,
+    Lot,
 }
 
 /// Draws from one law, in ticks. The block begins a line of the processor's cache, so no vector in it straddles two.
@@ -185,6 +186,8 @@ pub(crate) struct RandomStreams {
     pub(super) starts: Vec<Source>,
     /// By choice of a next stage.
     pub(super) routes: Vec<Source>,
+    /// For service in random order, and the choice of a queue.
+    pub(super) lots: Source,
     /// For all other choices.
     pub choices: Source,
 }
@@ -200,6 +203,7 @@ impl RandomStreams {
             stations: (0..plan.stations.len()).map(|station| StationStreams::new(plan, station, &key)).collect(),
             starts: (0..plan.gaps.len()).map(|class| key.source(Purpose::Start, 0, class, 0)).collect(),
             routes: (0..plan.routes.streams_needed()).map(|choice| key.source(Purpose::Route, 0, 0, choice)).collect(),
+            lots: key.source(Purpose::Lot, 0, 0, 0),
             choices: key.source(Purpose::Choice, 0, 0, 0),
         }
     }

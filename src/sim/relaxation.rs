@@ -4,7 +4,7 @@ use super::limited_queue::LimitedQueue;
 use super::plan::Plan;
 use super::traffic::ClassTraffic;
 use crate::dist::Dist;
-use crate::model::{Class, Stability, Stop};
+use crate::model::{Class, Stability, Station, Stop};
 use crate::numerics::roots;
 
 /// Stands for an infinite scv, which would call for an endless run; the warnings deal with that case.
@@ -68,6 +68,15 @@ fn work_variance(plan: &Plan, station: usize) -> f64 {
         spread * (dispersion_of_visits(plan, station, index) + bounded(work.scv()))
     };
     plan.model.classes.iter().enumerate().map(of_class).sum()
+}
+
+/// Into how many queues that wander by themselves a station's work is divided. Where a newcomer compares all, they move
+/// as one.
+fn separate_queues(station: &Station) -> f64 {
+    match station.dispatches().zip(station.servers) {
+        Some((dispatch, servers)) => servers as f64 / dispatch.reach(servers) as f64,
+        None => 1.0,
+    }
 }
 
 /// `None` where every class can pile up, or nothing is known of the station's stability.
@@ -153,8 +162,14 @@ fn relaxation_time(plan: &Plan, station: usize) -> f64 {
     // Repeats and limited visits make each unit of work count for more.
     let inflation = (1.0 - spare) / load.max(TINY);
     let of_workload = match limited_queue(plan, station) {
-        Some(queue) => queue.relaxation_time() + outlasted_patience(plan, station).map(Dist::mean).fold(0.0, f64::max),
-        None => work_variance(plan, station) * (inflation / model.stations[station].total_speed() / spare).powi(2),
+        Some(queue) => {
+            let longest_patience = outlasted_patience(plan, station).map(Dist::mean).fold(0.0, f64::max);
+            separate_queues(&model.stations[station]) * queue.relaxation_time() + longest_patience
+        }
+        None => {
+            let place = &model.stations[station];
+            separate_queues(place) * work_variance(plan, station) * (inflation / place.total_speed() / spare).powi(2)
+        }
     };
     let of_service = residual_work / traffic.offered(model, station).max(TINY);
 

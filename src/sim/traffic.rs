@@ -5,7 +5,8 @@
 use crate::model::{Class, Feature, Features, Model, Station, Uncovered};
 
 /// The features under which each class arrives at the rate of its streams, and all make every visit of their route.
-const STATED_BY_THE_MODEL: Features = Features::START.and(&[
+const STATED_BY_THE_MODEL: Features = Features::START.union(Features::ORDERS_BY_LOT_OR_SIZE).and(&[
+    Feature::Dispatch,
     Feature::OverTime,
     Feature::Series,
     Feature::Routing,

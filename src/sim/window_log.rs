@@ -174,9 +174,9 @@ pub(super) fn visited_queues(model: &Model, scope: Option<usize>) -> Vec<Option<
 
 /// By the features and not the keys, as the fast paths are chosen: they log no servers.
 fn may_break_a_service(model: &Model) -> bool {
-    use Feature::{InterruptingShifts, ProcessorSharing, RepeatDifferent, RepeatIdentical, Resume};
+    use Feature::{InterruptingShifts, ProcessorSharing, RepeatDifferent, RepeatIdentical, Resume, ShortestRemaining};
     let features = model.features();
-    [Resume, RepeatDifferent, RepeatIdentical, ProcessorSharing, InterruptingShifts]
+    [Resume, ShortestRemaining, RepeatDifferent, RepeatIdentical, ProcessorSharing, InterruptingShifts]
         .into_iter()
         .any(|feature| features.has(feature))
 }

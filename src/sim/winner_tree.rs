@@ -114,10 +114,19 @@ impl WinnerTree {
     /// Subtracts `by` from each time of a tree of times, down to 0.
     pub fn shift(&mut self, by: f64) {
         for slot in 0..self.slots {
-            let node = self.slots + slot;
-            let pair = if node < FIRST_LOWER_NODE { self.finalists } else { self.lower[node / 2 - 2] };
-            self.set_time(slot, (f64::from_bits(pair[node % 2].key) - by).max(0.0));
+            self.set_time(slot, (self.time_in(slot) - by).max(0.0));
         }
+    }
+
+    /// Of a slot that has been set, in a tree of times; infinite if it is empty.
+    pub fn time_in(&self, slot: usize) -> f64 {
+        let node = self.slots + slot;
+        let pair = if node < FIRST_LOWER_NODE { self.finalists } else { self.lower[node / 2 - 2] };
+        f64::from_bits(pair[node % 2].key)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.root.key == EMPTY
     }
 
     /// Doubles the slots until there are enough. The old tree becomes the left half of the new one.

@@ -50,7 +50,7 @@ pub(super) const THROUGHPUT: PathLaw = PathLaw {
 };
 
 pub(super) const BUSY_SERVERS: PathLaw = PathLaw {
-    covers: UNINTERRUPTED.and(&[
+    covers: UNINTERRUPTED.union(Features::ORDERS_BY_LOT_OR_SIZE).and(&[
         Series,
         Routing,
         InfiniteServers,
@@ -127,11 +127,12 @@ pub(super) const MEAN_L_FROM_Q: PathLaw = PathLaw {
     method: "l-from-q",
     system: "L from Q and those in service",
     source: "Bertsimas and Mourtzinou (1996), proof of Theorem 5",
-    covers: UNINTERRUPTED,
+    covers: UNINTERRUPTED.and(&[ShortestJob]),
     forcible: ALL_ARE_SERVED,
 };
 
-pub(super) const SPREAD_OF_L_FROM_Q: PathLaw = PathLaw { covers: ONE_UNINTERRUPTED_SERVER, ..MEAN_L_FROM_Q };
+pub(super) const SPREAD_OF_L_FROM_Q: PathLaw =
+    PathLaw { covers: ONE_UNINTERRUPTED_SERVER.and(&[ShortestJob]), ..MEAN_L_FROM_Q };
 
 /// With streams that are not Poisson it is an approximation.
 pub(super) const JOINT_FROM_S: PathLaw = PathLaw {
@@ -155,7 +156,7 @@ pub(super) const DECOMPOSITION: PathLaw = PathLaw {
     method: "decomposition",
     system: "vacations and polling: W from the intervisit time or the cycle",
     source: "Fuhrmann and Cooper (1985); Bertsimas and Mourtzinou (1993), equation 47",
-    covers: ANY_INPUT.and(&[Lcfs, Polling, Vacations, Switchovers, GatedVisits]),
+    covers: ANY_INPUT.and(&[Lcfs, RandomOrder, Polling, Vacations, Switchovers, GatedVisits]),
     forcible: ALL_ARE_SERVED,
 };
 
@@ -177,6 +178,7 @@ pub(super) const CONSERVATION: PathLaw = PathLaw {
         Priority,
         PriorityOrders,
         Lcfs,
+        RandomOrder,
         Polling,
         Switchovers,
         GatedVisits,

@@ -54,7 +54,7 @@ pub(super) const L_FROM_Q: PathLaw = PathLaw {
     method: "l-from-q",
     system: "one server: E L(t) from E Q(t)",
     source: "Bertsimas and Mourtzinou (1995), Proposition 3",
-    covers: ONE_UNINTERRUPTED_SERVER.union(ANY_VARIATION),
+    covers: ONE_UNINTERRUPTED_SERVER.union(ANY_VARIATION).and(&[ShortestJob]),
     forcible: ALL_ARE_SERVED_OVER_TIME,
 };
 

@@ -7,7 +7,7 @@ use super::distributions::file_property;
 use super::shapes::{all_of, any_of, choice, each, either, has_all, has_any, is, keyword, lacks, not, of_type};
 use super::shapes::{text, under, when};
 use crate::limits;
-use crate::scenario::{class, keys, observe, profile, run, staffing, station};
+use crate::scenario::{class, dispatch, keys, observe, profile, run, staffing, station};
 use crate::table::Metric;
 
 pub(super) fn definitions(dialect: Dialect) -> Definitions {
@@ -84,6 +84,8 @@ fn station_property(dialect: Dialect, key: &str) -> Property {
         }
         "discipline" => ("The order of service", choice(&station::DISCIPLINES)),
         "preemption" => ("Under priority and lcfs", choice(&station::PREEMPTIONS)),
+        "dispatch" => ("Gives each server a queue of its own, and chooses among them", choice(&dispatch::RULES)),
+        "choices" => ("The queues that `dispatch` compares, picked at random", dialect.count(1, limits::SERVERS)),
         "setup" => ("Work done at time 0, before any customer is served", dialect.named("duration")),
         "vacation" => ("Taken after each visit", dialect.named("duration")),
         "visit" => ("With vacations and under polling", choice(&station::VISITS)),
@@ -105,8 +107,17 @@ fn station_rules(dialect: Dialect) -> Vec<Json> {
     }
     let polls = || is("discipline", &["polling"]);
     let one_server = || under("servers", dialect.count(1, 1));
+    let has_no_queues = any_of([is("discipline", &["polling", "processor-sharing"]), is("servers", station::INFINITE)]);
+    let fixed_staff = under("servers", not(of_type("object")));
+    let can_dispatch = all_of([not(has_no_queues), fixed_staff, lacks(&["vacation", "orders"])]);
     vec![
-        when(not(under("preemption", keyword(&["none"]))), is("discipline", &["priority", "lcfs"])),
+        either(
+            is("discipline", &["srpt"]),
+            under("preemption", keyword(&["resume"])),
+            when(not(under("preemption", keyword(&["none"]))), is("discipline", &["priority", "lcfs"])),
+        ),
+        when(has_any(&["choices"]), is("dispatch", &["shortest-queue", "least-work"])),
+        when(not(under("dispatch", keyword(&["none"]))), can_dispatch),
         when(has_any(&["capacity"]), lacks(&["waiting_room"])),
         when(has_any(&["when_full"]), has_any(&["capacity", "waiting_room"])),
         when(has_any(&["orders"]), is("discipline", &["priority"])),

@@ -148,6 +148,15 @@ impl Job {
         self.started < f64::INFINITY
     }
 
+    /// Where it stands, if it waits in a list and not in a line.
+    pub(super) fn place_in_list(&self) -> usize {
+        self.ahead.place()
+    }
+
+    pub(super) fn set_place_in_list(&mut self, place: usize) {
+        self.ahead = JobId::of_place(place);
+    }
+
     #[inline(always)]
     pub(super) fn begin_visit(&mut self, station: usize, now: f64) {
         self.station = station as u16;

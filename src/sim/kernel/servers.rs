@@ -1,8 +1,8 @@
 //! Servers who each serve one customer at a time. A customer keeps its server until it ends or is displaced.
 //!
 //! The fastest free server takes the first who waits. Under preemption, that one displaces the customer in service of
-//! worst rank if it ranks before it. When the staff falls no service starts until a server is free again, and nobody
-//! is interrupted unless the station asks for that.
+//! worst rank if it ranks before it; or the one with most work left, if it has less. When the staff falls no service
+//! starts until a server is free again, and nobody is interrupted unless the station asks for that.
 
 use std::hint::select_unpredictable;
 
@@ -12,7 +12,7 @@ use super::station_context::StationContext;
 use super::vacancies::Vacancies;
 use super::waiting_room::WaitingRoom;
 use super::workload::Workload;
-use crate::model::{Preemption, Station};
+use crate::model::{Discipline, Preemption, Station};
 use crate::numerics::vector;
 use crate::sim::reuse::clone_reusing_buffers;
 use crate::sim::winner_tree::WinnerTree;
@@ -24,6 +24,18 @@ struct Service {
     is_blocked: bool,
     /// When it started or resumed.
     since: f64,
+}
+
+impl Service {
+    const NONE: Self = Self { job: NOBODY, is_blocked: false, since: 0.0 };
+}
+
+/// What lets one who waits take the server of another.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Displacement {
+    Never,
+    ByRank,
+    ByWorkLeft,
 }
 
 /// A service that is under way.
@@ -41,6 +53,7 @@ pub(in crate::sim) struct Progress {
 #[derive(Debug)]
 pub(super) struct Servers {
     preemption: Preemption,
+    displacement: Displacement,
     /// Fastest first; empty when all are 1.
     speeds: Vec<f64>,
     /// By server; a free one serves `NOBODY`.
@@ -53,16 +66,36 @@ pub(super) struct Servers {
     ends: WinnerTree,
     /// How far each customer in service ranks before the limit, so that the worst wins. Empty without preemption.
     displaceable: WinnerTree,
+    /// The same for the ends of the services, where the work left decides.
+    last_to_end: WinnerTree,
 }
 
-clone_reusing_buffers!(Servers { preemption, speeds, services, free, busy, work_rate, ends, displaceable });
+clone_reusing_buffers!(Servers {
+    preemption,
+    displacement,
+    speeds,
+    services,
+    free,
+    busy,
+    work_rate,
+    ends,
+    displaceable,
+    last_to_end
+});
 
 impl Servers {
     pub fn new(station: &Station) -> Self {
+        let with_own_queues = station.dispatches().and(station.servers);
         Self {
             preemption: station.preemption,
+            displacement: match station.discipline {
+                Discipline::ShortestRemaining => Displacement::ByWorkLeft,
+                _ if station.preempts() => Displacement::ByRank,
+                _ => Displacement::Never,
+            },
+            last_to_end: WinnerTree::new(),
             speeds: station.speeds.clone(),
-            services: Vec::new(),
+            services: vec![Service::NONE; with_own_queues.unwrap_or(0)],
             free: Vacancies::new(!station.speeds.is_empty()),
             busy: 0,
             work_rate: 0.0,
@@ -138,8 +171,10 @@ impl Servers {
     #[inline(always)]
     fn stop(&mut self, server: usize) {
         self.ends.clear(server);
-        if self.preemption != Preemption::None {
-            self.displaceable.clear(server);
+        match self.displacement {
+            Displacement::Never => {}
+            Displacement::ByRank => self.displaceable.clear(server),
+            Displacement::ByWorkLeft => self.last_to_end.clear(server),
         }
         self.work_rate -= self.speed(server);
     }
@@ -203,6 +238,64 @@ impl Servers {
         }
     }
 
+    /// After `choose`, where the work left decides and all servers are equally fast.
+    #[inline(never)]
+    pub fn displace_the_longer<O: Observer>(
+        &mut self,
+        staff: usize,
+        waiting: &mut WaitingRoom,
+        workload: &mut Workload,
+        context: &mut StationContext<O>,
+    ) {
+        while self.busy == staff && !self.last_to_end.is_empty() {
+            let server = self.last_to_end.winner();
+            let first = waiting.first();
+            if first == NOBODY || !self.would_take(server, first, context) {
+                return;
+            }
+            waiting.remove(first, context.jobs);
+            let displaced = self.displace(server, workload, context);
+            waiting.rejoin(displaced, context.jobs);
+            self.start(first, server, context);
+        }
+    }
+
+    /// Whether a given server is free, or would drop its customer for this one. A tie does not displace.
+    pub fn would_take<O>(&self, server: usize, id: JobId, context: &StationContext<O>) -> bool {
+        let service = self.services[server];
+        let job = &context.jobs[id];
+        match self.displacement {
+            _ if service.job == NOBODY => true,
+            _ if service.is_blocked => false,
+            Displacement::Never => false,
+            Displacement::ByRank => job.rank < context.jobs[service.job].rank,
+            Displacement::ByWorkLeft => {
+                context.now + self.duration(job.work, server) + context.plan.clock.slack < self.ends.time_in(server)
+            }
+        }
+    }
+
+    /// Starts a customer at a server with a queue of its own, and gives the one whom it displaces there.
+    pub fn give_to<O: Observer>(
+        &mut self,
+        server: usize,
+        id: JobId,
+        workload: &mut Workload,
+        context: &mut StationContext<O>,
+    ) -> Option<JobId> {
+        let displaced = (self.services[server].job != NOBODY).then(|| self.displace(server, workload, context));
+        if displaced.is_none() {
+            self.count_as_busy(server);
+        }
+        self.start(id, server, context);
+        displaced
+    }
+
+    /// Of servers with queues of their own: one that has been freed since this was last asked.
+    pub fn next_freed(&mut self) -> Option<usize> {
+        self.free.take_given_back()
+    }
+
     /// As joining and `choose` would, for a newcomer who is all that has changed since the last choice.
     #[inline(always)]
     pub fn offer<O: Observer>(
@@ -216,7 +309,7 @@ impl Servers {
         if waiting.give_rank(id, context) < self.rank_to_beat(staff) {
             self.seize(id, staff, waiting, workload, context);
         } else {
-            waiting.queue_up(id, context.jobs);
+            waiting.queue_up(id, context);
         }
     }
 
@@ -252,6 +345,12 @@ impl Servers {
         self.speeds.get(server).copied().unwrap_or(1.0)
     }
 
+    /// How long a server takes over so much work.
+    #[inline(always)]
+    pub fn duration(&self, work: f64, server: usize) -> f64 {
+        self.speeds.get(server).map_or(work, |speed| vector::round(work / speed))
+    }
+
     /// Starts a customer at a free server, or else in the place of the one of worst rank.
     #[inline(always)]
     fn seize<O: Observer>(
@@ -262,28 +361,33 @@ impl Servers {
         workload: &mut Workload,
         context: &mut StationContext<O>,
     ) {
-        let server =
-            if self.busy < staff { self.take_free_server() } else { self.displace(waiting, workload, context) };
+        let server = if self.busy < staff {
+            let server = self.free.take(&mut self.services, Service::NONE);
+            self.count_as_busy(server);
+            server
+        } else {
+            let server = self.displaceable.winner();
+            let displaced = self.displace(server, workload, context);
+            waiting.rejoin(displaced, context.jobs);
+            server
+        };
         self.start(id, server, context);
     }
 
     #[inline(always)]
-    fn take_free_server(&mut self) -> usize {
-        let server = self.free.take(&mut self.services, Service { job: NOBODY, is_blocked: false, since: 0.0 });
+    fn count_as_busy(&mut self, server: usize) {
         self.busy += 1;
         self.work_rate += self.speed(server);
-        server
     }
 
-    /// Sends the customer of worst rank back to wait, and gives its server.
+    /// Breaks off a server's service, and gives the customer, who is to wait again.
     #[inline(always)]
     fn displace<O: Observer>(
         &mut self,
-        waiting: &mut WaitingRoom,
+        server: usize,
         workload: &mut Workload,
         context: &mut StationContext<O>,
-    ) -> usize {
-        let server = self.displaceable.winner();
+    ) -> JobId {
         let service = self.services[server];
         let done = (context.now - service.since) * self.speed(server);
         let job = &mut context.jobs[service.job];
@@ -292,9 +396,8 @@ impl Servers {
             Preemption::RepeatIdentical => workload.add(done),
             Preemption::RepeatDifferent => job.work = f64::NAN,
         }
-        waiting.rejoin(service.job, context.jobs);
         context.show_freed(service.job);
-        server
+        service.job
     }
 
     /// The server is counted as busy already.
@@ -302,16 +405,28 @@ impl Servers {
     fn start<O: Observer>(&mut self, id: JobId, server: usize, context: &mut StationContext<O>) {
         let work = context.start_service(id);
         context.show_taken(id);
-        let duration = self.speeds.get(server).map_or(work, |speed| vector::round(work / speed));
+        let end = context.now + self.duration(work, server);
         self.services[server] = Service { job: id, is_blocked: false, since: context.now };
-        self.ends.set_time(server, context.now + duration);
-        if self.preemption != Preemption::None {
-            self.displaceable.set(server, RANK_LIMIT - context.jobs[id].rank);
+        self.ends.set_time(server, end);
+        match self.displacement {
+            Displacement::Never => {}
+            Displacement::ByRank => self.displaceable.set(server, RANK_LIMIT - context.jobs[id].rank),
+            Displacement::ByWorkLeft => self.note_end(server, end),
         }
+    }
+
+    #[inline(never)]
+    fn note_end(&mut self, server: usize, end: f64) {
+        self.last_to_end.set(server, RANK_LIMIT.saturating_sub(end as Rank));
     }
 
     pub fn shift(&mut self, by: f64) {
         self.ends.shift(by);
+        if self.displacement == Displacement::ByWorkLeft {
+            for (server, _) in Vec::from_iter(self.at_work().filter(|(_, service)| !service.is_blocked)) {
+                self.note_end(server, self.ends.time_in(server));
+            }
+        }
         for service in &mut self.services {
             service.since -= by;
         }

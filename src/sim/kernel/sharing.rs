@@ -162,7 +162,7 @@ impl Sharing {
     ) {
         waiting.give_rank(id, context);
         if staff == 0 {
-            waiting.queue_up(id, context.jobs);
+            waiting.queue_up(id, context);
             return;
         }
         self.advance(context.now);

@@ -2,47 +2,30 @@
 
 use super::job::{JobId, Jobs};
 use super::observer::Observer;
+use super::own_queues::OwnQueues;
 use super::rounds::Rounds;
 use super::servers::Progress;
 use super::serving::Serving;
+use super::staff_change::StaffChange;
 use super::station_context::StationContext;
 use super::waiting_room::WaitingRoom;
 use super::workload::Workload;
-use crate::model::{Model, Room};
+use crate::model::{Discipline, Model, Room};
 use crate::numerics::vector;
 use crate::sim::plan::Plan;
 use crate::sim::reuse::clone_reusing_buffers;
 use crate::sim::routing::StageId;
 use crate::table::Metric;
 
-/// From `time` on, `staff` servers are on duty.
-#[derive(Debug, Clone, Copy)]
-struct StaffChange {
-    time: f64,
-    staff: usize,
-    /// The number of the shift that it begins.
-    shift: usize,
-}
-
-impl StaffChange {
-    const NEVER: Self = Self { time: f64::INFINITY, staff: 0, shift: 0 };
-
-    /// The beginning of a station's shift of this number.
-    fn of_shift(plan: &Plan, station: usize, number: usize) -> Self {
-        let shift = plan.model.stations[station].shifts.as_ref().and_then(|shifts| shifts.shift(number));
-        shift.map_or(Self::NEVER, |shift| Self {
-            time: plan.clock.ticks(shift.from),
-            staff: shift.servers,
-            shift: number,
-        })
-    }
-}
-
 #[derive(Debug)]
 pub(super) struct Station {
     waiting: WaitingRoom,
     service: Serving,
     rounds: Option<Box<Rounds>>,
+    own_queues: Option<Box<OwnQueues>>,
+    displaces_the_longer: bool,
+    /// Whether it is without those three, so that a lone event needs no whole turn.
+    has_short_cuts: bool,
     room: Room,
     /// For those who are on their way here at this instant.
     places_kept: usize,
@@ -64,6 +47,9 @@ clone_reusing_buffers!(Station {
     waiting,
     service,
     rounds,
+    own_queues,
+    displaces_the_longer,
+    has_short_cuts,
     room,
     places_kept,
     blocked,
@@ -79,7 +65,12 @@ impl Station {
     /// Empty, and with nobody on duty.
     pub fn new(model: &Model, index: usize) -> Self {
         let station = &model.stations[index];
+        let own_queues = OwnQueues::new(model, index).map(Box::new);
+        let displaces_the_longer = station.discipline == Discipline::ShortestRemaining;
         Self {
+            has_short_cuts: !station.has_visits() && own_queues.is_none() && !displaces_the_longer,
+            own_queues,
+            displaces_the_longer,
             waiting: WaitingRoom::new(model, index),
             service: Serving::new(station),
             rounds: station.has_visits().then(|| Box::new(Rounds::new(model, index))),
@@ -150,7 +141,12 @@ impl Station {
 
     /// Whether it is full, and only room at another station can change that.
     pub fn is_jammed(&self) -> bool {
-        let can_serve = if self.shares() { usize::MAX } else { self.most_servers };
+        let can_serve = match self.own_queues {
+            // Once they have chosen, the other servers have empty queues.
+            Some(_) => self.busy_servers().max(1),
+            None if self.shares() => usize::MAX,
+            None => self.most_servers,
+        };
         self.blocked == self.present().min(can_serve)
             && self.present() >= self.room.places(self.most_servers)
             && self.waiting.deadlines.earliest().is_infinite()
@@ -258,6 +254,10 @@ impl Station {
         let id = self.waiting.deadlines.due(now)?;
         if self.rounds.as_mut().is_some_and(|rounds| rounds.release(id, jobs)) {
             self.waiting.deadlines.cancel(id);
+        } else if let (Some(queues), Serving::OneAtATime(servers)) = (&mut self.own_queues, &self.service) {
+            queues.remove(id, servers, jobs);
+            self.waiting.deadlines.cancel(id);
+            self.waiting.count_finished();
         } else {
             self.waiting.remove(id, jobs);
             self.waiting.count_finished();
@@ -273,8 +273,12 @@ impl Station {
     #[inline(always)]
     pub fn admit<O: Observer>(&mut self, id: JobId, context: &mut StationContext<O>) {
         self.begin_visit(id, context);
-        match &mut self.rounds {
-            Some(rounds) if rounds.holds_arrivals() => rounds.hold(id, context.jobs),
+        match (&mut self.rounds, &mut self.own_queues, &mut self.service) {
+            (Some(rounds), _, _) if rounds.holds_arrivals() => rounds.hold(id, context.jobs),
+            (_, Some(queues), Serving::OneAtATime(servers)) => {
+                self.waiting.give_rank(id, context);
+                queues.join(id, self.opens, servers, &mut context.reborrow());
+            }
             _ => self.waiting.join(id, context),
         }
         self.set_deadline(id, context);
@@ -316,8 +320,8 @@ impl Station {
     /// A whole turn, in which this arrival is all that happens here.
     #[inline(always)]
     pub fn receive_alone<O: Observer>(&mut self, id: JobId, context: &mut StationContext<O>) {
-        if self.rounds.is_some() {
-            self.receive_on_rounds(id, &mut context.reborrow());
+        if !self.has_short_cuts {
+            self.receive_in_a_whole_turn(id, &mut context.reborrow());
             return;
         }
         self.advance_workload(context.now);
@@ -333,16 +337,16 @@ impl Station {
     }
 
     #[inline(never)]
-    fn receive_on_rounds<O: Observer>(&mut self, id: JobId, context: &mut StationContext<O>) {
+    fn receive_in_a_whole_turn<O: Observer>(&mut self, id: JobId, context: &mut StationContext<O>) {
         self.advance_workload(context.now);
         self.admit(id, context);
         self.choose(context);
     }
 
-    /// Whose service ends by `due`, if that is all that happens here by then and the server makes no rounds.
+    /// Whose service ends by `due`, if that is all that happens here by then and a short cut can take it.
     #[inline(always)]
     pub fn only_finisher(&self, due: f64) -> Option<JobId> {
-        if self.rounds.is_some() || self.next_staff_change.time <= due {
+        if !self.has_short_cuts || self.next_staff_change.time <= due {
             return None;
         }
         self.service.only_finisher(due)
@@ -367,9 +371,19 @@ impl Station {
             Some(rounds) if self.staff > 0 => usize::from(rounds.move_on(&mut self.waiting, context)),
             _ => self.staff,
         };
-        match &mut self.service {
-            Serving::OneAtATime(servers) => servers.choose(at_work, &mut self.waiting, &mut self.workload, context),
-            Serving::Shared(sharing) => sharing.choose(at_work, &mut self.waiting, context),
+        let Self { waiting, workload, .. } = self;
+        match (&mut self.service, &mut self.own_queues) {
+            (Serving::OneAtATime(_), Some(_)) if at_work == 0 => {}
+            (Serving::OneAtATime(servers), Some(queues)) => {
+                queues.choose(servers, waiting, workload, &mut context.reborrow());
+            }
+            (Serving::OneAtATime(servers), None) => {
+                servers.choose(at_work, waiting, workload, context);
+                if self.displaces_the_longer {
+                    servers.displace_the_longer(at_work, waiting, workload, &mut context.reborrow());
+                }
+            }
+            (Serving::Shared(sharing), _) => sharing.choose(at_work, waiting, context),
         }
         self.note_change_of_service(context);
     }
@@ -404,6 +418,9 @@ impl Station {
         self.service.shift(by);
         if let Some(rounds) = &mut self.rounds {
             rounds.shift(by);
+        }
+        if let Some(queues) = &mut self.own_queues {
+            queues.shift(by);
         }
         self.waiting.deadlines.shift(by);
         self.next_staff_change.time -= by;

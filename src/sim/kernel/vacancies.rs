@@ -24,11 +24,15 @@ impl Vacancies {
     /// The number of a vacant one of `places`. If there is none, `new_place` is added.
     #[inline(always)]
     pub fn take<T>(&mut self, places: &mut Vec<T>, new_place: T) -> usize {
-        let vacant = if self.is_ordered { self.take_lowest() } else { self.latest_first.pop() };
-        vacant.unwrap_or_else(|| {
+        self.take_given_back().unwrap_or_else(|| {
             places.push(new_place);
             places.len() - 1
         })
+    }
+
+    #[inline(always)]
+    pub fn take_given_back(&mut self) -> Option<usize> {
+        if self.is_ordered { self.take_lowest() } else { self.latest_first.pop() }
     }
 
     #[inline(always)]

@@ -39,7 +39,7 @@ impl WaitingRoom {
     #[inline(always)]
     pub fn join<O>(&mut self, id: JobId, context: &mut StationContext<O>) {
         self.give_rank(id, context);
-        self.queue_up(id, context.jobs);
+        self.queue_up(id, context);
     }
 
     /// The first half of joining. One who can start at once needs no more.
@@ -57,8 +57,8 @@ impl WaitingRoom {
 
     /// The second half of joining.
     #[inline(always)]
-    pub fn queue_up(&mut self, id: JobId, jobs: &mut Jobs) {
-        self.discipline.join(id, jobs);
+    pub fn queue_up<O>(&mut self, id: JobId, context: &mut StationContext<O>) {
+        self.discipline.join(id, context.jobs, &mut context.random.lots);
     }
 
     #[inline(never)]

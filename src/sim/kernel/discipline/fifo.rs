@@ -1,6 +1,7 @@
 //! First come, first served.
 
 use super::order::Order;
+use crate::dist::Source;
 use crate::sim::kernel::job::{Job, JobId, Jobs, Rank};
 use crate::sim::kernel::line::Line;
 
@@ -22,7 +23,7 @@ impl Order for Fifo {
     }
 
     #[inline(always)]
-    fn join(&mut self, id: JobId, jobs: &mut Jobs) {
+    fn join(&mut self, id: JobId, jobs: &mut Jobs, _: &mut Source) {
         self.line.push_back(id, jobs);
     }
 

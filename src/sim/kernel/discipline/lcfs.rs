@@ -1,6 +1,7 @@
 //! Last come, first served.
 
 use super::order::Order;
+use crate::dist::Source;
 use crate::sim::kernel::job::{Job, JobId, Jobs, RANK_LIMIT, Rank};
 use crate::sim::kernel::line::Line;
 
@@ -22,7 +23,7 @@ impl Order for Lcfs {
     }
 
     #[inline(always)]
-    fn join(&mut self, id: JobId, jobs: &mut Jobs) {
+    fn join(&mut self, id: JobId, jobs: &mut Jobs, _: &mut Source) {
         self.line.push_front(id, jobs);
     }
 

@@ -1,16 +1,23 @@
 //! The disciplines, one to a file. They are variants of an enum, so that the kernel makes no dynamic call.
 
 mod fifo;
+mod interrupted_first;
 mod lcfs;
 mod order;
 mod priority;
+mod random;
+mod shortest;
 
 use fifo::Fifo;
+use interrupted_first::InterruptedFirst;
 use lcfs::Lcfs;
 pub(super) use order::Order;
 use priority::Priority;
+use random::Random;
+use shortest::Shortest;
 
 use super::job::{Job, JobId, Jobs, Rank};
+use crate::dist::Source;
 use crate::model::{self, Model};
 
 /// A plain tag is quicker to read than one that hides in a field.
@@ -20,6 +27,9 @@ pub(super) enum Discipline {
     Fifo(Fifo),
     Lcfs(Lcfs),
     Priority(Priority),
+    Random(InterruptedFirst<Random>),
+    ShortestJob(InterruptedFirst<Shortest>),
+    ShortestRemaining(Shortest),
 }
 
 /// Evaluates `$body` with `$order` bound to whichever discipline it is.
@@ -29,6 +39,9 @@ macro_rules! with_order {
             Discipline::Fifo($order) => $body,
             Discipline::Lcfs($order) => $body,
             Discipline::Priority($order) => $body,
+            Discipline::Random($order) => $body,
+            Discipline::ShortestJob($order) => $body,
+            Discipline::ShortestRemaining($order) => $body,
         }
     };
 }
@@ -42,6 +55,9 @@ impl Discipline {
             }
             model::Discipline::Lcfs => Self::Lcfs(Lcfs::new()),
             model::Discipline::Priority => Self::Priority(Priority::new(model.classes.len())),
+            model::Discipline::Random => Self::Random(InterruptedFirst::new()),
+            model::Discipline::ShortestJob => Self::ShortestJob(InterruptedFirst::new()),
+            model::Discipline::ShortestRemaining => Self::ShortestRemaining(Shortest::default()),
         }
     }
 }
@@ -53,8 +69,8 @@ impl Order for Discipline {
     }
 
     #[inline(always)]
-    fn join(&mut self, id: JobId, jobs: &mut Jobs) {
-        with_order!(self, order => order.join(id, jobs));
+    fn join(&mut self, id: JobId, jobs: &mut Jobs, lots: &mut Source) {
+        with_order!(self, order => order.join(id, jobs, lots));
     }
 
     #[inline(always)]
@@ -79,6 +95,9 @@ impl Clone for Discipline {
             Self::Fifo(order) => Self::Fifo(order.clone()),
             Self::Lcfs(order) => Self::Lcfs(order.clone()),
             Self::Priority(order) => Self::Priority(order.clone()),
+            Self::Random(order) => Self::Random(order.clone()),
+            Self::ShortestJob(order) => Self::ShortestJob(order.clone()),
+            Self::ShortestRemaining(order) => Self::ShortestRemaining(order.clone()),
         }
     }
 

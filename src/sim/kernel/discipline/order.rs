@@ -1,5 +1,6 @@
 //! What a discipline does: it orders those who wait, and nothing else.
 
+use crate::dist::Source;
 use crate::sim::kernel::job::{Job, JobId, Jobs, Rank};
 
 pub(in crate::sim::kernel) trait Order {
@@ -8,7 +9,7 @@ pub(in crate::sim::kernel) trait Order {
     fn rank(&self, job: &Job, arrival: u64) -> Rank;
 
     /// Takes in a newcomer, who has been given its rank.
-    fn join(&mut self, id: JobId, jobs: &mut Jobs);
+    fn join(&mut self, id: JobId, jobs: &mut Jobs, lots: &mut Source);
 
     /// Takes back one whose service was interrupted. It has kept its rank.
     fn rejoin(&mut self, id: JobId, jobs: &mut Jobs);

@@ -1,6 +1,7 @@
 //! Priority by class, and first come first served within a class.
 
 use super::order::Order;
+use crate::dist::Source;
 use crate::sim::kernel::job::{ARRIVAL_BITS, Job, JobId, Jobs, Rank};
 use crate::sim::kernel::lines::Lines;
 use crate::sim::reuse::clone_reusing_buffers;
@@ -41,7 +42,7 @@ impl Order for Priority {
     }
 
     #[inline(always)]
-    fn join(&mut self, id: JobId, jobs: &mut Jobs) {
+    fn join(&mut self, id: JobId, jobs: &mut Jobs, _: &mut Source) {
         self.lines.push_back(level_of(&jobs[id]), id, jobs);
     }
 
