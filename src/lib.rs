@@ -32,6 +32,7 @@ mod fit;
 mod input;
 mod laws;
 mod limits;
+mod logs;
 mod model;
 mod numerics;
 mod options;

@@ -18,6 +18,8 @@ pub(crate) const CUSTOMERS_PRESENT: usize = 5_000_000;
 
 pub(crate) const PHASES: usize = 256;
 pub(crate) const ERLANG_STAGES: usize = 1_000_000;
+/// The customers who arrive together, or their mean under the geometric law.
+pub(crate) const BATCH: usize = 100_000;
 /// The laws in one mixture.
 pub(crate) const COMPONENTS: usize = 64;
 pub(crate) const SCHEDULE_ENTRIES: usize = 10_000;

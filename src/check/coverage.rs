@@ -7,7 +7,10 @@ use crate::model::Feature::*;
 use crate::model::{Class, Features, Model, Preemption};
 
 /// Any renewal input of several classes, from any start.
-pub(super) const ANY_INPUT: Features = Features::START.and(&[SeveralClasses, RenewalArrivals, InstantService]);
+pub(super) const RENEWAL_INPUT: Features = Features::START.and(&[SeveralClasses, RenewalArrivals, InstantService]);
+
+/// The same with batches and correlated arrivals. A law that draws a class's arrivals afresh needs [`of_renewals`].
+pub(super) const ANY_INPUT: Features = RENEWAL_INPUT.union(Features::BURSTS);
 
 /// A run over time, with input that may vary. Poisson arrivals stay Poisson with all of these.
 pub(super) const OVER_TIME: Features =
@@ -87,6 +90,17 @@ pub(super) fn without_preemption(law: GatedLaw, model: &Model) -> GatedLaw {
 
 pub(super) fn without_overtaking(law: GatedLaw, model: &Model, class: usize) -> GatedLaw {
     law.assumes(has_no_overtaking(model, class), Need::NoOvertaking)
+}
+
+pub(super) fn of_renewals(law: GatedLaw, model: &Model, class: usize) -> GatedLaw {
+    law.assumes(model.classes[class].is_renewal(), Need::RenewalClass)
+}
+
+pub(super) fn departs_singly(model: &Model, class: usize) -> bool {
+    let one_at_a_time = model.classes.len() == 1 || model.stations.iter().all(|station| station.servers == Some(1));
+    let class = &model.classes[class];
+    let takes_time = class.route.stages.iter().all(|stage| !class.service[stage.station].first().can_be_zero());
+    one_at_a_time && takes_time
 }
 
 pub(super) fn with_fixed_patience(law: GatedLaw, model: &Model, class: usize) -> GatedLaw {

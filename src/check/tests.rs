@@ -58,6 +58,10 @@ impl MonitorPlan for Misinformed<'_> {
         self.monitoring.width()
     }
 
+    fn wants_states_of(&self) -> &[usize] {
+        self.monitoring.wants_states_of()
+    }
+
     fn monitor<'a>(&'a self, plan: &'a Plan<'a>, control: &'a Control, unit: u64) -> Box<dyn Monitor + 'a> {
         assert_eq!(plan.clock.tick, self.plan.clock.tick, "a different clock would be a second fault");
         self.monitoring.monitor(&self.plan, control, unit)

@@ -1,6 +1,7 @@
-//! Distributions of times, one file a family, and rate profiles.
+//! Distributions of times, one file a family; rate profiles, batches, and arrivals that follow phases.
 
 mod absorption;
+mod batch;
 mod discrete;
 mod distribution;
 mod expectation;
@@ -9,6 +10,7 @@ mod gamma;
 mod hyperexponential;
 mod kept_rules;
 mod lognormal;
+mod markov_arrivals;
 mod matrix_transform;
 mod mixture;
 mod normal;
@@ -24,7 +26,9 @@ mod two_moment;
 mod uniform;
 mod weibull;
 
+pub(crate) use batch::Batch;
 pub(crate) use distribution::Dist;
+pub(crate) use markov_arrivals::MarkovArrivals;
 pub(crate) use normal::LARGEST_NORMAL_SCV;
 pub(crate) use phase_type::PhaseType;
 pub(crate) use profile::Profile;

@@ -129,7 +129,7 @@ fn step(state: &mut u64, increment: u64) -> u64 {
 
 /// The top 52 bits become the mantissa of a number in [1, 2), which is moved down by half a grid step less than 1.
 #[inline(always)]
-fn unit_interval(bits: u64) -> f64 {
+pub(super) fn unit_interval(bits: u64) -> f64 {
     f64::from_bits(1f64.to_bits() | bits >> 12) - (1.0 - f64::EPSILON / 2.0)
 }
 

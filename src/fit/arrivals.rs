@@ -3,9 +3,9 @@
 
 use super::binning::Binning;
 use super::goodness::{PooledValue, chi_squared_tail, distance_by_chance, kolmogorov_distance, may_be_exponential};
-use super::log::ArrivalRow;
-use super::remarks::Remarks;
 use crate::dist::{Dist, Profile, Source};
+use crate::logs::log::ArrivalRow;
+use crate::logs::remarks::Remarks;
 use crate::numerics::lattice;
 use crate::words::{listed, number, rounded};
 

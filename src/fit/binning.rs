@@ -1,9 +1,9 @@
 //! The steps of a rate profile, and how many arrivals and how much observed time fall into each.
 
 use super::goodness::chi_squared_tail;
-use super::log::ArrivalRow;
-use super::unit::DAYS_IN_A_WEEK;
 use crate::error::{Error, Result};
+use crate::logs::log::ArrivalRow;
+use crate::logs::unit::DAYS_IN_A_WEEK;
 use crate::numerics::lattice;
 use crate::words::number;
 

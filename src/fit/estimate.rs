@@ -2,13 +2,13 @@
 
 use super::arrivals::{self, ArrivalLaw};
 use super::binning::Binning;
-use super::log::{ArrivalRow, ClassLog, Log};
-use super::remarks::Remarks;
 use super::request::Fit;
 use super::service::{self, ServiceFit};
-use super::unit::MINUTE;
 use super::{outages, period};
 use crate::error::Result;
+use crate::logs::log::{ArrivalRow, ClassLog, Log};
+use crate::logs::remarks::Remarks;
+use crate::logs::unit::MINUTE;
 use crate::words::{given, number};
 
 /// The load at which a missing half of the model is filled in, and that a default number of servers keeps under.

@@ -1,42 +1,28 @@
 //! From measured data to a scenario.
 //!
-//! [`chooser`] finds which column holds what, [`log`] reads the rows, [`estimate`] fits laws to them, and
-//! [`write`](mod@write) gives the TOML. Each step leaves [`remarks`] for the user.
+//! [`log`] reads the rows, [`estimate`] fits laws to them, and [`write`](mod@write) gives the TOML. Each step leaves
+//! [`Remarks`] for the user.
 
 mod arrivals;
 mod binning;
 mod candidates;
-mod cells;
-mod chooser;
-mod content;
-mod conversion;
-mod date;
-mod duration;
 mod estimate;
 mod goodness;
-mod headers;
-mod instants;
-mod lengths;
-mod log;
 mod outages;
 mod period;
-mod remarks;
 mod request;
-mod roles;
 mod service;
-mod set_aside;
-mod timestamp;
-mod unit;
 mod write;
 
 use std::path::Path;
 
-use remarks::Remarks;
 pub use request::Fit;
 
 use crate::error::{Error, Result};
 use crate::input::{self, DelimitedFile};
 use crate::limits;
+use crate::logs::log;
+use crate::logs::remarks::Remarks;
 use crate::options::Options;
 use crate::scenario::Scenario;
 
@@ -68,9 +54,7 @@ impl Fit {
         let file = DelimitedFile::new(name, text, 1, self.decimal_option()?)?;
 
         let mut remarks = Remarks::default();
-        let roles = chooser::choose(&file, self)?;
-        roles.describe(&file, &mut remarks);
-        let log = log::read(&file, &roles, self, &mut remarks)?;
+        let log = log::read(&file, &self.reading()?, &mut remarks)?;
         let system = estimate::system(&log, self, &mut remarks)?;
         let fitted = Fitted { toml: write::scenario(&system, &log), remarks };
 

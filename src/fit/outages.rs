@@ -1,9 +1,9 @@
 //! Silences in a record that its rate cannot explain. They are missing data, and no rate of 0.
 
 use super::binning::{Binning, TimeSpan};
-use super::log::{ArrivalRow, Log};
-use super::remarks::Remarks;
-use super::unit::DAY;
+use crate::logs::log::{ArrivalRow, Log};
+use crate::logs::remarks::Remarks;
+use crate::logs::unit::DAY;
 use crate::words::{counted, number};
 
 /// Each outage that is found raises the rate of the rest, so the search is made this many times.

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::binning::{Binning, INTERVAL_SLACK, Recording, TimeSpan};
-use super::log::{ArrivalRow, Log};
 use super::request::Fit;
-use super::unit::{DAY, DAYS_IN_A_WEEK, HOUR, WEEK};
 use crate::error::{Error, Result};
+use crate::logs::log::{ArrivalRow, Log};
+use crate::logs::unit::{DAY, DAYS_IN_A_WEEK, HOUR, WEEK};
 use crate::numerics::lattice;
 
 const PERIODS: Range<f64> = 1e-12..1e12;

@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::date::DateOrder;
-use super::unit::{TimeUnit, UNITS};
 use crate::error::{Error, Result};
 use crate::input::{DecimalMark, DecimalOption};
+use crate::logs::unit::TimeUnit;
+use crate::logs::{DateOrder, Reading, Source};
 use crate::words;
 
 /// The numbers that an option may be.
@@ -119,16 +119,18 @@ impl Fit {
         Ok(DecimalOption { mark, usage: "`--decimal comma` or `--decimal point`" })
     }
 
-    pub(super) fn given_date_order(&self) -> Result<Option<DateOrder>> {
-        choice("date-order", self.date_order.as_deref(), &DateOrder::CHOICES)
-    }
-
-    pub(super) fn given_unit(&self) -> Result<Option<TimeUnit>> {
-        let mut choices = Vec::new();
-        for unit in UNITS {
-            choices.extend(unit.spellings.iter().map(|&spelling| (spelling, unit)));
-        }
-        choice("unit", self.unit.as_deref(), &choices)
+    pub(super) fn reading(&self) -> Result<Reading<'_>> {
+        Ok(Reading {
+            source: Source::Flags,
+            arrival: self.arrival.as_deref(),
+            service: self.service.as_deref(),
+            count: self.count.as_deref(),
+            class: self.class.as_deref(),
+            wants_durations: self.mean_service.is_none(),
+            date_order: choice("date-order", self.date_order.as_deref(), &DateOrder::CHOICES)?,
+            unit: choice("unit", self.unit.as_deref(), &TimeUnit::choices())?,
+            bin: self.bin,
+        })
     }
 }
 

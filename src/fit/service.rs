@@ -2,9 +2,9 @@
 
 use super::candidates::{Candidate, DurationSample, FAMILIES};
 use super::goodness::distance_by_chance;
-use super::remarks::Remarks;
 use super::request::choice;
 use crate::error::{Error, Result};
+use crate::logs::remarks::Remarks;
 use crate::words::{counted, number, rounded};
 
 /// Fewer durations than this get a warning.

@@ -6,8 +6,8 @@ use super::arrivals::ArrivalLaw;
 use super::binning::{Binning, TimeSpan};
 use super::candidates::Candidate;
 use super::estimate::{FittedClass, FittedSystem, ServiceLaw, round_number};
-use super::log::Log;
-use super::unit::WEEK;
+use crate::logs::log::Log;
+use crate::logs::unit::WEEK;
 use crate::table::Row;
 use crate::words::{given, number, rounded};
 

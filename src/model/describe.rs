@@ -9,6 +9,7 @@ use super::schedule::Schedule;
 use super::shifts::ShiftEnd;
 use super::station::{Discipline, Preemption, Room, Station, Visit};
 use super::system::Model;
+use super::trace::Trace;
 use crate::dist::Dist;
 use crate::words::{count, counted, listed, number};
 
@@ -55,20 +56,20 @@ impl Model {
                 _ => "Mixed network".into(),
             };
         }
-        let gaps = self.classes.iter().flat_map(|class| {
-            let think = class.population.as_ref().map(|population| &population.think);
-            class.arrival.entries().map(move |stream| think.unwrap_or(&stream.gap))
-        });
-        let arrivals = shared_symbol(gaps, "GI");
+        let are_independent = self.classes.iter().all(|class| class.phases().is_none() && class.trace.is_none());
+        let symbols =
+            self.classes.iter().flat_map(|class| class.arrival.entries().map(|stream| symbol_of(class, stream)));
+        let arrivals = shared_symbol(symbols, if are_independent { "GI" } else { "G" });
+        let batched = if self.classes.iter().any(|class| class.batch.is_some()) { "^X" } else { "" };
         let superposed = if self.classes.len() > 1 { "Σ" } else { "" };
         let timed = time_mark(self.classes.iter().any(Class::arrivals_vary));
         let stations: Vec<String> = (0..self.stations.len()).map(|station| self.kendall_of_station(station)).collect();
-        format!("{superposed}{arrivals}{timed}{}", stations.join(" → ·"))
+        format!("{superposed}{arrivals}{batched}{timed}{}", stations.join(" → ·"))
     }
 
     fn kendall_of_station(&self, station: usize) -> String {
         let schedules = || self.classes.iter().map(|class| &class.service[station]);
-        let service = shared_symbol(schedules().flat_map(Schedule::entries), "G");
+        let service = shared_symbol(schedules().flat_map(Schedule::entries).map(|law| law.symbol()), "G");
         let timed = time_mark(schedules().any(Schedule::varies));
         let place = &self.stations[station];
         let servers = match place.shifts {
@@ -89,7 +90,7 @@ impl Model {
         }
         let mut patience = self.classes.iter().filter_map(|class| class.patience[station].as_ref()).peekable();
         if patience.peek().is_some() {
-            notation += &format!("+{}", shared_symbol(patience, "G"));
+            notation += &format!("+{}", shared_symbol(patience.map(|law| law.symbol()), "G"));
         }
         notation
     }
@@ -144,17 +145,24 @@ impl Model {
 
     fn describe_class(&self, class: &Class) -> String {
         let start = if self.classes.len() > 1 { format!("Class {}: arrivals", class.name) } else { "Arrivals".into() };
-        let arrivals = match &class.population {
-            Some(Population { size, think }) => {
+        let arrivals = match (&class.population, &class.trace) {
+            (Some(Population { size, think }), _) => {
                 format!("from a population of {} who think ({})", count(*size), think.describe())
             }
-            None => describe_schedule(&class.arrival, describe_stream),
+            (_, Some(trace)) => describe_trace(trace),
+            _ => describe_schedule(&class.arrival, describe_stream),
         };
         let mut line = format!("{start} {arrivals}");
+        if let Some(batch) = &class.batch {
+            line += &format!(", of {}", batch.describe());
+        }
         if class.route.is_stated {
             line += &format!("; {}", self.describe_route(&class.route));
         }
-        let service = |station: usize| describe_schedule(&class.service[station], Dist::describe);
+        let service = |station: usize| match class.replayed_services(station) {
+            Some(_) => format!("as in each row, mean {}", number(class.service[station].first().mean())),
+            None => describe_schedule(&class.service[station], Dist::describe),
+        };
         line += &format!("; service {}", self.describe_by_station(&class.route, service));
         if class.is_impatient() {
             let patience = |station: usize| class.patience[station].as_ref().map_or("endless".into(), Dist::describe);
@@ -199,10 +207,20 @@ impl Model {
     }
 }
 
+fn symbol_of(class: &Class, stream: &Stream) -> String {
+    match (&class.population, &stream.phases) {
+        _ if class.trace.is_some() => "G".into(),
+        (Some(population), _) => population.think.symbol(),
+        (_, Some(phases)) if phases.is_modulated_poisson() => "MMPP".into(),
+        (_, Some(_)) => "MAP".into(),
+        _ => stream.gap.symbol(),
+    }
+}
+
 /// One symbol for several laws: theirs if they share it, else `general`.
-fn shared_symbol<'a>(mut laws: impl Iterator<Item = &'a Dist>, general: &str) -> String {
-    let first = laws.next().map(|law| law.symbol()).unwrap_or_default();
-    let is_shared = laws.all(|law| law.symbol() == first);
+fn shared_symbol(mut symbols: impl Iterator<Item = String>, general: &str) -> String {
+    let first = symbols.next().unwrap_or_default();
+    let is_shared = symbols.all(|symbol| symbol == first);
     if is_shared && first != "G" { first } else { general.into() }
 }
 
@@ -212,6 +230,9 @@ fn time_mark(varies: bool) -> &'static str {
 
 /// The mean work that a class brings to a station up to `end`.
 fn work_by(end: f64, class: &Class, station: usize) -> f64 {
+    if let Some(services) = class.replayed_services(station) {
+        return class.route.visits(station) * services[..class.arrivals_by(end) as usize].iter().sum::<f64>();
+    }
     let spans = class.service[station].spans(end);
     let of_one_visit: f64 =
         spans.map(|(from, to, law)| (class.arrivals_by(to) - class.arrivals_by(from)) * law.mean()).sum();
@@ -280,12 +301,22 @@ fn describe_schedule<T>(schedule: &Schedule<T>, describe: impl Fn(&T) -> String)
     if schedule.varies() { format!("by a schedule of {} laws (first {first})", schedule.len()) } else { first }
 }
 
+fn describe_trace(trace: &Trace) -> String {
+    let span = [trace.times[0], trace.times[trace.times.len() - 1]].map(number);
+    format!("replayed from {}, {} from time {} to {}", trace.name, counted(trace.times.len(), "row"), span[0], span[1])
+}
+
 fn describe_stream(stream: &Stream) -> String {
     let law = if stream.gap.is_exponential() { "Poisson".into() } else { stream.gap.name() };
     let rate = match &stream.profile {
         Some(profile) => profile.describe(),
         None => format!("rate {}", number(stream.rate(0.0))),
     };
+    if let Some(phases) = &stream.phases {
+        let name = if phases.is_modulated_poisson() { "Markov-modulated Poisson" } else { "Markovian" };
+        let spread = format!("long-run variance {} times the mean count", number(phases.dispersion()));
+        return format!("{name} with {} phases, {spread}, {rate}", phases.order());
+    }
     let name_gives_scv = stream.gap.symbol().starts_with(['M', 'E', 'D']);
     if name_gives_scv { format!("{law}, {rate}") } else { format!("{law}, scv {}, {rate}", number(stream.gap.scv())) }
 }

@@ -70,6 +70,11 @@ features! {
     LimitedVisits = "limited visits",
     /// Interarrival times that are not exponential.
     RenewalArrivals = "arrivals that are not Poisson",
+    Batches = "batches",
+    /// `map` or `mmpp`.
+    PhasedArrivals = "correlated arrivals",
+    /// With or without its service times.
+    Trace = "a trace",
     RateProfile = "a rate profile",
     /// Not Poisson even if each entry is exponential: an interval begun before a switch keeps its law.
     ArrivalSchedule = "a schedule of arrival laws",
@@ -119,6 +124,9 @@ impl Features {
         Feature::GatedVisits,
         Feature::LimitedVisits,
     ]);
+
+    /// Streams in which an arrival tells something of those that follow.
+    pub const BURSTS: Self = Self::of(&[Feature::Batches, Feature::PhasedArrivals]);
 
     pub const ORDERS_BY_LOT_OR_SIZE: Self =
         Self::of(&[Feature::RandomOrder, Feature::ShortestJob, Feature::ShortestRemaining]);
@@ -294,6 +302,8 @@ fn of_class(class: &Class, stations: Range<usize>) -> Features {
     let Class {
         name: _,
         arrival,
+        batch,
+        trace,
         population,
         ordinary,
         route,
@@ -308,11 +318,14 @@ fn of_class(class: &Class, stations: Range<usize>) -> Features {
     features.add_if(route.is_stated, Feature::Routing);
     features.add_if(population.is_some(), Feature::ClosedClass);
     features.add_if(arrival.varies(), Feature::ArrivalSchedule);
-    for Stream { gap, profile } in arrival.entries() {
-        features.add_if(!gap.is_exponential(), Feature::RenewalArrivals);
+    features.add_if(batch.is_some(), Feature::Batches);
+    features.add_if(trace.is_some(), Feature::Trace);
+    for Stream { gap, profile, phases } in arrival.entries() {
+        features.add_if(phases.is_some(), Feature::PhasedArrivals);
+        features.add_if(phases.is_none() && !gap.is_exponential(), Feature::RenewalArrivals);
         features.add_if(profile.is_some(), Feature::RateProfile);
     }
-    features.add_if(*ordinary && !class.is_poisson(), Feature::OrdinaryStart);
+    features.add_if(*ordinary && !class.has_poisson_batches(), Feature::OrdinaryStart);
     features.add_if(*initial > 0, Feature::InitialCustomers);
 
     let scheduled = if *drawn_at_arrival { Feature::ServiceScheduleAtArrival } else { Feature::ServiceScheduleAtStart };

@@ -17,6 +17,7 @@ mod station;
 mod subject;
 mod system;
 mod tails;
+mod trace;
 
 pub(crate) use class::{Class, Cost, Population, Stream};
 pub(crate) use dispatch::{Dispatch, DispatchRule};
@@ -29,3 +30,4 @@ pub(crate) use stability::{NoRule, Stability};
 pub(crate) use station::{Discipline, Preemption, PriorityOrder, Room, Station, Visit, WhenFull};
 pub(crate) use subject::{Key, Statistic, Subject};
 pub(crate) use system::Model;
+pub(crate) use trace::Trace;

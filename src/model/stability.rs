@@ -17,7 +17,7 @@ use crate::words::number;
 const SATURATED: f64 = 1.0 - 1e-12;
 
 /// What every rule covers.
-const CONSTANT_INPUT: Features = Features::START.and(&[
+const CONSTANT_INPUT: Features = Features::START.union(Features::BURSTS).and(&[
     Feature::Series,
     Feature::Routing,
     Feature::Blocking,

@@ -1,13 +1,14 @@
 //! The whole model, and what follows from its stations and classes together.
 
 use std::ops::Range;
+use std::ptr;
 
 use super::class::Class;
 use super::run::{Observe, Run};
 use super::schedule::Schedule;
 use super::station::{Discipline, Preemption, Station};
 use super::subject::Subject;
-use crate::dist::Dist;
+use crate::dist::{Batch, Dist};
 use crate::table::Metric;
 
 #[derive(Debug, Clone)]
@@ -145,16 +146,33 @@ impl Model {
 
     /// Whether nothing is left to chance but where the streams start.
     pub fn is_periodic(&self) -> bool {
-        let open_classes = self.classes.iter().filter(|class| !class.is_closed());
-        let gaps = open_classes.flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);
+        let with_streams = self.classes.iter().filter(|class| !class.is_closed() && class.trace.is_none());
+        let gaps = with_streams.flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);
         !self.stations.iter().any(Station::draws_lots)
-            && self.classes.iter().all(|class| class.route.is_fixed())
-            && gaps.chain(self.durations()).all(|law| law.fixed().is_some())
+            && self
+                .classes
+                .iter()
+                .all(|class| class.route.is_fixed() && class.batch.as_ref().is_none_or(Batch::is_fixed))
+            && gaps.chain(self.durations()).all(|law| law.fixed().is_some() || self.is_replayed(law))
+    }
+
+    /// Whether one of the model's own laws only stands for service times that are replayed.
+    pub fn is_replayed(&self, law: &Dist) -> bool {
+        let mut replayed = self.classes.iter().filter(|class| class.trace.is_some()).flat_map(|class| {
+            (0..self.stations.len())
+                .filter_map(|station| class.replayed_services(station).and(class.service.get(station)))
+        });
+        replayed.any(|laws| ptr::eq(laws.first(), law))
+    }
+
+    pub fn has_trace(&self) -> bool {
+        self.classes.iter().any(|class| class.trace.is_some())
     }
 
     /// Whether every path is the same.
     pub fn is_deterministic(&self) -> bool {
-        self.is_periodic() && self.classes.iter().all(|class| class.ordinary || class.is_closed())
+        self.is_periodic()
+            && self.classes.iter().all(|class| class.ordinary || class.is_closed() || class.trace.is_some())
     }
 
     /// Whether a subject is 0 by the very make of the system, such as a wait where all are served at once.

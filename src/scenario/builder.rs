@@ -20,6 +20,10 @@ fn numbers(values: impl IntoIterator<Item = f64>) -> Json {
     values.into_iter().map(number).collect()
 }
 
+fn rows(matrix: &[&[f64]]) -> Json {
+    matrix.iter().map(|row| numbers(row.iter().copied())).collect()
+}
+
 /// The law of a time. Its parameters are checked by [`ScenarioBuilder::build`].
 #[derive(Debug, Clone)]
 pub struct Distribution {
@@ -105,8 +109,8 @@ impl Distribution {
 
     /// The time until a Markov chain with this start and these rows of rates is absorbed.
     pub fn phase_type(initial: &[f64], generator: &[&[f64]]) -> Self {
-        let rows: Json = generator.iter().map(|row| numbers(row.iter().copied())).collect();
-        Self { json: json!({ "dist": "phase-type", "initial": numbers(initial.iter().copied()), "generator": rows }) }
+        let initial = numbers(initial.iter().copied());
+        Self { json: json!({ "dist": "phase-type", "initial": initial, "generator": rows(generator) }) }
     }
 
     /// The checked law of an interarrival time.
@@ -133,6 +137,39 @@ impl Class {
     /// A closed class: each of `population` customers thinks, passes through the system, and thinks again.
     pub fn closed(name: &str, population: u32, think: Distribution, service: Distribution) -> Self {
         Self { json: json!({ "name": name, "population": population, "think": think.json, "service": service.json }) }
+    }
+
+    /// A class with Markovian arrivals: `d0` holds the rates between phases without an arrival, and `d1` those with one.
+    pub fn markovian(name: &str, d0: &[&[f64]], d1: &[&[f64]], service: Distribution) -> Self {
+        let arrival = json!({ "dist": "map", "d0": rows(d0), "d1": rows(d1) });
+        Self::new(name, Distribution { json: arrival }, service)
+    }
+
+    /// A class that arrives as the column `arrival` of a log says. Without a `service` law it needs
+    /// [`replay_service`](Self::replay_service).
+    pub fn replayed(name: &str, file: &str, arrival: &str, service: Option<Distribution>) -> Self {
+        let arrival = json!({ "trace": file, "column": arrival });
+        Self { json: json!({ "name": name, "arrival": arrival, "service": service.map(|law| law.json) }) }
+    }
+
+    /// With the service times of a replayed class taken from this column of the same log, row by row.
+    pub fn replay_service(mut self, column: &str) -> Self {
+        let file = self.json["arrival"].get("trace").cloned().unwrap_or_else(|| "".into());
+        self.json["service"] = json!({ "trace": file, "column": column });
+        self
+    }
+
+    /// With customers who arrive in batches: each size after its probability. The arrivals are then those of batches.
+    pub fn batches(mut self, sizes: impl IntoIterator<Item = (f64, u32)>) -> Self {
+        let (probabilities, sizes): (Vec<f64>, Vec<u32>) = sizes.into_iter().unzip();
+        self.json["batch"] = json!({ "values": sizes, "probabilities": numbers(probabilities) });
+        self
+    }
+
+    /// The same with sizes that are geometric on 1, 2, 3 and so on.
+    pub fn geometric_batches(mut self, mean: f64) -> Self {
+        self.json["batch"] = json!({ "dist": "geometric", "mean": number(mean) });
+        self
     }
 
     /// With customers who leave if their service has not started within this time.

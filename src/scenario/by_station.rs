@@ -56,7 +56,8 @@ impl<'a> StationNames<'a> {
 
     /// Whether a field is a table by station, and not one law for all.
     pub fn are_keys_of(&self, field: &Field) -> bool {
-        if !field.is_table() || field.peek("dist").is_some() {
+        let is_trace = field.peek("trace").is_some() && self.find("trace").is_none();
+        if !field.is_table() || field.peek("dist").is_some() || is_trace {
             return false;
         }
         self.count() > 1 || field.peek(&canonical(self.names[0])).is_some()

@@ -6,11 +6,11 @@ use super::by_station::StationNames;
 use super::distribution::{self, LawOf};
 use super::field::Field;
 use super::table::Table;
-use super::{profile, route};
+use super::{batch, markov_arrivals, profile, route, trace};
 use crate::dist::Dist;
 use crate::error::Result;
-use crate::limits;
-use crate::model::{Class, Cost, Discipline, Population, Route, Schedule, Station, Stream};
+use crate::model::{Class, Cost, Discipline, Population, Preemption, Route, Schedule, Station, Stream, Trace};
+use crate::{limits, words};
 
 /// Each with whether a renewal lies at time 0.
 pub(super) const STARTS: [(&str, bool); 2] = [("equilibrium", false), ("ordinary", true)];
@@ -31,16 +31,26 @@ pub(super) fn read(table: &Table, name: String, stations: &[Station], is_transie
     let arrival = if population.is_some() { None } else { Some(table.need("arrival")?) };
     let service = table.need("service")?;
     let ordinary = arrival.as_ref().map(starts_with_renewal).transpose()?.unwrap_or(false);
-    let streams = arrival.as_ref().map(|arrival| schedule(arrival, stream)).transpose()?;
+    let streams = arrival.as_ref().filter(|arrival| !trace::is_trace(arrival)).map(streams).transpose()?;
     let names = StationNames::of(stations);
     let route = route::read(table, &name, &names)?;
-    let services = services(&service, &route, &names)?;
+    let service_fields = service_by_station(&service, &route, &names)?;
+    let trace = trace::read(arrival.as_ref(), &service_fields)?;
+    if let Some(trace) = &trace {
+        check_trace(trace, table, stations, is_transient)?;
+    }
+    let services = services(&service_fields, trace.as_ref())?;
     let patience = table.read("patience", |field| patience(field, &route, stations))?;
 
     let class = Class {
         name,
         ordinary,
-        arrival: streams.unwrap_or_else(|| nominal_stream(population.as_ref(), &route, &services, stations)),
+        arrival: streams.unwrap_or_else(|| match &trace {
+            Some(trace) => stream_like(trace),
+            None => nominal_stream(population.as_ref(), &route, &services, stations),
+        }),
+        batch: table.read("batch", batch::read)?.flatten(),
+        trace: trace.map(Arc::new),
         population,
         route,
         service: services,
@@ -61,6 +71,29 @@ pub(super) fn read(table: &Table, name: String, stations: &[Station], is_transie
     Ok(class)
 }
 
+fn check_trace(trace: &Trace, table: &Table, stations: &[Station], is_transient: bool) -> Result<()> {
+    if !is_transient {
+        let last = words::given(trace.times[trace.times.len() - 1].ceil());
+        let help = format!("give `times` under [run]; times = [{last}] gives the waits of all its rows");
+        table.forbid(&["arrival"], "replays a `trace`, which ends and so has no steady state", &help)?;
+    }
+    table.forbid(&["batch"], "cannot go with a `trace`, whose rows are single customers", "repeat the rows instead")?;
+    for (station, _) in stations.iter().zip(&trace.services).filter(|(_, services)| services.is_some()) {
+        table.forbid(&["initial"], "customers have no row from which to replay their service", "add rows at time 0")?;
+        if station.preemption == Preemption::RepeatDifferent {
+            let reason = "replays one time for each row, but `repeat-different` needs fresh ones";
+            table.forbid(&["service"], reason, "use `repeat-identical` or `resume`")?;
+        }
+    }
+    Ok(())
+}
+
+/// What stands for the stream of a replayed class.
+fn stream_like(trace: &Trace) -> Schedule<Stream> {
+    let mean_gap = trace.times[trace.times.len() - 1] / trace.times.len() as f64;
+    Schedule::new(Stream::poisson(if mean_gap >= 1.0 / limits::MAGNITUDE { mean_gap } else { 1.0 }))
+}
+
 fn population(table: &Table) -> Result<Option<Population>> {
     let Some(size) = table.read("population", |field| field.count(1, limits::CUSTOMERS_PRESENT))? else {
         table.forbid(
@@ -76,6 +109,7 @@ fn population(table: &Table) -> Result<Option<Population>> {
         "give either `arrival`, or `population` and `think`",
     )?;
     table.forbid(&["initial"], "cannot stand beside `population`: all are thinking at time 0", "remove it")?;
+    table.forbid(&["batch"], "cannot stand beside `population`: each customer comes back by itself", "remove it")?;
     Ok(Some(Population { size, think: distribution::duration(&table.need("think")?)? }))
 }
 
@@ -93,7 +127,7 @@ fn nominal_stream(
         population.map_or(0.0, |population| (population.think.mean() + in_service) / population.size as f64);
     let at_each_station = demands().zip(stations).map(|(demand, station)| demand / station.total_speed());
     let gap = at_each_station.fold(unhindered, f64::max).max(1.0 / limits::MAGNITUDE);
-    Schedule::new(Stream { gap: Dist::exponential(gap), profile: None })
+    Schedule::new(Stream::poisson(gap))
 }
 
 /// One for each station. Where the class never comes or all start at once it has no effect, and is dropped.
@@ -152,12 +186,19 @@ fn in_force_from(entry: &Field, previous: Option<f64>) -> Result<f64> {
     from.non_negative()
 }
 
-fn stream(field: &Field, other_keys: &[&str]) -> Result<Stream> {
+fn streams(field: &Field) -> Result<Schedule<Stream>> {
+    match markov_arrivals::read(field)? {
+        Some(stream) => Ok(Schedule::new(stream)),
+        None => schedule(field, renewal_stream),
+    }
+}
+
+fn renewal_stream(field: &Field, other_keys: &[&str]) -> Result<Stream> {
     let gap = distribution::read(field, LawOf::Interarrival, &[other_keys, &["start"]].concat())?;
     if gap.can_be_zero() {
         return Err(field.error(
-            "an interarrival time of 0 is not possible: customers arrive one by one",
-            "make every interarrival time positive",
+            "an interarrival time of 0 is not possible",
+            "make every interarrival time positive, and give a `batch` for customers who come together",
         ));
     }
 
@@ -165,15 +206,28 @@ fn stream(field: &Field, other_keys: &[&str]) -> Result<Stream> {
         Some(rate) if rate.is_table() => Some(Arc::new(profile::read(&rate)?)),
         _ => None,
     };
-    Ok(Stream { gap, profile })
+    Ok(Stream { gap, profile, phases: None })
 }
 
 fn service(field: &Field) -> Result<Schedule<Dist>> {
     schedule(field, |entry, other_keys| distribution::read(entry, LawOf::Duration, other_keys))
 }
 
-/// One for each station. The route needs one wherever it comes.
-fn services(field: &Field, route: &Route, stations: &StationNames) -> Result<Vec<Schedule<Dist>>> {
+/// One for each station, which is 0 where there is no field.
+fn services(fields: &[Option<Field>], trace: Option<&Trace>) -> Result<Vec<Schedule<Dist>>> {
+    let at_station = |(station, field): (usize, &Option<Field>)| match (
+        field,
+        trace.and_then(|trace| trace.services[station].as_ref()),
+    ) {
+        (_, Some(replayed)) => Ok(Schedule::new(distribution::equally_likely(replayed))),
+        (Some(field), None) => service(field),
+        (None, None) => Ok(Schedule::new(Dist::deterministic(0.0))),
+    };
+    fields.iter().enumerate().map(at_station).collect()
+}
+
+/// One wherever the route comes.
+fn service_by_station<'a>(field: &Field<'a>, route: &Route, stations: &StationNames) -> Result<Vec<Option<Field<'a>>>> {
     let reached: Vec<usize> = (0..stations.count()).filter(|&station| route.reaches(station)).collect();
     let entries = match reached[..] {
         _ if stations.are_keys_of(field) => stations.entries_of(field)?,
@@ -188,14 +242,19 @@ fn services(field: &Field, route: &Route, stations: &StationNames) -> Result<Vec
 
     let mut services = vec![None; stations.count()];
     for (station, entry) in entries {
-        services[station] = Some(service(&entry)?).filter(|_| route.reaches(station));
+        if route.reaches(station) {
+            services[station] = Some(entry);
+        } else if !trace::is_trace(&entry) {
+            // It is not used, but must be sound.
+            service(&entry)?;
+        }
     }
     if let Some(&station) = reached.iter().find(|&&station| services[station].is_none()) {
         let name = stations.name(station);
         let message = format!("station `{name}` needs exactly one service time");
         return Err(field.error(&message, &format!("give `{name} = …` once; 0 passes straight through")));
     }
-    Ok(services.into_iter().map(|laws| laws.unwrap_or_else(|| Schedule::new(Dist::deterministic(0.0)))).collect())
+    Ok(services)
 }
 
 fn cost(field: &Field) -> Result<Cost> {

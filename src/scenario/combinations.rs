@@ -20,6 +20,7 @@ pub(super) fn check(model: &Model, stations: &[StationKeys], classes: &[Table]) 
     for (class, table) in classes.iter().enumerate() {
         check_time_passes(model, class, table)?;
         warn_of_idle_patience(model, class, table);
+        warn_of_unseen_trace(model, class, table);
     }
     Ok(())
 }
@@ -158,6 +159,17 @@ fn warn_of_idle_patience(model: &Model, class: usize, table: &Table) {
             class.name
         );
         table.field.reader.warn(&[warning]);
+    }
+}
+
+fn warn_of_unseen_trace(model: &Model, class: usize, table: &Table) {
+    if let Some(trace) = model.classes[class].trace.as_ref().filter(|trace| trace.rows_by(model.horizon()) == 0) {
+        table.field.reader.warn(&[format!(
+            "no row of {} arrives by the last time asked, since the first comes at {}; ask for later `times`, or add \
+             `origin = \"first\"`",
+            trace.name,
+            words::number(trace.times[0])
+        )]);
     }
 }
 

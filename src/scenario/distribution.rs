@@ -87,7 +87,20 @@ pub(super) fn read(field: &Field, law_of: LawOf, other_keys: &[&str]) -> Result<
     if !field.is_table() {
         return fixed_time(field);
     }
+    if let Some(trace) = field.peek("trace") {
+        let message = "a `trace` can only be the whole `arrival` or `service` of a class";
+        return Err(trace.error(message, "to draw from a file's values, write { dist = \"empirical\", file = … }"));
+    }
     let Some(name) = field.peek("dist") else { return Err(missing_family(field, other_keys)) };
+    if name.is_word(&["map", "mmpp"]) {
+        let message = "`map` and `mmpp` can only be the whole `arrival` of a class";
+        return Err(name.error(message, "use `phase-type` for one time, and a `rate` profile for arrivals that vary"));
+    }
+    if law_of == LawOf::Interarrival && !name.is_word(&FAMILIES.map(|family| family.name)) {
+        // So that the names of whole processes are offered too.
+        let names = FAMILIES.iter().map(|family| family.name).chain(["map", "mmpp"]);
+        name.choice(&Vec::from_iter(names.map(|name| (name, ()))))?;
+    }
     let family = name.choice(&FAMILIES.map(|family| (family.name, family)))?;
 
     let table = Table::new(field, &[&["dist"], family.keys, other_keys].concat())?;
@@ -320,7 +333,7 @@ fn empirical(law: &FamilyTable) -> Result<Dist> {
     Ok(equally_likely(values))
 }
 
-fn equally_likely(values: &[f64]) -> Dist {
+pub(super) fn equally_likely(values: &[f64]) -> Dist {
     Dist::discrete(values.iter().map(|&value| (value, 1.0)))
 }
 

@@ -4,12 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use serde_json::json;
+
 use super::columns::{self, NumberColumns};
 use crate::error::Result;
 use crate::input::{self, DecimalMark, DecimalOption, DelimitedFile};
 use crate::limits;
+use crate::logs::trace::{self, TraceRequest, TraceRows};
 
 const DECIMAL_USAGE: &str = "`decimal = \"comma\"` or `decimal = \"point\"` beside `file`";
+const DECIMAL_USAGE_OF_TRACE: &str = "`decimal = \"comma\"` or `decimal = \"point\"` beside `trace`";
 
 /// By file, columns and decimal mark.
 pub(super) type LoadedColumns = BTreeMap<String, Arc<NumberColumns>>;
@@ -48,6 +52,38 @@ impl DataFiles {
         // Keys are saved in parts, so their form is fixed.
         let key = format!("{name}|{}|{mark:?}", headers.join("|"));
         let column_count = headers.len().max(1);
+        self.load(key, name, column_count, |text| {
+            let file = DelimitedFile::new(name, text, column_count, DecimalOption { mark, usage: DECIMAL_USAGE })?;
+            columns::read(&file, headers)
+        })
+    }
+
+    /// The times of arrival, and then each list of durations.
+    pub fn read_trace(
+        &self,
+        name: &str,
+        request: &TraceRequest,
+        mark: Option<DecimalMark>,
+    ) -> Result<Arc<NumberColumns>> {
+        let TraceRequest { arrival, durations, unit, date_order, origin } = request;
+        // Keys are saved in parts, so their form is fixed.
+        let choices = format!("{:?}|{date_order:?}|{origin:?}|{mark:?}", unit.map(|unit| unit.name));
+        let key = json!(["trace", name, arrival, durations, choices]).to_string();
+        self.load(key, name, 1 + durations.len(), |text| {
+            let file = DelimitedFile::new(name, text, 1, DecimalOption { mark, usage: DECIMAL_USAGE_OF_TRACE })?;
+            let TraceRows { columns, warnings } = trace::read(&file, request)?;
+            Ok(NumberColumns { columns, warnings })
+        })
+    }
+
+    /// What is kept under `key`, or else what `read` makes of a file's text.
+    fn load(
+        &self,
+        key: String,
+        name: &str,
+        column_count: usize,
+        read: impl FnOnce(String) -> Result<NumberColumns>,
+    ) -> Result<Arc<NumberColumns>> {
         let mut loaded = lock(&self.loaded);
         if let Some(data) = loaded.get(&key)
             && data.columns.len() == column_count
@@ -57,9 +93,7 @@ impl DataFiles {
 
         let path = self.path_of(name);
         lock(&self.opened).insert(path.clone());
-        let text = self.text_of(&path)?;
-        let file = DelimitedFile::new(name, text, column_count, DecimalOption { mark, usage: DECIMAL_USAGE })?;
-        let data = Arc::new(columns::read(&file, headers)?);
+        let data = Arc::new(read(self.text_of(&path)?)?);
         loaded.insert(key, data.clone());
         Ok(data)
     }

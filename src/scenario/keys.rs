@@ -22,6 +22,7 @@ pub(super) const STATION: &[&str] = &[
 pub(super) const CLASS: &[&str] = &[
     "name",
     "arrival",
+    "batch",
     "population",
     "think",
     "route",

@@ -9,6 +9,7 @@
 //! 4. [`written`] holds the scenario itself. [`parameters`] puts in the values of a run, [`system`] joins the parts,
 //!    and [`resolve`] and [`sweep`] give one model or many.
 
+mod batch;
 mod builder;
 mod by_station;
 mod class;
@@ -22,6 +23,7 @@ mod files;
 mod from_json;
 mod from_toml;
 mod keys;
+mod markov_arrivals;
 mod number;
 mod observe;
 mod parameters;
@@ -42,6 +44,7 @@ mod syntax;
 mod system;
 mod table;
 mod to_json;
+mod trace;
 mod tree;
 mod written;
 

@@ -63,7 +63,7 @@ fn check_absorption(law: &PhaseType, generator: &Field) -> Result<()> {
     Err(generator.error(&message, "let some row that it leads to add to less than 0"))
 }
 
-fn check_moves(dist: &Dist, generator: &Field) -> Result<()> {
+pub(super) fn check_moves(dist: &Dist, generator: &Field) -> Result<()> {
     let Some(law) = dist.phase_type() else { return Ok(()) };
     let moves_per_time = -(law.equilibrium() * law.generator.diagonal())[0];
     let moves = moves_per_time * dist.mean();

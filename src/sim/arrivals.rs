@@ -1,132 +1,15 @@
-//! Arrivals from outside, one at a time, for any profile and schedule.
+//! The arrivals of all classes from outside, one at a time.
 //!
-//! Each class is a renewal process on its own clock, and the inverse of that clock gives the real times. No
-//! rate is ever sampled, so short bursts and pauses are exact. A closed class has no stream: its next arrival is the
-//! first of its thinkers to come back.
+//! A closed class has no stream: its next arrival is the first of its thinkers to come back.
 
-use super::clock::TICKS_PER_MEAN;
+use super::cursor::Cursor;
 use super::plan::Plan;
-use super::random_streams::RandomStreams;
+use super::random_streams::{ArrivalState, RandomStreams};
 use super::reuse::clone_reusing_buffers;
 use super::thinkers::Thinkers;
 use super::winner_tree::WinnerTree;
 use crate::dist::Source;
 use crate::numerics::vector;
-
-impl Plan<'_> {
-    /// A stream's own clock at `time`.
-    pub(super) fn own_clock(&self, class: usize, entry: usize, time: f64) -> f64 {
-        match &self.model.classes[class].arrival.entry(entry).profile {
-            Some(profile) => profile.cumulative(time * self.clock.tick) * TICKS_PER_MEAN,
-            None => time,
-        }
-    }
-
-    /// The time at which a stream's own clock shows `own`.
-    #[inline]
-    pub(super) fn real_time(&self, class: usize, entry: usize, own: f64) -> f64 {
-        match &self.model.classes[class].arrival.entry(entry).profile {
-            Some(profile) => vector::round(profile.inverse(own / TICKS_PER_MEAN) * (1.0 / self.clock.tick)),
-            None => own,
-        }
-    }
-
-    /// The time by which a class's own clock has run this share of its way to `time`; 0 if it has not yet moved.
-    pub fn part_of_the_way(&self, class: usize, time: f64, share: f64) -> f64 {
-        let own = share * self.own_clock(class, 0, time);
-        if own > 0.0 { self.real_time(class, 0, own).floor() } else { 0.0 }
-    }
-
-    /// As `real_time` in place, for many readings of a class without a schedule.
-    pub(super) fn real_times(&self, class: usize, times: &mut [f64]) {
-        let Some(profile) = &self.model.classes[class].arrival.first().profile else { return };
-        let per_tick = 1.0 / self.clock.tick;
-        vector::map_in_place(times, move |own| own / TICKS_PER_MEAN);
-        profile.invert_all(times);
-        vector::map_in_place(times, move |time| vector::round(time * per_tick));
-    }
-}
-
-/// The last arrival of a stream, or the renewal that stands for it at the start.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Renewal {
-    /// On the stream's own clock.
-    pub own: f64,
-    /// The entry of the schedule from which the interval after it was drawn.
-    pub entry: usize,
-}
-
-/// Where one class's stream stands.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Cursor {
-    /// The time of the next arrival.
-    pub next: f64,
-    /// The same on the stream's own clock.
-    pub(super) own_next: f64,
-    pub(super) last: Renewal,
-    /// Whether the class has a profile or a schedule.
-    varies: bool,
-}
-
-impl Cursor {
-    /// At time 0, as the scenario says.
-    pub fn at_start(plan: &Plan, random: &mut RandomStreams, class: usize) -> Self {
-        if plan.model.classes[class].ordinary {
-            Self::after_arrival(plan, random, class, 0.0)
-        } else {
-            Self::in_equilibrium(plan, random, class)
-        }
-    }
-
-    /// At time 0, in an interval that is length-biased and cut uniformly.
-    pub fn in_equilibrium(plan: &Plan, random: &mut RandomStreams, class: usize) -> Self {
-        let gaps = plan.gaps[class].first();
-        let mut cursor = Self { varies: plan.model.classes[class].arrivals_vary(), ..Self::default() };
-        if gaps.law.is_exponential() {
-            cursor.own_next = random.gaps(class).next();
-        } else {
-            let source = &mut random.starts[class];
-            let length = gaps.law.length_biased(source) * gaps.scale;
-            cursor.own_next = (length * source.uniform()).ceil().max(1.0);
-            cursor.last.own = -(length - cursor.own_next).max(0.0);
-        }
-        cursor.next = plan.real_time(class, 0, cursor.own_next).max(1.0);
-        cursor
-    }
-
-    /// Just after a renewal at `time`.
-    pub fn after_arrival(plan: &Plan, random: &mut RandomStreams, class: usize, time: f64) -> Self {
-        let entry = plan.gaps[class].index_at(time);
-        let own_next = plan.own_clock(class, entry, time);
-        let varies = plan.model.classes[class].arrivals_vary();
-        let mut cursor = Self { next: time, own_next, last: Renewal { own: own_next, entry }, varies };
-        cursor.advance(plan, random, class);
-        cursor
-    }
-
-    /// Passes the next arrival.
-    #[inline(always)]
-    pub fn advance(&mut self, plan: &Plan, random: &mut RandomStreams, class: usize) {
-        if self.varies {
-            self.advance_on_own_clock(plan, random, class);
-            return;
-        }
-        self.last.own = self.own_next;
-        self.own_next += random.gaps(class).next();
-        self.next = self.own_next;
-    }
-
-    fn advance_on_own_clock(&mut self, plan: &Plan, random: &mut RandomStreams, class: usize) {
-        let schedule = &plan.gaps[class];
-        let entry = if schedule.varies() { schedule.index_at(self.next) } else { 0 };
-        if entry != self.last.entry {
-            self.own_next = plan.own_clock(class, entry, self.next);
-        }
-        self.last = Renewal { own: self.own_next, entry };
-        self.own_next += random.scheduled_gaps(class, entry).next();
-        self.next = vector::max(plan.real_time(class, entry, self.own_next), self.next);
-    }
-}
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Arrival {
@@ -142,11 +25,12 @@ pub(super) struct Arrivals {
     /// A class whose arrivals are dictated, and those still to come after the next, latest first.
     dictated_class: Option<usize>,
     dictated: Vec<f64>,
+    state_after_dictated: ArrivalState,
     /// By class; empty if all classes are open.
     thinkers: Vec<Thinkers>,
 }
 
-clone_reusing_buffers!(Arrivals { cursors, next_of_each, dictated_class, dictated, thinkers });
+clone_reusing_buffers!(Arrivals { cursors, next_of_each, dictated_class, dictated, state_after_dictated, thinkers });
 
 impl Arrivals {
     /// None comes before `start`.
@@ -156,6 +40,7 @@ impl Arrivals {
             next_of_each: WinnerTree::new(),
             dictated_class: None,
             dictated: Vec::new(),
+            state_after_dictated: ArrivalState::default(),
             thinkers: Vec::new(),
         }
     }
@@ -169,7 +54,7 @@ impl Arrivals {
         }
         for class in 0..plan.gaps.len() {
             let cursor = match plan.thinks[class] {
-                Some(_) => Cursor { next: self.thinkers[class].next_return(), ..Cursor::default() },
+                Some(_) => Cursor::without_stream(self.thinkers[class].next_return()),
                 None => Cursor::at_start(plan, random, class),
             };
             self.next_of_each.set_time(class, cursor.next);
@@ -206,8 +91,10 @@ impl Arrivals {
         Some((count, self.thinkers[class].remove(chosen)))
     }
 
-    /// Replaces a class's coming arrivals by `times`, which rise. The last is tagged, and the stream goes on from it.
-    pub fn dictate(&mut self, class: usize, times: &[f64]) {
+    /// Replaces a class's coming arrivals by `times`, which never fall. The last is tagged, and leaves the stream in this
+    /// `state`.
+    pub fn dictate(&mut self, class: usize, times: &[f64], state: ArrivalState) {
+        self.state_after_dictated = state;
         self.dictated_class = Some(class);
         self.dictated.clear();
         self.dictated.extend(times[1..].iter().rev());
@@ -247,7 +134,7 @@ impl Arrivals {
             cursor.next = self.thinkers[class].next_return();
             self.dictated_class = None;
         } else {
-            *cursor = Cursor::after_arrival(plan, random, class, cursor.next);
+            *cursor = Cursor::after_arrival(plan, random, class, cursor.next, self.state_after_dictated);
             self.dictated_class = None;
         }
         self.next_of_each.set_time(class, cursor.next);
@@ -257,9 +144,7 @@ impl Arrivals {
     /// Moves the origin of time forward, for streams without a profile.
     pub fn shift(&mut self, by: f64) {
         for cursor in &mut self.cursors {
-            cursor.next -= by;
-            cursor.own_next -= by;
-            cursor.last.own -= by;
+            cursor.shift(by);
         }
         for thinkers in &mut self.thinkers {
             thinkers.shift(by);

@@ -27,6 +27,8 @@ const LIMIT_MARGIN: f64 = 1.001;
 /// The fixed service times and the speeds whose quotients are put on a lattice.
 const MOST_SERVICE_VALUES: usize = 1000;
 const MOST_SPEEDS: usize = 100;
+/// So many times of a trace show how many digits all have.
+const MOST_REPLAYED_TIMES: usize = 10_000;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Clock {
@@ -146,7 +148,11 @@ fn fixed_times(model: &Model) -> Vec<f64> {
             None => times.extend(stream.gap.values()),
         }
     }
-    times.extend(model.durations().flat_map(|law| law.values()));
+    let most_of = |law| if model.is_replayed(law) { MOST_REPLAYED_TIMES } else { usize::MAX };
+    times.extend(model.durations().flat_map(|law| law.values().take(most_of(law))));
+    for trace in model.classes.iter().filter_map(|class| class.trace.as_ref()) {
+        times.extend(trace.times.iter().take(MOST_REPLAYED_TIMES).chain(&model.run.times));
+    }
     for (index, station) in model.stations.iter().enumerate() {
         let services = model.classes.iter().map(|class| &class.service[index]).flat_map(Schedule::entries);
         for service in services.flat_map(|law| law.values()).take(MOST_SERVICE_VALUES) {

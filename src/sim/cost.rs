@@ -8,7 +8,7 @@ use super::fast_path::FastPath;
 use super::palm::Palm;
 use super::plan::Plan;
 use crate::dist::{Dist, PhaseType};
-use crate::model::{Feature, Model};
+use crate::model::{Class, Feature, Model, Stream};
 use crate::table::Metric;
 
 /// Of a customer, and what more it costs with each of these.
@@ -32,6 +32,8 @@ const ATOM: f64 = 30.0;
 /// Of a draw that is not exponential, and of each stay in a phase where it goes from phase to phase.
 const DRAW: f64 = 8.0;
 const STAY_IN_PHASE: f64 = 12.0;
+/// Of beginning a walk through the phases of a stream.
+const WALK: f64 = 20.0;
 
 const PATH_START: f64 = 100.0;
 const START_OF_CLASS: f64 = 40.0;
@@ -96,9 +98,15 @@ fn own_queues(model: &Model) -> f64 {
 
 /// Of the costliest class.
 fn of_arrival(model: &Model) -> f64 {
-    let streams = model.classes.iter().flat_map(|class| class.arrival.entries());
-    let costs = streams.map(|stream| of_draw(&stream.gap) + if stream.profile.is_some() { RATE_PROFILE } else { 0.0 });
-    costs.fold(0.0, f64::max)
+    let of_stream = |stream: &Stream| {
+        let of_profile = if stream.profile.is_some() { RATE_PROFILE } else { 0.0 };
+        of_draw(&stream.gap) + of_profile + if stream.phases.is_some() { WALK } else { 0.0 }
+    };
+    let of_class = |class: &Class| {
+        let of_instant = class.arrival.entries().map(of_stream).fold(0.0, f64::max);
+        of_instant / class.mean_batch() + if class.batch.is_some() { DRAW } else { 0.0 }
+    };
+    model.classes.iter().map(of_class).fold(0.0, f64::max)
 }
 
 /// With this many visits of a server to a queue for each customer.
@@ -160,6 +168,9 @@ pub(super) fn of_path(plan: &Plan, customers: f64, server_visits: f64, crowding:
         + COPY_OF_A_QUEUE * own_queues(model)
         + START_OF_CLASS * classes
         + THINKING * thinkers(model);
+    let rows =
+        model.classes.iter().filter(|class| class.trace.is_some()).map(|class| class.arrivals_by(model.horizon()));
+    let start = start + TAGGING * rows.sum::<f64>();
     let path = start + customers * of_customer(plan, server_visits / customers) + STAFF_CHANGE * staff_changes as f64;
 
     let of_each_class: f64 = plan.palms.iter().map(|palm| of_tagging(plan, palm, path, crowding)).sum();
@@ -179,6 +190,9 @@ pub(super) fn of_path(plan: &Plan, customers: f64, server_visits: f64, crowding:
 /// A customer who needs a path of its own needs half of one on average.
 fn of_tagging(plan: &Plan, palm: &Palm, path: f64, crowding: Crowding) -> f64 {
     let model = plan.model;
+    if matches!(palm, Palm::Replay) {
+        return 0.0;
+    }
     let mut cost = TAGGING;
     if !palm.is_on_path() {
         cost += path / 2.0;

@@ -8,7 +8,7 @@ use super::fast_path::FastPath;
 use super::halt::Halt;
 use super::kernel::{Departure, Job, Kernel, Observer, Unobserved};
 use super::plan::Plan;
-use super::random_streams::Substream;
+use super::random_streams::{ArrivalState, Substream};
 use crate::control::Control;
 
 /// Paths are added until they hold about so many customers.
@@ -90,9 +90,15 @@ impl Survey<'_> {
 
     /// The classes take turns.
     fn follow(&mut self, mut kernel: Kernel, time: f64) -> Result<(), Halt> {
-        kernel.arrivals.dictate(self.followed % self.context.plan.model.classes.len(), &[time]);
-        self.followed += 1;
         let model = self.context.plan.model;
+        let class = self.followed % model.classes.len();
+        self.followed += 1;
+        if model.classes[class].trace.is_some() {
+            return Ok(());
+        }
+        let batch = model.classes[class].batch.as_ref();
+        let ahead = batch.map_or(0, |batch| batch.draw_place(&mut self.context.random.choices).ahead);
+        kernel.arrivals.dictate(class, &vec![time; ahead + 1], ArrivalState::default());
         let awaits_departure = !model.is_service_system() || model.follows_to_the_end();
         let mut exit = Exit { has_happened: false, awaits_departure };
         while !exit.has_happened && self.instants < MOST_INSTANTS {

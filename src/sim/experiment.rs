@@ -58,7 +58,7 @@ impl<'a> Experiment<'a> {
         }
         let length = self.length;
         let are_short = length.customers <= MOST_CUSTOMERS_SIDE_BY_SIDE;
-        let are_alike = self.plan.traffic.classes[0].scv <= MOST_SCV_SIDE_BY_SIDE;
+        let are_alike = self.plan.traffic.classes[0].dispersion <= MOST_SCV_SIDE_BY_SIDE;
         let are_many = length.replicas >= LEAST_PATHS_OF_A_UNIT_SIDE_BY_SIDE * length.units() as u64;
         need(are_short && are_alike && are_many, "thousands of short paths of about equal length")
     }

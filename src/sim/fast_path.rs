@@ -10,7 +10,8 @@ use crate::table::{LawUse, Metric};
 /// The priority recursion looks at every class for each customer.
 const MOST_PRIORITIES: usize = 32;
 
-const RENEWAL_CLASSES: Features = Features::START.and(&[Feature::RenewalArrivals, Feature::SeveralClasses]);
+const OPEN_CLASSES: Features =
+    Features::START.union(Features::BURSTS).and(&[Feature::RenewalArrivals, Feature::SeveralClasses]);
 const EQUAL_SERVERS: &[Feature] = &[Feature::SeveralServers, Feature::InfiniteServers];
 const ONE_SERVER_OVER_TIME: Features =
     Features::START.and(&[Feature::OverTime, Feature::RenewalArrivals, Feature::RateProfile, Feature::InstantService]);
@@ -66,29 +67,33 @@ impl FastPath {
 
     pub fn covers(self) -> Features {
         match self {
-            Self::InOrder => RENEWAL_CLASSES.and(EQUAL_SERVERS),
-            Self::Priority => RENEWAL_CLASSES.and(&[Feature::Priority]),
-            Self::Rounds => RENEWAL_CLASSES.and(&[
+            Self::InOrder => OPEN_CLASSES.and(EQUAL_SERVERS),
+            Self::Priority => OPEN_CLASSES.and(&[Feature::Priority]),
+            Self::Rounds => OPEN_CLASSES.and(&[
                 Feature::Polling,
                 Feature::Switchovers,
                 Feature::Vacations,
                 Feature::GatedVisits,
                 Feature::LimitedVisits,
             ]),
-            Self::Impatient => {
-                Features::START.and(&[Feature::RenewalArrivals, Feature::SeveralServers, Feature::Patience])
-            }
+            Self::Impatient => Features::START.union(Features::BURSTS).and(&[
+                Feature::RenewalArrivals,
+                Feature::SeveralServers,
+                Feature::Patience,
+            ]),
             Self::Network => Features::of(EQUAL_SERVERS).and(&[
                 Feature::Series,
                 Feature::Routing,
                 Feature::SeveralClasses,
                 Feature::RenewalArrivals,
+                Feature::PhasedArrivals,
                 Feature::OrdinaryStart,
                 Feature::ClosedClass,
             ]),
             Self::SideBySide => ONE_SERVER_OVER_TIME,
             Self::InOrderOverTime => ONE_SERVER_OVER_TIME.and(EQUAL_SERVERS).and(&[
                 Feature::SeveralClasses,
+                Feature::PhasedArrivals,
                 Feature::ArrivalSchedule,
                 Feature::ServiceScheduleAtArrival,
                 Feature::ServiceScheduleAtStart,

@@ -1,7 +1,8 @@
 //! How to see the system as a customer who arrives at a given time does: its Palm distribution.
 //!
 //! Unless arrivals are Poisson, an arrival at t tells something of the past. Each method gives a path with an
-//! arrival at t and a weight whose mean is the intensity of arrivals there, so weighted means are unbiased.
+//! arrival at t and a weight whose mean is the intensity of arrivals there, so weighted means are unbiased. Where
+//! batches come, the method finds the batch, and the customer gets a random place in one of length-biased size.
 
 use crate::dist::Dist;
 use crate::model::{Class, Stream};
@@ -28,6 +29,10 @@ pub(crate) enum Palm {
     /// Any path, on which one of those who think is made to arrive. It is weighted by their number, times the hazard
     /// of that one's think time.
     Thinker,
+    /// Any path, weighted by the rate of arrival in its phase.
+    Phase,
+    /// The rows of a trace stand for themselves.
+    Replay,
     /// In equilibrium the past of an arrival is an ordinary stream run backwards.
     Backward,
     /// Cut a path after one of its arrivals, and weight by the density of the gap from there to t. For each
@@ -62,7 +67,11 @@ impl Palm {
         let has_one_density = !has_schedule && !class.gap().has_fixed_values();
         if class.is_closed() {
             Self::Thinker
-        } else if class.is_poisson() {
+        } else if class.trace.is_some() {
+            Self::Replay
+        } else if class.phases().is_some() {
+            Self::Phase
+        } else if class.has_poisson_batches() {
             Self::Poisson
         } else if laws().all(Dist::has_mild_hazard) {
             Self::Hazard(laws().map(hazard_table).collect())
@@ -82,17 +91,27 @@ impl Palm {
 
     /// Whether a customer is tagged on the paths themselves, and not on a fresh one for each time.
     pub fn is_on_path(&self) -> bool {
-        matches!(self, Self::Poisson | Self::Hazard(_) | Self::Thinker)
+        matches!(self, Self::Poisson | Self::Hazard(_) | Self::Thinker | Self::Phase)
+    }
+
+    pub fn needs_fresh_paths(&self) -> bool {
+        !self.is_on_path() && !matches!(self, Self::Replay)
     }
 
     /// Whether its weights are an intensity, without bias.
     pub fn has_intensity(&self) -> bool {
-        !matches!(self, Self::Lattice | Self::Near { .. })
+        !matches!(self, Self::Lattice | Self::Near { .. } | Self::Replay)
     }
 
-    /// The note on its rows.
-    pub fn caveat(&self) -> Option<String> {
-        let Self::Near { reach } = self else { return None };
-        Some(format!("over the customers who arrive within {} of this time", words::rounded(*reach, 2)))
+    /// The note on its rows. `is_first` says whether theirs is the first time asked.
+    pub fn caveat(&self, is_first: bool) -> Option<String> {
+        match (self, is_first) {
+            (Self::Near { reach }, _) => {
+                Some(format!("over the customers who arrive within {} of this time", words::rounded(*reach, 2)))
+            }
+            (Self::Replay, false) => Some("over the rows that arrive since the time before".into()),
+            (Self::Replay, true) => Some("over the rows that arrive up to this time".into()),
+            _ => None,
+        }
     }
 }

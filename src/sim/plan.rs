@@ -6,7 +6,7 @@ use super::routing::Routes;
 use super::traffic::Traffic;
 use crate::dist::Dist;
 use crate::error::Result;
-use crate::model::{Class, Discipline, Model, Schedule, Stream};
+use crate::model::{Class, Discipline, Model, Schedule, Stream, Trace};
 use crate::stats::SampleSpec;
 
 /// The customers in one window of a steady-state run: few enough for their lists to stay in the processor's cache.
@@ -56,6 +56,36 @@ impl TickLaw {
     }
 }
 
+/// A trace in ticks.
+#[derive(Debug)]
+pub(super) struct TickTrace {
+    pub times: Vec<f64>,
+    /// By station.
+    services: Vec<Option<Vec<f64>>>,
+}
+
+impl TickTrace {
+    fn new(trace: &Trace, clock: &Clock) -> Self {
+        let in_ticks = |times: &Vec<f64>| times.iter().map(|&time| clock.ticks(time)).collect::<Vec<f64>>();
+        let mut times = in_ticks(&trace.times);
+        // Times on different lattices are rounded differently.
+        for row in 1..times.len() {
+            times[row] = times[row].max(times[row - 1]);
+        }
+        Self { times, services: trace.services.iter().map(|services| services.as_ref().map(in_ticks)).collect() }
+    }
+
+    /// Infinite past the last row.
+    pub fn time_of(&self, row: usize) -> f64 {
+        self.times.get(row).copied().unwrap_or(f64::INFINITY)
+    }
+
+    /// How many rows arrive up to and including `end`.
+    pub fn rows_by(&self, end: f64) -> usize {
+        self.times.partition_point(|&time| time <= end)
+    }
+}
+
 /// The laws of the times at one station.
 #[derive(Debug)]
 pub(super) struct StationLaws {
@@ -94,6 +124,7 @@ pub(crate) struct Plan<'a> {
     pub(super) routes: Routes,
     /// By class.
     pub(super) gaps: Vec<Schedule<TickLaw>>,
+    pub(super) traces: Vec<Option<TickTrace>>,
     /// By class; `None` for an open one.
     pub(super) thinks: Vec<Option<TickLaw>>,
     pub(super) stations: Vec<StationLaws>,
@@ -120,6 +151,7 @@ impl<'a> Plan<'a> {
             palms: if model.is_transient() { model.classes.iter().map(Palm::new).collect() } else { Vec::new() },
             routes: Routes::of(model),
             gaps: gaps.collect(),
+            traces: model.classes.iter().map(|class| Some(TickTrace::new(class.trace.as_ref()?, &clock))).collect(),
             thinks: model.classes.iter().map(think_of).collect(),
             stations: (0..model.stations.len()).map(|station| StationLaws::new(model, station, &clock)).collect(),
             window: (window / clock.tick).round(),
@@ -136,6 +168,12 @@ impl<'a> Plan<'a> {
             Ok(index) => self.model.run.times[index],
             Err(_) => instant * self.clock.tick,
         }
+    }
+
+    /// By row.
+    #[inline]
+    pub(super) fn replayed_services(&self, station: usize, class: usize) -> Option<&[f64]> {
+        self.traces[class].as_ref()?.services[station].as_deref()
     }
 
     /// The last time asked for.
@@ -182,7 +220,8 @@ fn sample_spec(model: &Model, clock: &Clock) -> SampleSpec {
     let has_shifts = model.stations.iter().any(|station| station.shifts.is_some());
     let margin = if has_shifts { clock.slack.max(ROUNDING_OF_A_DIFFERENCE) } else { clock.slack };
     let point_in_ticks = |&point: &f64| if point > 0.0 { clock.ticks(point) + margin } else { clock.ticks(point) };
-    let has_atoms = has_shifts || model.durations().any(|law| law.values().any(|value| value > 0.0));
+    let has_atoms =
+        has_shifts || model.has_trace() || model.durations().any(|law| law.values().any(|value| value > 0.0));
     SampleSpec {
         order: model.observe.order(),
         points: model.observe.cdf_at.iter().map(point_in_ticks).collect(),

@@ -3,7 +3,7 @@
 
 use super::plan::{Plan, TickLaw};
 use crate::dist::{BLOCK, Source, VariateBlock};
-use crate::model::{Preemption, Schedule};
+use crate::model::{Class, Preemption, Schedule};
 use crate::numerics::vector::{self, map_in_place};
 
 /// Independent copies of all streams.
@@ -31,6 +31,22 @@ enum Purpose {
     Think,
     Route,
     Lot,
+    Walk,
+    Batch,
+}
+
+/// What an arrival leaves of its stream, beside the time. For a renewal stream there is nothing.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct ArrivalState {
+    pub(super) phase: usize,
+    /// The members of its batch who come after it.
+    pub(super) behind: usize,
+}
+
+impl ArrivalState {
+    pub fn behind(self) -> usize {
+        self.behind
+    }
 }
 
 /// Draws from one law, in ticks. The block begins a line of the processor's cache, so no vector in it straddles two.
@@ -179,11 +195,18 @@ pub(crate) struct RandomStreams {
     gaps: Vec<Vec<Variates>>,
     /// By class.
     thinks: Vec<Option<Box<Variates>>>,
-    /// By station and class, then entry of its schedule. One list takes less of the cache in a large network.
+    /// By station and class, then entry of its schedule. One list takes less of the cache in a large network. Replayed
+    /// service has no entry.
     services: Vec<Vec<Variates>>,
     stations: Vec<StationStreams>,
     /// By class: where its stream stands at time 0.
     pub(super) starts: Vec<Source>,
+    /// By class: the seeds of its phases' walks, and the sizes of its batches. Empty if all are renewal streams.
+    pub(super) walks: Vec<Source>,
+    pub(super) batches: Vec<Source>,
+    /// By class: the states that the arrivals drawn so far leave, until someone takes them. Only of `noted_classes`.
+    pub(super) noted_states: Vec<Vec<ArrivalState>>,
+    noted_classes: Vec<bool>,
     /// By choice of a next stage.
     pub(super) routes: Vec<Source>,
     /// For service in random order, and the choice of a queue.
@@ -195,7 +218,15 @@ pub(crate) struct RandomStreams {
 impl RandomStreams {
     pub fn new(plan: &Plan, replica: u64, substream: Substream) -> Self {
         let key = StreamKey { seed: plan.model.run.seed, replica, substream };
-        let services = |station: usize| key.scheduled(Purpose::Service, station, &plan.stations[station].services);
+        let services = |station: usize| {
+            let mut by_class = key.scheduled(Purpose::Service, station, &plan.stations[station].services);
+            for class in (0..by_class.len()).filter(|&class| plan.replayed_services(station, class).is_some()) {
+                by_class[class].clear();
+            }
+            by_class
+        };
+        let with_bursts = if plan.model.classes.iter().all(Class::is_renewal) { 0 } else { plan.gaps.len() };
+        let for_bursts = |purpose| (0..with_bursts).map(|class| key.source(purpose, 0, class, 0)).collect();
         Self {
             services: (0..plan.stations.len()).flat_map(services).collect(),
             gaps: key.scheduled(Purpose::Gap, 0, &plan.gaps),
@@ -203,8 +234,29 @@ impl RandomStreams {
             stations: (0..plan.stations.len()).map(|station| StationStreams::new(plan, station, &key)).collect(),
             starts: (0..plan.gaps.len()).map(|class| key.source(Purpose::Start, 0, class, 0)).collect(),
             routes: (0..plan.routes.streams_needed()).map(|choice| key.source(Purpose::Route, 0, 0, choice)).collect(),
+            walks: for_bursts(Purpose::Walk),
+            batches: for_bursts(Purpose::Batch),
+            noted_states: Vec::new(),
+            noted_classes: Vec::new(),
             lots: key.source(Purpose::Lot, 0, 0, 0),
             choices: key.source(Purpose::Choice, 0, 0, 0),
+        }
+    }
+
+    /// From now on, keeps the states that the arrivals of these classes leave.
+    pub(super) fn note_states_of(&mut self, classes: &[usize]) {
+        self.noted_classes = (0..self.gaps.len()).map(|class| classes.contains(&class)).collect();
+        self.noted_states = vec![Vec::new(); if classes.is_empty() { 0 } else { self.gaps.len() }];
+    }
+
+    pub(super) fn noted_classes(&self) -> impl Iterator<Item = usize> {
+        (0..self.noted_classes.len()).filter(|&class| self.noted_classes[class])
+    }
+
+    #[inline(always)]
+    pub(super) fn note_state(&mut self, class: usize, state: ArrivalState) {
+        if self.noted_classes.get(class) == Some(&true) {
+            self.noted_states[class].push(state);
         }
     }
 
@@ -239,11 +291,13 @@ impl RandomStreams {
         }
     }
 
-    /// The service time of one who arrives `now`, unless it depends on when service starts.
+    /// The service time of one who arrives `now`, unless it is replayed or depends on when service starts.
     #[inline(always)]
     pub(super) fn service_on_arrival(&mut self, plan: &Plan, station: usize, class: usize, now: f64) -> Option<f64> {
-        if let [only] = self.scheduled_services(station, class) {
-            return Some(only.next());
+        match self.scheduled_services(station, class) {
+            [only] => return Some(only.next()),
+            [] => return None,
+            _ => {}
         }
         let request = ServiceRequest { station, class, arrived: now, starts: now };
         plan.model.draws_service_on_arrival(station, class).then(|| self.service(plan, request))

@@ -28,6 +28,8 @@ const GAPS_TO_EQUILIBRIUM: f64 = 5.0;
 const PASSAGES_TO_FILL: f64 = 8.0;
 /// A backlog may take this much longer to drain than it does on average.
 const DRAINING_MARGIN: f64 = 1.5;
+/// A rare burst comes once in at most so many relaxation times.
+const SPANS_PER_BURST: f64 = 3.0;
 
 fn bounded(scv: f64) -> f64 {
     if scv.is_finite() { scv } else { SCV_OF_A_HEAVY_TAIL }
@@ -57,7 +59,7 @@ fn measured_utilization(plan: &Plan, station: usize) -> Option<f64> {
 /// In the long run, the variance of the number of a class's visits to a station over its mean.
 fn dispersion_of_visits(plan: &Plan, station: usize, class: usize) -> f64 {
     let Stop { visits, variance_of_visits, .. } = plan.model.classes[class].route.stop(station);
-    visits * bounded(plan.traffic.classes[class].scv) + variance_of_visits / visits.max(TINY)
+    visits * bounded(plan.traffic.classes[class].dispersion) + variance_of_visits / visits.max(TINY)
 }
 
 /// Of the work that comes to a station in a unit of time.
@@ -107,18 +109,32 @@ impl Memory {
         let stations = || (0..model.stations.len()).filter(|&station| model.comes_to(Some(station), None));
         let relaxations = stations().map(|station| relaxation_time(plan, station));
         let settlings = stations().map(|station| settling_time(plan, station));
+        let of_input = model.classes.iter().map(memory_of_input).fold(0.0, f64::max);
         if !model.is_routed() {
-            return Self { relaxation: relaxations.sum(), settling: settlings.sum() };
+            return Self { relaxation: relaxations.sum::<f64>() + of_input, settling: settlings.sum() };
         }
         let rest_of_passage = (0..model.classes.len()).map(|class| rest_of_passage(plan, class)).fold(0.0, f64::max);
         let round =
             |(class, traffic): (&Class, &ClassTraffic)| Some(class.population.as_ref()?.size as f64 / traffic.rate);
         let longest_round = model.classes.iter().zip(&plan.traffic.classes).filter_map(round).fold(0.0, f64::max);
         Self {
-            relaxation: relaxations.fold(0.0, f64::max) + rest_of_passage,
+            relaxation: relaxations.fold(0.0, f64::max) + rest_of_passage + of_input,
             settling: settlings.fold(0.0, f64::max) + PASSAGES_TO_FILL * rest_of_passage.max(longest_round),
         }
     }
+}
+
+/// The time scale of a class's slowest phase; or a share of the time between its bursts, so that a run of enough
+/// relaxation times sees enough of them.
+fn memory_of_input(class: &Class) -> f64 {
+    let of_phases =
+        class.phases().map(|phases| phases.mixing_time().max(phases.time_between_bursts() / SPANS_PER_BURST));
+    // So many batches make one observation of the squared size, on which the waits rest.
+    let between_large_batches = class.batch.as_ref().map(|batch| {
+        let moments = batch.moments(4);
+        class.gap().mean() * moments[4] / moments[2].powi(2)
+    });
+    of_phases.unwrap_or(0.0).max(between_large_batches.unwrap_or(0.0) / SPANS_PER_BURST)
 }
 
 /// Roughly, what a customer who is seen at a random visit has yet to spend in the network.
@@ -190,7 +206,7 @@ fn settling_time(plan: &Plan, station: usize) -> f64 {
         if place.servers != Some(1) {
             filling = filling.max(time_to_end(work));
         }
-        if class.ordinary && !class.is_poisson() {
+        if class.ordinary && !class.has_poisson_batches() {
             streams = streams.max(GAPS_TO_EQUILIBRIUM * class.gap().mean() * bounded(class.gap().scv()).max(1.0));
         }
         initial_work += class.initial as f64 * class.demand(station);

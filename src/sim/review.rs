@@ -96,7 +96,9 @@ impl Experiment<'_> {
         if unseen.is_empty() {
             return;
         }
-        let reason = if self.plan.model.is_transient() && !self.plan.model.serves_all() {
+        let reason = if self.plan.model.classes.iter().all(|class| class.trace.is_some()) {
+            "no such customer of the trace arrives between the time before and that one"
+        } else if self.plan.model.is_transient() && !self.plan.model.serves_all() {
             "no path had, or could have, such a customer who arrived at that very time"
         } else if self.plan.model.is_transient() {
             "no path had, or could have, an arrival at that very time"
@@ -224,7 +226,9 @@ impl Experiment<'_> {
         let model = self.plan.model;
         for (&(subject, _), measured) in &mut estimates.measured {
             if is_of_tagged_customers(subject) {
-                let caveat = model.members(subject.class).find_map(|class| self.plan.palms[class].caveat());
+                let caveat = model
+                    .members(subject.class)
+                    .find_map(|class| self.plan.palms[class].caveat(subject.time == Some(0)));
                 measured.note = caveat.or(measured.note.take());
             }
         }

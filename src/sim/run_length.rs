@@ -170,7 +170,8 @@ pub(super) fn least_customers(plan: &Plan) -> f64 {
 fn affordable_paths(plan: &Plan, customers: f64, server_visits: f64) -> u64 {
     let affordable = |crowding| DEFAULT_COST / cost::of_path(plan, customers, server_visits, crowding);
     // Where even an empty system would allow no more than the least, looking would only add to the wait.
-    if affordable(Crowding::default()) <= LEAST_DEFAULT_PATHS {
+    let is_pure_replay = plan.model.has_trace() && plan.model.is_deterministic();
+    if is_pure_replay || affordable(Crowding::default()) <= LEAST_DEFAULT_PATHS {
         return LEAST_DEFAULT_PATHS as u64;
     }
     round_up(affordable(Crowding::survey(plan, customers)).clamp(LEAST_DEFAULT_PATHS, MOST_DEFAULT_PATHS))

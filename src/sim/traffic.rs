@@ -1,40 +1,42 @@
 //! How many customers come, which is all that the length of a run needs to know of the arrivals.
 //!
-//! Renewal streams state their rates. For any other input a pilot run measures them.
+//! Open classes state their rates. A pilot run measures those of closed ones, and how many get through a network.
 
 use crate::model::{Class, Feature, Features, Model, Station, Uncovered};
 
 /// The features under which each class arrives at the rate of its streams, and all make every visit of their route.
-const STATED_BY_THE_MODEL: Features = Features::START.union(Features::ORDERS_BY_LOT_OR_SIZE).and(&[
-    Feature::Dispatch,
-    Feature::OverTime,
-    Feature::Series,
-    Feature::Routing,
-    Feature::SeveralClasses,
-    Feature::SeveralServers,
-    Feature::InfiniteServers,
-    Feature::Speeds,
-    Feature::Priority,
-    Feature::PriorityOrders,
-    Feature::Lcfs,
-    Feature::ProcessorSharing,
-    Feature::Polling,
-    Feature::Resume,
-    Feature::RepeatDifferent,
-    Feature::RepeatIdentical,
-    Feature::Vacations,
-    Feature::Switchovers,
-    Feature::GatedVisits,
-    Feature::LimitedVisits,
-    Feature::RenewalArrivals,
-    Feature::RateProfile,
-    Feature::ArrivalSchedule,
-    Feature::ServiceScheduleAtArrival,
-    Feature::ServiceScheduleAtStart,
-    Feature::InstantService,
-    Feature::Shifts,
-    Feature::InterruptingShifts,
-]);
+const STATED_BY_THE_MODEL: Features =
+    Features::START.union(Features::BURSTS).union(Features::ORDERS_BY_LOT_OR_SIZE).and(&[
+        Feature::Trace,
+        Feature::Dispatch,
+        Feature::OverTime,
+        Feature::Series,
+        Feature::Routing,
+        Feature::SeveralClasses,
+        Feature::SeveralServers,
+        Feature::InfiniteServers,
+        Feature::Speeds,
+        Feature::Priority,
+        Feature::PriorityOrders,
+        Feature::Lcfs,
+        Feature::ProcessorSharing,
+        Feature::Polling,
+        Feature::Resume,
+        Feature::RepeatDifferent,
+        Feature::RepeatIdentical,
+        Feature::Vacations,
+        Feature::Switchovers,
+        Feature::GatedVisits,
+        Feature::LimitedVisits,
+        Feature::RenewalArrivals,
+        Feature::RateProfile,
+        Feature::ArrivalSchedule,
+        Feature::ServiceScheduleAtArrival,
+        Feature::ServiceScheduleAtStart,
+        Feature::InstantService,
+        Feature::Shifts,
+        Feature::InterruptingShifts,
+    ]);
 
 /// They keep customers only from later stations. Over time only the entries matter.
 const THINNING: Features = Features::of(&[Feature::Capacity, Feature::Blocking, Feature::Patience]);
@@ -52,8 +54,8 @@ pub(super) struct Traffic {
 #[derive(Debug, Clone)]
 pub(super) struct ClassTraffic {
     pub rate: f64,
-    /// Of the time between two entries.
-    pub scv: f64,
+    /// In the long run, the variance of the number of entries over its mean.
+    pub dispersion: f64,
     /// By station: the visits of one customer, on average.
     pub visits: Vec<f64>,
 }
@@ -61,7 +63,7 @@ pub(super) struct ClassTraffic {
 impl ClassTraffic {
     fn guessed(model: &Model, class: &Class) -> Self {
         let visits = (0..model.stations.len()).map(|station| class.route.visits(station));
-        Self { rate: class.rate(), scv: 1.0, visits: visits.collect() }
+        Self { rate: class.rate(), dispersion: 1.0, visits: visits.collect() }
     }
 }
 
@@ -72,7 +74,7 @@ impl Traffic {
         let classes = model
             .classes
             .iter()
-            .map(|class| ClassTraffic { scv: class.gap().scv(), ..ClassTraffic::guessed(model, class) });
+            .map(|class| ClassTraffic { dispersion: class.dispersion(), ..ClassTraffic::guessed(model, class) });
         let arrivals_on_a_path = model.classes.iter().map(|class| class.arrivals_by(model.horizon())).sum();
         Ok(Self { classes: classes.collect(), arrivals_on_a_path, busy_servers: Vec::new() })
     }

@@ -3,6 +3,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::random_streams::ArrivalState;
 use crate::dist::Dist;
 use crate::model::{Class, Feature, Model, Observe};
 use crate::numerics::vector;
@@ -39,6 +40,9 @@ pub(crate) struct CustomerLog {
     /// These and the next three are kept by class only, for the admitted.
     pub waits: Vec<f64>,
     pub sojourns: Vec<f64>,
+    /// Beside each of those, the state in which the customer's arrival left its stream. Empty unless a monitor asks.
+    pub states_of_waits: Vec<ArrivalState>,
+    pub states_of_sojourns: Vec<ArrivalState>,
     /// `None` unless their times are asked for and others can be admitted too.
     pub(super) served: Option<ServedTimes>,
     pub(super) abandoned: usize,

@@ -47,6 +47,15 @@ pub(crate) fn model_with(feature: Feature) -> Model {
         Feature::GatedVisits => one_class_at("vacation = 1\nvisit = 'gated'"),
         Feature::LimitedVisits => one_class_at("vacation = 1\nvisit = 'limited'\nlimit = 2"),
         Feature::RenewalArrivals => format!("[[class]]\n{ERLANG}\n{SERVICE}"),
+        Feature::Batches => format!("{class}batch = 2"),
+        Feature::PhasedArrivals => {
+            let arrival = "{ dist = 'mmpp', rates = [0.6, 0.1], generator = [[-1, 1], [0.5, -0.5]] }";
+            format!("[[class]]\narrival = {arrival}\n{SERVICE}")
+        }
+        Feature::Trace => {
+            let file = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/reference/data/input-trace.csv");
+            format!("[[class]]\narrival = {{ trace = '{file}', column = 'arrival' }}\n{SERVICE}\n{TIMES}")
+        }
         Feature::RateProfile => {
             let arrival = "{ dist = 'exponential', rate = { base = 0.5, amplitude = 0.2, period = 3 } }";
             format!("[[class]]\narrival = {arrival}\n{SERVICE}\n{TIMES}")

@@ -45,6 +45,7 @@ pub(super) fn take_slots(model: &Model, force: bool, slots: &mut SlotAllocator) 
         let is_from_outside = !stop.is_fed && (stop.entry == 1.0 || model.classes[class].is_poisson());
         let from_waits = AT_STATION
             .gate_in(model, Some(station))
+            .assumes(model.classes[class].is_renewal(), Need::RenewalClass)
             .assumes(!on_loops[station], Need::NoLoop)
             .assumes(is_from_outside || has_product_form, Need::KnownStream);
         let from_sojourns = from_waits.assumes(keeps_order(model, station, class), Need::NoOvertaking);

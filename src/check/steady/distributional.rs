@@ -3,7 +3,7 @@
 
 use super::laws::{L_FROM_S, MOMENTS_OF_L, MOMENTS_OF_Q, SECOND_MOMENT};
 use super::layout::{ClassSlots, SteadyLayout};
-use crate::check::coverage::{with_fixed_patience, without_overtaking};
+use crate::check::coverage::{of_renewals, with_fixed_patience, without_overtaking};
 use crate::check::law::{GatedLaw, Need};
 use crate::check::predictions::Predictions;
 use crate::check::sums::{plus, ratio, total};
@@ -31,7 +31,7 @@ fn subject_of(model: &Model, class: usize, metric: Metric) -> Subject {
 
 fn predict_counts(class: usize, slots: &ClassSlots, predictions: &mut Predictions) {
     let model = predictions.model;
-    predictions.consider(without_overtaking(L_FROM_S.gate(model), model, class));
+    predictions.consider(of_renewals(without_overtaking(L_FROM_S.gate(model), model, class), model, class));
     let counts = [
         (Metric::L, slots.present),
         (Metric::Q, slots.waiting),
@@ -49,7 +49,7 @@ fn predict_counts(class: usize, slots: &ClassSlots, predictions: &mut Prediction
 fn predict_second_moment(class: usize, slots: &ClassSlots, predictions: &mut Predictions) {
     let model = predictions.model;
     let estimates = predictions.estimates;
-    let law = without_overtaking(SECOND_MOMENT.gate(model), model, class);
+    let law = of_renewals(without_overtaking(SECOND_MOMENT.gate(model), model, class), model, class);
     predictions.consider(law);
     let Some(slots) = slots.second_moment else { return };
 

@@ -4,7 +4,7 @@ use super::laws::INVERSE;
 use crate::check::inverse::{FittedCdf, LARGEST_MEAN};
 use crate::check::law::{GatedLaw, Need};
 use crate::check::predictions::Predictions;
-use crate::model::{Statistic, Subject};
+use crate::model::{Class, Statistic, Subject};
 use crate::stats::EmpiricalCdf;
 use crate::table::{Kind, Metric};
 
@@ -18,12 +18,13 @@ pub(super) fn predict(predictions: &mut Predictions) {
     let law = INVERSE
         .gate(model)
         .requires(!observe.cdf_at.is_empty() || !observe.quantiles.is_empty(), Need::CdfOrQuantiles)
+        .requires(model.classes.iter().any(Class::is_renewal), Need::RenewalClass)
         .requires(model.classes.len() <= MOST_CLASSES, Need::FewClasses);
     if !predictions.consider(law) || !observe.has(Metric::W) {
         return;
     }
 
-    for (index, class) in model.classes.iter().enumerate() {
+    for (index, class) in model.classes.iter().enumerate().filter(|(_, class)| class.is_renewal()) {
         let wait = Subject::of(Metric::W).for_class(model.group(index));
         let Some(queue) = predictions.estimates.distributions.get(&wait.with(Metric::Q)) else { continue };
         if !model.is_void(wait) && queue.quantile(0.5) < LARGEST_MEAN {

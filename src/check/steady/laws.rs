@@ -1,7 +1,7 @@
 //! The laws on paths in steady state: what each is about, and the features that it covers.
 
 use crate::check::coverage::{
-    ALL_ARE_SERVED, ANY_FATE, ANY_INPUT, ANY_OPEN_SYSTEM, CAN_LEAVE_IN_ORDER, ONE_UNINTERRUPTED_SERVER,
+    ALL_ARE_SERVED, ANY_FATE, ANY_INPUT, ANY_OPEN_SYSTEM, CAN_LEAVE_IN_ORDER, ONE_UNINTERRUPTED_SERVER, RENEWAL_INPUT,
     STARTS_IN_ORDER, UNINTERRUPTED,
 };
 use crate::check::law::PathLaw;
@@ -20,6 +20,8 @@ pub(in crate::check) const ALL: &[PathLaw] = &[
     AT_STATION,
     L_FROM_S,
     Q_FROM_W,
+    L_BY_STATE,
+    Q_BY_STATE,
     SECOND_MOMENT,
     MOMENTS_OF_L,
     MOMENTS_OF_Q,
@@ -104,6 +106,16 @@ pub(super) const Q_FROM_W: PathLaw = PathLaw { covers: STARTS_IN_ORDER.and(&[Pat
 
 pub(super) const AT_STATION: PathLaw = PathLaw { covers: STARTS_IN_ORDER.and(&[Routing]), ..L_FROM_S };
 
+pub(super) const L_BY_STATE: PathLaw = PathLaw {
+    method: "distributional-by-state",
+    system: "no overtaking, batches or correlated arrivals: the counts from the times and the state after each arrival",
+    source: "Haji and Newell (1971), conditioned on that state",
+    forcible: Features::NONE,
+    ..L_FROM_S
+};
+
+pub(super) const Q_BY_STATE: PathLaw = PathLaw { covers: Q_FROM_W.covers, ..L_BY_STATE };
+
 pub(super) const SECOND_MOMENT: PathLaw = PathLaw {
     method: "second-moment",
     system: "no overtaking: E L² from S and the renewal function",
@@ -139,7 +151,7 @@ pub(super) const JOINT_FROM_S: PathLaw = PathLaw {
     method: "joint-from-s",
     system: "several classes, FIFO: joint counts from S",
     source: "Bertsimas and Mourtzinou (1993), Theorem 2",
-    covers: ANY_INPUT,
+    covers: RENEWAL_INPUT,
     forcible: ALL_ARE_SERVED,
 };
 
@@ -147,7 +159,7 @@ pub(super) const JOINT_FROM_W: PathLaw = PathLaw {
     method: "joint-from-w",
     system: "several classes, FIFO: joint counts from W",
     source: "Bertsimas and Mourtzinou (1993), Theorem 5",
-    covers: ANY_INPUT,
+    covers: RENEWAL_INPUT,
     forcible: ALL_ARE_SERVED,
 };
 

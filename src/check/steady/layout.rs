@@ -1,8 +1,9 @@
 //! Which sums the steady-state laws want from the paths, and the slot of each.
 
 use super::at_stations::{self, VisitSlots};
+use super::by_state::ByStateSlots;
 use super::laws::{JOINT_FROM_S, L_FROM_S, Q_FROM_W};
-use crate::check::coverage::{with_fixed_patience, without_overtaking};
+use crate::check::coverage::{departs_singly, of_renewals, with_fixed_patience, without_overtaking};
 use crate::check::law::Need;
 use crate::check::sums::{PredictedCount, SlotAllocator};
 use crate::model::Model;
@@ -15,6 +16,9 @@ const SECOND_MOMENT_SLOTS: usize = 3;
 pub(in crate::check) struct SteadyLayout {
     pub(super) classes: Vec<ClassSlots>,
     pub(super) visits: Vec<VisitSlots>,
+    pub(super) by_state: Vec<ByStateSlots>,
+    /// The class of each of those.
+    pub(super) classes_with_states: Vec<usize>,
     pub(super) force: bool,
     pub(super) width: usize,
 }
@@ -50,13 +54,16 @@ impl SteadyLayout {
     pub fn new(model: &Model, force: bool) -> Self {
         let mut slots = SlotAllocator::default();
         let mut classes = Vec::new();
+        let mut by_state = Vec::new();
         if model.classes.len() <= MOST_CLASSES {
             for class in 0..model.classes.len() {
+                by_state.extend(ByStateSlots::take(model, class, &mut slots));
                 classes.push(ClassSlots::new(model, class, force, &mut slots));
             }
         }
         let visits = at_stations::take_slots(model, force, &mut slots);
-        Self { classes, visits, force, width: slots.width() }
+        let classes_with_states = by_state.iter().map(|slots| slots.class).collect();
+        Self { classes, visits, by_state, classes_with_states, force, width: slots.width() }
     }
 }
 
@@ -65,12 +72,13 @@ impl ClassSlots {
         let has = |metric| model.observe.has(metric);
         let mut count_if = |wanted: bool, law| if wanted { slots.take_count(model, law, force) } else { None };
 
-        let from_sojourns = without_overtaking(L_FROM_S.gate(model), model, class);
+        let from_sojourns = of_renewals(without_overtaking(L_FROM_S.gate(model), model, class), model, class);
         let present = count_if(has(Metric::S) && has(Metric::L), from_sojourns);
         let wants_seen = has(Metric::S) && (has(Metric::LArrival) || has(Metric::LDeparture));
         let seen = count_if(wants_seen, from_sojourns.assumes(departs_singly(model, class), Need::SingleDepartures));
+        let from_waits = with_fixed_patience(Q_FROM_W.gate(model), model, class);
         let wants_waiting = has(Metric::W) && has(Metric::Q) && model.station().servers.is_some();
-        let waiting = count_if(wants_waiting, with_fixed_patience(Q_FROM_W.gate(model), model, class));
+        let waiting = count_if(wants_waiting, of_renewals(from_waits, model, class));
 
         let second_moment = present.is_some().then(|| SecondMomentSlots::take(slots));
 
@@ -97,11 +105,4 @@ impl JointSlots {
     fn take(slots: &mut SlotAllocator, cells: usize) -> Self {
         Self { weight: slots.take(1), first_cell: slots.take(cells) }
     }
-}
-
-fn departs_singly(model: &Model, class: usize) -> bool {
-    let one_at_a_time = model.classes.len() == 1 || model.stations.iter().all(|station| station.servers == Some(1));
-    let class = &model.classes[class];
-    let takes_time = class.route.stages.iter().all(|stage| !class.service[stage.station].first().can_be_zero());
-    one_at_a_time && takes_time
 }

@@ -3,6 +3,7 @@
 //! Rates and service moments come from the model, never from the path, so that each law can fail.
 
 mod at_stations;
+mod by_state;
 mod conservation;
 mod decomposition;
 mod distributional;
@@ -34,6 +35,7 @@ pub(super) fn predict(model: &Model, layout: &SteadyLayout, estimates: &Estimate
     flows::predict(&rates, &mut predictions);
     networks::predict(&mut predictions);
     distributional::predict(layout, &mut predictions);
+    by_state::predict(&layout.by_state, &mut predictions);
     at_stations::predict(&layout.visits, &mut predictions);
     l_from_q::predict(&mut predictions);
     joint::predict(layout, &mut predictions);

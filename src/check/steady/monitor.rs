@@ -5,10 +5,11 @@
 use std::mem;
 
 use super::at_stations::VisitSlots;
+use super::by_state::{self, SampledTime};
 use super::layout::{ClassSlots, JointSlots, SteadyLayout};
 use crate::control::Control;
 use crate::numerics::vector;
-use crate::sim::{Cursor, Monitor, MonitorPlan, Plan, RandomStreams, Substream, WindowLog};
+use crate::sim::{ArrivalState, Cursor, Monitor, MonitorPlan, Plan, RandomStreams, Substream, WindowLog};
 use crate::stats::CountSample;
 
 /// At most one time in this many is sampled, so that the laws cost less than the path.
@@ -19,6 +20,10 @@ impl MonitorPlan for SteadyLayout {
         self.width
     }
 
+    fn wants_states_of(&self) -> &[usize] {
+        &self.classes_with_states
+    }
+
     fn monitor<'a>(&'a self, plan: &'a Plan<'a>, _: &'a Control, unit: u64) -> Box<dyn Monitor + 'a> {
         Box::new(SteadyMonitor {
             layout: self,
@@ -26,6 +31,7 @@ impl MonitorPlan for SteadyLayout {
             random: RandomStreams::new(plan, unit, Substream::Law),
             counts: vec![ClassCounts::default(); self.classes.len()],
             at_stations: vec![ClassCounts::default(); self.visits.len()],
+            by_state: vec![ClassCounts::default(); self.by_state.len()],
             sums: vec![0.0; self.width],
         })
     }
@@ -38,6 +44,7 @@ struct SteadyMonitor<'a> {
     counts: Vec<ClassCounts>,
     /// For each of the layout's visits.
     at_stations: Vec<ClassCounts>,
+    by_state: Vec<ClassCounts>,
     sums: Vec<f64>,
 }
 
@@ -79,6 +86,22 @@ impl Monitor for SteadyMonitor<'_> {
                 self.count_jointly_during_waits(class, slots, &flow.waits);
             }
         }
+        for (place, slots) in self.layout.by_state.iter().enumerate() {
+            let class = slots.class;
+            let flow = &whole_system.classes()[class];
+            if slots.present.or(slots.seen).is_some() {
+                for sojourn in self.sample_with_states(class, &flow.sojourns, &flow.states_of_sojourns) {
+                    let ClassCounts { present, seen, .. } = &mut self.by_state[place];
+                    let left_behind = by_state::count_during(sojourn, class, self.plan, &mut self.random, present);
+                    seen.record(left_behind, sojourn.weight);
+                }
+            }
+            if slots.waiting.is_some() {
+                for wait in self.sample_with_states(class, &flow.waits, &flow.states_of_waits) {
+                    by_state::count_during(wait, class, self.plan, &mut self.random, &mut self.by_state[place].waiting);
+                }
+            }
+        }
         for (place, slots) in self.layout.visits.iter().enumerate() {
             let flow = &logs[1 + slots.station].classes()[slots.class];
             if slots.present.is_some() {
@@ -95,7 +118,9 @@ impl Monitor for SteadyMonitor<'_> {
         self.sums.fill(0.0);
         let of_classes = self.layout.classes.iter().map(|slots| [slots.present, slots.seen, slots.waiting]);
         let of_visits = self.layout.visits.iter().map(|slots| [slots.present, None, slots.waiting]);
-        for (slots, counts) in of_classes.chain(of_visits).zip(self.counts.iter_mut().chain(&mut self.at_stations)) {
+        let by_state = self.layout.by_state.iter().map(|slots| [slots.present, slots.seen, slots.waiting]);
+        let all_counts = self.counts.iter_mut().chain(&mut self.at_stations).chain(&mut self.by_state);
+        for (slots, counts) in of_classes.chain(of_visits).chain(by_state).zip(all_counts) {
             let ClassCounts { present, seen, waiting } = mem::take(counts);
             for (predicted, counts) in slots.into_iter().zip([present, seen, waiting]) {
                 if let Some(predicted) = predicted {
@@ -193,14 +218,35 @@ impl SteadyMonitor<'_> {
         pace: f64,
         times: &'t [f64],
     ) -> (impl Iterator<Item = f64> + use<'t>, f64) {
-        let mean_gap = self.plan.model.classes[class].gap().mean() / pace / self.plan.clock.tick;
+        let (first, stride) = self.stride(class, pace, times);
+        (times.iter().copied().skip(first).step_by(stride), stride as f64)
+    }
+
+    fn sample_with_states<'t>(
+        &mut self,
+        class: usize,
+        times: &'t [f64],
+        states: &'t [ArrivalState],
+    ) -> impl Iterator<Item = SampledTime> + use<'t> {
+        let (first, stride) = self.stride(class, 1.0, times);
+        let sampled = times.iter().zip(states).skip(first).step_by(stride);
+        sampled.map(move |(&length, &state)| SampledTime { length, state, weight: stride as f64 })
+    }
+
+    /// The place of the first time that is taken, and the step to the next.
+    fn stride(&mut self, class: usize, pace: f64, times: &[f64]) -> (usize, usize) {
+        let input = &self.plan.model.classes[class];
+        let mean_gap = input.gap().mean() / input.mean_batch() / pace / self.plan.clock.tick;
         let arrivals_per_time = vector::sum(times, |time| time) / (mean_gap * times.len().max(1) as f64);
         let stride = arrivals_per_time.ceil().max(LEAST_STRIDE);
         let first = (self.random.choices.uniform() * stride) as usize;
-        (times.iter().copied().skip(first).step_by(stride as usize), stride)
+        (first, stride as usize)
     }
 
     fn arrivals(&mut self, class: usize, start: Start, length: f64) -> FreshArrivals {
+        if !self.plan.model.classes[class].is_renewal() {
+            return self.bursty_arrivals(class, start, length);
+        }
         let mut next = match start {
             Start::AtRenewal => self.random.gaps(class).next(),
             Start::InEquilibrium => Cursor::in_equilibrium(self.plan, &mut self.random, class).next,
@@ -211,6 +257,22 @@ impl SteadyMonitor<'_> {
             arrivals.count += 1;
             arrivals.time_left = arrivals.time_left + length - next;
             next += gaps.next();
+        }
+        arrivals
+    }
+
+    /// For a law that is forced. It takes the state after an arrival to be independent of the time that follows.
+    fn bursty_arrivals(&mut self, class: usize, start: Start, length: f64) -> FreshArrivals {
+        let Self { plan, random, .. } = self;
+        let mut cursor = match start {
+            Start::AtRenewal => Cursor::after_any_arrival(plan, random, class),
+            Start::InEquilibrium => Cursor::in_equilibrium(plan, random, class),
+        };
+        let mut arrivals = FreshArrivals { count: 0, time_left: 0.0 };
+        while cursor.next < length {
+            arrivals.count += 1;
+            arrivals.time_left += length - cursor.next;
+            cursor.advance(plan, random, class);
         }
         arrivals
     }

@@ -9,7 +9,7 @@ use crate::model::Features;
 
 #[cfg(test)]
 pub(in crate::check) const ALL: &[PathLaw] =
-    &[LITTLE, L_FROM_S, Q_FROM_W, JOINT, L_FROM_Q, DEPARTURES, INFINITE_SERVERS];
+    &[LITTLE, L_FROM_S, Q_FROM_W, L_BY_STATE, Q_BY_STATE, JOINT, L_FROM_Q, DEPARTURES, INFINITE_SERVERS];
 
 const ALL_ARE_SERVED_OVER_TIME: Features = ALL_ARE_SERVED.union(ANY_VARIATION);
 const SHIFTS: Features = Features::of(&[Shifts, InterruptingShifts]);
@@ -19,7 +19,7 @@ pub(super) const LITTLE: PathLaw = PathLaw {
     method: "little",
     system: "any system: E L(t) from the sojourns of earlier arrivals",
     source: "Bertsimas and Mourtzinou (1995), Corollary 1 and Theorem 6, corrected",
-    covers: ALL_ARE_SERVED_OVER_TIME.union(SHIFTS).and(&[Routing, Blocking, Capacity, Patience]),
+    covers: ALL_ARE_SERVED_OVER_TIME.union(SHIFTS).and(&[Routing, Blocking, Capacity, Patience, Trace]),
     forcible: Features::NONE,
 };
 
@@ -32,6 +32,16 @@ pub(super) const L_FROM_S: PathLaw = PathLaw {
 };
 
 pub(super) const Q_FROM_W: PathLaw = PathLaw { covers: STARTS_IN_ORDER.union(ANY_VARIATION).union(SHIFTS), ..L_FROM_S };
+
+/// The fresh arrivals after a customer go on from the state that its own left.
+pub(super) const L_BY_STATE: PathLaw = PathLaw {
+    method: "distributional-by-state",
+    system: "no overtaking, batches or correlated arrivals: L(t) and Q(t) from earlier times and states",
+    source: "Bertsimas and Mourtzinou (1995), Theorems 3 and 4, conditioned on the state after an arrival",
+    ..L_FROM_S
+};
+
+pub(super) const Q_BY_STATE: PathLaw = PathLaw { covers: Q_FROM_W.covers, ..L_BY_STATE };
 
 /// With streams that are not Poisson it is an approximation.
 pub(super) const JOINT: PathLaw = PathLaw {

@@ -1,6 +1,6 @@
 //! Which sums the laws over time want from the paths, and the slot of each.
 
-use super::laws::{DEPARTURES, JOINT, L_FROM_S, LITTLE, Q_FROM_W};
+use super::laws::{DEPARTURES, JOINT, L_BY_STATE, L_FROM_S, LITTLE, Q_BY_STATE, Q_FROM_W};
 use crate::check::coverage::{has_no_overtaking, without_overtaking};
 use crate::check::law::{GatedLaw, Need};
 use crate::check::sums::{PredictedCount, SlotAllocator};
@@ -22,6 +22,7 @@ pub(in crate::check) struct TransientLayout {
     pub(super) little: GatedLaw,
     pub(super) joint: GatedLaw,
     pub(super) departures: GatedLaw,
+    pub(super) classes_with_states: Vec<usize>,
     pub(super) force: bool,
     pub(super) width: usize,
 }
@@ -80,7 +81,19 @@ impl TransientLayout {
 
         let little = LITTLE.gate(model).requires(!times.is_empty(), Need::SmallPaths);
         let width = if times.is_empty() { 0 } else { slots.width() };
-        Self { paths, tagged, times, little, joint, departures, force, width }
+        let mut layout =
+            Self { paths, tagged, times, little, joint, departures, classes_with_states: Vec::new(), force, width };
+        if layout.predicts_counts() {
+            layout
+                .classes_with_states
+                .extend((0..model.classes.len()).filter(|&class| !model.classes[class].is_renewal()));
+        }
+        layout
+    }
+
+    pub(super) fn predicts_counts(&self) -> bool {
+        let predicts = |time: &TimeSlots| time.counts.iter().any(|group| group.present.or(group.waiting).is_some());
+        self.times.first().is_some_and(predicts)
     }
 
     /// Whether any law predicts a count that holds more than those who wait.
@@ -143,6 +156,8 @@ pub(super) fn laws_of_counts(model: &Model, group: Option<usize>, joint: GatedLa
     if group.is_none() && model.classes.len() > 1 {
         return LAndQ { present: joint, waiting: joint };
     }
-    let present = without_overtaking(L_FROM_S.gate(model), model, group.unwrap_or(0));
-    LAndQ { present, waiting: Q_FROM_W.gate(model) }
+    let class = group.unwrap_or(0);
+    let has_state = model.classes[class].batch.is_some() || model.classes[class].phases().is_some();
+    let (of_present, of_waiting) = if has_state { (&L_BY_STATE, &Q_BY_STATE) } else { (&L_FROM_S, &Q_FROM_W) };
+    LAndQ { present: without_overtaking(of_present.gate(model), model, class), waiting: of_waiting.gate(model) }
 }

@@ -7,7 +7,7 @@
 use super::layout::{LAndQ, TransientLayout};
 use super::little_sampler::LittleSampler;
 use crate::control::Control;
-use crate::sim::{Cursor, Monitor, MonitorPlan, Plan, RandomStreams, Stay, Substream};
+use crate::sim::{ArrivalState, Cursor, Monitor, MonitorPlan, Plan, RandomStreams, Stay, Substream};
 use crate::stats::CountSample;
 
 /// The laws cost more than a path, so they see one in this many.
@@ -21,6 +21,10 @@ impl MonitorPlan for TransientLayout {
         self.width
     }
 
+    fn wants_states_of(&self) -> &[usize] {
+        &self.classes_with_states
+    }
+
     fn monitor<'a>(&'a self, plan: &'a Plan<'a>, control: &'a Control, unit: u64) -> Box<dyn Monitor + 'a> {
         let times: Vec<f64> = self.times.iter().map(|time| plan.times[time.index] + plan.clock.slack).collect();
         Box::new(TransientMonitor {
@@ -31,6 +35,7 @@ impl MonitorPlan for TransientLayout {
             times,
             paths_ended: 0,
             stays: Vec::new(),
+            states: Vec::new(),
             fresh_arrivals: vec![Vec::new(); plan.model.classes.len()],
             counts: self.times.iter().map(|time| vec![LAndQ::default(); time.counts.len()]).collect(),
             sums: vec![0.0; self.width],
@@ -48,6 +53,8 @@ struct TransientMonitor<'a> {
     paths_ended: usize,
     /// The customers of this path.
     stays: Vec<Stay>,
+    /// By class: the state after each of its arrivals on this path; none for a renewal stream.
+    states: Vec<Vec<ArrivalState>>,
     /// An independent copy of each class's arrivals.
     fresh_arrivals: Vec<Vec<f64>>,
     /// By time and group of classes.
@@ -59,6 +66,12 @@ impl Monitor for TransientMonitor<'_> {
     fn stay(&mut self, stay: &Stay) {
         if self.is_sampled() {
             self.stays.push(*stay);
+        }
+    }
+
+    fn arrival_states(&mut self, states: &[Vec<ArrivalState>]) {
+        if self.is_sampled() {
+            states.clone_into(&mut self.states);
         }
     }
 
@@ -110,19 +123,30 @@ impl TransientMonitor<'_> {
     fn study_path(&mut self) {
         let layout = self.layout;
         let has_initial = self.plan.model.initial() > 0;
-        let wants_counts = layout.times[0].counts.iter().any(|group| group.present.or(group.waiting).is_some());
+        let wants_counts = layout.predicts_counts();
         self.sums[layout.paths] += 1.0;
-        self.stays.sort_unstable_by(|a, b| a.arrived.total_cmp(&b.arrived).then(a.departed.total_cmp(&b.departed)));
+        // The members of a batch start in their order at one station, and leave a network in it where a law applies.
+        let is_network = self.plan.model.is_network();
+        self.stays.sort_unstable_by_key(|stay| {
+            [stay.arrived, if is_network { stay.departed } else { stay.started }, stay.departed].map(f64::to_bits)
+        });
 
         if has_initial || (wants_counts && self.classes() > 1) {
             self.draw_fresh_arrivals();
         }
         if wants_counts {
+            let mut passed = vec![0; self.states.len()];
             for place in 0..self.stays.len() {
                 let stay = self.stays[place];
-                if !stay.initial {
-                    self.count_after(stay);
+                if stay.initial {
+                    continue;
                 }
+                let mut state = ArrivalState::default();
+                if let Some(states) = self.states.get(stay.class).filter(|states| !states.is_empty()) {
+                    state = states[passed[stay.class]];
+                    passed[stay.class] += 1;
+                }
+                self.count_after(stay, state);
             }
         }
         if has_initial {
@@ -151,20 +175,20 @@ impl TransientMonitor<'_> {
     }
 
     /// Counts the fresh arrivals after a customer, up to each time at which it is present.
-    fn count_after(&mut self, stay: Stay) {
+    fn count_after(&mut self, stay: Stay, state: ArrivalState) {
         let until = if self.layout.predicts_those_in_service() { stay.departed } else { stay.started };
         let present = self.first_time_from(stay.arrived)..self.first_time_from(until);
         if present.is_empty() {
             return;
         }
-        let followers = self.arrived_by(self.times[present.end - 1]) - self.arrived_by(stay.arrived);
+        let followers = self.arrived_by(self.times[present.end - 1]) - self.arrived_by(stay.arrived) + state.behind();
         let weight = (followers as f64 / CROWD).max(1.0);
         if weight > 1.0 && self.random.choices.uniform() * weight > 1.0 {
             return;
         }
 
         // The customer's own stream has a renewal at its arrival, which the fresh copy lacks.
-        let mut cursor = Cursor::after_arrival(self.plan, &mut self.random, stay.class, stay.arrived);
+        let mut cursor = Cursor::after_arrival(self.plan, &mut self.random, stay.class, stay.arrived, state);
         let mut own_class = 0;
         for index in present {
             while cursor.next <= self.times[index] {

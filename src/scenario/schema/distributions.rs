@@ -23,10 +23,20 @@ pub(super) fn definitions(dialect: Dialect) -> Definitions {
         ("law", any_law(dialect)),
         ("profile", rate_profile(dialect)),
         ("duration", any_of([dialect.named("time"), all_of([duration.clone(), lacks(&["from"])])])),
-        ("service", any_of([dialect.named("duration"), schedule(dialect, duration)])),
+        (
+            "service",
+            any_of([dialect.named("duration"), schedule(dialect, duration), dialect.named("replayed_service")]),
+        ),
         (
             "arrival",
-            any_of([dialect.named("positive"), all_of([gap.clone(), lacks(&["from"])]), schedule(dialect, gap)]),
+            any_of([
+                dialect.named("positive"),
+                all_of([gap.clone(), lacks(&["from"])]),
+                schedule(dialect, gap),
+                dialect.named("map"),
+                dialect.named("mmpp"),
+                dialect.named("replayed_arrival"),
+            ]),
         ),
     ]
 }

@@ -3,6 +3,7 @@
 //! It accepts all that the reader accepts. It refuses what is wrong with a single value, and keys that are missing or
 //! do not go together. How values relate, as in a sum of probabilities or a load, is beyond a schema.
 
+mod arrivals;
 mod dialect;
 mod distributions;
 mod sections;
@@ -15,7 +16,12 @@ use shapes::{has_any, not};
 pub(crate) fn schema() -> Json {
     let mut definitions = Map::new();
     for dialect in [Dialect::WithParameters, Dialect::Literal] {
-        let named = [dialect.definitions(), distributions::definitions(dialect), sections::definitions(dialect)];
+        let named = [
+            dialect.definitions(),
+            arrivals::definitions(dialect),
+            distributions::definitions(dialect),
+            sections::definitions(dialect),
+        ];
         for (name, shape) in named.concat() {
             definitions.insert(dialect.qualified(name), shape);
         }

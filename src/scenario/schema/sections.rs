@@ -15,7 +15,7 @@ pub(super) fn definitions(dialect: Dialect) -> Definitions {
         dialect.table(keys, |key| property(dialect, key), rules)
     };
     let over_time = when(has_any(&["times"]), lacks(&["customers"]));
-    let closed = all_of([has_all(&["think"]), lacks(&["arrival", "initial"])]);
+    let closed = all_of([has_all(&["think"]), lacks(&["arrival", "batch", "initial"])]);
     let open_or_closed = either(has_any(&["population"]), closed, all_of([has_all(&["arrival"]), lacks(&["think"])]));
     let one_way = when(has_any(&["route"]), lacks(&["enter", "routing"]));
     let lists = all_of([has_all(&["times", "values"]), lacks(&["decimal"])]);
@@ -32,7 +32,7 @@ pub(super) fn definitions(dialect: Dialect) -> Definitions {
 
 pub(super) fn top(dialect: Dialect) -> Json {
     // The station that is not written out is called 1, so other keys under `service` are a law that lacks its `dist`.
-    let lone_law = |key| under(key, when(of_type("object"), has_any(&["dist", "1"])));
+    let lone_law = |key| under(key, when(of_type("object"), has_any(&["dist", "trace", "1"])));
     let lone_laws = all_of([lone_law("service"), lone_law("patience")]);
     let without_station = when(lacks(&["station"]), under("class", each(lone_laws)));
     dialect.table(keys::TOP, |key| top_property(dialect, key), vec![has_all(&["class"]), without_station])
@@ -132,7 +132,10 @@ fn station_rules(dialect: Dialect) -> Vec<Json> {
 fn class_property(dialect: Dialect, key: &str) -> Property {
     let (description, shape) = match key {
         "name" => ("The class's name in the results", text()),
-        "arrival" => ("The time between arrivals, or a schedule of laws with `from`", dialect.named(key)),
+        "arrival" => {
+            ("The time between arrivals, a schedule of laws with `from`, a process, or a trace", dialect.named(key))
+        }
+        "batch" => ("The customers in each arrival", dialect.named(key)),
         "service" => (
             "The service time, a schedule of laws with `from`, or one for each station by name",
             any_of([dialect.named(key), by_station(dialect.named(key))]),
@@ -166,7 +169,7 @@ fn steps(dialect: Dialect) -> Json {
 
 fn by_station(shape: Json) -> Json {
     let entry = any_of([shape, of_type("null")]);
-    all_of([json!({ "type": "object", "minProperties": 1, "additionalProperties": entry }), lacks(&["dist"])])
+    all_of([json!({ "type": "object", "minProperties": 1, "additionalProperties": entry }), lacks(&["dist", "column"])])
 }
 
 fn run_property(dialect: Dialect, key: &str) -> Property {

@@ -80,7 +80,11 @@ impl Kernel {
         let arrival = self.arrivals.pop(context.plan, &mut context.random);
         let mut job = Job::new(arrival.class, now);
         job.origin = if arrival.is_tagged { Origin::Tagged } else { Origin::Arrival };
-        self.jobs.insert(job)
+        let id = self.jobs.insert(job);
+        if self.rows.is_some() {
+            self.note_row(id);
+        }
+        id
     }
 
     /// Sends on, in order of rank, all at a station whose service is due to end. The station then awaits a turn.
@@ -156,6 +160,7 @@ impl Kernel {
             if self.is_lost(id, index, now, context) {
                 self.turn_away(id, index, now, context, observer);
             } else {
+                self.recall_service(id, index, context.plan);
                 self.stations[index].admit(id, &mut StationContext::new(index, now, context, &mut self.jobs, observer));
             }
         }

@@ -117,6 +117,7 @@ impl Kernel {
             self.turn_away(id, index, now, context, observer);
             return true;
         }
+        self.recall_service(id, index, context.plan);
         self.stations[index].receive_alone(id, &mut StationContext::new(index, now, context, &mut self.jobs, observer));
         self.end_turn(index, now, context, observer)
     }

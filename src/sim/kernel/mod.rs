@@ -18,6 +18,7 @@ mod lines;
 mod lone_event;
 mod observer;
 mod own_queues;
+mod replay;
 mod rounds;
 mod servers;
 mod serving;

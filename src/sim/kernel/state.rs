@@ -14,6 +14,9 @@ use crate::sim::winner_tree::WinnerTree;
 pub(in crate::sim) const COVERS: Features =
     Features::START.union(Features::SERVICE).union(Features::ORDERS_BY_LOT_OR_SIZE).and(&[
         Feature::Dispatch,
+        Feature::Batches,
+        Feature::PhasedArrivals,
+        Feature::Trace,
         Feature::OverTime,
         Feature::Series,
         Feature::Routing,
@@ -60,6 +63,8 @@ pub(in crate::sim) struct Kernel {
     pub(super) put_off: Option<PutOff>,
     /// `None` if nobody can be blocked.
     pub(super) blocked: Option<Box<Blocked>>,
+    /// By the place of a job: its row in its trace. `None` without a trace.
+    pub(super) rows: Option<Vec<usize>>,
     pub(super) instants: u64,
 }
 
@@ -73,6 +78,7 @@ clone_reusing_buffers!(Kernel {
     finished,
     put_off,
     blocked,
+    rows,
     instants
 });
 
@@ -103,6 +109,7 @@ impl Kernel {
                 .acts_upstream()
                 .then(|| PutOff { to_next_round: SmallSet::new(stations), to_the_end: SmallSet::new(stations) }),
             blocked: model.has_blocking().then(|| Box::new(Blocked::new(stations))),
+            rows: model.has_trace().then(Vec::new),
             instants: 0,
         }
     }

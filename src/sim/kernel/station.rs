@@ -303,7 +303,8 @@ impl Station {
     #[inline(always)]
     fn begin_visit<O: Observer>(&mut self, id: JobId, context: &mut StationContext<O>) {
         let job = &mut context.jobs[id];
-        let work = context.random.service_on_arrival(context.plan, context.station, job.class(), context.now);
+        let drawn = context.random.service_on_arrival(context.plan, context.station, job.class(), context.now);
+        let work = drawn.or_else(|| context.plan.replayed_services(context.station, job.class()).map(|_| job.work));
         job.begin_visit(context.station, context.now);
         job.work = work.unwrap_or(f64::NAN);
         job.next = if O::SEES_ONE_STATION {

@@ -63,7 +63,7 @@ impl ByRecursion {
     /// Logs the arrivals up to `end`, and starts all who can start by then.
     fn arrive_and_start(&mut self, end: f64, context: &mut Context, log: &mut WindowLog) {
         for (class, (queue, own)) in self.queues.iter_mut().zip(log.classes_mut()).enumerate() {
-            queue.draw_through(end, &mut context.random, class);
+            queue.draw_through(end, context, class);
             own.arrivals.extend_from_slice(&queue.arrivals[queue.fresh.clone()]);
         }
         let mut merged = &[][..];
@@ -175,8 +175,8 @@ impl Engine for ByRecursion {
     }
 
     fn shift(&mut self, by: f64) {
-        for arrival in self.queues.iter_mut().flat_map(|queue| &mut queue.arrivals) {
-            *arrival -= by;
+        for queue in &mut self.queues {
+            queue.shift(by);
         }
         for departure in &mut self.pending {
             departure.time -= by;

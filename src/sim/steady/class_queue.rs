@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use crate::dist::BLOCK;
 use crate::numerics::scan;
-use crate::sim::arrivals::Cursor;
 use crate::sim::context::Context;
-use crate::sim::random_streams::RandomStreams;
+use crate::sim::cursor::Cursor;
+
 use crate::sim::window_log::count_due;
 
 /// Those who had not started by the last window, those who arrive in this one, and at least one who comes later.
@@ -19,17 +19,29 @@ pub(super) struct ClassQueue {
     /// The first `started` have been given a start in this window.
     pub starts: Vec<f64>,
     pub started: usize,
+    /// At the last arrival drawn; `None` for a renewal stream, whose gaps are taken a block at a time.
+    cursor: Option<Cursor>,
 }
 
 impl ClassQueue {
     pub fn new(context: &mut Context, class: usize) -> Self {
-        let mut arrivals = vec![0.0; context.plan.model.classes[class].initial];
-        arrivals.push(Cursor::at_start(context.plan, &mut context.random, class).next);
-        Self { arrivals, services: Vec::new(), fresh: 0..0, starts: Vec::new(), started: 0 }
+        let input = &context.plan.model.classes[class];
+        let first = Cursor::at_start(context.plan, &mut context.random, class);
+        let mut arrivals = vec![0.0; input.initial];
+        arrivals.push(first.next);
+        let cursor = (!input.is_renewal()).then_some(first);
+        Self { arrivals, services: Vec::new(), fresh: 0..0, starts: Vec::new(), started: 0, cursor }
     }
 
     /// Draws customers until one arrives after `end`.
-    pub fn draw_through(&mut self, end: f64, random: &mut RandomStreams, class: usize) {
+    pub fn draw_through(&mut self, end: f64, context: &mut Context, class: usize) {
+        let random = &mut context.random;
+        if let Some(cursor) = &mut self.cursor {
+            while cursor.next <= end {
+                cursor.advance(context.plan, random, class);
+                self.arrivals.push(cursor.next);
+            }
+        }
         while let Some(&last) = self.arrivals.last()
             && last <= end
         {
@@ -59,6 +71,15 @@ impl ClassQueue {
         self.starts[self.started] = time;
         self.started += 1;
         time + service
+    }
+
+    pub fn shift(&mut self, by: f64) {
+        for arrival in &mut self.arrivals {
+            *arrival -= by;
+        }
+        if let Some(cursor) = &mut self.cursor {
+            cursor.shift(by);
+        }
     }
 
     pub fn forget_started(&mut self) {

@@ -92,7 +92,7 @@ impl Engine for Impatient {
     ) -> Result<(), Halt> {
         let keeps_starts = logs[0].keeps_starts;
         let log = &mut logs[0].groups[0];
-        self.queue.draw_through(window.to, &mut context.random, 0);
+        self.queue.draw_through(window.to, context, 0);
         log.arrivals.extend_from_slice(&self.queue.arrivals[self.queue.fresh.clone()]);
         self.decide_fates(context, log, keeps_starts);
         self.log_instants(window.to, log);
@@ -106,9 +106,7 @@ impl Engine for Impatient {
     }
 
     fn shift(&mut self, by: f64) {
-        for arrival in &mut self.queue.arrivals {
-            *arrival -= by;
-        }
+        self.queue.shift(by);
         for pending in self.departures.iter_mut().chain(&mut self.ends_of_waits) {
             pending.time -= by;
         }

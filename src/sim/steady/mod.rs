@@ -2,6 +2,7 @@
 //!
 //! An engine, the kernel or a recursion, fills the logs of a window. The samples then take whole lists at once.
 
+mod arrival_states;
 mod by_kernel;
 mod by_recursion;
 mod class_queue;

@@ -1,5 +1,6 @@
 //! One long path, made a window at a time. Each window is forgotten once it has been seen, so memory stays flat.
 
+use super::arrival_states::StatePairing;
 use super::by_kernel::ByKernel;
 use super::by_recursion::ByRecursion;
 use super::engine::{Engine, Sampling, Window};
@@ -26,6 +27,7 @@ pub(super) struct Path<'a> {
     context: Context<'a>,
     /// By scope.
     logs: Vec<WindowLog>,
+    pairings: Vec<StatePairing>,
     now: f64,
     /// Draws where the workload is sampled, if it is.
     sampling_source: Option<Source>,
@@ -34,6 +36,8 @@ pub(super) struct Path<'a> {
 impl<'a> Path<'a> {
     pub fn new(mut context: Context<'a>, replica: u64, fast_path: Option<FastPath>) -> Self {
         let model = context.plan.model;
+        let pairing = |class: usize| StatePairing::new(class, model.classes[class].initial);
+        let pairings = context.random.noted_classes().map(pairing).collect();
         let engine: Box<dyn Engine> = match fast_path {
             Some(FastPath::Impatient) => Box::new(Impatient::new(&mut context)),
             Some(FastPath::Network) => Box::new(FifoNetwork::new(&mut context)),
@@ -42,7 +46,7 @@ impl<'a> Path<'a> {
         };
         let logs = model.scopes().into_iter().map(|scope| WindowLog::new(model, scope)).collect();
         let sampling_source = model.observe.has(Metric::Workload).then(|| Source::new(&[model.run.seed, replica]));
-        Self { engine, context, logs, now: 0.0, sampling_source }
+        Self { engine, context, logs, pairings, now: 0.0, sampling_source }
     }
 
     /// When the set-up work ends, asked at the start.
@@ -90,6 +94,9 @@ impl<'a> Path<'a> {
         let window = Window { from: self.now, to: self.now + longest.min(plan.window) };
         let sampling = self.sampling(window);
         self.engine.advance(window, sampling, &mut self.context, &mut self.logs)?;
+        for pairing in &mut self.pairings {
+            pairing.pair(&mut self.context.random, &mut self.logs[0].classes_mut()[pairing.class]);
+        }
         if plan.model.observe.has(Metric::BusyPeriod) {
             for log in &mut self.logs {
                 log.find_busy_periods(window.to);

@@ -6,7 +6,7 @@ use crate::sim::context::Context;
 use crate::sim::experiment::Experiment;
 use crate::sim::group_sums::add_by_place;
 use crate::sim::halt::Halt;
-use crate::sim::monitor::Monitor;
+use crate::sim::monitor::{Monitor, MonitorPlan};
 use crate::sim::progress::Progress;
 use crate::sim::random_streams::Substream;
 
@@ -67,7 +67,8 @@ pub(in crate::sim) fn run_unit(
     let batch = (length.customers as f64 * plan.mean_gap / length.batches() as f64).round().max(1.0);
 
     let ending = length.replicas_of(unit).try_for_each(|replica| {
-        let context = Context::new(plan, progress.control, replica, Substream::Path);
+        let mut context = Context::new(plan, progress.control, replica, Substream::Path);
+        context.random.note_states_of(monitoring.map_or(&[], MonitorPlan::wants_states_of));
         let mut path = Path::new(context, replica, fast_path);
         path.run(warmup.max(path.opens()), progress, |_, _| {})?;
         for _ in 1..length.batches() {

@@ -35,6 +35,7 @@ impl Engine for InOrder {
         }
         path.serve_through(plan.horizon(), context, |stay| snapshots.add_served(stay))?;
         snapshots.record_workloads();
+        snapshots.show_states_to_monitor(&mut context.random);
         snapshots.end_path();
         Ok(())
     }

@@ -10,6 +10,7 @@ mod fifo_path;
 mod in_order;
 mod outcomes;
 mod past;
+mod replayed;
 mod side_by_side;
 mod snapshots;
 mod tagged_customer;

@@ -1,9 +1,12 @@
 //! The past of an arrival at a given time, and its weight, by each of the methods that [`Palm`] names.
 
-use crate::sim::arrivals::{Cursor, Renewal};
+use std::iter::repeat_n;
+
+use crate::dist::{Batch, Source};
+use crate::sim::cursor::{Cursor, Renewal};
 use crate::sim::palm::{Palm, hazard};
 use crate::sim::plan::Plan;
-use crate::sim::random_streams::RandomStreams;
+use crate::sim::random_streams::{ArrivalState, RandomStreams};
 
 /// An arrival that is certain has this intensity, for each shortest mean time. It outweighs any of other classes.
 const CERTAIN: f64 = 1e9;
@@ -37,14 +40,31 @@ pub(super) fn intensity_on_path(plan: &Plan, class: usize, last: Renewal, now: R
             let age = ((now.own - last.own) / gaps.scale).max(0.0);
             tables[last.entry].at(age).unwrap_or_else(|| hazard(&gaps.law, age))
         }
+        Palm::Phase => {
+            let phases = plan.model.classes[class].phases();
+            phases.map_or(0.0, |phases| phases.rate_in(last.phase_at(plan, class, now.own)))
+        }
         // Its weight is known only once a thinker has been chosen.
         Palm::Thinker => 1.0,
         _ => 1.0 / gaps.law.mean(),
     };
-    now.pace * on_own_clock
+    now.pace * on_own_clock * plan.model.classes[class].mean_batch()
 }
 
-/// The arrivals of one class up to one at `time`.
+/// Turns the instants of a class's batches into its customers, up to a random one of the last batch. Gives the state
+/// that this one leaves, but for the phase.
+pub(super) fn fill_batches(batch: Option<&Batch>, arrivals: &mut Vec<f64>, source: &mut Source) -> ArrivalState {
+    let Some((batch, last)) = batch.zip(arrivals.last().copied()) else { return ArrivalState::default() };
+    arrivals.pop();
+    for instant in std::mem::take(arrivals) {
+        arrivals.extend(repeat_n(instant, batch.draw(source)));
+    }
+    let place = batch.draw_place(source);
+    arrivals.extend(repeat_n(last, place.ahead + 1));
+    ArrivalState { phase: 0, behind: place.behind }
+}
+
+/// The instants of one class's batches up to one at `time`.
 pub(super) struct Past<'a> {
     pub plan: &'a Plan<'a>,
     pub random: &'a mut RandomStreams,
@@ -56,13 +76,17 @@ pub(super) struct Past<'a> {
 impl Past<'_> {
     /// Replaces the arrivals by new ones, and gives their weight, which may be 0. The class is not tagged on paths.
     pub fn draw(mut self) -> f64 {
+        self.draw_instants() * self.plan.model.classes[self.class].mean_batch()
+    }
+
+    fn draw_instants(&mut self) -> f64 {
         self.arrivals.clear();
         let weight = match self.plan.palms[self.class] {
             Palm::Backward => self.run_backward(),
             Palm::BridgeLongestGap => self.bridge_longest_gap(),
             Palm::BridgeLastGap { ref longest } => self.bridge_last_gap(longest),
             Palm::Near { reach } => return self.keep_one_near(reach / self.plan.clock.tick) / (2.0 * reach),
-            Palm::Lattice | Palm::Poisson | Palm::Hazard(_) | Palm::Thinker => {
+            Palm::Lattice | Palm::Poisson | Palm::Hazard(_) | Palm::Thinker | Palm::Phase | Palm::Replay => {
                 return self.keep_one_near(0.0) * certain_intensity(self.plan);
             }
         };
@@ -115,7 +139,7 @@ impl Past<'_> {
                 return total;
             }
             self.arrivals.push(cursor.next);
-            cursor.advance(self.plan, self.random, self.class);
+            cursor.pass_batch(self.plan, self.random, self.class);
         }
     }
 
@@ -174,7 +198,7 @@ impl Past<'_> {
         let mut cursor = Cursor::at_start(self.plan, self.random, self.class);
         while cursor.next <= self.time + reach {
             self.arrivals.push(cursor.next);
-            cursor.advance(self.plan, self.random, self.class);
+            cursor.pass_batch(self.plan, self.random, self.class);
         }
         let before = self.arrivals.partition_point(|&arrival| arrival < self.time - reach);
         let near = self.arrivals.len() - before;

@@ -5,8 +5,8 @@ use super::snapshots::Snapshots;
 use super::tagged_times::TaggedTimes;
 use super::time_index::TimeIndex;
 use crate::numerics::vector::{self, LANES, vectorized};
-use crate::sim::arrivals::{Cursor, Renewal};
 use crate::sim::context::Context;
+use crate::sim::cursor::{Cursor, Renewal};
 use crate::sim::halt::Halt;
 use crate::sim::monitor::Stay;
 use crate::sim::plan::Plan;
@@ -140,7 +140,7 @@ impl SideBySide {
             ahead += self.arrivals[ahead..].iter().take_while(|arrivals| arrivals[lane] < time).count();
             let own = if ahead == 0 { self.own_before[lane] } else { self.own_clocks[ahead - 1][lane] };
             let free = if ahead == 0 { self.opens[lane] } else { self.departures[ahead - 1][lane] };
-            tagged.tag_in_order(0, index, Renewal { own, entry: 0 }, vector::max(time, free));
+            tagged.tag_in_order(0, index, Renewal { own, ..Renewal::default() }, vector::max(time, free));
         }
     }
 }

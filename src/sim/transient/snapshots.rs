@@ -11,6 +11,7 @@ use crate::sim::kernel::Kernel;
 use crate::sim::layout::{Layout, place_of};
 use crate::sim::monitor::{Monitor, Stay};
 use crate::sim::plan::Plan;
+use crate::sim::random_streams::RandomStreams;
 use crate::stats::{CountSample, Sketch, TimeSample};
 use crate::table::Metric;
 
@@ -191,6 +192,16 @@ impl<'a> Snapshots<'a> {
     pub fn show_to_monitor(&mut self, stay: &Stay) {
         if let Some(monitor) = &mut self.monitor {
             monitor.stay(stay);
+        }
+    }
+
+    /// Takes the states that the arrivals of a path have left.
+    pub fn show_states_to_monitor(&mut self, random: &mut RandomStreams) {
+        if let Some(monitor) = self.monitor.as_mut().filter(|_| !random.noted_states.is_empty()) {
+            monitor.arrival_states(&random.noted_states);
+        }
+        for states in &mut random.noted_states {
+            states.clear();
         }
     }
 

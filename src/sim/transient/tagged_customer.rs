@@ -1,10 +1,10 @@
 //! Following one customer to the end of its stay, on a copy of a path or on a fresh one.
 
 use super::fifo_path::FifoPath;
-use super::past::{Past, Reading, intensity_on_path};
+use super::past::{Past, Reading, fill_batches, intensity_on_path};
 use crate::control::Control;
-use crate::sim::arrivals::Renewal;
 use crate::sim::context::Context;
+use crate::sim::cursor::Renewal;
 use crate::sim::fast_path::FastPath;
 use crate::sim::halt::Halt;
 use crate::sim::kernel::{Departure, Ending, Job, Kernel, Observer, Unobserved};
@@ -19,6 +19,14 @@ const MORE_FOR_EACH_PRESENT: usize = 20;
 /// Or after this many instants for each of their visits, since a server on short rounds passes thousands for one arrival.
 const INSTANTS_PER_ARRIVAL: usize = 25;
 
+fn most_later_arrivals(present: usize) -> usize {
+    MOST_LATER_ARRIVALS + MORE_FOR_EACH_PRESENT * present
+}
+
+pub(super) fn most_instants_to_follow(plan: &Plan, present: usize) -> usize {
+    INSTANTS_PER_ARRIVAL * most_later_arrivals(present) * plan.traffic.visits_per_customer().ceil() as usize
+}
+
 /// What has not ended is infinite. One who is not admitted has times of 0.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Delays {
@@ -31,9 +39,10 @@ pub(crate) struct Delays {
 
 impl Delays {
     const ENDLESS: Self = Self { wait: f64::INFINITY, sojourn: f64::INFINITY, ending: None, was_admitted: true };
-    const TURNED_AWAY: Self = Self { wait: 0.0, sojourn: 0.0, ending: Some(Ending::Lost), was_admitted: false };
+    pub(super) const TURNED_AWAY: Self =
+        Self { wait: 0.0, sojourn: 0.0, ending: Some(Ending::Lost), was_admitted: false };
 
-    fn ended(ending: Ending, wait: f64, sojourn: f64) -> Self {
+    pub(super) fn ended(ending: Ending, wait: f64, sojourn: f64) -> Self {
         Self { wait, sojourn, ending: Some(ending), was_admitted: true }
     }
 
@@ -159,10 +168,25 @@ impl<'a> TaggedCustomer<'a> {
         self.kernel.clone_from(path);
         let factor = self.wake_a_thinker(class, time);
         if factor > 0.0 {
-            self.kernel.arrivals.dictate(class, &[time]);
+            self.make_arrive(class, time);
             self.follow(time)?;
         }
         Ok(factor)
+    }
+
+    /// On the kernel's path, which has passed every instant before `time`.
+    fn make_arrive(&mut self, class: usize, time: f64) {
+        let plan = self.context.plan;
+        let input = &plan.model.classes[class];
+        let source = &mut self.context.random.choices;
+        self.arrivals.clear();
+        self.arrivals.push(time);
+        let mut state = fill_batches(input.batch.as_ref(), &mut self.arrivals, source);
+        if let Some(phases) = input.phases() {
+            let phase = self.kernel.arrivals.cursors[class].last.phase_at(plan, class, plan.own_clock(class, 0, time));
+            state.phase = phases.draw_phase_after_arrival(phase, source);
+        }
+        self.kernel.arrivals.dictate(class, &self.arrivals, state);
     }
 
     /// In a closed class, one of those who think stops doing so. Gives the intensity that it stands for.
@@ -181,15 +205,16 @@ impl<'a> TaggedCustomer<'a> {
         if weight <= 0.0 {
             return Ok(weight);
         }
+        let state = fill_batches(plan.model.classes[class].batch.as_ref(), &mut self.arrivals, &mut random.choices);
         if let Some(path) = &mut self.fifo_path {
             path.start(&mut self.context, |_| {});
-            path.arrivals.dictate(class, &self.arrivals);
+            path.arrivals.dictate(class, &self.arrivals, state);
             self.delays = Delays::of(path.serve_until_tagged(&mut self.context));
             return Ok(weight);
         }
         self.kernel.clone_from(&self.unstarted);
         self.kernel.start(&mut self.context);
-        self.kernel.arrivals.dictate(class, &self.arrivals);
+        self.kernel.arrivals.dictate(class, &self.arrivals, state);
         self.follow(time)?;
         Ok(weight)
     }
@@ -246,7 +271,7 @@ impl<'a> TaggedCustomer<'a> {
         let intensity = intensity_after(self.common_path.arrivals.cursors[class].last);
         if intensity > 0.0 {
             self.kernel.clone_from(&self.common_path);
-            self.kernel.arrivals.dictate(class, &[time]);
+            self.make_arrive(class, time);
             self.follow(time)?;
         }
         Ok(intensity)
@@ -268,9 +293,8 @@ impl<'a> TaggedCustomer<'a> {
                 return if follower.passage.wait.is_finite() { Ok(()) } else { Err(Halt::Stuck) };
             }
             if most_arrivals.is_none() && now > time && self.horizon.is_infinite() {
-                let allowed = MOST_LATER_ARRIVALS + MORE_FOR_EACH_PRESENT * self.kernel.present();
-                most_arrivals = Some(follower.arrivals + allowed);
-                instants_left = INSTANTS_PER_ARRIVAL * allowed * plan.traffic.visits_per_customer().ceil() as usize;
+                most_arrivals = Some(follower.arrivals + most_later_arrivals(self.kernel.present()));
+                instants_left = most_instants_to_follow(plan, self.kernel.present());
             }
             self.kernel.pass_next(now, &mut self.context, &mut follower)?;
 

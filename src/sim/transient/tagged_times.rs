@@ -2,11 +2,11 @@
 
 use super::outcomes::Outcomes;
 use super::past::{Reading, certain_intensity, intensity_on_path};
-use super::tagged_customer::TaggedCustomer;
+use super::tagged_customer::{Delays, TaggedCustomer};
 use crate::model::Subject;
-use crate::sim::arrivals::Renewal;
+use crate::sim::cursor::Renewal;
 use crate::sim::halt::Halt;
-use crate::sim::kernel::Kernel;
+use crate::sim::kernel::{Job, Kernel};
 use crate::sim::layout::{Layout, NEVER_FINISHED, NEVER_STARTED, place_of};
 use crate::sim::palm::Palm;
 use crate::sim::plan::Plan;
@@ -61,22 +61,33 @@ fn delay_samples(plan: &Plan, layout: &Layout) -> Vec<Outcomes> {
     samples
 }
 
+/// What one replayed customer adds to the rate of arrival between the `index`-th time and the one before.
+fn intensity_of_a_row(plan: &Plan, index: usize) -> f64 {
+    let times = &plan.model.run.times;
+    let length = times[index] - index.checked_sub(1).map_or(0.0, |before| times[before]);
+    certain_intensity(plan).min(1.0 / length)
+}
+
 fn outlooks(plan: &Plan) -> Vec<Outlook> {
     let model = plan.model;
     let classes = || 0..model.classes.len();
-    let nominal_rate = |class: usize, time: f64| match plan.palms[class] {
+    let nominal_rate = |class: usize, index: usize| match plan.palms[class] {
         Palm::Lattice => certain_intensity(plan),
-        _ => model.classes[class].arrival.at(time).rate(time),
+        Palm::Replay => intensity_of_a_row(plan, index),
+        _ => {
+            let time = model.run.times[index];
+            model.classes[class].arrival.at(time).rate(time) * model.classes[class].mean_batch()
+        }
     };
-    let total_rate = |&time: &f64| classes().map(|class| nominal_rate(class, time)).sum();
-    let total_rates: Vec<f64> = model.run.times.iter().map(total_rate).collect();
+    let total_rate = |index: usize| classes().map(|class| nominal_rate(class, index)).sum();
+    let total_rates: Vec<f64> = (0..plan.times.len()).map(total_rate).collect();
 
     let mut outlooks = Vec::new();
     for class in classes() {
-        for (index, &time) in model.run.times.iter().enumerate() {
+        for (index, &time) in plan.times.iter().enumerate() {
             outlooks.push(Outlook {
-                reading: Reading::new(plan, class, 0, plan.times[index]),
-                own_scale: 1.0 / nominal_rate(class, time),
+                reading: Reading::new(plan, class, 0, time),
+                own_scale: 1.0 / nominal_rate(class, index),
                 total_scale: 1.0 / total_rates[index],
             });
         }
@@ -101,9 +112,35 @@ impl<'a> TaggedTimes<'a> {
         }
     }
 
+    /// Whether anything about a customer is.
+    pub fn is_asked(&self) -> bool {
+        !self.samples.is_empty()
+    }
+
+    /// The passage of a replayed customer, or its visit to a station.
+    pub fn record_replayed(&mut self, job: &Job, station: Option<usize>, delays: Delays) {
+        let plan = self.plan;
+        let time = plan.times.partition_point(|&time| time < job.entered);
+        let among_all = intensity_of_a_row(plan, time) * self.outlook(job.class(), time).total_scale;
+        let in_own_class = plan.model.group(job.class()).map(|class| (Some(class), 1.0));
+        for (group, weight) in [(None, among_all)].into_iter().chain(in_own_class) {
+            let place = self.place(place_of(station), group, time);
+            self.samples[place].record(delays, weight, &plan.sample_spec);
+        }
+    }
+
+    /// Of a replayed customer who never leaves.
+    pub fn note_unfinished(&mut self, class: usize, has_done_waiting: bool) {
+        if !has_done_waiting {
+            self.fates[class] = Fate::NeverStarted;
+        } else if self.wants_departures && self.fates[class] == Fate::AllFinished {
+            self.fates[class] = Fate::NeverFinished;
+        }
+    }
+
     /// Whether any class is tagged on the paths themselves.
     pub fn tags_on_paths(&self) -> bool {
-        !self.samples.is_empty() && self.plan.palms.iter().any(Palm::is_on_path)
+        self.is_asked() && self.plan.palms.iter().any(Palm::is_on_path)
     }
 
     /// Tags a customer who arrives at the `time`-th time and would start at `starts`, whatever came later.
@@ -135,7 +172,7 @@ impl<'a> TaggedTimes<'a> {
             return Ok(());
         }
         let plan = self.plan;
-        for class in (0..self.fates.len()).filter(|&class| !plan.palms[class].is_on_path()) {
+        for class in (0..self.fates.len()).filter(|&class| plan.palms[class].needs_fresh_paths()) {
             for (time, &instant) in plan.times.iter().enumerate() {
                 if self.fates[class] == Fate::NeverStarted {
                     break;

@@ -11,6 +11,7 @@ use crate::sim::context::Context;
 use crate::sim::experiment::Experiment;
 use crate::sim::fast_path::FastPath;
 use crate::sim::halt::Halt;
+use crate::sim::monitor::MonitorPlan;
 use crate::sim::progress::Progress;
 use crate::sim::random_streams::Substream;
 
@@ -27,6 +28,7 @@ pub(in crate::sim) fn run_unit(
     let Experiment { plan, layout, length, monitoring } = experiment;
     let control = progress.control;
     let mut context = Context::new(plan, control, unit as u64, Substream::Path);
+    context.random.note_states_of(monitoring.map_or(&[], MonitorPlan::wants_states_of));
     let monitor = monitoring.map(|monitoring| monitoring.monitor(plan, control, unit as u64));
     let mut snapshots = Snapshots::new(plan, layout, monitor);
     let mut tagged = TaggedTimes::new(plan, layout, TaggedCustomer::new(plan, control, unit as u64, Substream::Tagged));

@@ -49,7 +49,7 @@ fn markovian_queue(model: &Model, interval: &Interval) -> Option<Model> {
         let own = if to > from {
             (class.arrivals_by(to) - class.arrivals_by(from)) / (to - from)
         } else {
-            class.arrival.first().rate(0.0)
+            class.arrival.first().rate(0.0) * class.mean_batch()
         };
         rate += own;
         offered += own * class.service[0].at(from).mean();

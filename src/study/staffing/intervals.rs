@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use crate::dist::Batch;
 use crate::error::{Error, Result};
-use crate::model::{Model, Room, Shift};
+use crate::model::{Class, Model, Room, Shift};
 use crate::{laws, limits, words};
 
 /// A time this close before a boundary, in relation to its size, lies on it.
@@ -12,6 +13,9 @@ const ROUNDING: f64 = 1e-12;
 /// arrival in 10²⁰ finds them all busy, if arrivals are Poisson.
 const AMPLE_DEVIATIONS: f64 = 10.0;
 const AMPLE_EXTRA: f64 = 20.0;
+/// As multiples of the mean batch, and of the offered load.
+const AMPLE_GEOMETRIC_BATCH: f64 = 20.0;
+const AMPLE_IF_BLIND: f64 = 100.0;
 
 pub(super) struct Interval {
     pub from: f64,
@@ -40,6 +44,12 @@ impl Intervals {
         let times = &model.run.times;
         if let Some(length) = length {
             check_length(model, length)?;
+            if model.station().dispatch.is_some() {
+                return Err(Error::input(
+                    "`--interval` cannot go with `dispatch`: the queue of a server who goes home would be stranded; \
+                     leave one of the two out",
+                ));
+            }
         }
         let number_of = |time: f64| length.map_or(0.0, |length| (time / length * (1.0 + ROUNDING)).floor());
         // The decimal digits of a boundary are those that a user would write.
@@ -90,18 +100,30 @@ fn check_length(model: &Model, length: f64) -> Result<()> {
     Ok(())
 }
 
+/// The servers that a class may need beyond what its mean rate and its spread call for.
+fn most_at_once(class: &Class) -> usize {
+    let of_batch = |batch: &Batch| batch.largest().unwrap_or((AMPLE_GEOMETRIC_BATCH * batch.mean()) as usize);
+    class.trace.as_ref().map_or(0, |trace| trace.times.len()) + class.batch.as_ref().map_or(0, of_batch)
+}
+
 impl Interval {
     fn new(model: &Model, span: Range<f64>, times: Range<usize>, offered_load: Option<f64>, is_last: bool) -> Self {
         let mut peak_load = 0.0;
         let mut burstiness: f64 = 1.0;
+        let mut beyond_the_mean = model.initial();
         for class in &model.classes {
             let longest_service = class.service[0].entries().map(|law| law.mean()).fold(0.0, f64::max);
-            let peak_rate = class.arrival.entries().map(|stream| stream.peak_rate()).fold(0.0, f64::max);
+            let peak_rate =
+                class.arrival.entries().map(|stream| stream.peak_rate()).fold(0.0, f64::max) * class.mean_batch();
             peak_load += class.population.as_ref().map_or(peak_rate * longest_service, |all| all.size as f64);
-            burstiness = class.arrival.entries().map(|stream| stream.gap.scv()).fold(burstiness, f64::max);
+            burstiness = burstiness.max(class.dispersion());
+            beyond_the_mean += most_at_once(class);
         }
         let spread = (peak_load.max(1.0) * burstiness.min(limits::SCV)).sqrt();
-        let ample = (peak_load + AMPLE_DEVIATIONS * spread + AMPLE_EXTRA) as usize + model.initial();
+        let ample = (peak_load + AMPLE_DEVIATIONS * spread + AMPLE_EXTRA) as usize + beyond_the_mean;
+        // A rule that compares few queues lets a share of about the load wait, however many servers there are.
+        let is_blind = model.station().dispatch.is_some_and(|dispatch| dispatch.reach(usize::MAX) < usize::MAX);
+        let ample = if is_blind { ample.max((AMPLE_IF_BLIND * peak_load) as usize) } else { ample };
         let places = if let Room::Capacity(places) = model.station().room { places } else { usize::MAX };
         let ample = ample.min(places).min(model.population().unwrap_or(usize::MAX)).min(limits::SERVERS);
 

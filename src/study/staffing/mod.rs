@@ -83,7 +83,7 @@ fn read_targets(model: &Model, texts: &[&str]) -> Result<Vec<Target>> {
         ));
     }
     let targets: Vec<Target> = texts.iter().map(|text| Target::parse(text, model)).collect::<Result<_>>()?;
-    let is_random = model.classes.iter().any(|class| !class.gap().is_discrete());
+    let is_random = model.classes.iter().any(|class| !class.gap().is_discrete() && class.trace.is_none());
     let is_impossible =
         |target: &&Target| is_random && target.asks_for_certainty() && !model.is_void(Subject::of(target.metric));
     let Some(target) = targets.iter().find(is_impossible) else { return Ok(targets) };

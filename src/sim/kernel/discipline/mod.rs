@@ -127,7 +127,7 @@ mod tests {
         let ids: Vec<JobId> = customers.iter().map(|&(class, _)| jobs.insert(Job::new(class, 0.0))).collect();
         for (arrival, &id) in ids.iter().enumerate() {
             jobs[id].rank = discipline.rank(&jobs[id], arrival as u64);
-            discipline.join(id, &mut jobs);
+            discipline.join(id, &mut jobs, &mut Source::new(&[1]));
         }
         for (&id, &(_, gives_up)) in ids.iter().zip(customers) {
             discipline.remove(id, &mut jobs);

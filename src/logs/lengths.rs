@@ -104,9 +104,10 @@ fn with_colons(reader: &ColumnReader, index: usize, column: &Column, remarks: &m
     let unit = match unit_of_first_field(reader, index, column, &of_two_fields) {
         Some(unit) if unit == MINUTES || unit == HOURS => unit,
         _ => {
+            let [minutes, hours] = ["minutes", "hours"].map(|unit| reader.reading.source.option("unit", unit));
             let message = format!(
-                "`{}` in `{}` may be m:ss or h:mm; give `--unit minutes` or `--unit hours`, or end the header with \
-                 `(m:ss)` or `(h:mm)`",
+                "`{}` in `{}` may be m:ss or h:mm; give {minutes} or {hours}, or end the header with `(m:ss)` or \
+                 `(h:mm)`",
                 column.cell(first_row),
                 reader.file.headers[index]
             );
@@ -132,5 +133,5 @@ fn unit_of_first_field(reader: &ColumnReader, index: usize, column: &Column, len
         .or_else(|| reader.unit_of(index))
         .or_else(|| has_three_fields().then_some(MINUTES))
         .or_else(|| unit_by_start_and_end(reader, lengths))
-        .or(reader.given_unit)
+        .or(reader.reading.unit)
 }

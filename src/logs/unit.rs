@@ -1,37 +1,42 @@
 //! Units of time.
 
 // Lengths in seconds.
-pub(super) const MINUTE: f64 = 60.0;
-pub(super) const HOUR: f64 = 60.0 * MINUTE;
-pub(super) const DAY: f64 = 24.0 * HOUR;
-pub(super) const DAYS_IN_A_WEEK: f64 = 7.0;
-pub(super) const WEEK: f64 = DAYS_IN_A_WEEK * DAY;
+pub(crate) const MINUTE: f64 = 60.0;
+pub(crate) const HOUR: f64 = 60.0 * MINUTE;
+pub(crate) const DAY: f64 = 24.0 * HOUR;
+pub(crate) const DAYS_IN_A_WEEK: f64 = 7.0;
+pub(crate) const WEEK: f64 = DAYS_IN_A_WEEK * DAY;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct TimeUnit {
+pub(crate) struct TimeUnit {
     pub name: &'static str,
     pub seconds: f64,
     /// In lower case, the fullest first.
     pub spellings: &'static [&'static str],
 }
 
-pub(super) const MILLISECONDS: TimeUnit = TimeUnit {
+pub(crate) const MILLISECONDS: TimeUnit = TimeUnit {
     name: "milliseconds",
     seconds: 0.001,
     spellings: &["milliseconds", "millisecond", "millis", "msec", "ms"],
 };
-pub(super) const SECONDS: TimeUnit =
+pub(crate) const SECONDS: TimeUnit =
     TimeUnit { name: "seconds", seconds: 1.0, spellings: &["seconds", "second", "secs", "sec", "s"] };
-pub(super) const MINUTES: TimeUnit =
+pub(crate) const MINUTES: TimeUnit =
     TimeUnit { name: "minutes", seconds: MINUTE, spellings: &["minutes", "minute", "mins", "min"] };
-pub(super) const HOURS: TimeUnit =
+pub(crate) const HOURS: TimeUnit =
     TimeUnit { name: "hours", seconds: HOUR, spellings: &["hours", "hour", "hrs", "hr", "h"] };
-pub(super) const DAYS: TimeUnit = TimeUnit { name: "days", seconds: DAY, spellings: &["days", "day", "d"] };
+pub(crate) const DAYS: TimeUnit = TimeUnit { name: "days", seconds: DAY, spellings: &["days", "day", "d"] };
 
 /// Milliseconds come before seconds, with whose name theirs ends.
-pub(super) const UNITS: [TimeUnit; 5] = [MILLISECONDS, SECONDS, MINUTES, HOURS, DAYS];
+pub(crate) const UNITS: [TimeUnit; 5] = [MILLISECONDS, SECONDS, MINUTES, HOURS, DAYS];
 
 impl TimeUnit {
+    /// Each spelling, with its unit.
+    pub fn choices() -> Vec<(&'static str, Self)> {
+        UNITS.into_iter().flat_map(|unit| unit.spellings.iter().map(move |&spelling| (spelling, unit))).collect()
+    }
+
     /// The unit that a header ends with, as in "Stay (min)" or "serviceSeconds".
     pub fn at_end_of(header: &str) -> Option<Self> {
         let header = header.to_lowercase();

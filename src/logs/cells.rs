@@ -6,6 +6,7 @@ use super::content::Content;
 use super::date::DateOrder;
 use super::headers;
 use super::instants::{Instants, TimeScale};
+use super::reading::Reading;
 use super::roles::ColumnRoles;
 use super::timestamp::Timestamp;
 use super::unit::{DAY, TimeUnit};
@@ -35,8 +36,7 @@ const SERIAL_TICKS_PER_SECOND: f64 = 100.0;
 pub(super) struct ColumnReader<'a> {
     pub file: &'a DelimitedFile,
     pub roles: &'a ColumnRoles,
-    pub given_order: Option<DateOrder>,
-    pub given_unit: Option<TimeUnit>,
+    pub reading: &'a Reading<'a>,
 }
 
 impl ColumnReader<'_> {
@@ -66,7 +66,8 @@ impl ColumnReader<'_> {
         if let Some(index_of_dates) = self.roles.date {
             let dates = self.instants(index_of_dates)?;
             if dates.scale != TimeScale::Calendar {
-                return Err(self.file.error("the column of dates holds none; check `--arrival`"));
+                let option = self.reading.source.column_option("arrival");
+                return Err(self.file.error(&format!("the column of dates holds none; check {option}")));
             }
             times.put_on(&dates);
         }
@@ -146,7 +147,7 @@ impl ColumnReader<'_> {
     }
 
     fn date_order(&self, column: &Column, stamps: &[Option<Timestamp>]) -> Result<DateOrder> {
-        if let Some(order) = self.given_order {
+        if let Some(order) = self.reading.date_order {
             return Ok(order);
         }
         // Without any date, every order is right.
@@ -156,9 +157,9 @@ impl ColumnReader<'_> {
         let dates = stamps.iter().flatten().filter_map(|stamp| stamp.date);
         let are_bare_digits = first_cell.bytes().all(|byte| byte.is_ascii_digit());
         DateOrder::of(dates, are_bare_digits).ok_or_else(|| {
-            let message = format!(
-                "in `{first_cell}`: day and month cannot be told apart; give `--date-order dmy` or `--date-order mdy`"
-            );
+            let [day_first, month_first] = ["dmy", "mdy"].map(|order| self.reading.source.option("date-order", order));
+            let message =
+                format!("in `{first_cell}`: day and month cannot be told apart; give {day_first} or {month_first}");
             self.file.error_at(column.lines[first_row], &message)
         })
     }

@@ -3,10 +3,11 @@
 use super::content::Content;
 use super::headers;
 use super::remarks::Remarks;
+use crate::error::Result;
 use crate::input::DelimitedFile;
 use crate::words::listed;
 
-/// Columns are given by their indices. At least one of `arrival`, `service` and `count` is there.
+/// Columns are given by their indices.
 #[derive(Debug)]
 pub(super) struct ColumnRoles {
     /// One for each column of the file.
@@ -33,9 +34,27 @@ pub(super) struct StartAndEnd {
     pub end: usize,
 }
 
+impl ServiceColumns {
+    pub fn name(self, file: &DelimitedFile) -> String {
+        match self {
+            Self::Durations(column) => quoted_header(file, column),
+            Self::Between(StartAndEnd { start, end }) => {
+                format!("{} to {}", quoted_header(file, start), quoted_header(file, end))
+            }
+        }
+    }
+}
+
 impl ColumnRoles {
-    pub fn describe(&self, file: &DelimitedFile, remarks: &mut Remarks) {
+    /// It is an error if there is nothing to tell.
+    pub fn describe(&self, file: &DelimitedFile, remarks: &mut Remarks) -> Result<()> {
         let name = |column: usize| quoted_header(file, column);
+        if self.arrival.is_none() && self.service.is_none() && self.count.is_none() {
+            let names = listed((0..file.width()).map(name), "and");
+            return Err(file.error(&format!(
+                "it is not plain what the columns {names} hold; name them with `--arrival`, `--service` or `--count`"
+            )));
+        }
 
         let mut parts = Vec::new();
         if let Some(arrival) = self.arrival {
@@ -45,18 +64,18 @@ impl ColumnRoles {
         if let Some(count) = self.count {
             parts.push(format!("counts from {}", name(count)));
         }
-        match self.service {
-            Some(ServiceColumns::Durations(column)) => parts.push(format!("service from {}", name(column))),
-            Some(ServiceColumns::Between(StartAndEnd { start, end })) => {
-                parts.push(format!("service from {} to {}", name(start), name(end)));
-            }
-            None => {}
+        if let Some(columns) = self.service {
+            parts.push(format!("service from {}", columns.name(file)));
         }
         if let Some(class) = self.class {
             parts.push(format!("classes from {}", name(class)));
         }
         remarks.note(format!("Columns: {}.", parts.join("; ")));
+        self.warn_of_waiting_in_service(file, remarks);
+        Ok(())
+    }
 
+    pub fn warn_of_waiting_in_service(&self, file: &DelimitedFile, remarks: &mut Remarks) {
         if self.service_may_hold_waiting(file) {
             remarks.warn(
                 "the time from arrival to departure is taken as service, so any waiting in it is counted as work",

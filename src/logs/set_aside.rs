@@ -11,6 +11,7 @@ pub(super) enum RowFlaw {
     NoClass,
     BadCount,
     NoTime,
+    NothingToReplay,
     ZeroDuration,
     NoDuration,
     NegativeDuration,
@@ -20,7 +21,7 @@ impl RowFlaw {
     /// Whether nothing of the row is used. Else it still counts as an arrival.
     fn loses_row(self) -> bool {
         match self {
-            Self::Totals | Self::NoClass | Self::BadCount | Self::NoTime => true,
+            Self::Totals | Self::NoClass | Self::BadCount | Self::NoTime | Self::NothingToReplay => true,
             Self::ZeroDuration | Self::NoDuration | Self::NegativeDuration => false,
         }
     }
@@ -32,6 +33,7 @@ impl RowFlaw {
             Self::NoClass => "altogether: the class is missing",
             Self::BadCount => "altogether: the count is missing, negative or no whole number",
             Self::NoTime => "altogether: the time is missing or cannot be read",
+            Self::NothingToReplay => "altogether: the duration is missing, negative or cannot be read",
             Self::ZeroDuration => "from the service law, though not from the arrivals: the duration is 0",
             Self::NoDuration => "from the service law: the duration is missing or cannot be read",
             Self::NegativeDuration => "from the service law: the duration is negative",

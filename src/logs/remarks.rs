@@ -1,7 +1,7 @@
 //! What the user is told beside the scenario.
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Remarks {
+pub(crate) struct Remarks {
     /// What was chosen and measured, a line each.
     pub diagnostics: Vec<String>,
     /// The rows that were set aside, and where the model may not fit.

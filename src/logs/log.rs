@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use super::cells::ColumnReader;
 use super::conversion::UnitConversion;
 use super::instants::{Instants, TimeScale};
-use super::lengths;
+use super::reading::Reading;
 use super::remarks::Remarks;
-use super::request::Fit;
 use super::roles::ColumnRoles;
 use super::set_aside::{RowFlaw, SetAside};
 use super::unit::{DAY, TimeUnit, WEEK};
+use super::{chooser, lengths};
 use crate::error::Result;
 use crate::input::{Column, DelimitedFile, is_missing};
 use crate::words::{counted, listed};
@@ -20,7 +20,7 @@ const MOST_CLASSES: usize = 32;
 const MONDAY_TO_EPOCH: f64 = 3.0 * DAY;
 
 /// Times are in the unit. Calendar times count from a Monday at midnight.
-pub(super) struct Log {
+pub(crate) struct Log {
     pub unit: Option<TimeUnit>,
     pub has_calendar: bool,
     /// Whether a row counts the arrivals of an interval.
@@ -30,7 +30,7 @@ pub(super) struct Log {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct ClassLog {
+pub(crate) struct ClassLog {
     pub name: String,
     /// In rising order of time.
     pub arrivals: Vec<ArrivalRow>,
@@ -39,7 +39,7 @@ pub(super) struct ClassLog {
 
 /// One arrival, or those of the interval that starts at `time`.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct ArrivalRow {
+pub(crate) struct ArrivalRow {
     pub time: f64,
     pub count: f64,
 }
@@ -58,8 +58,10 @@ impl Log {
     }
 }
 
-pub(super) fn read(file: &DelimitedFile, roles: &ColumnRoles, fit: &Fit, remarks: &mut Remarks) -> Result<Log> {
-    let rows = LogRows::read(file, roles, fit, remarks)?;
+pub(crate) fn read(file: &DelimitedFile, reading: &Reading, remarks: &mut Remarks) -> Result<Log> {
+    let roles = chooser::choose(file, reading)?;
+    roles.describe(file, remarks)?;
+    let rows = LogRows::read(file, &roles, reading, remarks)?;
     let mut set_aside = SetAside::default();
     let classes = rows.by_class(file, &mut set_aside)?;
 
@@ -87,8 +89,8 @@ struct LogRows {
 }
 
 impl LogRows {
-    fn read(file: &DelimitedFile, roles: &ColumnRoles, fit: &Fit, remarks: &mut Remarks) -> Result<Self> {
-        let reader = ColumnReader { file, roles, given_order: fit.given_date_order()?, given_unit: fit.given_unit()? };
+    fn read(file: &DelimitedFile, roles: &ColumnRoles, reading: &Reading, remarks: &mut Remarks) -> Result<Self> {
+        let reader = ColumnReader { file, roles, reading };
         let arrivals = roles.arrival.map(|index| reader.arrivals(index)).transpose()?;
         if let Some(Instants { doubt: Some(doubt), .. }) = &arrivals {
             remarks.warn(doubt);
@@ -97,11 +99,11 @@ impl LogRows {
         let counts = roles.count.map(|index| reader.numbers(&file.column(index)?)).transpose()?;
         let labels = file.column(roles.class.unwrap_or(0))?;
 
-        let conversion = UnitConversion::choose(reader.given_unit, arrivals.as_ref(), services.as_ref(), remarks);
+        let conversion = UnitConversion::choose(reading.unit, arrivals.as_ref(), services.as_ref(), remarks);
         let has_calendar = arrivals.as_ref().is_some_and(|times| times.scale == TimeScale::Calendar);
         let times = match arrivals {
             Some(instants) => Some(since_origin(instants, conversion.arrival_factor)),
-            None if counts.is_some() => Some(starts_of_intervals(file, fit, labels.len())?),
+            None if counts.is_some() => Some(starts_of_intervals(file, reading, labels.len())?),
             None => None,
         };
         let durations = services.map(|services| scaled(services.lengths, conversion.service_factor));
@@ -193,8 +195,8 @@ fn since_origin(instants: Instants, factor: f64) -> Vec<f64> {
 }
 
 /// Counts without times are of intervals that follow each other from time 0.
-fn starts_of_intervals(file: &DelimitedFile, fit: &Fit, rows: usize) -> Result<Vec<f64>> {
-    let Some(length) = fit.bin else {
+fn starts_of_intervals(file: &DelimitedFile, reading: &Reading, rows: usize) -> Result<Vec<f64>> {
+    let Some(length) = reading.bin else {
         return Err(file.error(
             "the counts have no times; name their column with `--arrival`, or give the length of an interval with \
              `--bin`",

@@ -3,7 +3,7 @@
 use super::content::Content;
 use super::date::starts_with_digit;
 use super::headers::{self, ARRIVALS, DURATIONS, ENDS, HOURS_OF_DAY, INTERVALS, STARTS, TIMES};
-use super::request::Fit;
+use super::reading::{Reading, Source};
 use super::roles::{ColumnRoles, ServiceColumns, StartAndEnd, quoted_header};
 use crate::error::Result;
 use crate::input::{DecimalMark, DelimitedFile, is_missing, simplified};
@@ -16,15 +16,16 @@ const DATES_OR_TIMES: &[Content] = &[Content::DateAndTime, Content::Date, Conten
 const LENGTHS: &[Content] = &[Content::Number, Content::Time, Content::WithUnits];
 
 /// Each column gets at most one role, so the surest roles are given first.
-pub(super) fn choose(file: &DelimitedFile, fit: &Fit) -> Result<ColumnRoles> {
-    let mut chooser = Chooser::new(file);
-    let given_arrival = chooser.take_given(fit.arrival.as_deref())?;
-    let given_service = chooser.take_given(fit.service.as_deref())?;
-    let given_count = chooser.take_given(fit.count.as_deref())?.pop();
-    let given_class = chooser.take_given(fit.class.as_deref())?.pop();
+pub(super) fn choose(file: &DelimitedFile, reading: &Reading) -> Result<ColumnRoles> {
+    let mut chooser = Chooser::new(file, reading.source);
+    let given_arrival = chooser.take_given(reading.arrival)?;
+    let given_service = chooser.take_given(reading.service)?;
+    let given_count = chooser.take_given(reading.count)?.pop();
+    let given_class = chooser.take_given(reading.class)?.pop();
 
     let class = given_class.or_else(|| chooser.take_class());
-    let count = if given_count.is_none() && given_service.is_empty() { chooser.take_count()? } else { given_count };
+    let may_hold_counts = given_service.is_empty() && reading.source != Source::Trace;
+    let count = if given_count.is_none() && may_hold_counts { chooser.take_count()? } else { given_count };
     let arrival = match given_arrival.last() {
         Some(&arrival) => Some(arrival),
         None => chooser.take_arrival(count.is_some())?,
@@ -38,24 +39,19 @@ pub(super) fn choose(file: &DelimitedFile, fit: &Fit) -> Result<ColumnRoles> {
     let service = match given_service[..] {
         [start, end] => Some(ServiceColumns::Between(StartAndEnd { start, end })),
         [durations] => Some(ServiceColumns::Durations(durations)),
-        _ if fit.mean_service.is_some() || count.is_some() => None,
+        _ if !reading.wants_durations || count.is_some() => None,
         _ => chooser.take_service(arrival, start_and_end)?,
     };
-    if service.is_none() && fit.mean_service.is_none() {
+    if service.is_none() && reading.wants_durations {
         chooser.check_for_unreadable_durations()?;
     }
 
-    if arrival.is_none() && service.is_none() && count.is_none() {
-        let names = listed((0..file.width()).map(|column| quoted_header(file, column)), "and");
-        return Err(file.error(&format!(
-            "it is not plain what the columns {names} hold; name them with `--arrival`, `--service` or `--count`"
-        )));
-    }
     Ok(ColumnRoles { contents: chooser.contents, date, arrival, service, start_and_end, count, class })
 }
 
 struct Chooser<'a> {
     file: &'a DelimitedFile,
+    source: Source,
     /// The headers, simplified.
     names: Vec<String>,
     contents: Vec<Content>,
@@ -64,9 +60,10 @@ struct Chooser<'a> {
 }
 
 impl<'a> Chooser<'a> {
-    fn new(file: &'a DelimitedFile) -> Self {
+    fn new(file: &'a DelimitedFile, source: Source) -> Self {
         Self {
             file,
+            source,
             names: file.headers.iter().map(|header| simplified(header)).collect(),
             contents: (0..file.width()).map(|column| Content::of_column(file, column)).collect(),
             taken: Vec::new(),
@@ -96,7 +93,8 @@ impl<'a> Chooser<'a> {
     fn take(&mut self, candidates: &[usize], flag: &str) -> Result<Option<usize>> {
         if candidates.len() > 1 {
             let names = listed(candidates.iter().map(|&column| quoted_header(self.file, column)), "or");
-            let message = format!("it is not plain which column is meant, {names}; choose one with `--{flag}`");
+            let option = self.source.column_option(flag);
+            let message = format!("it is not plain which column is meant, {names}; choose one with {option}");
             return Err(self.file.error(&message));
         }
         self.taken.extend(candidates);
@@ -157,6 +155,9 @@ impl<'a> Chooser<'a> {
                 self.free_named(ANY_TIMES, INTERVALS),
                 self.free(&[Content::Date]),
             ]);
+        }
+        if self.source == Source::Trace && self.file.width() == 1 {
+            candidates = vec![0];
         }
         self.take(&candidates, "arrival")
     }

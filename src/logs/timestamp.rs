@@ -167,7 +167,7 @@ fn size_of_offset(text: &str) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fit::date::DateOrder;
+    use crate::logs::date::DateOrder;
 
     fn parse(cell: &str) -> Option<Timestamp> {
         Timestamp::parse(cell, SixDigits::NoDate)

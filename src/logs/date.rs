@@ -11,7 +11,7 @@ const FILLERS: [&str; 7] = ["st", "nd", "rd", "th", "of", "at", "t"];
 const UNIX_EPOCH: civil::Date = civil::date(1970, 1, 1);
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum DateOrder {
+pub(crate) enum DateOrder {
     DayMonthYear,
     MonthDayYear,
     YearMonthDay,
@@ -39,7 +39,7 @@ impl DateOrder {
     /// The order under which the most of `dates` exist; `None` if day and month cannot be told apart.
     ///
     /// Dates that `are_bare_digits`, such as 240314, have the year first wherever all of them can.
-    pub fn of(dates: impl Iterator<Item = Date>, are_bare_digits: bool) -> Option<Self> {
+    pub(super) fn of(dates: impl Iterator<Item = Date>, are_bare_digits: bool) -> Option<Self> {
         let unsettled: BTreeSet<[u32; 3]> = dates.filter(|date| date.order.is_none()).map(|date| date.fields).collect();
         let readings = |order: Self| unsettled.iter().map(move |&fields| order.seconds(fields));
         let year_first = readings(Self::YearMonthDay).flatten().count();
