@@ -1,9 +1,11 @@
 //! The number of customers who arrive together, which is at least 1.
 
 use super::source::Source;
-use crate::numerics::special::factorial;
-use crate::numerics::{Complex, moments, vector};
+use crate::numerics::special::{binomial, factorial};
+use crate::numerics::{Complex, effort, moments, vector};
 use crate::words;
+
+const EFFORT_PER_POWER: f64 = 20.0;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Batch {
@@ -85,6 +87,31 @@ impl Batch {
         (self.moments(2)[2] - self.mean * self.mean).max(0.0)
     }
 
+    /// E C(X, k) from k = 0 to `order`: the terms of the generating function as a series in z − 1.
+    pub fn binomial_moments(&self, order: usize) -> Vec<f64> {
+        let moment = |k: usize| match k {
+            0 => 1.0,
+            _ if self.sizes.is_empty() => self.mean * (self.mean - 1.0).powi(k as i32 - 1),
+            _ => self.sizes.iter().map(|size| size.probability * binomial(size.count, k)).sum(),
+        };
+        (0..=order).map(moment).collect()
+    }
+
+    /// The mean number ahead of a customer in its batch.
+    pub fn mean_ahead(&self) -> f64 {
+        self.binomial_moments(2)[2] / self.mean
+    }
+
+    /// The chance that a customer has so many ahead in its batch.
+    pub fn chance_of_ahead(&self, count: usize) -> f64 {
+        self.at_least(count + 1) / self.mean
+    }
+
+    /// Larger batches than this have at most the given chance.
+    pub fn reach(&self, negligible: f64) -> usize {
+        self.largest().unwrap_or_else(|| 1 + (negligible.ln() / self.chance_of_more().ln()) as usize)
+    }
+
     /// P(X = `count`).
     pub fn probability(&self, count: usize) -> f64 {
         if self.sizes.is_empty() {
@@ -107,6 +134,7 @@ impl Batch {
         if self.sizes.is_empty() {
             return z / (self.mean - (self.mean - 1.0) * z);
         }
+        effort::spend(EFFORT_PER_POWER * self.sizes.len() as f64);
         self.sizes.iter().map(|size| z.powu(size.count as u32) * size.probability).sum()
     }
 

@@ -73,6 +73,15 @@ impl MarkovArrivals {
     /// The sum of the two is the generator of a chain in which each phase leads to all others.
     pub fn new(quiet: Matrix, arriving: Matrix) -> Self {
         let stationary = matrix::stationary(&(&quiet + &arriving));
+        Self::with_stationary_phase(quiet, arriving, stationary)
+    }
+
+    /// The renewal stream with these gaps.
+    pub fn renewal(gap: &PhaseType) -> Self {
+        Self::with_stationary_phase(gap.generator.clone(), gap.renewal(), gap.equilibrium())
+    }
+
+    fn with_stationary_phase(quiet: Matrix, arriving: Matrix, stationary: Matrix) -> Self {
         let phases = (0..quiet.nrows()).map(|from| Phase::new(&quiet, &arriving, from)).collect();
         Self { quiet, arriving, stationary, phases }
     }
@@ -98,6 +107,11 @@ impl MarkovArrivals {
 
     pub fn rate_in(&self, phase: usize) -> f64 {
         self.phases[phase].arrival_rate
+    }
+
+    /// A column: the rate of arrivals in each phase.
+    pub fn rates_by_phase(&self) -> Matrix {
+        &self.arriving * ones::<f64>(self.order())
     }
 
     /// The law of one gap, picked at random.

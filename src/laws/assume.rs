@@ -1,7 +1,9 @@
 //! What a law needs beyond the features that it covers, each with the reason that it gives when it fails.
 
+use std::sync::Arc;
+
 use super::decline::{Decline, Outcome};
-use crate::dist::{Dist, PhaseType};
+use crate::dist::{Dist, MarkovArrivals, PhaseType};
 use crate::limits;
 use crate::numerics::effort;
 use crate::words::number;
@@ -19,6 +21,14 @@ pub(super) fn need(holds: bool, what: &str) -> Outcome {
 /// `what` is "arrivals" or "service".
 pub(super) fn phase_type(law: &Dist, what: &str) -> Outcome<PhaseType> {
     law.phase_type().ok_or_else(|| Decline::Needs(format!("phase-type {what}, of at most {} phases", limits::PHASES)))
+}
+
+/// The instants of a stream that has these `phases`, or else independent gaps with the law `gap`.
+pub(super) fn markovian(gap: &Dist, phases: Option<&Arc<MarkovArrivals>>) -> Outcome<Arc<MarkovArrivals>> {
+    match phases {
+        Some(phases) => Ok(phases.clone()),
+        None => Ok(Arc::new(MarkovArrivals::renewal(&phase_type(gap, "arrivals")?))),
+    }
 }
 
 /// `what` names the things that `size` counts.

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use super::marginal::Marginal;
 use super::memo::Memo;
 use super::time::Time;
-use crate::dist::PhaseType;
+use crate::dist::{Batch, PhaseType};
 use crate::numerics::matrix::{Matrix, eigen, lift, ones, solve};
 use crate::numerics::series::Series;
 use crate::numerics::special::factorial;
@@ -72,6 +72,18 @@ fn poisson_moments(time: &Time, rate: f64) -> Vec<f64> {
     let factorial_moments: Vec<f64> =
         time.marginal.moments.iter().zip(0..).map(|(moment, k)| moment * rate.powi(k)).collect();
     moments::from_factorial(&factorial_moments)
+}
+
+/// The number ahead of a customer in its batch.
+pub(super) fn ahead_in_batch(batch: &Batch, order: usize) -> Marginal {
+    let moments = moments_of_taylor_terms(&taylor_terms_of_ahead(batch, order));
+    let batch = batch.clone();
+    Marginal::of_moments(moments).with_pmf(move |length| Some((0..length).map(|j| batch.chance_of_ahead(j)).collect()))
+}
+
+/// Of its generating function about z = 1.
+pub(super) fn taylor_terms_of_ahead(batch: &Batch, order: usize) -> Vec<f64> {
+    batch.binomial_moments(order + 1)[1..].iter().map(|moment| moment / batch.mean()).collect()
 }
 
 /// The moments of a count from the Taylor coefficients of its generating function about z = 1.

@@ -1,4 +1,5 @@
-//! Erlang's delay formula, from the recursion B(n) = a·B(n − 1) / (n + a·B(n − 1)) of his loss formula.
+//! Erlang's delay formula, from the recursion B(n) = a·B(n − 1) / (n + a·B(n − 1)) of his loss formula, and the
+//! factor that corrects it for arrivals that are not Poisson.
 
 /// Each step forgets an error in the one before, so the recursion may start this many standard deviations, and
 /// this many servers more, below the offered load.
@@ -13,6 +14,16 @@ pub(super) fn erlang_c(servers: usize, offered: f64) -> f64 {
         blocked = offered * blocked / (n as f64 + offered * blocked);
     }
     blocked / (1.0 - offered / servers as f64 * (1.0 - blocked))
+}
+
+/// Of Krämer and Langenbach-Belz (1976), on a mean wait that goes with the sum of the two scvs.
+pub(super) fn kraemer_factor(load: f64, gap_scv: f64, service_scv: f64) -> f64 {
+    let damping = if gap_scv <= 1.0 {
+        2.0 * (1.0 - gap_scv).powi(2) / (3.0 * load * (gap_scv + service_scv))
+    } else {
+        (gap_scv - 1.0) / (gap_scv + 4.0 * service_scv)
+    };
+    (-(1.0 - load) * damping).exp()
 }
 
 #[cfg(test)]

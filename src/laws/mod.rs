@@ -7,6 +7,7 @@ mod assume;
 pub(crate) mod conservation;
 mod counts;
 mod decline;
+mod decomposition;
 mod erlang;
 mod law;
 mod marginal;
@@ -14,6 +15,7 @@ mod memo;
 mod network;
 mod refine;
 mod registry;
+mod related;
 pub(crate) mod renewal;
 mod roughness;
 mod service;
@@ -34,19 +36,37 @@ pub(crate) use solution::{Answer, Grids, Solution};
 
 use crate::control::Control;
 use crate::model::Model;
+use registry::Registry;
 use view::ServiceQueue;
 use writer::Overlap;
 
+const STEADY: Registry = steady::REGISTRY.followed_by(&[
+    related::dispatch::LEAST_WORK,
+    related::dispatch::OWN_QUEUES,
+    related::fit::LAW,
+    decomposition::mean_field::LAW,
+    decomposition::steady::BONDI_BUZEN,
+    decomposition::steady::FUHRMANN_WANG,
+    decomposition::steady::TWO_MOMENT,
+]);
+const OVER_TIME: Registry = transient::REGISTRY.followed_by(&[
+    related::dispatch::LEAST_WORK,
+    related::fit::LAW,
+    decomposition::fluid_flow::LAW,
+]);
+
+fn registry_for(model: &Model) -> Registry {
+    if model.is_transient() { OVER_TIME } else { STEADY }
+}
+
 /// Tries every law for the steady state, or over time if the model has times.
 pub(crate) fn solve(model: &Model, grids: &Grids, control: &Control) -> Solution {
-    let registry = if model.is_transient() { transient::REGISTRY } else { steady::REGISTRY };
-    registry.solve(model, grids, control, Overlap::Avoided)
+    registry_for(model).solve(model, grids, control, Overlap::Avoided)
 }
 
 /// The same with the exact solvers alone.
 pub(crate) fn solve_exactly(model: &Model, control: &Control) -> Solution {
-    let registry = if model.is_transient() { transient::REGISTRY } else { steady::REGISTRY };
-    registry.only_exact().solve(model, &Grids::new(), control, Overlap::Avoided)
+    registry_for(model).only_exact().solve(model, &Grids::new(), control, Overlap::Avoided)
 }
 
 /// At each time asked, the mean number that infinitely many servers would hold of those who have arrived.

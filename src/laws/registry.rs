@@ -27,6 +27,8 @@ const RESERVED_SHARE: f64 = 0.2;
 #[derive(Clone, Copy)]
 pub(super) struct Registry {
     pub laws: &'static [Law],
+    /// Tried after those, on which they may build.
+    pub more: &'static [Law],
     /// The features that each law covers beside its own.
     pub shared: Features,
     effort: f64,
@@ -36,12 +38,20 @@ pub(super) struct Registry {
 
 impl Registry {
     pub const fn steady(laws: &'static [Law]) -> Self {
-        Self { laws, shared: Features::START, effort: STEADY_EFFORT, quick_effort: QUICK_EFFORT, approximates: true }
+        Self {
+            laws,
+            more: &[],
+            shared: Features::START,
+            effort: STEADY_EFFORT,
+            quick_effort: QUICK_EFFORT,
+            approximates: true,
+        }
     }
 
     pub const fn over_time(laws: &'static [Law]) -> Self {
         Self {
             laws,
+            more: &[],
             shared: Features::of(&[Feature::OverTime]),
             effort: TRANSIENT_EFFORT,
             quick_effort: QUICK_EFFORT,
@@ -53,23 +63,31 @@ impl Registry {
         Self { approximates: false, ..self }
     }
 
+    pub const fn followed_by(self, more: &'static [Law]) -> Self {
+        Self { more, ..self }
+    }
+
+    /// In the order in which they are tried.
+    pub fn in_turn(&self) -> impl Iterator<Item = &'static Law> + use<> {
+        let approximates = self.approximates;
+        self.laws.iter().chain(self.more).filter(move |law| approximates || law.kind == Kind::Exact)
+    }
+
     pub fn solve(&self, model: &Model, grids: &Grids, control: &Control, overlap: Overlap) -> Solution {
         let question = Question::of(model);
         let twins = Twins::of(model);
         let asked: BTreeSet<Subject> = model.subjects().into_iter().map(|subject| twins.original(subject)).collect();
-        let nothing = BTreeSet::new();
 
         control.report(STAGE, 0.0);
         let mut progress = SolvedSoFar::default();
         let mut quick_effort_left = self.quick_effort;
-        for law in self.laws.iter().filter(|law| self.approximates || law.kind == Kind::Exact) {
-            let fills_gaps = law.kind == Kind::Exact && overlap == Overlap::Avoided;
-            let settled = if fills_gaps { &progress.settled } else { &nothing };
+        for law in self.in_turn() {
             let request = Request {
                 question,
                 grids,
                 asked: &asked,
-                settled,
+                settled: &progress.settled,
+                fills_gaps: law.kind == Kind::Exact && overlap == Overlap::Avoided,
                 control,
                 overlap,
                 is_chosen: &|_| true,

@@ -37,6 +37,11 @@ impl TimeUnit {
         UNITS.into_iter().flat_map(|unit| unit.spellings.iter().map(move |&spelling| (spelling, unit))).collect()
     }
 
+    /// Each with its full name.
+    pub fn by_name() -> [(&'static str, Self); UNITS.len()] {
+        UNITS.map(|unit| (unit.name, unit))
+    }
+
     /// The unit that a header ends with, as in "Stay (min)" or "serviceSeconds".
     pub fn at_end_of(header: &str) -> Option<Self> {
         let header = header.to_lowercase();

@@ -131,6 +131,10 @@ impl Features {
     pub const ORDERS_BY_LOT_OR_SIZE: Self =
         Self::of(&[Feature::RandomOrder, Feature::ShortestJob, Feature::ShortestRemaining]);
 
+    /// Every way to serve all customers without doing any work twice.
+    pub const WITHOUT_WASTE: Self =
+        Self::ORDERS_WITHOUT_WASTE.union(Self::ORDERS_BY_LOT_OR_SIZE).and(&[Feature::Dispatch]);
+
     pub const fn of(features: &[Feature]) -> Self {
         Self::NONE.and(features)
     }

@@ -39,6 +39,24 @@ impl Series {
         successors(Some(one), move |power| Some(power.times(self)))
     }
 
+    /// f(g(x) − g(0)), where this is f and `inner` is g.
+    pub fn after(&self, inner: &Self) -> Self {
+        let length = self.0.len().min(inner.0.len());
+        let mut change = Self(inner.0[..length].to_vec());
+        change.0[0] = 0.0;
+        let mut sums = vec![0.0; length];
+        for (factor, power) in self.0[..length].iter().zip(change.powers()) {
+            for (sum, term) in sums.iter_mut().zip(power.0) {
+                *sum += factor * term;
+            }
+        }
+        Self(sums)
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self(self.0.iter().map(|term| term * factor).collect())
+    }
+
     /// (1 − f(s)) / s for an f with f(0) = 1. It is one term shorter.
     pub fn complement(&self) -> Self {
         Self(self.0[1..].iter().map(|term| -term).collect())

@@ -59,7 +59,7 @@ fn columns(name: &str, tables: &[&Table]) -> Result<Vec<Vec<f64>>> {
     let request = TraceRequest {
         arrival: arrival.read("column", Field::text)?,
         durations: tables[1..].iter().map(|table| table.read("column", Field::text)).collect::<Result<_>>()?,
-        unit: arrival.read("unit", |field| field.choice(&TimeUnit::choices()))?,
+        unit: arrival.read("unit", |field| field.choice(&TimeUnit::by_name()))?,
         date_order: arrival.read("date_order", |field| field.choice(&DateOrder::CHOICES))?,
         origin: arrival.read("origin", |field| field.choice(&ORIGINS))?,
     };

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use super::means::{Means, put_means};
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
-use crate::laws::erlang::erlang_c;
+use crate::laws::erlang::{erlang_c, kraemer_factor};
 use crate::laws::law::{Law, Solver};
 use crate::laws::view::{Network, NetworkClass};
 use crate::laws::writer::RowWriter;
@@ -25,7 +25,7 @@ pub(in crate::laws) const LAW: Law = Law {
     system: "open networks, first come first served: the means",
     source: "Whitt (1983)",
     kind: Kind::Approximation,
-    covers: Features::of(&[
+    covers: Features::BURSTS.and(&[
         Feature::Series,
         Feature::Routing,
         Feature::SeveralClasses,
@@ -44,7 +44,7 @@ const EFFORT_PER_STREAM: f64 = 20.0;
 
 #[derive(Clone, Copy)]
 enum Origin {
-    /// With the scv of a class's gaps.
+    /// With the scv of a class's gaps, or of independent gaps that vary as much in the long run.
     Outside(f64),
     Station(usize),
 }
@@ -124,8 +124,7 @@ impl Queue {
         let of_markovian =
             erlang_c(self.servers as usize, load * self.servers) * self.mean_service / (self.servers * (1.0 - load));
         let is_smooth = self.servers == 1.0 && arrival_scv < 1.0;
-        let damping = 2.0 * (1.0 - load) * (1.0 - arrival_scv).powi(2) / (3.0 * load * variability);
-        let factor = if is_smooth { (-damping).exp() } else { 1.0 };
+        let factor = if is_smooth { kraemer_factor(load, arrival_scv, self.service_scv) } else { 1.0 };
         self.moving_on * factor * variability / 2.0 * of_markovian
     }
 }
@@ -146,7 +145,7 @@ fn queues(network: &Network) -> Vec<Queue> {
         queues[to].streams.push(Stream { origin: Origin::Station(from), rate, share });
     }
     for class in &network.classes {
-        let origin = Origin::Outside(class.gap().map_or(1.0, |gap| gap.scv()));
+        let origin = Origin::Outside(class.dispersion());
         for entry in &class.route.entries {
             let stream = Stream { origin, rate: class.outside_rate() * entry.probability, share: entry.probability };
             queues[class.route.stages[entry.to].station].streams.push(stream);

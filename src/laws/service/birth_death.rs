@@ -33,6 +33,7 @@ pub(in crate::laws) const LAW: Law = Law {
         Feature::Priority,
         Feature::PriorityOrders,
         Feature::Lcfs,
+        Feature::RandomOrder,
     ]),
     solver: Solver::Service(solve),
 };
@@ -172,7 +173,7 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
 }
 
 /// The order of service changes who is present and who waits long, but not how many.
-fn holds_in_any_order((subject, statistic): Key) -> bool {
+pub(super) fn holds_in_any_order((subject, statistic): Key) -> bool {
     let is_of_the_total = subject.class.is_none() && !matches!(statistic, Statistic::Joint(_));
     match subject.metric {
         Metric::W | Metric::S => is_of_the_total && statistic.order() == 1,

@@ -1,6 +1,7 @@
 //! From the law of the number present to the rows.
 
 use super::times::{self, Times};
+use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::marginal::Marginal;
 use crate::laws::view::ServiceQueue;
@@ -64,6 +65,14 @@ impl Congestion {
     pub fn with_abandonment_rate(mut self, rate: f64) -> Self {
         self.abandoned = if self.rate > 0.0 { rate * self.mean_waiting() / self.rate } else { 0.0 };
         self
+    }
+
+    /// Little's law for the servers alone.
+    pub fn check_busy_servers(&self) -> Outcome {
+        let busy: f64 =
+            self.present.iter().enumerate().map(|(count, mass)| count.min(self.servers) as f64 * mass).sum();
+        let served = self.rate * (self.admitted() - self.abandoned);
+        assume::check(busy, served * self.mean_service, "the mean number of busy servers")
     }
 
     /// The rows of all classes together, in steady state or at the time of this index.

@@ -14,7 +14,7 @@ pub(in crate::laws) const LAW: Law = Law {
     system: "G/G/c where all are served: the throughput and the busy servers",
     source: "Little (1961), for the servers alone",
     kind: Kind::Exact,
-    covers: Features::ORDERS_WITHOUT_WASTE.and(&[
+    covers: Features::WITHOUT_WASTE.union(Features::BURSTS).and(&[
         Feature::RenewalArrivals,
         Feature::SeveralClasses,
         Feature::SeveralServers,

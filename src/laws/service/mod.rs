@@ -2,6 +2,7 @@
 //!
 //! Each solver finds the number present, and the wait of an arrival who would never give up. All rows follow from those.
 
+pub(super) mod batches;
 pub(super) mod birth_death;
 pub(super) mod congestion;
 pub(super) mod fixed_service;
@@ -9,7 +10,7 @@ pub(super) mod flow;
 pub(super) mod general_patience;
 pub(super) mod gi_m_c_k;
 pub(super) mod m_g_1_k;
-mod offered_wait;
+pub(super) mod offered_wait;
 pub(super) mod phases;
 pub(super) mod planning;
 mod poisson_counts;

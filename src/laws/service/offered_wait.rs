@@ -258,7 +258,7 @@ impl Admitted {
 }
 
 /// The times where `delayed[j]` of the admitted find all servers busy and j waiting, and service is exponential.
-pub(super) fn times_behind(
+pub(in crate::laws) fn times_behind(
     delayed: &[f64],
     servers: usize,
     service: &Dist,

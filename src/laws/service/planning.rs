@@ -12,7 +12,7 @@ use crate::laws::writer::RowWriter;
 use crate::model::{Feature, Features, Key, Room, Statistic, Subject};
 use crate::table::{Kind, Metric};
 
-pub(in crate::laws) const COVERS: Features = Features::START.and(&[
+pub(in crate::laws) const COVERS: Features = Features::START.union(Features::BURSTS).and(&[
     Feature::SeveralClasses,
     Feature::SeveralServers,
     Feature::RenewalArrivals,

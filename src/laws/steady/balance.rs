@@ -16,7 +16,10 @@ pub(super) const LAW: Law = Law {
     system: "G/G/1: the idle share, and the mean cycle and intervisit time",
     source: "Bertsimas and Mourtzinou (1993), equation 58",
     kind: Kind::Exact,
-    covers: Features::ORDERS_WITHOUT_WASTE.and(&[Feature::RenewalArrivals, Feature::SeveralClasses]),
+    covers: Features::ORDERS_WITHOUT_WASTE
+        .union(Features::ORDERS_BY_LOT_OR_SIZE)
+        .union(Features::BURSTS)
+        .and(&[Feature::RenewalArrivals, Feature::SeveralClasses]),
     solver: Solver::Renewal(solve),
 };
 

@@ -1,6 +1,5 @@
 //! The rows that follow from waits and sojourns in steady state, by Little's law and the distributional law.
 
-use super::input::PhaseTypeClass;
 use crate::dist::{Dist, PhaseType};
 use crate::laws::counts::Counts;
 use crate::laws::marginal::Marginal;
@@ -12,7 +11,8 @@ use crate::table::Metric;
 
 /// What a solver for one class in order covers through [`keep_what_holds_out_of_order`]. Gated and limited visits
 /// with no vacation between them change only the order too.
-pub(super) const REORDERING: Features = Features::of(&[Feature::Lcfs, Feature::GatedVisits, Feature::LimitedVisits]);
+pub(super) const REORDERING: Features =
+    Features::of(&[Feature::Lcfs, Feature::RandomOrder, Feature::GatedVisits, Feature::LimitedVisits]);
 
 /// The wait and the sojourn of one class.
 pub(super) struct Delays {
@@ -27,10 +27,10 @@ impl Delays {
     }
 }
 
-/// One class that is served last come first served, without preemption, has the counts and the mean times that it
-/// would have in order.
+/// One class that is served last come first served, without preemption, or in random order has the counts and the mean
+/// times that it would have in order.
 pub(super) fn keep_what_holds_out_of_order(queue: &RenewalQueue, writer: &mut RowWriter) {
-    if queue.discipline == Discipline::Lcfs {
+    if matches!(queue.discipline, Discipline::Lcfs | Discipline::Random) {
         writer.keep_only(|(subject, statistic)| {
             let is_delay = matches!(subject.metric, Metric::W | Metric::S);
             !is_delay || matches!(statistic, Statistic::Mean | Statistic::Moment(1))
@@ -72,19 +72,21 @@ pub(super) fn put_mean_waits(writer: &mut RowWriter, queue: &RenewalQueue, waits
     put_mean_delays(writer, queue, waits, &sojourns);
 }
 
-/// The times and the counts of classes each of which is served in its order of arrival.
-pub(super) fn put_in_order(writer: &mut RowWriter, rates: &[f64], classes: &[PhaseTypeClass], delays: &[Delays]) {
+/// The times of classes each of which is served in its order of arrival, and the counts of those that are phase-type
+/// renewal streams. For others the distributional law fails.
+pub(super) fn put_in_order(writer: &mut RowWriter, queue: &RenewalQueue, delays: &[Delays]) {
     let waits: Vec<Marginal> = delays.iter().map(|delays| delays.wait.marginal.clone()).collect();
     let sojourns: Vec<Marginal> = delays.iter().map(|delays| delays.sojourn.marginal.clone()).collect();
-    put_delays(writer, rates, &waits, &sojourns);
+    put_delays(writer, &queue.rates(), &waits, &sojourns);
 
-    for (index, (class, delays)) in classes.iter().zip(delays).enumerate() {
+    for (index, (class, delays)) in queue.classes.iter().zip(delays).enumerate() {
+        let Some(arrivals) = class.gap.phase_type().filter(|_| class.is_renewal()) else { continue };
         let group = writer.question().group(index);
         let waiting = Subject::of(Metric::Q).for_class(group);
         if writer.wants(waiting) {
-            writer.put(waiting, &Counts::during(&delays.wait, &class.arrivals).at_random);
+            writer.put(waiting, &Counts::during(&delays.wait, &arrivals).at_random);
         }
-        put_number_present(writer, group, &delays.sojourn, &class.arrivals);
+        put_number_present(writer, group, &delays.sojourn, &arrivals);
     }
 }
 

@@ -1,19 +1,19 @@
-//! One server, first come first served, with phase-type streams and any service laws.
+//! One server, first come first served, with phase-type or Markovian streams and any service laws.
 //!
 //! The state is the work present with the joint arrival phase, and a wait is the work that an arrival finds
 //! (Bertsimas and Mourtzinou 1996, Theorem 7; Takine and Hasegawa 1994). Each class leaves in its order of arrival,
-//! so its counts follow from the distributional law.
+//! so the counts of a renewal stream follow from the distributional law. Those of a Markovian one need its form by phase.
 
 use super::delays::{Delays, REORDERING, keep_what_holds_out_of_order, put_in_order};
-use super::fifo_counts::{put_joint_counts, total_count};
-use super::input::{Input, PhaseTypeClass};
+use super::fifo_counts::{count_of, put_joint_counts};
+use super::input::{Input, MarkovianClass};
 use super::workload::Workload;
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
 use crate::laws::law::{Law, Solver};
 use crate::laws::view::RenewalQueue;
 use crate::laws::writer::RowWriter;
-use crate::model::{Feature, Features, Subject};
+use crate::model::{Discipline, Feature, Features, Subject};
 use crate::table::{Kind, Metric};
 
 const COUNTS: [Metric; 4] = [Metric::L, Metric::Q, Metric::LArrival, Metric::LDeparture];
@@ -36,6 +36,21 @@ pub(super) const CLASSES: Law = Law {
     solver: Solver::Renewal(solve_classes),
 };
 
+pub(super) const CORRELATED: Law = Law {
+    method: "map-g-1",
+    system: "ΣMAP/G/1 FIFO",
+    source: "the workload by phase, after Lucantoni (1991), and Takine and Hasegawa (1994)",
+    kind: Kind::Exact,
+    covers: ONE_CLASS.covers.and(&[Feature::PhasedArrivals, Feature::SeveralClasses]),
+    solver: Solver::Renewal(solve_correlated),
+};
+
+fn solve_correlated(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
+    assume::need(queue.classes.iter().any(|class| class.phases.is_some()), "`map` or `mmpp` arrivals")?;
+    assume::need(queue.classes.len() == 1 || queue.discipline == Discipline::Fifo, "one class, or service in order")?;
+    solve_one_class(queue, writer)
+}
+
 fn solve_one_class(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     keep_what_holds_out_of_order(queue, writer);
     solve(queue, writer)
@@ -47,12 +62,12 @@ fn solve_classes(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
 }
 
 fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
-    let classes = PhaseTypeClass::of_all(&queue.classes)?;
+    let classes = MarkovianClass::of_all(&queue.classes)?;
     if !writer.wants_any(&[Metric::W, Metric::S]) && !writer.wants_any(&COUNTS) {
         return Ok(());
     }
     let question = queue.question;
-    let workload = Workload::new(Input::new(&classes)?);
+    let workload = Workload::new(Input::markovian(&classes)?);
 
     let mut delays = Vec::new();
     for (index, class) in classes.iter().enumerate() {
@@ -60,11 +75,14 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
         delays.push(Delays::uninterrupted(wait, &class.service));
     }
     assume::check(delays[0].wait.marginal.moments[0], 1.0, "the total probability")?;
-    put_in_order(writer, &queue.rates(), &classes, &delays);
+    put_in_order(writer, queue, &delays);
 
-    for metric in COUNTS {
-        if classes.len() > 1 && writer.wants(Subject::of(metric)) {
-            writer.put(Subject::of(metric), &total_count(queue, &workload, metric));
+    let is_one_renewal_stream = |group| matches!(&queue.classes[question.members(group)], [only] if only.is_renewal());
+    for group in question.groups().into_iter().filter(|&group| !is_one_renewal_stream(group)) {
+        for subject in COUNTS.map(|metric| Subject::of(metric).for_class(group)) {
+            if writer.wants(subject) {
+                writer.put(subject, &count_of(queue, &workload, subject));
+            }
         }
     }
     put_joint_counts(writer, queue, &workload);

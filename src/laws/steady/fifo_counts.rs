@@ -1,10 +1,12 @@
-//! Counts over all classes at one FIFO server: their totals, and their joint pmf.
+//! Counts at one FIFO server: of all classes, of one whose arrivals are correlated, and their joint pmf.
 //!
 //! The customer in service came a wait plus part of a service ago, and everyone else present has come since. So the
 //! generating function is a passage through the workload, with D(z) = D₀ + Σ zᵢ·Dᵢ as the generator.
 
+use std::ops::Range;
+
 use super::generator::Generator;
-use super::input::{block_sums, real_part};
+use super::input::{Input, block_sums, real_part};
 use super::workload::Workload;
 use crate::laws::assume;
 use crate::laws::marginal::Marginal;
@@ -18,53 +20,78 @@ use crate::table::Metric;
 
 const MOST_JOINT_STATES: f64 = 500.0;
 
-/// The generating function of a count, as a row. `marks[i]` multiplies by zᵢ, and `rate` is that of all arrivals.
-fn pgf(
-    workload: &Workload,
+/// What is counted.
+struct Count {
     metric: Metric,
-    generator: &Generator,
-    marks: &[Matrix<Complex>],
+    classes: Range<usize>,
+    /// Of those classes.
     rate: f64,
-) -> Matrix<Complex> {
+}
+
+impl Count {
+    fn of(queue: &RenewalQueue, subject: Subject) -> Self {
+        let classes = queue.question.members(subject.class);
+        let rate = queue.classes[classes.clone()].iter().map(|class| class.rate).sum();
+        Self { metric: subject.metric, classes, rate }
+    }
+
+    /// The moves with an arrival that is counted.
+    fn arrivals(&self, input: &Input) -> Matrix {
+        input.classes[self.classes.clone()].iter().map(|class| &class.rates).sum()
+    }
+
+    /// By class: `mark` for those that are counted, and the identity for the others.
+    fn marks(&self, input: &Input, mark: &Matrix<Complex>) -> Vec<Matrix<Complex>> {
+        let of_class = |class| if self.classes.contains(&class) { mark.clone() } else { eye(mark.nrows()) };
+        (0..input.classes.len()).map(of_class).collect()
+    }
+}
+
+/// The generating function of a count, as a row. `marks[i]` multiplies by zᵢ.
+fn pgf(workload: &Workload, count: &Count, generator: &Generator, marks: &[Matrix<Complex>]) -> Matrix<Complex> {
     let phases = workload.input.phases();
     let mut columns = generator.widened(&Matrix::zeros(phases, 1));
-    for (class, mark) in workload.input.classes.iter().zip(marks) {
-        let during_service = match metric {
+    for (index, (class, mark)) in workload.input.classes.iter().zip(marks).enumerate() {
+        let during_service = match count.metric {
             Metric::L => product(&mark.rows(0, phases).into_owned(), &generator.integral_over(&class.service)),
             Metric::Q => generator.integral_over(&class.service).rows(0, phases).into_owned(),
+            _ if !count.classes.contains(&index) => continue,
             // A departure has had its whole service.
-            _ => generator.exp_over(&class.service).rows(0, phases).unscale(rate),
+            _ => generator.exp_over(&class.service).rows(0, phases).unscale(count.rate),
         };
         columns += product(&lift(&class.rates), &during_service);
     }
 
     let mut pgf = workload.passage(generator, &columns);
-    if matches!(metric, Metric::L | Metric::Q) {
+    if matches!(count.metric, Metric::L | Metric::Q) {
         pgf[0] += workload.empty.sum();
     }
     pgf
 }
 
-/// L, Q, or what arrivals and departures see, over all classes.
-pub(super) fn total_count(queue: &RenewalQueue, workload: &Workload, metric: Metric) -> Marginal {
-    let moments = total_moments(queue, workload, metric);
+/// L, Q, or what arrivals and departures see.
+pub(super) fn count_of(queue: &RenewalQueue, workload: &Workload, subject: Subject) -> Marginal {
+    let count = Count::of(queue, subject);
+    let moments = moments_of(&count, workload, queue.question.order());
     let workload = workload.clone();
-    let rate = queue.rate;
     Marginal::of_moments(moments).with_pmf(move |length| {
         let input = &workload.input;
+        let counted = count.arrivals(input);
+        let other_moves = input.counting(1.0) - &counted;
         let pgf_at = |z: Complex| {
-            let marks = vec![eye::<Complex>(input.phases()) * z; input.classes.len()];
-            [pgf(&workload, metric, &Generator::new(input.counting(z)), &marks, rate).sum()]
+            let marks = count.marks(input, &(eye::<Complex>(input.phases()) * z));
+            let generator = Generator::new(lift::<Complex>(&other_moves) + lift::<Complex>(&counted) * z);
+            [pgf(&workload, &count, &generator, &marks).sum()]
         };
         inversion::probabilities(&pgf_at, length).map(|[pmf]| pmf)
     })
 }
 
 /// From the generating function as a series in (z − 1)/step.
-fn total_moments(queue: &RenewalQueue, workload: &Workload, metric: Metric) -> Vec<f64> {
+fn moments_of(count: &Count, workload: &Workload, order: usize) -> Vec<f64> {
     let input = &workload.input;
     let phases = input.phases();
-    let order = workload.order_within(queue.question.order());
+    let order = workload.order_within(order);
     let step = (1.0 - input.load).powi(2);
     let linear_series = |at_one: Matrix, slope: Matrix| {
         let mut terms = vec![at_one, slope * step];
@@ -72,11 +99,9 @@ fn total_moments(queue: &RenewalQueue, workload: &Workload, metric: Metric) -> V
         terms
     };
 
-    let all_moves = input.counting(1.0);
-    let arrivals = &all_moves - &input.quiet;
-    let generator = Generator::of_series(&linear_series(all_moves, arrivals));
+    let generator = Generator::of_series(&linear_series(input.counting(1.0), count.arrivals(input)));
     let mark = lift(&toeplitz(&linear_series(eye(phases), eye(phases))));
-    let series = pgf(workload, metric, &generator, &vec![mark; input.classes.len()], queue.rate);
+    let series = pgf(workload, count, &generator, &count.marks(input, &mark));
 
     let terms = block_sums(&real_part(&series), phases);
     let factorial_moments: Vec<f64> =
@@ -113,7 +138,8 @@ fn joint_pmf(queue: &RenewalQueue, workload: &Workload) -> Vec<f64> {
         marks.push(lift(&adding.kronecker(&eye::<f64>(input.phases()))));
     }
     let generator = Generator::of_blocks(&counting, &input.quiet);
-    block_sums(&real_part(&pgf(workload, Metric::L, &generator, &marks, queue.rate)), input.phases())
+    let present = Count::of(queue, Subject::of(Metric::L));
+    block_sums(&real_part(&pgf(workload, &present, &generator, &marks)), input.phases())
 }
 
 /// The move between count vectors when a customer of `class` arrives.
@@ -147,11 +173,11 @@ mod tests {
         let workload = Workload::new(Input::of_classes(&queue.classes).unwrap());
 
         for metric in [Metric::L, Metric::LDeparture] {
-            let total = total_count(&queue, &workload, metric);
+            let total = count_of(&queue, &workload, Subject::of(metric));
             assert_near(total.moments[2], 3.0, 1e-9);
             assert_near(total.probabilities(3).unwrap()[2], 0.125, 1e-9);
         }
-        assert_near(total_count(&queue, &workload, Metric::Q).mean(), 0.5, 1e-9);
+        assert_near(count_of(&queue, &workload, Subject::of(Metric::Q)).mean(), 0.5, 1e-9);
 
         let joint = joint_pmf(&queue, &workload);
         for (cell, right) in [0.5, 0.5 * 0.3, 0.5 * 0.2, 0.5 * 2.0 * 0.2 * 0.3].into_iter().enumerate() {

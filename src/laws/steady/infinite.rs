@@ -2,10 +2,10 @@
 //!
 //! The number present is Poisson for Poisson arrivals. For a fixed service time it is the number of arrivals in that
 //! time (Bertsimas and Nakazato 1995, Theorem 1). For phase-type arrivals it follows from equations over the ages of
-//! those present. Otherwise only its mean is known, by Little's law.
+//! those present, and for Poisson batches it is compound Poisson. Otherwise only its mean is known, by Little's law.
 
 use super::delays::{put_delays, put_seen};
-use super::infinite_ages;
+use super::{infinite_ages, infinite_batches};
 use crate::laws::counts::Counts;
 use crate::laws::decline::Outcome;
 use crate::laws::law::{Law, Solver};
@@ -23,10 +23,10 @@ const MOST_CLASSES_TO_ADD: usize = 32;
 
 pub(super) const LAW: Law = Law {
     method: "infinite-server",
-    system: "ΣPH/G/∞ and ΣGI/D/∞; the means of ΣGI/G/∞",
+    system: "ΣPH/G/∞, ΣMˣ/G/∞ and ΣGI/D/∞; the means of ΣG/G/∞",
     source: "Bertsimas and Nakazato (1995), Theorem 1, and the equations over the age of those present",
     kind: Kind::Exact,
-    covers: Features::of(&[Feature::RenewalArrivals, Feature::SeveralClasses, Feature::InfiniteServers]),
+    covers: Features::BURSTS.and(&[Feature::RenewalArrivals, Feature::SeveralClasses, Feature::InfiniteServers]),
     solver: Solver::Renewal(solve),
 };
 
@@ -78,6 +78,10 @@ fn number_present(class: &RenewalClass, order: usize) -> Counts {
 fn whole_distribution(class: &RenewalClass, order: usize) -> Option<Counts> {
     if class.is_poisson() {
         return Some(poisson_counts(class.load, order));
+    }
+    if !class.is_renewal() {
+        let batch = class.batch.as_ref().filter(|_| class.has_poisson_batches())?;
+        return infinite_batches::number_present(1.0 / class.gap.mean(), batch, &class.service, order);
     }
     if let Some(arrivals) = class.gap.phase_type() {
         return infinite_ages::number_present(arrivals, &class.service, order);

@@ -1,11 +1,12 @@
-//! Phase-type streams of work, taken together on their joint phases, and how work that they bring drains.
+//! Phase-type and Markovian streams of work, taken together on their joint phases, and how work that they bring drains.
 //!
 //! While the work in the system falls by x, with these streams adding to it, the phase moves by exp(Q·x), where
 //! Q = D₀ + Σ Dᵢ·E exp(Q·Xᵢ) (Takine and Hasegawa 1994). Q is found by iteration, so no roots are needed.
 
 use std::slice;
+use std::sync::Arc;
 
-use crate::dist::{Dist, PhaseType};
+use crate::dist::{Dist, MarkovArrivals, PhaseType};
 use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::view::RenewalClass;
@@ -41,6 +42,29 @@ impl PhaseTypeClass {
 
     /// Declines classes that are too many for one `Input`.
     pub fn of_all(classes: &[RenewalClass]) -> Outcome<Vec<Self>> {
+        MarkovianClass::of_all(classes)?;
+        classes.iter().map(Self::of).collect()
+    }
+
+    fn markovian(&self) -> MarkovianClass {
+        MarkovianClass { arrivals: Arc::new(MarkovArrivals::renewal(&self.arrivals)), service: self.service.clone() }
+    }
+}
+
+/// A class whose gaps are phase-type, and may depend on each other.
+#[derive(Clone)]
+pub(super) struct MarkovianClass {
+    pub arrivals: Arc<MarkovArrivals>,
+    pub service: Dist,
+}
+
+impl MarkovianClass {
+    fn of(class: &RenewalClass) -> Outcome<Self> {
+        Ok(Self { arrivals: assume::markovian(&class.gap, class.phases.as_ref())?, service: class.service.clone() })
+    }
+
+    /// Declines classes that are too many for one `Input`.
+    pub fn of_all(classes: &[RenewalClass]) -> Outcome<Vec<Self>> {
         let classes: Vec<Self> = classes.iter().map(Self::of).collect::<Outcome<_>>()?;
         assume::at_most(classes.len() as f64, MOST_CLASSES, "classes")?;
         assume::at_most(joint_phases(&classes), MOST_PHASES, "joint arrival phases")?;
@@ -49,7 +73,7 @@ impl PhaseTypeClass {
 }
 
 /// As a float, since the product can be vast.
-pub(super) fn joint_phases(classes: &[PhaseTypeClass]) -> f64 {
+pub(super) fn joint_phases(classes: &[MarkovianClass]) -> f64 {
     classes.iter().map(|class| class.arrivals.order() as f64).product()
 }
 
@@ -82,10 +106,14 @@ impl Input {
     }
 
     pub fn of_classes(classes: &[RenewalClass]) -> Outcome<Self> {
-        Self::new(&PhaseTypeClass::of_all(classes)?)
+        Self::markovian(&MarkovianClass::of_all(classes)?)
     }
 
     pub fn new(classes: &[PhaseTypeClass]) -> Outcome<Self> {
+        Self::markovian(&Vec::from_iter(classes.iter().map(PhaseTypeClass::markovian)))
+    }
+
+    pub fn markovian(classes: &[MarkovianClass]) -> Outcome<Self> {
         let mut input = Self::none();
         for class in classes {
             input.add(class);
@@ -96,18 +124,17 @@ impl Input {
         Ok(input)
     }
 
-    fn add(&mut self, PhaseTypeClass { arrivals, service }: &PhaseTypeClass) {
+    fn add(&mut self, MarkovianClass { arrivals, service }: &MarkovianClass) {
         let own_phase_stays = eye::<f64>(arrivals.order());
         for earlier in &mut self.classes {
             earlier.rates = earlier.rates.kronecker(&own_phase_stays);
         }
-        let rates = eye::<f64>(self.phases()).kronecker(&arrivals.renewal());
+        let rates = eye::<f64>(self.phases()).kronecker(&arrivals.arriving);
         self.classes.push(MarkedArrivals { rates, service: service.clone() });
 
-        self.quiet = kronecker_sum(&self.quiet, &arrivals.generator);
-        self.equilibrium = self.equilibrium.kronecker(&arrivals.equilibrium());
-        let rate = (arrivals.equilibrium() * &arrivals.exit)[0];
-        self.load += rate * service.mean();
+        self.quiet = kronecker_sum(&self.quiet, &arrivals.quiet);
+        self.equilibrium = self.equilibrium.kronecker(&arrivals.stationary);
+        self.load += arrivals.rate() * service.mean();
     }
 
     fn find_drain(&self) -> Outcome<Matrix> {

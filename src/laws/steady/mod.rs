@@ -2,6 +2,8 @@
 
 mod asymptotic;
 mod balance;
+mod batches;
+pub(super) mod by_size;
 mod clearing;
 mod delays;
 mod fifo;
@@ -12,6 +14,7 @@ mod gi_ph_1;
 mod heavy_traffic;
 mod infinite;
 mod infinite_ages;
+mod infinite_batches;
 mod input;
 mod ladder;
 mod lindley;
@@ -20,12 +23,15 @@ mod ph_m_c;
 mod polling;
 mod priority;
 mod processor_sharing;
+mod random_order;
 mod repeat;
 mod series;
 mod two_moment;
 mod vacation;
 mod work_conserving;
 mod workload;
+
+pub(super) use two_moment::ALLEN_CUNNEEN;
 
 use super::registry::Registry;
 use super::{network, service};
@@ -36,9 +42,12 @@ pub(super) const REGISTRY: Registry = Registry::steady(&[
     gi_ph_1::LAW,
     fifo::ONE_CLASS,
     fifo::CLASSES,
+    fifo::CORRELATED,
+    batches::LAW,
     ph_d_s::LAW,
     ph_m_c::LAW,
     service::birth_death::LAW,
+    service::batches::LAW,
     service::general_patience::LAW,
     service::phases::LAW,
     service::fixed_service::LAW,
@@ -51,6 +60,8 @@ pub(super) const REGISTRY: Registry = Registry::steady(&[
     network::feedback::LAW,
     network::chain::LAW,
     geometric::LAW,
+    random_order::LAW,
+    by_size::LAW,
     vacation::LAW,
     priority::LAW,
     repeat::LAW,

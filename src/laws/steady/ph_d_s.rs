@@ -41,7 +41,7 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     assume::check(wait.marginal.moments[0], 1.0, "the total probability")?;
 
     let delays = Delays::uninterrupted(wait, &class.service);
-    put_in_order(writer, &queue.rates(), &[class], &[delays]);
+    put_in_order(writer, queue, &[delays]);
     Ok(())
 }
 

@@ -26,7 +26,7 @@ pub(super) const LAW: Law = Law {
     system: "PH/M/c",
     source: "the matrix-geometric solution, after Neuts (1981)",
     kind: Kind::Exact,
-    covers: Features::of(&[Feature::RenewalArrivals, Feature::SeveralServers, Feature::Lcfs]),
+    covers: Features::of(&[Feature::RenewalArrivals, Feature::SeveralServers, Feature::Lcfs, Feature::RandomOrder]),
     solver: Solver::Renewal(solve),
 };
 

@@ -1,4 +1,4 @@
-//! Priority with phase-type streams and any number of classes, without preemption or with resume.
+//! Priority with phase-type or Markovian streams and any number of classes, without preemption or with resume.
 //!
 //! A customer waits until the work ahead of it has drained, while only higher classes add to it. That work is the
 //! workload of its own and the higher classes. Without preemption, services of lower classes count in it as vacations,
@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::delays::{Delays, put_in_order, put_mean_delays};
 use super::generator::Generator;
-use super::input::{Input, PhaseTypeClass, block_sums, joint_phases, moments_of_series, real_part};
+use super::input::{Input, MarkovianClass, block_sums, joint_phases, moments_of_series, real_part};
 use super::workload::{Vacation, Workload};
 use crate::dist::Dist;
 use crate::laws::assume;
@@ -30,10 +30,16 @@ const MOST_PHASES: f64 = 100.0;
 
 pub(super) const LAW: Law = Law {
     method: "priority",
-    system: "ΣPH/G/1 with priority, without preemption or with resume",
+    system: "ΣMAP/G/1 with priority, without preemption or with resume",
     source: "Bertsimas and Mourtzinou (1996), Theorems 10 and 11, by first passage for any number of classes",
     kind: Kind::Exact,
-    covers: Features::of(&[Feature::RenewalArrivals, Feature::SeveralClasses, Feature::Priority, Feature::Resume]),
+    covers: Features::of(&[
+        Feature::RenewalArrivals,
+        Feature::PhasedArrivals,
+        Feature::SeveralClasses,
+        Feature::Priority,
+        Feature::Resume,
+    ]),
     solver: Solver::Renewal(solve),
 };
 
@@ -44,11 +50,11 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
         return Ok(());
     }
     assume::at_most(queue.classes.len() as f64, MOST_CLASSES as f64, "classes")?;
-    let classes = PhaseTypeClass::of_all(&queue.classes)?;
+    let classes = MarkovianClass::of_all(&queue.classes)?;
     assume::at_most(joint_phases(&classes), MOST_PHASES, "joint arrival phases")?;
 
     let delays = delays_by_class(queue, &classes)?;
-    put_in_order(writer, &queue.rates(), &classes, &delays);
+    put_in_order(writer, queue, &delays);
     Ok(())
 }
 
@@ -76,14 +82,14 @@ fn put_poisson_means(writer: &mut RowWriter, queue: &RenewalQueue) {
     put_mean_delays(writer, queue, &waits, &sojourns);
 }
 
-fn delays_by_class(queue: &RenewalQueue, classes: &[PhaseTypeClass]) -> Outcome<Vec<Delays>> {
+fn delays_by_class(queue: &RenewalQueue, classes: &[MarkovianClass]) -> Outcome<Vec<Delays>> {
     let preemptive = queue.preemption == Preemption::Resume;
-    let mut workload = Workload::new(Input::new(classes)?);
+    let mut workload = Workload::new(Input::markovian(classes)?);
     let mut delays = Vec::new();
     for (rank, class) in classes.iter().enumerate().rev() {
         let rate = queue.classes[rank].rate;
-        let above = Input::new(&classes[..rank])?;
-        let arriving = eye::<f64>(above.phases()).kronecker(&class.arrivals.exit) / rate;
+        let above = Input::markovian(&classes[..rank])?;
+        let arriving = eye::<f64>(above.phases()).kronecker(&class.arrivals.rates_by_phase()) / rate;
         let interrupted = preemptive && rank > 0;
         let level = Rc::new(Level { workload, above, arriving, service: class.service.clone(), interrupted });
 

@@ -5,7 +5,7 @@
 
 use super::delays::put_mean_waits;
 use crate::laws::decline::Outcome;
-use crate::laws::erlang::erlang_c;
+use crate::laws::erlang::{erlang_c, kraemer_factor};
 use crate::laws::law::{Law, Solver};
 use crate::laws::view::{RenewalClass, RenewalQueue};
 use crate::laws::writer::RowWriter;
@@ -30,7 +30,7 @@ pub(super) const KRAEMER: Law = Law {
     solver: Solver::Renewal(kraemer),
 };
 
-pub(super) const ALLEN_CUNNEEN: Law = Law {
+pub(in crate::laws) const ALLEN_CUNNEEN: Law = Law {
     method: "allen-cunneen",
     system: "ΣGI/G/c: the mean wait",
     source: "Allen (1978), with Cunneen",
@@ -55,12 +55,7 @@ fn kraemer(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     let service_scv = class.service.scv();
 
     let uncorrected = class.service.mean() * load / (1.0 - load) * (gap_scv + service_scv) / 2.0;
-    let damping = if gap_scv <= 1.0 {
-        2.0 * (1.0 - gap_scv).powi(2) / (3.0 * load * (gap_scv + service_scv))
-    } else {
-        (gap_scv - 1.0) / (gap_scv + 4.0 * service_scv)
-    };
-    put_mean_waits(writer, queue, &[uncorrected * (-(1.0 - load) * damping).exp()]);
+    put_mean_waits(writer, queue, &[uncorrected * kraemer_factor(load, gap_scv, service_scv)]);
     Ok(())
 }
 

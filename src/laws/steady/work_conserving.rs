@@ -1,10 +1,10 @@
-//! The workload and the busy period of ΣPH/G/1, which are the same under every discipline that conserves work.
+//! The workload and the busy period of ΣMAP/G/1, which are the same under every discipline that conserves work.
 //!
 //! The state is the work present with the joint arrival phase (Bertsimas and Mourtzinou 1996, Proposition 1). A busy
 //! period is the time to clear the work of an arrival who finds none.
 
 use super::clearing::clearing_time;
-use super::input::{Input, PhaseTypeClass};
+use super::input::{Input, MarkovianClass};
 use super::workload::Workload;
 use crate::laws::decline::Outcome;
 use crate::laws::law::{Law, Solver};
@@ -20,11 +20,12 @@ const MOST_PHASES_TIMES_TERMS: usize = 150;
 
 pub(super) const LAW: Law = Law {
     method: "work-conserving",
-    system: "ΣPH/G/1 under any discipline that conserves work: workload and busy period",
+    system: "ΣMAP/G/1 under any discipline that conserves work: workload and busy period",
     source: "Bertsimas and Mourtzinou (1996), Proposition 1, in matrix form",
     kind: Kind::Exact,
-    covers: Features::of(&[
+    covers: Features::ORDERS_BY_LOT_OR_SIZE.and(&[
         Feature::RenewalArrivals,
+        Feature::PhasedArrivals,
         Feature::SeveralClasses,
         Feature::Priority,
         Feature::PriorityOrders,
@@ -39,11 +40,11 @@ pub(super) const LAW: Law = Law {
 };
 
 fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
-    let classes = PhaseTypeClass::of_all(&queue.classes)?;
+    let classes = MarkovianClass::of_all(&queue.classes)?;
     if !writer.wants_any(&[Metric::Workload, Metric::BusyPeriod]) {
         return Ok(());
     }
-    let input = Input::new(&classes)?;
+    let input = Input::markovian(&classes)?;
     let question = queue.question;
 
     if writer.wants(Subject::of(Metric::Workload)) {

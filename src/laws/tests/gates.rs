@@ -5,7 +5,7 @@ use std::slice;
 
 use crate::laws::registry::Registry;
 use crate::laws::testing::SolvedAlone;
-use crate::laws::{steady, transient};
+use crate::laws::{OVER_TIME, STEADY};
 use crate::model::{Feature, Model};
 use crate::testing::{model_over_time_with, model_with};
 
@@ -15,8 +15,8 @@ fn assert_undeclared_features_are_named(
     model_with: fn(Feature) -> Model,
 ) -> BTreeSet<&'static str> {
     let mut used = BTreeSet::new();
-    for law in registry.laws {
-        let mut alone = registry;
+    for law in registry.in_turn() {
+        let mut alone = registry.followed_by(&[]);
         alone.laws = slice::from_ref(law);
         let declared = law.covers.union(registry.shared);
         let mut undeclared = 0;
@@ -47,22 +47,22 @@ fn named_features(reason: &str) -> Vec<&str> {
 }
 
 fn methods_but(registry: Registry, left_out: &[&str]) -> BTreeSet<&'static str> {
-    registry.laws.iter().map(|law| law.method).filter(|method| !left_out.contains(method)).collect()
+    registry.in_turn().map(|law| law.method).filter(|method| !left_out.contains(method)).collect()
 }
 
 #[test]
 fn a_steady_law_declines_by_name_just_the_features_that_it_has_not_declared() {
-    let used = assert_undeclared_features_are_named(steady::REGISTRY, model_with);
+    let used = assert_undeclared_features_are_named(STEADY, model_with);
     // No model of one feature has several servers with a fixed service time or priorities, priority with repeats, or no
     // room to wait. None in which everybody is served asks for the throughput, and none is a closed network.
     let out_of_reach =
         ["ph-d-s", "m-d-c", "m-m-c-priority", "priority-repeat", "erlang-b", "flow-balance", "schweitzer"];
-    assert_eq!(used, methods_but(steady::REGISTRY, &out_of_reach));
+    assert_eq!(used, methods_but(STEADY, &out_of_reach));
 }
 
 #[test]
 fn a_transient_law_declines_by_name_just_the_features_that_it_has_not_declared() {
-    let used = assert_undeclared_features_are_named(transient::REGISTRY, model_over_time_with);
+    let used = assert_undeclared_features_are_named(OVER_TIME, model_over_time_with);
     // The model with limited room has some to wait in, and no network has infinite servers.
-    assert_eq!(used, methods_but(transient::REGISTRY, &["erlang-b", "infinite-network"]));
+    assert_eq!(used, methods_but(OVER_TIME, &["erlang-b", "infinite-network"]));
 }

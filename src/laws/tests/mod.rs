@@ -12,10 +12,10 @@ use std::collections::BTreeMap;
 use proptest::prelude::*;
 
 use crate::control::Control;
+use crate::laws::registry_for;
 use crate::laws::solution::Grids;
 use crate::laws::testing::class;
 use crate::laws::writer::Overlap;
-use crate::laws::{steady, transient};
 use crate::model::Key;
 use crate::table::Kind;
 use crate::testing::model;
@@ -33,8 +33,7 @@ struct Exact {
 /// Every solver's exact value of each row.
 fn exact_values(scenario: &str) -> BTreeMap<Key, Vec<Exact>> {
     let model = model(scenario);
-    let registry = if model.is_transient() { transient::REGISTRY } else { steady::REGISTRY };
-    let solution = registry.solve(&model, &Grids::new(), &Control::default(), Overlap::Wanted);
+    let solution = registry_for(&model).solve(&model, &Grids::new(), &Control::default(), Overlap::Wanted);
 
     let mut values: BTreeMap<Key, Vec<Exact>> = BTreeMap::new();
     for answer in solution.answers {

@@ -19,7 +19,7 @@ pub(super) const LAW: Law = Law {
     system: "ΣGI(t)/G(t)/c: x′ = λ(t) − μ(t)·min(x, c)",
     source: "Mandelbaum, Massey and Reiman (1998)",
     kind: Kind::Approximation,
-    covers: Features::of(&[
+    covers: Features::BURSTS.and(&[
         Feature::SeveralClasses,
         Feature::SeveralServers,
         Feature::InfiniteServers,

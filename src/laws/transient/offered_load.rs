@@ -6,7 +6,7 @@
 use statrs::distribution::{Binomial, Discrete};
 
 use super::phases::{Phases, arrival_phases_at_start, interarrival_laws};
-use super::pooled::{class_weights, rate_at};
+use super::pooled::class_weights;
 use super::timeline::{Piece, breaks};
 use crate::dist::Dist;
 use crate::laws::assume;
@@ -22,10 +22,10 @@ use crate::table::{Kind, Metric};
 
 pub(super) const LAW: Law = Law {
     method: "offered-load",
-    system: "ΣM(t)/G(t)/∞ with initial customers; the mean of ΣGI(t)/G(t)/∞",
+    system: "ΣM(t)/G(t)/∞ with initial customers; the mean of ΣG(t)/G(t)/∞",
     source: "Bertsimas and Mourtzinou (1995), Theorem 7",
     kind: Kind::Exact,
-    covers: Features::of(&[
+    covers: Features::BURSTS.and(&[
         Feature::SeveralClasses,
         Feature::InfiniteServers,
         Feature::RenewalArrivals,
@@ -102,8 +102,9 @@ fn put_counts(queue: &VaryingQueue, loads: &[f64], asked: usize, writer: &mut Ro
 /// Nobody waits, and a sojourn is a service time. The classes can be mixed only if their intensities are known.
 fn put_times(queue: &VaryingQueue, asked: usize, writer: &mut RowWriter) {
     let time = queue.question.times[asked];
-    let can_arrive =
-        |class: &VaryingClass| class.is_poisson() || (class.has_known_intensity() && rate_at(class, time) > 0.0);
+    let can_arrive = |class: &VaryingClass| {
+        class.has_poisson_batches() || (class.has_known_intensity() && class.rate_at(time) > 0.0)
+    };
     if !queue.classes.iter().all(can_arrive) {
         return;
     }
@@ -142,7 +143,7 @@ fn binomial_count(trials: usize, chance: f64, order: usize) -> Marginal {
 /// The mean number present at `time` of those who have arrived.
 fn offered_load(class: &VaryingClass, breaks: &[f64], time: f64) -> Outcome<f64> {
     if !class.has_known_intensity() {
-        return by_phases(class, breaks, time);
+        return Ok(class.mean_batch() * by_phases(class, breaks, time)?);
     }
     let stream = class.arrival.first();
     let under_one_law = |(from, to, service): (f64, f64, &Dist)| {
@@ -153,7 +154,7 @@ fn offered_load(class: &VaryingClass, breaks: &[f64], time: f64) -> Outcome<f64>
             by_quadrature(stream, service, arrivals, breaks, time)
         }
     };
-    Ok(class.service.spans(time).map(under_one_law).sum())
+    Ok(class.mean_batch() * class.service.spans(time).map(under_one_law).sum::<f64>())
 }
 
 /// For each value of the service time, those are present who came less than that ago.

@@ -83,12 +83,17 @@ impl Phases {
 pub(super) fn interarrival_laws(class: &VaryingClass, what: &str) -> Outcome<Vec<PhaseType>> {
     let has_profile = class.arrival.entries().any(|stream| stream.profile.is_some());
     assume::need(!(class.arrival.varies() && has_profile), "a schedule or a profile, not both")?;
+    // A Markovian stream keeps all its phases, and its `start` is the phase at time 0.
+    if let Some(phases) = &class.arrival.first().phases {
+        return Ok(vec![PhaseType::new(phases.stationary.clone(), phases.quiet.clone())]);
+    }
     class.arrival.entries().map(|stream| assume::phase_type(&stream.gap, what)).collect()
 }
 
 /// The chance that a class's stream is in each of the phases of its `laws` at time 0.
 pub(super) fn arrival_phases_at_start(class: &VaryingClass, laws: &[PhaseType]) -> Vec<f64> {
-    let of_first_law = if class.ordinary { laws[0].start.clone() } else { laws[0].equilibrium() };
+    let is_given = class.ordinary || class.arrival.first().phases.is_some();
+    let of_first_law = if is_given { laws[0].start.clone() } else { laws[0].equilibrium() };
     let mut chances = of_first_law.as_slice().to_vec();
     chances.resize(laws.iter().map(PhaseType::order).sum(), 0.0);
     chances

@@ -16,8 +16,9 @@ pub(super) struct Pooled {
 impl Pooled {
     pub fn at(queue: &VaryingQueue, time: f64) -> Self {
         let classes = &queue.classes;
-        let rate: f64 = classes.iter().map(|class| rate_at(class, time)).sum();
-        let share = |class| if rate > 0.0 { rate_at(class, time) / rate } else { 1.0 / classes.len() as f64 };
+        let rate: f64 = classes.iter().map(|class| class.rate_at(time)).sum();
+        let share =
+            |class: &VaryingClass| if rate > 0.0 { class.rate_at(time) / rate } else { 1.0 / classes.len() as f64 };
         let average =
             |of: &dyn Fn(&VaryingClass) -> f64| -> f64 { classes.iter().map(|class| share(class) * of(class)).sum() };
 
@@ -29,13 +30,9 @@ impl Pooled {
     }
 }
 
-pub(super) fn rate_at(class: &VaryingClass, time: f64) -> f64 {
-    class.arrival.at(time).rate(time)
-}
-
 /// The weight of each class among those who arrive at `time`: its rate, or the same for all if nobody can arrive.
 pub(super) fn class_weights(queue: &VaryingQueue, time: f64) -> Vec<f64> {
-    let rates: Vec<f64> = queue.classes.iter().map(|class| rate_at(class, time)).collect();
+    let rates: Vec<f64> = queue.classes.iter().map(|class| class.rate_at(time)).collect();
     if rates.iter().any(|&rate| rate > 0.0) { rates } else { vec![1.0; rates.len()] }
 }
 

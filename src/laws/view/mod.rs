@@ -2,6 +2,7 @@
 //!
 //! A view can be built only for a model that it describes in full, so it has a gate of its own.
 
+mod line;
 mod network;
 mod question;
 mod renewal_queue;
@@ -9,6 +10,7 @@ mod service_queue;
 mod tandem;
 mod varying_queue;
 
+pub(super) use line::{Flow, Line};
 pub(super) use network::{Network, NetworkClass, Node};
 pub(super) use question::Question;
 pub(super) use renewal_queue::{RenewalClass, RenewalQueue};

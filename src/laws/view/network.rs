@@ -6,7 +6,8 @@ use crate::laws::assume;
 use crate::laws::decline::Outcome;
 use crate::model::{Class, Feature, Features, Model, Population, Route, Stability};
 
-const DESCRIBED: Features = Features::START.union(Features::ORDERS_WITHOUT_WASTE).and(&[
+/// Of bursts it tells only the rate and the dispersion, and of lots, sizes and dispatch only that they break the order.
+const DESCRIBED: Features = Features::START.union(Features::WITHOUT_WASTE).union(Features::BURSTS).and(&[
     Feature::OverTime,
     Feature::RateProfile,
     Feature::Series,
@@ -56,7 +57,12 @@ impl<'a> NetworkClass<'a> {
 
     /// Of arrivals from outside, which is 0 for a closed class.
     pub fn outside_rate(&self) -> f64 {
-        self.gap().map_or(0.0, |gap| 1.0 / gap.mean())
+        if self.population.is_some() { 0.0 } else { self.class.rate() }
+    }
+
+    /// Of an open class: in the long run, the variance of the number of arrivals over its mean.
+    pub fn dispersion(&self) -> f64 {
+        self.class.dispersion()
     }
 
     /// The integral of that rate up to `end`.

@@ -1,12 +1,17 @@
-//! One station with servers of speed 1, whose classes arrive as renewal streams that do not vary in time.
+//! One station with servers of speed 1, whose streams do not vary in time. They are renewal streams, unless a law has
+//! declared batches or correlated arrivals.
+
+use std::sync::Arc;
 
 use super::question::Question;
-use crate::dist::Dist;
+use crate::dist::{Batch, Dist, MarkovArrivals};
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
 use crate::model::{Class, Discipline, Feature, Features, Model, Preemption, PriorityOrder, Stability, Visit};
 
-const DESCRIBED: Features = Features::START.and(&[
+const DESCRIBED: Features = Features::START.union(Features::BURSTS).union(Features::ORDERS_BY_LOT_OR_SIZE).and(&[
+    // Of this it tells nothing, which does for the laws that hold however customers find their servers.
+    Feature::Dispatch,
     Feature::OverTime,
     Feature::SeveralClasses,
     Feature::SeveralServers,
@@ -29,9 +34,13 @@ const DESCRIBED: Features = Features::START.and(&[
 
 #[derive(Debug, Clone)]
 pub(in crate::laws) struct RenewalClass {
-    /// The law of the time between arrivals.
+    /// The law of the time between arrivals, or between batches.
     pub gap: Dist,
+    /// What makes the gaps depend on each other.
+    pub phases: Option<Arc<MarkovArrivals>>,
+    pub batch: Option<Batch>,
     pub service: Dist,
+    /// Of customers.
     pub rate: f64,
     /// λ·E X.
     pub load: f64,
@@ -73,6 +82,8 @@ impl RenewalClass {
     fn of(class: &Class) -> Self {
         Self {
             gap: class.gap().clone(),
+            phases: class.arrival.first().phases.clone(),
+            batch: class.batch.clone(),
             service: class.work().clone(),
             rate: class.rate(),
             load: class.load(),
@@ -81,8 +92,16 @@ impl RenewalClass {
         }
     }
 
+    pub fn is_renewal(&self) -> bool {
+        self.phases.is_none() && self.batch.is_none()
+    }
+
     pub fn is_poisson(&self) -> bool {
-        self.gap.is_exponential()
+        self.is_renewal() && self.gap.is_exponential()
+    }
+
+    pub fn has_poisson_batches(&self) -> bool {
+        self.phases.is_none() && self.gap.is_exponential()
     }
 }
 

@@ -1,14 +1,16 @@
 //! One station with servers of speed 1, whose room may be limited and whose staff may change. Its classes may be closed,
 //! and may give up.
 
+use std::sync::Arc;
+
 use super::question::Question;
 use super::varying_queue::VaryingClass;
-use crate::dist::Dist;
+use crate::dist::{Dist, MarkovArrivals};
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
 use crate::model::{Class, Feature, Features, Model, Population, Station};
 
-const DESCRIBED: Features = Features::START.union(Features::SERVICE).and(&[
+const DESCRIBED: Features = Features::START.union(Features::SERVICE).union(Features::BURSTS).and(&[
     Feature::OverTime,
     Feature::SeveralClasses,
     Feature::SeveralServers,
@@ -21,6 +23,7 @@ const DESCRIBED: Features = Features::START.union(Features::SERVICE).and(&[
     Feature::Priority,
     Feature::PriorityOrders,
     Feature::Lcfs,
+    Feature::RandomOrder,
     Feature::Resume,
 ]);
 
@@ -52,7 +55,12 @@ impl<'a> ServiceClass<'a> {
 
     /// Of an open class.
     pub fn rate_at(&self, time: f64) -> f64 {
-        self.input.arrival.at(time).rate(time)
+        self.input.rate_at(time)
+    }
+
+    /// The instants of an open class whose stream does not vary.
+    pub fn markovian_stream(&self) -> Outcome<Arc<MarkovArrivals>> {
+        assume::markovian(self.gap(), self.input.arrival.first().phases.as_ref())
     }
 
     /// The rate at which one who waits gives up, if that does not depend on how long it has waited.

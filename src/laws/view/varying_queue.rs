@@ -1,12 +1,12 @@
 //! One station with servers of speed 1 who never leave or lose work, and whose input may vary in time.
 
 use super::question::Question;
-use crate::dist::Dist;
+use crate::dist::{Batch, Dist};
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
 use crate::model::{Class, Feature, Features, Model, Schedule, Stream};
 
-const DESCRIBED: Features = Features::START.and(&[
+const DESCRIBED: Features = Features::START.union(Features::BURSTS).and(&[
     Feature::OverTime,
     Feature::SeveralClasses,
     Feature::SeveralServers,
@@ -22,6 +22,9 @@ const DESCRIBED: Features = Features::START.and(&[
     Feature::Lcfs,
     Feature::ProcessorSharing,
     Feature::Polling,
+    Feature::RandomOrder,
+    Feature::ShortestJob,
+    Feature::ShortestRemaining,
     Feature::Resume,
     Feature::GatedVisits,
     Feature::LimitedVisits,
@@ -30,7 +33,9 @@ const DESCRIBED: Features = Features::START.and(&[
 #[derive(Clone, Copy)]
 pub(in crate::laws) struct VaryingClass<'a> {
     class: &'a Class,
+    /// The instants at which customers come, or batches.
     pub arrival: &'a Schedule<Stream>,
+    pub batch: Option<&'a Batch>,
     pub service: &'a Schedule<Dist>,
     /// A renewal epoch lies at time 0; else the stream starts in equilibrium.
     pub ordinary: bool,
@@ -56,6 +61,7 @@ impl<'a> VaryingClass<'a> {
         Self {
             class,
             arrival: &class.arrival,
+            batch: class.batch.as_ref(),
             service: &class.service[0],
             ordinary: class.ordinary,
             initial: class.initial,
@@ -65,6 +71,19 @@ impl<'a> VaryingClass<'a> {
     /// A schedule of exponential laws is not Poisson: an interval begun before a switch keeps its law.
     pub fn is_poisson(&self) -> bool {
         self.class.is_poisson()
+    }
+
+    pub fn has_poisson_batches(&self) -> bool {
+        self.class.has_poisson_batches()
+    }
+
+    pub fn mean_batch(&self) -> f64 {
+        self.class.mean_batch()
+    }
+
+    /// The nominal rate of customers.
+    pub fn rate_at(&self, time: f64) -> f64 {
+        self.mean_batch() * self.arrival.at(time).rate(time)
     }
 
     /// Whether the mean number of arrivals is the integral of the rate at all times.

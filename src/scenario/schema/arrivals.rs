@@ -67,7 +67,7 @@ fn trace_property(dialect: Dialect, key: &str) -> Property {
     let (description, shape) = match key {
         "trace" => ("The log to replay; a path is relative to the scenario's file", text()),
         "scale" => ("It multiplies each time", dialect.named("positive")),
-        "unit" => ("The scenario's unit of time", choice(&TimeUnit::choices())),
+        "unit" => ("The scenario's unit of time", choice(&TimeUnit::by_name())),
         "origin" => ("The instant of the log that is time 0", choice(&trace::ORIGINS)),
         "date_order" => ("How a date such as 01/02/2024 is read", choice(&DateOrder::CHOICES)),
         _ => return file_property(key),

@@ -1,5 +1,6 @@
 //! Scenarios drawn at random, and what must hold for all of them.
 
+mod formulas;
 mod generator;
 #[cfg(feature = "cli")]
 mod keys;

@@ -1,9 +1,11 @@
 //! The chain by levels, and its steady state. Within a level the arrival phase varies slowest.
 
+use std::sync::Arc;
+
 use nalgebra::Dyn;
 
 use super::occupancy::{BusyServers, by_number_busy};
-use crate::dist::PhaseType;
+use crate::dist::{MarkovArrivals, PhaseType};
 use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::service::congestion::normalised_from_logarithms;
@@ -22,7 +24,7 @@ const FIRST_QUEUE: usize = 64;
 const NEGLIGIBLE: f64 = 1e-20;
 
 pub(super) struct Levels {
-    arrivals: PhaseType,
+    arrivals: Arc<MarkovArrivals>,
     busy: Vec<BusyServers>,
     pub servers: usize,
     places: Option<usize>,
@@ -65,7 +67,7 @@ fn outflow(within: Matrix, leaving: &Matrix) -> Matrix {
 
 impl Levels {
     pub fn new(
-        arrivals: PhaseType,
+        arrivals: Arc<MarkovArrivals>,
         service: &PhaseType,
         servers: usize,
         places: Option<usize>,
@@ -94,15 +96,15 @@ impl Levels {
 
     fn up(&self, level: usize) -> Matrix {
         match self.busy.get(level + 1) {
-            Some(more) => self.arrivals.renewal().kronecker(&more.starts),
-            None => self.arrivals.renewal().kronecker(&eye::<f64>(self.occupancies(level))),
+            Some(more) => self.arrivals.arriving.kronecker(&more.starts),
+            None => self.arrivals.arriving.kronecker(&eye::<f64>(self.occupancies(level))),
         }
     }
 
     /// Its diagonal means nothing.
     fn within(&self, level: usize) -> Matrix {
         let changes = &self.busy[level.min(self.servers)].changes;
-        self.arrivals.generator.kronecker(&eye::<f64>(changes.nrows()))
+        self.arrivals.quiet.kronecker(&eye::<f64>(changes.nrows()))
             + eye::<f64>(self.arrivals.order()).kronecker(changes)
     }
 
@@ -119,7 +121,7 @@ impl Levels {
 
     /// Turns a level's chances into the rate of arrivals that find each occupancy.
     pub fn arrival_rates(&self, level: usize) -> Matrix {
-        self.arrivals.exit.kronecker(&eye::<f64>(self.occupancies(level)))
+        self.arrivals.rates_by_phase().kronecker(&eye::<f64>(self.occupancies(level)))
     }
 
     pub fn solve(&self) -> Outcome<Equilibrium> {
@@ -131,8 +133,8 @@ impl Levels {
             let top = (self.servers + queue).min(self.places.unwrap_or(usize::MAX));
             let states = (self.arrivals.order() * self.occupancies(top)) as f64;
             assume::at_most((top - self.servers) as f64 * states * states, MOST_ENTRIES, "entries in its matrices")?;
-            // An arrival at the top only starts a new gap.
-            let lost = self.arrivals.renewal().kronecker(&eye::<f64>(self.occupancies(top)));
+            // An arrival at the top only moves the phase.
+            let lost = self.arrivals.arriving.kronecker(&eye::<f64>(self.occupancies(top)));
             let equilibrium = self.summed(&self.eliminate(top, &lost)?, None);
             if Some(top) == self.places || equilibrium.present[top] < NEGLIGIBLE {
                 return Ok(equilibrium);
@@ -184,7 +186,7 @@ impl Levels {
                 .shares
                 .clone()
                 .reshape_generic(Dyn(level.shares.len() / self.arrivals.order()), Dyn(self.arrivals.order()));
-            (by_phase * &self.arrivals.exit).transpose() * *mass
+            (by_phase * &self.arrivals.rates_by_phase()).transpose() * *mass
         };
         let arrivals: Vec<Matrix> = levels.iter().zip(&present).map(of_level).collect();
         let rate: f64 = arrivals.iter().map(Matrix::sum).sum();

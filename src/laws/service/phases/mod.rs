@@ -1,4 +1,4 @@
-//! PH/PH/c, also with limited room and exponential patience.
+//! MAP/PH/c, also with limited room and exponential patience.
 //!
 //! The state is the number present, the arrival phase, and how many servers are in each service phase. The levels are
 //! eliminated from the top (Gaver, Jacobs and Latouche 1984); without a top they fall by Neuts's matrix R. An arrival
@@ -24,11 +24,12 @@ use crate::table::Kind;
 
 pub(in crate::laws) const LAW: Law = Law {
     method: "ph-ph-c",
-    system: "PH/PH/c/K+M",
+    system: "PH/PH/c/K+M and MAP/PH/c/K+M",
     source: "Gaver, Jacobs and Latouche (1984); Latouche and Ramaswami (1993)",
     kind: Kind::Exact,
     covers: Features::of(&[
         Feature::RenewalArrivals,
+        Feature::PhasedArrivals,
         Feature::SeveralClasses,
         Feature::SeveralServers,
         Feature::InfiniteServers,
@@ -48,8 +49,11 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
         "more than `birth-death` does",
     )?;
     let rate = queue.rate_at(0.0);
-    let pooled_gap = Dist::exponential(1.0 / rate);
-    let arrivals = assume::phase_type(if queue.classes.len() > 1 { &pooled_gap } else { class.gap() }, "arrivals")?;
+    let arrivals = if queue.classes.len() > 1 {
+        assume::markovian(&Dist::exponential(1.0 / rate), None)?
+    } else {
+        class.markovian_stream()?
+    };
     let service = assume::phase_type(class.service(), "service")?;
     let abandonment_rate = class.abandonment_rate()?;
     let mean_service = class.service().mean();
@@ -65,9 +69,7 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
     let (present, found) = (equilibrium.present.clone(), equilibrium.found.clone());
     let congestion = Congestion { servers, full: queue.places(), mean_service, rate, present, found, abandoned: 0.0 }
         .with_abandonment_rate(abandonment_rate);
-    let busy: f64 = congestion.present.iter().enumerate().map(|(count, mass)| count.min(servers) as f64 * mass).sum();
-    let served = rate * (congestion.admitted() - congestion.abandoned);
-    assume::check(busy, served * mean_service, "the mean number of busy servers")?;
+    congestion.check_busy_servers()?;
 
     let order = queue.question.order();
     congestion.put(writer, queue, || {

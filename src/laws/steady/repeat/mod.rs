@@ -74,7 +74,7 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
 
     let idle = empty.sum() * queue.classes[1].rate / total;
     writer.put(Subject::of(Metric::Idle), &Marginal::indicator(idle, question.order()));
-    put_in_order(writer, &queue.rates(), &classes, &[high_delays, low_delays]);
+    put_in_order(writer, queue, &[high_delays, low_delays]);
     Ok(())
 }
 

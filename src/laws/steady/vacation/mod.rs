@@ -66,7 +66,7 @@ fn solve(queue: &RenewalQueue, writer: &mut RowWriter) -> Outcome {
     };
 
     let wait = work_found.plus(&Time::residual(vacation, question.order()));
-    put_in_order(writer, &queue.rates(), &classes, &[Delays::uninterrupted(wait, &class.service)]);
+    put_in_order(writer, queue, &[Delays::uninterrupted(wait, &class.service)]);
     Ok(())
 }
 

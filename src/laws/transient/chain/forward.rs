@@ -6,6 +6,7 @@ use std::iter::repeat_n;
 use std::ops::RangeInclusive;
 
 use super::states::{Servers, StateSpace};
+use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::transient::phases::Phases;
 use crate::laws::transient::timeline::Piece;
@@ -34,6 +35,13 @@ const STEP_TOLERANCE: f64 = 1e-11;
 const EFFORT_PER_SLOPE: f64 = 100.0;
 const OTHER_PASSES: usize = 4;
 
+/// The chance of the geometric batches that are left out.
+const NEGLIGIBLE_BATCHES: f64 = 1e-15;
+
+pub(super) fn largest_batch(class: &VaryingClass) -> usize {
+    class.batch.map_or(1, |batch| batch.reach(NEGLIGIBLE_BATCHES))
+}
+
 pub(super) struct Chain<'a> {
     pub class: &'a VaryingClass<'a>,
     pub arrivals: Phases,
@@ -50,7 +58,7 @@ impl<'a> Chain<'a> {
         mut servers: Servers,
         arrival_phases: &[f64],
     ) -> Outcome<Self> {
-        let space = servers.state_space(class.initial + SPARE_LEVELS, 0)?;
+        let space = servers.state_space(class.initial + SPARE_LEVELS + largest_batch(class) - 1, 0)?;
         let of_states = space.after_arrivals(class.initial);
         let mut mass = Vec::new();
         for of_phase in arrival_phases {
@@ -64,6 +72,18 @@ impl<'a> Chain<'a> {
         let by_phase = self.mass.chunks(self.space.states()).zip(weights);
         let of_state = |state: usize| by_phase.clone().map(|(mass, weight)| weight * mass[state]).sum();
         (0..self.space.overflow()).map(of_state).collect()
+    }
+
+    /// What a customer finds, where its batch finds the states with these chances.
+    pub fn found_by_customer(&self, mut found: Vec<f64>) -> Outcome<Vec<f64>> {
+        let Some(batch) = self.class.batch else { return Ok(found) };
+        let chances: Vec<f64> = (0..largest_batch(self.class)).map(|ahead| batch.chance_of_ahead(ahead)).collect();
+        let mut mixed = vec![0.0; self.space.states()];
+        found.resize(self.space.states(), 0.0);
+        self.space.mix_arrivals(&chances, &mut found, &mut mixed);
+        mixed.truncate(self.space.overflow());
+        assume::check(mixed.iter().sum(), 1.0, "the total probability")?;
+        Ok(mixed)
     }
 
     /// Lets the services that start from now on follow the law in force at `time`.
@@ -115,7 +135,7 @@ impl<'a> Chain<'a> {
             self.mass = mass;
             time = end;
 
-            if top > LOW_TOP && self.mass_from_level(top / 3) < UNUSED {
+            if top > LOW_TOP + 3 * (largest_batch(self.class) - 1) && self.mass_from_level(top / 3) < UNUSED {
                 self.rebuild(top * 2 / 3)?;
             }
             self.forget_finished_laws()?;
@@ -200,18 +220,52 @@ impl<'a> Chain<'a> {
 struct Equations<'a> {
     space: &'a StateSpace,
     arrivals: &'a Phases,
-    /// The chance of each arrival phase just after an arrival.
-    restart: &'a [f64],
+    restarts: Vec<Restart>,
+    /// The chances that an arrival brings 0, 1, 2, … customers.
+    sizes: Vec<f64>,
     /// The rate of arrivals that find each state, and of those that leave each state behind.
     finding: Vec<f64>,
     leaving: Vec<f64>,
 }
 
+/// Arrivals after which the phase does not depend on the one before. In a renewal stream these are all.
+struct Restart {
+    /// By the phase before.
+    rates: Vec<f64>,
+    /// By the phase after.
+    chances: Vec<f64>,
+}
+
+impl Restart {
+    fn all_of(chain: &Chain, arrival_entry: usize) -> Vec<Self> {
+        let Some(phases) = &chain.class.arrival.first().phases else {
+            return vec![Self {
+                rates: chain.arrivals.exit.clone(),
+                chances: chain.arrivals.starts[arrival_entry].clone(),
+            }];
+        };
+        let into = |next: usize| Self {
+            rates: phases.arriving.column(next).iter().copied().collect(),
+            chances: (0..phases.order()).map(|phase| f64::from(phase == next)).collect(),
+        };
+        (0..phases.order()).map(into).collect()
+    }
+}
+
 impl<'a> Equations<'a> {
     fn new(chain: &'a Chain, arrival_entry: usize) -> Self {
-        let Chain { space, arrivals, .. } = chain;
+        let Chain { class, space, arrivals, .. } = chain;
+        let chance_of = |size: usize| class.batch.map_or(f64::from(size == 1), |batch| batch.probability(size));
+        let sizes = (0..=largest_batch(class)).map(chance_of).collect();
         let finding = vec![0.0; space.states()];
-        Self { space, arrivals, restart: &arrivals.starts[arrival_entry], leaving: finding.clone(), finding }
+        Self {
+            space,
+            arrivals,
+            restarts: Restart::all_of(chain, arrival_entry),
+            sizes,
+            leaving: finding.clone(),
+            finding,
+        }
     }
 
     /// The change of `mass` in a unit of time, while the stream's clock runs at `pace`.
@@ -229,27 +283,25 @@ impl<'a> Equations<'a> {
         }
         self.add_arrivals(pace, mass, slope);
 
-        let passes = self.arrivals.moves.len() + OTHER_PASSES;
+        let passes = self.arrivals.moves.len() + OTHER_PASSES * self.restarts.len() * (self.sizes.len() - 1);
         effort::spend(EFFORT_PER_SLOPE + (self.space.serving.len() * self.arrivals.count() + passes * states) as f64);
     }
 
     fn add_arrivals(&mut self, pace: f64, mass: &[f64], slope: &mut [f64]) {
         let states = self.space.states();
-        let finding = &mut self.finding[..];
-        finding.fill(0.0);
-        for (mass, exit) in mass.chunks(states).zip(&self.arrivals.exit) {
-            add_multiple(finding, pace * exit, mass);
-        }
-
-        let leaving = &mut self.leaving[..];
-        leaving.fill(0.0);
-        leaving[self.space.overflow()] = finding[self.space.overflow()];
-        for arrival in &self.space.arriving {
-            leaving[arrival.target()] += arrival.rate * finding[arrival.source()];
-        }
-
-        for (slope, &chance) in slope.chunks_mut(states).zip(self.restart) {
-            add_multiple(slope, chance, leaving);
+        for restart in &self.restarts {
+            self.finding.fill(0.0);
+            for (mass, rate) in mass.chunks(states).zip(&restart.rates) {
+                add_multiple(&mut self.finding, pace * rate, mass);
+            }
+            if let [_, _] = self.sizes[..] {
+                self.space.admit_one(&self.finding, &mut self.leaving);
+            } else {
+                self.space.mix_arrivals(&self.sizes, &mut self.finding, &mut self.leaving);
+            }
+            for (slope, &chance) in slope.chunks_mut(states).zip(&restart.chances) {
+                add_multiple(slope, chance, &self.leaving);
+            }
         }
     }
 }

@@ -1,4 +1,4 @@
-//! PH(t)/PH(t)/c by the forward equations of its Markov chain.
+//! PH(t)/PH(t)/c by the forward equations of its Markov chain, also with batches and Markovian arrivals.
 //!
 //! The state is the arrival phase, the number present, and how many servers are in each service phase. Its
 //! probabilities follow p′ = p·Q(t). Pieces of constant rate are uniformized (Jensen 1953), and the others integrated
@@ -9,7 +9,7 @@ mod rows;
 mod states;
 mod tagged;
 
-use forward::{Chain, SPARE_LEVELS};
+use forward::{Chain, SPARE_LEVELS, largest_batch};
 use states::Servers;
 
 use super::phases::{Phases, arrival_phases_at_start, interarrival_laws};
@@ -25,10 +25,10 @@ use crate::table::Kind;
 
 pub(super) const LAW: Law = Law {
     method: "phase-chain",
-    system: "PH(t)/PH(t)/c FIFO, with initial customers",
+    system: "PH(t)/PH(t)/c FIFO, with initial customers, batches and MAP arrivals",
     source: "the forward equations, by uniformization (Jensen 1953)",
     kind: Kind::Exact,
-    covers: Features::of(&[
+    covers: Features::BURSTS.and(&[
         Feature::SeveralServers,
         Feature::RenewalArrivals,
         Feature::RateProfile,
@@ -78,7 +78,8 @@ fn expected_operations(class: &VaryingClass, arrivals: &Phases, servers: &Server
     let offered = class.arrivals_by(horizon).min(peak_rate * class.service.first().mean());
     let usual_top = class.initial + SPARE_LEVELS + (2.0 * offered) as usize;
     let steps = horizon * (servers.service.fastest * usual_top.min(servers.count) as f64 + peak_rate);
-    steps * servers.states_up_to(usual_top) * (OPERATIONS_PER_STATE * arrivals.count() * servers.service.count()) as f64
+    let passes = OPERATIONS_PER_STATE * arrivals.count() + largest_batch(class) - 1;
+    steps * servers.states_up_to(usual_top + largest_batch(class) - 1) * (passes * servers.service.count()) as f64
 }
 
 #[cfg(test)]

@@ -64,12 +64,12 @@ fn put_times(chain: &Chain, question: Question, asked: usize, writer: &mut RowWr
     let arrival_rates = chain.weighted(&chain.arrivals.exit);
     let intensity: f64 = arrival_rates.iter().sum();
 
-    let is_paused = !chain.class.is_poisson() && chain.class.arrival.at(time).pace(time) == 0.0;
+    let is_paused = !chain.class.has_poisson_batches() && chain.class.arrival.at(time).pace(time) == 0.0;
     if is_paused || intensity < LEAST_INTENSITY * chain.arrivals.fastest {
         writer.withhold((wait, Statistic::Mean), NO_ARRIVAL);
         writer.withhold((sojourn, Statistic::Mean), NO_ARRIVAL);
     } else if writer.wants(wait) || writer.wants(sojourn) {
-        let found: Vec<f64> = arrival_rates.iter().map(|rate| rate / intensity).collect();
+        let found = chain.found_by_customer(arrival_rates.iter().map(|rate| rate / intensity).collect())?;
         let times = tagged::follow(chain, time, &found, question.order())?;
         writer.put(wait, &times.wait);
         writer.put(sojourn, &times.sojourn);

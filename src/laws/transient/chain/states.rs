@@ -70,6 +70,28 @@ impl StateSpace {
         self.levels[level.min(self.top() + 1)]
     }
 
+    /// The masses of the states `after` one arrival, from those `before`.
+    pub fn admit_one(&self, before: &[f64], after: &mut [f64]) {
+        after.fill(0.0);
+        after[self.overflow()] = before[self.overflow()];
+        for arrival in &self.arriving {
+            after[arrival.target()] += arrival.rate * before[arrival.source()];
+        }
+    }
+
+    /// The same after 0, 1, 2, … arrivals with these `chances`. It uses `before` up.
+    pub fn mix_arrivals(&self, chances: &[f64], before: &mut Vec<f64>, after: &mut [f64]) {
+        let mut one_more = vec![0.0; before.len()];
+        after.fill(0.0);
+        for chance in chances {
+            for (sum, mass) in after.iter_mut().zip(&*before) {
+                *sum += chance * mass;
+            }
+            self.admit_one(before, &mut one_more);
+            std::mem::swap(before, &mut one_more);
+        }
+    }
+
     /// The probability of each state after this many have arrived at once at an empty system.
     pub fn after_arrivals(&self, count: usize) -> Vec<f64> {
         let first = self.first_of(count);

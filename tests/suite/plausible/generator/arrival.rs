@@ -5,6 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::{Value as Json, json};
 
+use super::bursts::{Phases, phases};
 use super::law::{Law, gaps, with};
 use super::question::Steps;
 use super::writer::{Writer, short};
@@ -17,6 +18,8 @@ const LEVELS: [f64; 5] = [1.0, 0.2, 1.8, 0.0, 0.7];
 #[derive(Debug, Clone)]
 pub struct Arrival {
     law: Law,
+    /// They take the place of `law`.
+    pub phases: Option<Phases>,
     notation: Notation,
     start: Option<&'static str>,
     /// It counts only over time.
@@ -48,12 +51,8 @@ enum Variation {
 pub fn arrivals() -> impl Strategy<Value = Arrival> {
     let notations = select(&[Notation::Rate, Notation::Mean, Notation::Expression]);
     let starts = weighted(0.15, select(&["equilibrium", "ordinary"]));
-    (gaps(), notations, starts, weighted(0.6, variations())).prop_map(|(law, notation, start, variation)| Arrival {
-        law,
-        notation,
-        start,
-        variation,
-    })
+    let parts = (gaps(), weighted(0.1, phases()), notations, starts, weighted(0.6, variations()));
+    parts.prop_map(|(law, phases, notation, start, variation)| Arrival { law, phases, notation, start, variation })
 }
 
 fn variations() -> impl Strategy<Value = Variation> {
@@ -69,31 +68,24 @@ fn variations() -> impl Strategy<Value = Variation> {
 impl Arrival {
     /// Whether two such streams at half the rate make the same stream.
     pub fn is_poisson(&self, is_over_time: bool) -> bool {
-        self.law == Law::exponential() && !(is_over_time && matches!(self.variation, Some(Variation::Schedule(_))))
+        self.law == Law::exponential()
+            && self.phases.is_none()
+            && !(is_over_time && matches!(self.variation, Some(Variation::Schedule(_))))
     }
 
     /// The rate is rounded down to few digits, and then shared equally among `copies` streams.
     pub fn write(&self, rate: f64, copies: f64, steps: Option<Steps>, writer: &mut Writer) -> Json {
         let mean = short(1.0 / rate, f64::ceil) * copies;
         let rate = short(rate, f64::floor) / copies;
+        if let Some(phases) = self.phases {
+            let table = phases.write(rate, writer);
+            let profile = self.variation.as_ref().zip(steps).map(|(own, steps)| own.write_rate(rate, steps, writer));
+            return profile.map_or(table.clone(), |profile| with(&table, "rate", profile));
+        }
         let table = match self.variation.as_ref().zip(steps) {
             Some((Variation::Schedule(later), steps)) => return self.schedule(later, mean, steps, writer),
             Some((_, steps)) if !self.law.takes_rate() => return self.schedule(&self.law, mean, steps, writer),
-            Some((&Variation::Pieces { shape, repeats, is_in_file }, steps)) => {
-                let mut profile = pieces(rate, steps, is_in_file, writer);
-                profile["shape"] = shape.into();
-                if repeats {
-                    profile["period"] = writer.time(steps.start_of(LEVELS.len())).into();
-                }
-                self.law.write_with_rate(profile)
-            }
-            Some((&Variation::Sinusoid { swing, phase }, steps)) => {
-                let base = writer.rate(rate);
-                let period = writer.time(steps.start_of(4));
-                self.law.write_with_rate(
-                    json!({ "base": base, "amplitude": swing * base, "period": period, "phase": phase }),
-                )
-            }
+            Some((variation, steps)) => self.law.write_with_rate(variation.write_rate(rate, steps, writer)),
             None if self.notation == Notation::Mean || !self.law.takes_rate() => self.law.write(mean, writer),
             None if self.notation == Notation::Rate => self.law.write_with_rate(writer.rate(rate).into()),
             None => self.law.write_with_rate(format!("{} * {PACE}", writer.rate(rate)).into()),
@@ -111,6 +103,28 @@ impl Arrival {
         match self.start {
             Some(start) if law.is_object() => with(&law, "start", start.into()),
             _ => law,
+        }
+    }
+}
+
+impl Variation {
+    /// A schedule leaves the rate as it is.
+    fn write_rate(&self, rate: f64, steps: Steps, writer: &mut Writer) -> Json {
+        let base = writer.rate(rate);
+        match *self {
+            Self::Schedule(_) => base.into(),
+            Self::Pieces { shape, repeats, is_in_file } => {
+                let mut profile = pieces(rate, steps, is_in_file, writer);
+                profile["shape"] = shape.into();
+                if repeats {
+                    profile["period"] = writer.time(steps.start_of(LEVELS.len())).into();
+                }
+                profile
+            }
+            Self::Sinusoid { swing, phase } => {
+                let period = writer.time(steps.start_of(4));
+                json!({ "base": base, "amplitude": swing * base, "period": period, "phase": phase })
+            }
         }
     }
 }

@@ -7,6 +7,7 @@ use proptest::sample::select;
 use serde_json::{Value as Json, json};
 
 use super::arrival::{Arrival, arrivals};
+use super::bursts::{Batch, Trace, batches, traces};
 use super::law::{Law, durations, with};
 use super::question::Steps;
 use super::route::{Route, routes};
@@ -17,6 +18,10 @@ pub const STATION_NAMES: [&str; 3] = ["front", "middle", "back"];
 #[derive(Debug, Clone)]
 pub struct Class {
     pub arrival: Arrival,
+    /// It counts only beside `arrival`.
+    pub batch: Option<Batch>,
+    /// Over time it takes the place of `arrival`.
+    pub trace: Option<Trace>,
     /// Of its rate of arrival, beside those of the others.
     pub weight: f64,
     /// At the first station.
@@ -86,9 +91,11 @@ pub fn classes() -> impl Strategy<Value = Class> {
         (weighted(0.15, select(&[1, 3, 40])), weighted(0.8, durations()), weighted(0.1, select(&["3*W", "W^2"])));
     let limits = (weighted(0.15, patiences()), weighted(0.08, populations()), routes());
 
-    (arrivals(), sizes, services, change, extras, limits).prop_map(
+    let input = (arrivals(), weighted(0.1, batches()), weighted(0.1, traces()));
+
+    (input, sizes, services, change, extras, limits).prop_map(
         |(
-            arrival,
+            (arrival, batch, trace),
             (weight, mean_service),
             services,
             change_of_service,
@@ -96,6 +103,8 @@ pub fn classes() -> impl Strategy<Value = Class> {
             (patience, population, route),
         )| Class {
             arrival,
+            batch,
+            trace,
             weight,
             mean_service,
             services,
@@ -123,6 +132,27 @@ impl Class {
         self.change_of_service = None;
         if let Some(patience) = &mut self.patience {
             patience.law = Law::exponential();
+        }
+    }
+
+    /// One renewal stream that passes all stations, and waits for as long as it takes.
+    pub fn keep_to_the_papers(&mut self) {
+        self.arrival.phases = None;
+        self.batch = None;
+        self.trace = None;
+        self.patience = None;
+        self.population = None;
+        self.route = Route::Series;
+    }
+
+    pub fn is_poisson(&self, is_over_time: bool) -> bool {
+        let is_replayed = is_over_time && self.trace.is_some();
+        self.population.is_none() && self.batch.is_none() && !is_replayed && self.arrival.is_poisson(is_over_time)
+    }
+
+    pub fn draw_service_on_arrival(&mut self) {
+        if let Some(change) = &mut self.change_of_service {
+            change.drawn = "at-arrival";
         }
     }
 

@@ -1,5 +1,7 @@
 //! Distributions, drawn without their means.
 
+use std::f64::consts::FRAC_PI_2;
+
 use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::{Value as Json, json};
@@ -22,6 +24,14 @@ pub enum Law {
     Feedback(f64),
     /// With its half-width over its mean.
     Uniform(f64),
+    /// From 0, with its mode over its mean.
+    Triangular(f64),
+    /// The positive half of a normal law about 0.
+    HalfNormal,
+    /// A family, with its `sd` over its mean.
+    WithSd(&'static str, f64),
+    /// Four in five times are short and follow the first law.
+    Mixture(Box<[Law; 2]>),
     /// With the smaller of two values over the mean.
     TwoPoints(f64),
     Sample,
@@ -58,6 +68,12 @@ fn phase_type() -> impl Strategy<Value = Law> {
 }
 
 fn general() -> impl Strategy<Value = Law> {
+    let part = || prop_oneof![Just(Law::exponential()), Just(Law::BareNumber), phase_type(), unmixed()];
+    prop_oneof![9 => unmixed(), 1 => [part(), part()].prop_map(|parts| Law::Mixture(parts.into()))].boxed()
+}
+
+fn unmixed() -> impl Strategy<Value = Law> {
+    let with_sd = (select(&["gamma", "lognormal", "normal", "two-moment"]), select(&[0.5, 0.05, 0.85]));
     const SCVS: &[f64] = &[0.5, 0.0001, 0.01, 0.25, 1.0, 2.0, 4.0, 25.0, 100.0];
     prop_oneof![
         1 => select(vec![Law::BareNumber, Law::Scalable(json!({ "dist": "deterministic" }))]),
@@ -66,6 +82,8 @@ fn general() -> impl Strategy<Value = Law> {
         1 => family("weibull", "scv", SCVS),
         1 => family("pareto", "shape", &[10.0, 4.5, 3.5, 2.2, 1.5]),
         1 => select(&[1.0, 0.5, 0.01]).prop_map(Law::Uniform),
+        1 => prop_oneof![select(&[1.0, 0.0, 1.5]).prop_map(Law::Triangular), Just(Law::HalfNormal)],
+        1 => prop_oneof![family("normal", "scv", &[0.1, 0.8]), with_sd.prop_map(|(name, sd)| Law::WithSd(name, sd))],
         1 => select(vec![Law::TwoPoints(0.5), Law::TwoPoints(0.01), Law::Sample, Law::SampleInFile]),
     ]
     .boxed()
@@ -102,6 +120,16 @@ impl Law {
             Self::Uniform(spread) => {
                 let ends = times(&[1.0 - spread, 1.0 + spread]);
                 json!({ "dist": "uniform", "min": ends[0], "max": ends[1] })
+            }
+            Self::Triangular(mode) => {
+                let corners = times(&[mode, 3.0 - mode]);
+                json!({ "dist": "triangular", "min": 0, "mode": corners[0], "max": corners[1] })
+            }
+            Self::HalfNormal => json!({ "dist": "normal", "mu": 0, "sigma": writer.time(FRAC_PI_2.sqrt() * mean) }),
+            Self::WithSd(name, sd) => json!({ "dist": name, "mean": writer.time(mean), "sd": writer.time(sd * mean) }),
+            Self::Mixture(ref parts) => {
+                let components = [parts[0].write(0.5 * mean, writer), parts[1].write(3.0 * mean, writer)];
+                json!({ "dist": "mixture", "components": components, "probabilities": [0.8, 0.2] })
             }
             Self::TwoPoints(small) => {
                 let values = times(&[small, 3.0 - 2.0 * small]);

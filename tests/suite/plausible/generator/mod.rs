@@ -5,6 +5,7 @@
 //! lists its plainest choice first, which is where a failing case shrinks to.
 
 mod arrival;
+mod bursts;
 mod class;
 mod law;
 mod question;

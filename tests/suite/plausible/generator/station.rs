@@ -14,6 +14,7 @@ use super::writer::{Writer, short};
 pub struct Station {
     servers: Servers,
     discipline: Discipline,
+    dispatch: Option<Dispatch>,
     visit: Visit,
     vacation: Option<Law>,
     setup: Option<Law>,
@@ -41,6 +42,21 @@ enum Discipline {
     Lcfs { preemption: &'static str },
     ProcessorSharing,
     Polling,
+    Random,
+    BySize { preempts: bool },
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Dispatch {
+    rule: &'static str,
+    /// It counts only for a rule that compares queues.
+    choices: Option<u32>,
+}
+
+fn dispatches() -> impl Strategy<Value = Dispatch> {
+    let rules =
+        select(&["random", "round-robin", "shortest-queue", "shortest-queue", "least-work", "least-work", "none"]);
+    (rules, weighted(0.5, select(&[2, 2, 1]))).prop_map(|(rule, choices)| Dispatch { rule, choices })
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,9 +70,9 @@ pub fn stations() -> impl Strategy<Value = Station> {
     let visits = select(&[Visit::Exhaustive, Visit::Gated, Visit::Limited(1), Visit::Limited(5)]);
     let absences = (visits, weighted(0.3, durations()), weighted(0.1, durations()), select(&[1.0, 0.05, 8.0]));
     let limits = (weighted(0.2, rooms()), weighted(0.7, select(&["block", "block", "lose"])), weighted(0.4, shifts()));
-    (servers(), disciplines(), absences, limits).prop_map(
-        |(servers, discipline, (visit, vacation, setup, time_away), (room, when_full, shifts))| {
-            Station { servers, discipline, visit, vacation, setup, time_away, room, when_full, shifts }
+    (servers(), disciplines(), weighted(0.4, dispatches()), absences, limits).prop_map(
+        |(servers, discipline, dispatch, (visit, vacation, setup, time_away), (room, when_full, shifts))| {
+            Station { servers, discipline, dispatch, visit, vacation, setup, time_away, room, when_full, shifts }
                 .made_meaningful()
         },
     )
@@ -82,6 +98,8 @@ fn disciplines() -> impl Strategy<Value = Discipline> {
         2 => preemptions().prop_map(|preemption| Discipline::Lcfs { preemption }),
         2 => Just(Discipline::ProcessorSharing),
         2 => Just(Discipline::Polling),
+        1 => Just(Discipline::Random),
+        2 => any::<bool>().prop_map(|preempts| Discipline::BySize { preempts }),
     ]
 }
 
@@ -91,7 +109,8 @@ impl Station {
         match (self.servers, self.discipline) {
             (Servers::Infinite(..), _) => self.discipline = Discipline::Fifo,
             (Servers::Speeds([_]), _) => {}
-            (_, Discipline::Polling) | (Servers::Speeds(_), Discipline::ProcessorSharing) => {
+            (_, Discipline::Polling)
+            | (Servers::Speeds(_), Discipline::ProcessorSharing | Discipline::BySize { preempts: true }) => {
                 self.servers = Servers::Equal(1);
             }
             _ => {}
@@ -102,7 +121,8 @@ impl Station {
         if self.discipline == Discipline::ProcessorSharing && matches!(self.visit, Visit::Limited(_)) {
             self.visit = Visit::Gated;
         }
-        if self.polls() || self.takes_vacations() {
+        self.dispatch = self.dispatch.filter(|&dispatch| self.admits(dispatch));
+        if self.polls() || self.takes_vacations() || self.dispatch.is_some() {
             self.shifts = None;
         }
         let has_choice_of_end = self.discipline != Discipline::ProcessorSharing && !self.repeats_work();
@@ -110,6 +130,42 @@ impl Station {
             shifts.end = shifts.end.filter(|_| has_choice_of_end);
         }
         self
+    }
+
+    fn admits(&self, dispatch: Dispatch) -> bool {
+        let has_several_servers = matches!(self.servers, Servers::Equal(2..) | Servers::Speeds([_, _, ..]));
+        let has_one_order = !matches!(
+            self.discipline,
+            Discipline::ProcessorSharing | Discipline::Priority { has_random_order: true, .. }
+        );
+        has_several_servers && has_one_order && !(dispatch.rule == "least-work" && self.repeats_work())
+    }
+
+    /// One queue with room for all, a staff that never changes, and an order that the papers treat.
+    pub fn keep_to_the_papers(&mut self) {
+        if matches!(self.discipline, Discipline::Random | Discipline::BySize { .. }) {
+            self.discipline = Discipline::Fifo;
+        }
+        self.dispatch = None;
+        self.room = None;
+        self.shifts = None;
+    }
+
+    /// Where a server can be blocked, its work is not known.
+    pub fn compare_queues_by_length(&mut self) {
+        if let Some(dispatch) = self.dispatch.as_mut().filter(|dispatch| dispatch.rule == "least-work") {
+            dispatch.rule = "shortest-queue";
+        }
+    }
+
+    pub fn looks_at_sizes(&self) -> bool {
+        matches!(self.discipline, Discipline::BySize { .. })
+            || self.dispatch.is_some_and(|dispatch| dispatch.rule == "least-work")
+    }
+
+    /// A slow server may then get more than it can do.
+    pub fn dispatches_to_unequal_servers(&self) -> bool {
+        self.dispatch.is_some() && matches!(self.servers, Servers::Speeds(_))
     }
 
     /// The work done in a unit of time at load 1.
@@ -143,6 +199,7 @@ impl Station {
             Discipline::Lcfs { .. } => Discipline::Lcfs { preemption: "resume" },
             _ => Discipline::Fifo,
         };
+        self.dispatch = None;
         self.vacation = None;
         self.shifts = None;
     }
@@ -190,6 +247,12 @@ impl Station {
             Servers::Infinite(_, keyword) => json!({ "servers": keyword }),
         };
         self.write_discipline(class_names, &mut table);
+        if let Some(Dispatch { rule, choices }) = self.dispatch {
+            table["dispatch"] = rule.into();
+            if let Some(choices) = choices.filter(|_| ["shortest-queue", "least-work"].contains(&rule)) {
+                table["choices"] = choices.into();
+            }
+        }
         if let Some(setup) = &self.setup {
             table["setup"] = setup.write(2.0 * flow.mean_service, writer);
         }
@@ -225,6 +288,9 @@ impl Station {
             Discipline::Lcfs { .. } => "lcfs",
             Discipline::ProcessorSharing => "processor-sharing",
             Discipline::Polling => "polling",
+            Discipline::Random => "random",
+            Discipline::BySize { preempts: false } => "sjf",
+            Discipline::BySize { preempts: true } => "srpt",
         });
         if let Some(preemption) = self.preemption() {
             table["preemption"] = preemption.into();

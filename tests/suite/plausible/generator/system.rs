@@ -7,6 +7,7 @@ use proptest::sample::select;
 use serde_json::{Value as Json, json};
 
 use super::arrival::PACE;
+use super::bursts::Batch;
 use super::class::{Class, Population, STATION_NAMES, classes};
 use super::law::Law;
 use super::question::{Observe, ShortRun, Steps, Times, observations, short_runs, times};
@@ -28,6 +29,8 @@ pub struct System {
     short_run: Option<ShortRun>,
     /// Whether the first class is written as two, at half its rate each.
     is_split: bool,
+    /// In place of `observe`.
+    asks_for_mean_times: bool,
 }
 
 /// How the classes find their ways.
@@ -56,8 +59,18 @@ pub fn systems() -> impl Strategy<Value = System> {
 
     (loads, units, stations, classes, question).prop_map(
         |((load, surge), unit, (stations, layout), classes, (times, observe, run))| {
-            let system =
-                System { load, surge, unit, stations, classes, times, observe, short_run: Some(run), is_split: false };
+            let system = System {
+                load,
+                surge,
+                unit,
+                stations,
+                classes,
+                times,
+                observe,
+                short_run: Some(run),
+                is_split: false,
+                asks_for_mean_times: false,
+            };
             system.laid_out(layout)
         },
     )
@@ -74,9 +87,36 @@ impl System {
             }
         }
         if layout == Layout::PlainlyRouted {
-            self.stations.iter_mut().for_each(Station::make_plain);
+            for station in &mut self.stations {
+                station.make_plain();
+            }
+        }
+        if self.has_blocking() || (self.is_routed() && self.stations[0].blocks()) {
+            for station in &mut self.stations {
+                station.compare_queues_by_length();
+            }
+        }
+        if self.stations.iter().any(Station::looks_at_sizes) {
+            for class in &mut self.classes {
+                class.draw_service_on_arrival();
+            }
         }
         self
+    }
+
+    /// Without what the five papers do not treat. Stations in series stay.
+    pub fn as_in_the_papers(mut self) -> Self {
+        for station in &mut self.stations {
+            station.keep_to_the_papers();
+        }
+        for class in &mut self.classes {
+            class.keep_to_the_papers();
+        }
+        self
+    }
+
+    pub fn asking_for_mean_times(&self) -> Self {
+        Self { asks_for_mean_times: true, ..self.clone() }
     }
 
     pub fn is_routed(&self) -> bool {
@@ -102,8 +142,7 @@ impl System {
 
     /// The same system with one class more, which other solvers take on; `None` if that would change it.
     pub fn with_a_class_split(&self) -> Option<Self> {
-        let first = &self.classes[0];
-        let is_poisson = first.population.is_none() && first.arrival.is_poisson(self.is_over_time());
+        let is_poisson = self.classes[0].is_poisson(self.is_over_time());
         let is_blind = !self.stations.iter().any(Station::tells_classes_apart);
         (is_poisson && is_blind).then(|| Self { is_split: true, ..self.clone() })
     }
@@ -115,7 +154,11 @@ impl System {
     /// Work that is repeated adds to the load that was drawn, and so does blocking. On loops, classes can starve one
     /// another.
     pub fn may_be_unstable(&self) -> bool {
-        self.repeats_work() || self.has_blocking() || (self.is_routed() && self.stations.len() > 1)
+        let overloads_a_server = self.stations.iter().any(Station::dispatches_to_unequal_servers);
+        overloads_a_server
+            || self.repeats_work()
+            || self.has_blocking()
+            || (self.is_routed() && self.stations.len() > 1)
     }
 
     fn repeats_work(&self) -> bool {
@@ -135,6 +178,9 @@ impl System {
             "run": self.write_run(&flow, &writer),
             "observe": self.observe.write(|metric| self.has(metric), self.classes.len(), flow.mean_service, &writer),
         });
+        if self.asks_for_mean_times && self.has("W") {
+            scenario["observe"] = json!({ "metrics": ["W", "S"], "cdf_at": [], "quantiles": [] });
+        }
         if scenario["class"].to_string().contains(PACE) {
             scenario["parameters"] = json!({ PACE: 1 });
             scenario["sweep"] = json!({ PACE: [0.5, 1] });
@@ -220,9 +266,22 @@ impl System {
         class.route.write(self.stations.len(), &mut table);
         let surge = if self.limits_itself() { self.surge } else { 1.0 };
         let rate = self.share_of(class) * flow.rate * surge;
-        match &class.population {
-            Some(population) => population.write(rate, self.thinks(population), writer, &mut table),
-            None => table["arrival"] = class.arrival.write(rate, copies, steps, writer),
+        if let Some(population) = &class.population {
+            population.write(rate, self.thinks(population), writer, &mut table);
+        } else if let Some((trace, steps)) = class.trace.zip(steps) {
+            let replay = trace.write(rate, class.mean_service_at(0), steps, writer);
+            table["arrival"] = replay.arrival;
+            let can_replay = class.initial.is_none() && !class.has_changing_service() && !self.repeats_work();
+            match replay.service.filter(|_| can_replay) {
+                Some(service) if self.stations.len() == 1 => table["service"] = service,
+                Some(service) => table["service"][STATION_NAMES[0]] = service,
+                None => {}
+            }
+        } else {
+            table["arrival"] = class.arrival.write(rate / class.batch.map_or(1.0, Batch::mean), copies, steps, writer);
+            if let Some(batch) = class.batch {
+                table["batch"] = batch.write();
+            }
         }
 
         let polling = self.stations.iter().filter(|station| station.polls());
@@ -249,9 +308,11 @@ impl System {
         let mut populations = self.classes.iter().filter_map(|class| class.population.as_ref());
         let can_follow =
             populations.all(|population| self.thinks(population) && population.think == Law::exponential());
-        let has_completion_rate = self.classes.iter().all(|class| class.has_exponential_service_at(0))
-            && !self.repeats_work()
-            && !self.has_blocking();
+        let has_completion_rate =
+            self.classes.iter().all(|class| class.has_exponential_service_at(0) && class.trace.is_none())
+                && !self.stations.iter().any(Station::looks_at_sizes)
+                && !self.repeats_work()
+                && !self.has_blocking();
         match metric {
             "W" | "S" | "W_served" | "S_served" | "lost" | "abandoned" | "service_level" => {
                 !self.is_over_time() || can_follow

@@ -1,31 +1,25 @@
 //! Where a law writes. Only the rows that are asked for are worked out, and impossible values are refused.
 
-use std::cell::LazyCell;
+mod marginals;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::decline::Decline;
-use super::marginal::Marginal;
 use super::solution::{Grids, Value};
-use super::statistics;
 use super::view::Question;
 use crate::control::Control;
 use crate::model::{Key, Statistic, Subject};
-use crate::numerics::inversion::FINE;
 use crate::numerics::{effort, lattice};
 use crate::table::{Kind, Metric};
 
 /// What the progress of the laws is called.
 pub(super) const STAGE: &str = "solving";
-/// About the nanoseconds that one row may take, all rows of one pmf, and all of a law's curves.
-const ROW_EFFORT: f64 = 3e9;
-const PMF_EFFORT: f64 = 2.0 * ROW_EFFORT;
+/// The metrics of which nearly every run should have a formula for the mean.
+pub(super) const CONGESTION: [Metric; 4] = [Metric::W, Metric::S, Metric::L, Metric::Q];
+/// About the nanoseconds that all of a law's curves may take.
 const CURVE_EFFORT: f64 = 1.5e9;
 /// An exact value that lies this little outside its range is moved into it; one farther out is withheld.
 const EXACT_ROUNDING: f64 = 1e-5;
-/// The relative error that an exact value may have without a note.
-const EXACT_TOLERANCE: f64 = 1e-6;
-/// One less a cdf has two digits left here.
-const THINNEST_TAIL: f64 = 100.0 * FINE;
 /// An approximate probability that passes 1 by less than this gets no note.
 const APPROXIMATE_ROUNDING: f64 = 1e-9;
 
@@ -37,6 +31,14 @@ pub(super) enum Entry {
 }
 
 impl Entry {
+    /// The row, or for `Distance` the first point of the curve, which stands for all.
+    pub fn of(key: Key) -> Self {
+        match key {
+            (subject, Statistic::Distance) => Self::Curve(subject, 0),
+            _ => Self::Row(key),
+        }
+    }
+
     pub fn key(self) -> Key {
         match self {
             Self::Row(key) => key,
@@ -61,6 +63,8 @@ pub(super) struct Request<'a> {
     pub asked: &'a BTreeSet<Subject>,
     /// What other laws have given already.
     pub settled: &'a BTreeSet<Entry>,
+    /// Whether the law leaves those out, as an exact solver does.
+    pub fills_gaps: bool,
     pub control: &'a Control,
     pub overlap: Overlap,
     /// Which of the rows that are asked for are worked out.
@@ -115,6 +119,14 @@ impl<'a> RowWriter<'a> {
         Self { keeps: self.keeps, is_draft: true, ..Self::new(self.request, Kind::Approximation) }
     }
 
+    /// An empty writer for an exact solver of a related system, which is asked for the rows that are `chosen`.
+    pub fn for_related<'b>(&self, question: Question<'b>, is_chosen: &'b dyn Fn(Key) -> bool) -> RowWriter<'b>
+    where
+        'a: 'b,
+    {
+        RowWriter::new(Request { question, is_chosen, fills_gaps: self.avoids_overlap(), ..self.request }, Kind::Exact)
+    }
+
     pub fn exact_if(&mut self, exact: bool) {
         self.kind = if exact { Kind::Exact } else { Kind::Approximation };
     }
@@ -164,6 +176,22 @@ impl<'a> RowWriter<'a> {
         self.wants_any(&others)
     }
 
+    /// Whether a row is still open, or with `Distance` the subject's curve.
+    pub fn wants_row(&self, key: Key) -> bool {
+        self.is_open(Entry::of(key))
+    }
+
+    /// Whether W, S, L or Q of the whole system is asked for, and no solver has an exact mean of it at any time.
+    pub fn lacks_exact_means(&self) -> bool {
+        let has_exact_mean =
+            |&subject: &Subject| self.request.settled.contains(&Entry::Row((subject, Statistic::Mean)));
+        CONGESTION.into_iter().any(|metric| {
+            let is_overall = |subject: &&Subject| **subject == Subject { time: subject.time, ..Subject::of(metric) };
+            let mut subjects = self.request.asked.iter().filter(is_overall).peekable();
+            subjects.peek().is_some() && !subjects.any(has_exact_mean)
+        })
+    }
+
     /// The largest point of any grid of times.
     pub fn longest_time(&self) -> f64 {
         self.farthest_point(|metric| !metric.is_count())
@@ -191,7 +219,7 @@ impl<'a> RowWriter<'a> {
         let (subject, _) = entry.key();
         self.request.asked.contains(&subject)
             && (self.keeps)(entry.key())
-            && !self.request.settled.contains(&entry)
+            && !(self.request.fills_gaps && self.request.settled.contains(&entry))
             && !self.written.values.contains_key(&entry)
             && (self.request.is_chosen)(entry.key())
     }
@@ -216,6 +244,15 @@ impl RowWriter<'_> {
                 "the computation does not settle on a possible value"
             };
             self.withhold(key, Decline::NoValue(why));
+        }
+    }
+
+    /// A value that another writer has admitted. It is exact only if this writer's values are, too.
+    pub fn adopt(&mut self, entry: Entry, value: Value) {
+        if self.is_open(entry) {
+            let notes: Vec<String> = self.note.iter().cloned().chain(value.note).collect();
+            let note = (!notes.is_empty()).then(|| notes.join("; "));
+            self.written.values.insert(entry, Value { value: value.value, kind: value.kind.max(self.kind), note });
         }
     }
 
@@ -265,150 +302,6 @@ impl RowWriter<'_> {
     }
 }
 
-/// Whole distributions.
-impl RowWriter<'_> {
-    /// Everything about a subject that is open and that `marginal` knows.
-    pub fn put(&mut self, subject: Subject, marginal: &Marginal) {
-        if !self.wants(subject) {
-            return;
-        }
-        // Over time a solver knows better how far it has come.
-        if subject.time.is_none() {
-            self.report(self.subjects_begun as f64 / self.request.asked.len() as f64);
-            self.subjects_begun += 1;
-        }
-        effort::keeping(self.request.reserve, || {
-            self.put_rows(subject, marginal);
-            if self.wants_curve(subject) {
-                self.put_curve(subject, marginal);
-            }
-        });
-    }
-
-    /// Times by class, and over all classes in proportion to `weights`.
-    pub fn put_classes(&mut self, subject: Subject, weights: &[f64], classes: &[Marginal]) {
-        for (class, marginal) in classes.iter().enumerate() {
-            self.put(subject.for_class(self.question().group(class)), marginal);
-        }
-        if classes.len() > 1 {
-            self.put(subject, &Marginal::mixture(weights, classes));
-        }
-    }
-
-    /// The joint counts of independent classes.
-    pub fn put_product(&mut self, subject: Subject, classes: &[Marginal]) {
-        let question = self.question();
-        let Some(last) = question.observe.joint_to else { return };
-        let pmfs: Option<Vec<Vec<f64>>> = classes.iter().map(|class| class.probabilities(last + 1)).collect();
-        let Some(pmfs) = pmfs else { return };
-        for cell in 0..question.joint_cells() {
-            let counts = question.joint_counts(cell);
-            let probability = counts.iter().zip(&pmfs).map(|(&count, pmf)| pmf[count]).product();
-            self.set((subject, Statistic::Joint(cell)), probability);
-        }
-    }
-
-    fn put_rows(&mut self, subject: Subject, marginal: &Marginal) {
-        let question = self.question();
-        let observe = question.observe;
-        let has_pmf = subject.metric.is_count() && marginal.pmf.is_some();
-        let has_cdf = !subject.metric.is_count() && marginal.cdf.is_some();
-        let pmf_length = observe.pmf_length(subject.metric);
-        let count_quantile =
-            if self.is_draft { statistics::fractional_count_quantile } else { statistics::count_quantile };
-        let pmf = LazyCell::new(|| within(PMF_EFFORT, || marginal.probabilities(pmf_length)));
-
-        for statistic in question.statistics(subject) {
-            let key = (subject, statistic);
-            if !self.is_open(Entry::Row(key)) {
-                continue;
-            }
-            if statistic.order() >= marginal.moments.len().max(1) {
-                self.explain_missing_moment(key);
-                continue;
-            }
-            if let Statistic::Tail(index) = statistic
-                && (has_pmf || has_cdf)
-            {
-                self.put_tail(key, observe.tail_at[index], marginal);
-                continue;
-            }
-            let value = match statistic {
-                Statistic::Mean | Statistic::Moment(_) => Some(marginal.moments[statistic.order()]),
-                Statistic::Variance => Some(statistics::variance(&marginal.moments)),
-                Statistic::Pmf(count) if has_pmf => pmf.as_ref().map(|pmf| pmf[count]),
-                Statistic::Cdf(index) if has_cdf => within(ROW_EFFORT, || marginal.cdf_at(observe.cdf_at[index], FINE)),
-                Statistic::Quantile(index) if has_pmf => {
-                    within(ROW_EFFORT, || count_quantile(marginal, observe.quantiles[index]))
-                }
-                Statistic::Quantile(index) if has_cdf => within(ROW_EFFORT, || {
-                    statistics::time_quantile(marginal, observe.quantiles[index], question.time_scale)
-                }),
-                _ => continue,
-            };
-            self.set(key, value.unwrap_or(f64::NAN));
-            self.note_rounding(key, marginal.rounding_of(statistic.order()));
-        }
-    }
-
-    /// Unless the marginal knows its tail, that is what its cdf leaves, which has few digits where it is small.
-    fn put_tail(&mut self, key: Key, x: f64, marginal: &Marginal) {
-        if let Some(tail) = marginal.tail.as_ref().and_then(|tail| tail(x)) {
-            self.set(key, tail);
-            return;
-        }
-        let (subject, _) = key;
-        if self.question().most_of(subject).is_some_and(|most| x >= most as f64) {
-            self.set(key, 0.0);
-            return;
-        }
-        let cdf =
-            || if subject.metric.is_count() { statistics::count_cdf(marginal, x) } else { marginal.cdf_at(x, FINE) };
-        let tail = 1.0 - within(ROW_EFFORT, cdf).unwrap_or(f64::NAN);
-        if tail.abs() < THINNEST_TAIL {
-            self.withhold(key, Decline::NoValue("so thin a tail is lost in the error of the cdf"));
-            return;
-        }
-        self.set(key, tail);
-        if self.kind == Kind::Exact {
-            self.note_rounding(key, FINE);
-        }
-    }
-
-    /// Says so on a row of which this absolute error leaves too few digits.
-    fn note_rounding(&mut self, key: Key, error: f64) {
-        let Some(row) = self.written.values.get_mut(&Entry::Row(key)) else { return };
-        if row.note.is_none() && error > EXACT_TOLERANCE * row.value.abs() {
-            row.note = Some(note_of_absolute_error(error));
-        }
-    }
-
-    fn explain_missing_moment(&mut self, key: Key) {
-        let (subject, statistic) = key;
-        if self.kind == Kind::Exact && self.question().is_infinite(subject, statistic.order()) {
-            self.withhold(key, Decline::NoValue("the moment does not exist (it is infinite)"));
-        }
-    }
-
-    fn put_curve(&mut self, subject: Subject, marginal: &Marginal) {
-        let grid = self.grid(subject);
-        let curve_of = if subject.metric.is_count() { statistics::count_curve } else { statistics::time_curve };
-        let (curve, used) = effort::within(self.curve_effort_left, || curve_of(marginal, grid));
-        self.curve_effort_left -= used;
-
-        // A curve of which more than a fifth is missing is no whole distribution.
-        let found = curve.iter().flatten().count();
-        if 5 * found < 4 * grid.len() {
-            return;
-        }
-        for (index, value) in curve.into_iter().enumerate() {
-            if let Some(value) = value {
-                self.write(Entry::Curve(subject, index), value);
-            }
-        }
-    }
-}
-
 pub(super) fn note_of_absolute_error(error: f64) -> String {
     format!("not right to six digits: it may be off by {:.0e}", rounded_up(error))
 }
@@ -417,11 +310,6 @@ pub(super) fn note_of_absolute_error(error: f64) -> String {
 pub(super) fn rounded_up(error: f64) -> f64 {
     let unit = 10f64.powf(error.log10().floor());
     lattice::multiple(error, unit).unwrap_or((error / unit).ceil()) * unit
-}
-
-fn within<T>(allowance: f64, work: impl FnOnce() -> T) -> T {
-    let (result, _) = effort::within(allowance, work);
-    result
 }
 
 fn range_fault((subject, statistic): Key, value: f64) -> Option<&'static str> {

@@ -1,0 +1,84 @@
+//! One station, or several in series, of any kind that serves everybody. The input may vary in time.
+
+use super::question::Question;
+use crate::dist::{Batch, Dist};
+use crate::laws::assume;
+use crate::laws::decline::Outcome;
+use crate::model::{Class, Feature, Features, Model, Station};
+
+const DESCRIBED: Features = Features::START.union(Features::WITHOUT_WASTE).union(Features::BURSTS).and(&[
+    Feature::OverTime,
+    Feature::Series,
+    Feature::SeveralClasses,
+    Feature::SeveralServers,
+    Feature::InfiniteServers,
+    Feature::Speeds,
+    Feature::RepeatDifferent,
+    Feature::RepeatIdentical,
+    Feature::RenewalArrivals,
+    Feature::InstantService,
+    Feature::RateProfile,
+    Feature::ArrivalSchedule,
+    Feature::ServiceScheduleAtArrival,
+    Feature::ServiceScheduleAtStart,
+]);
+
+pub(in crate::laws) struct Line<'a> {
+    model: &'a Model,
+    pub question: Question<'a>,
+    pub stations: &'a [Station],
+}
+
+/// One class at one station.
+#[derive(Clone, Copy)]
+pub(in crate::laws) struct Flow<'a> {
+    /// Of customers.
+    pub rate: f64,
+    /// In the long run, the variance of the number of its batches over their mean.
+    pub dispersion: f64,
+    pub batch: Option<&'a Batch>,
+    pub service: &'a Dist,
+    pub switchover: &'a Dist,
+}
+
+impl<'a> Line<'a> {
+    pub fn of(model: &'a Model) -> Outcome<Self> {
+        model.gate(DESCRIBED)?;
+        Ok(Self { model, question: Question::of(model), stations: &model.stations })
+    }
+
+    pub fn has(&self, feature: Feature) -> bool {
+        self.model.features().has(feature)
+    }
+
+    /// Whether it has no features but these.
+    pub fn has_only(&self, features: Features) -> bool {
+        self.model.gate(features).is_ok()
+    }
+
+    /// By class, with the streams as they come from outside at `time`.
+    pub fn flows(&self, station: usize, time: f64) -> Vec<Flow<'a>> {
+        let flow = |class: &'a Class| {
+            let stream = class.arrival.at(time);
+            Flow {
+                rate: class.mean_batch() * stream.rate(time),
+                dispersion: stream.dispersion(),
+                batch: class.batch.as_ref(),
+                service: class.service[station].at(time),
+                switchover: &class.switchover,
+            }
+        };
+        self.model.classes.iter().map(flow).collect()
+    }
+
+    /// By class, the number present at time 0 and the integral of the nominal rate up to `end`.
+    pub fn customers_by(&self, end: f64) -> Vec<f64> {
+        self.model.classes.iter().map(|class| class.initial as f64 + class.arrivals_by(end)).collect()
+    }
+
+    /// Of all durations, and all gaps.
+    pub fn need_finite_variances(&self) -> Outcome {
+        let gaps = self.model.classes.iter().flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);
+        assume::need(gaps.chain(self.model.durations()).all(|law| law.variance().is_finite()), "finite variances")
+    }
+}
