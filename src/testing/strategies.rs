@@ -57,3 +57,15 @@ pub(crate) fn any_shape() -> impl Strategy<Value = Shape> + Clone {
 pub(crate) fn visit() -> impl Strategy<Value = &'static str> + Clone {
     select(&["visit = 'exhaustive'", "visit = 'gated'", "visit = 'limited'\nlimit = 2"][..])
 }
+
+/// The keys of an open class that say how it arrives, with about this mean time between customers.
+pub(crate) fn any_stream(mean_gap: f64) -> impl Strategy<Value = String> + Clone {
+    let rate = 1.0 / mean_gap;
+    let renewal = (any_shape(), select(&[" }", ", start = 'ordinary' }"][..]))
+        .prop_map(move |(gap, start)| format!("arrival = {}", gap.with_mean(mean_gap).replace(" }", start)));
+    let batches = (any_shape(), select(&["2", "{ dist = 'geometric', mean = 2 }"][..]))
+        .prop_map(move |(gap, batch)| format!("arrival = {}\nbatch = {batch}", gap.with_mean(2.0 * mean_gap)));
+    let bursts =
+        format!("arrival = {{ dist = 'mmpp', rates = [4, 1], generator = [[-1, 1], [0.5, -0.5]], rate = {rate} }}");
+    prop_oneof![6 => renewal, 1 => batches, 1 => Just(bursts)]
+}

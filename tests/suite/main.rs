@@ -1,6 +1,8 @@
 //! Tests of the library and the command from outside. They form one binary, since each binary costs a link.
 
+mod accuracy;
 mod architecture;
+mod bursts;
 mod fitting;
 mod fuzz;
 mod networks;
@@ -11,6 +13,7 @@ mod service;
 mod staffing;
 mod support;
 mod theory;
+mod traces;
 mod trust;
 mod wrong_numbers;
 

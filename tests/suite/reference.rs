@@ -134,6 +134,16 @@ fn solves_the_network_cases() {
 }
 
 #[test]
+fn solves_the_cases_of_batches_and_bursts() {
+    assert_solves("input");
+}
+
+#[test]
+fn solves_the_cases_of_orders_and_dispatch() {
+    assert_solves("order");
+}
+
+#[test]
 fn solves_the_pitfalls() {
     assert_solves("pitfall");
 }

@@ -2,8 +2,10 @@
 
 use std::fs;
 
-use qlaws::{Error, ErrorKind, Metric, Options, Row, Scenario, Stat};
+use qlaws::{Error, Metric, Options, Row, Scenario, Stat};
 use tempfile::TempDir;
+
+use crate::support::assert_refusal;
 
 const OPEN_CLASS: &str = "[[class]]
 arrival = { dist = 'exponential', rate = 2 }
@@ -27,12 +29,7 @@ fn over_time(station: &str) -> String {
 
 #[track_caller]
 fn assert_refused_with_file(text: &str, staff_file: &str, causes: &[&str]) {
-    let Err(error) = simulate(text, staff_file) else { panic!("accepted:\n{text}\n{staff_file}") };
-    let message = error.to_string();
-    assert_eq!(error.kind(), ErrorKind::Input, "{message}");
-    for cause in causes {
-        assert!(message.contains(cause), "`{cause}` is not in: {message}");
-    }
+    assert_refusal(simulate(text, staff_file), causes);
 }
 
 #[track_caller]

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use qlaws::Scenario;
+use qlaws::{Error, ErrorKind, Scenario};
 
 const PROPERTY_SEED: u64 = 1;
 
@@ -34,6 +34,17 @@ pub fn scenario(text: &str) -> Scenario {
 pub fn property_runner(cases: u32) -> TestRunner {
     let rng_seed = RngSeed::Fixed(PROPERTY_SEED);
     TestRunner::new(Config { cases, rng_seed, failure_persistence: None, ..Config::default() })
+}
+
+/// The input must be refused, with each of these words in the message.
+#[track_caller]
+pub fn assert_refusal<T>(outcome: Result<T, Error>, causes: &[&str]) {
+    let Err(error) = outcome else { panic!("accepted, where it should name {causes:?}") };
+    let message = error.to_string();
+    assert_eq!(error.kind(), ErrorKind::Input, "{message}");
+    for cause in causes {
+        assert!(message.contains(cause), "`{cause}` is not in: {message}");
+    }
 }
 
 #[track_caller]

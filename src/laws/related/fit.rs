@@ -13,8 +13,8 @@ use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::law::{Law, Solver};
 use crate::laws::writer::{CONGESTION, RowWriter};
-use crate::model::{Feature, Features, Key, Model, Statistic, Stream};
-use crate::numerics::effort;
+use crate::model::{Feature, Features, Key, Model, Schedule, Statistic, Stream};
+use crate::numerics::{effort, same};
 use crate::table::{Kind, Metric};
 use crate::words;
 
@@ -41,8 +41,21 @@ pub(in crate::laws) const LAW: Law = Law {
     solver: Solver::Related(solve),
 };
 
-/// The most phases of a law, in the order in which they are tried.
-const PHASES: [usize; 4] = [16, 8, 4, 2];
+/// The most phases of a gap, and of a service unless it keeps its law, in the order in which they are tried.
+const SIZES: [(usize, Option<usize>); 10] = [
+    (16, None),
+    (16, Some(16)),
+    (8, None),
+    (8, Some(8)),
+    (8, Some(4)),
+    (4, None),
+    (4, Some(4)),
+    (4, Some(3)),
+    (2, None),
+    (2, Some(2)),
+];
+/// The share by which the scvs of all gaps and services together may be raised. A mean wait grows about as much.
+const MOST_RAISE: f64 = 0.15;
 /// About the nanoseconds that the means of one fitted system may take.
 const EFFORT_PER_FIT: f64 = 3e8;
 const DISPATCH: &[Law] = &[LEAST_WORK, OWN_QUEUES];
@@ -58,8 +71,8 @@ struct Fitted {
 struct Changes {
     laws: usize,
     phases: usize,
-    /// The scv that the most regular laws were raised to, if any were.
-    raised_to: Option<f64>,
+    /// Over the laws that are too regular for their phases.
+    added_scv: f64,
 }
 
 fn solve(model: &Model, writer: &mut RowWriter) -> Outcome {
@@ -79,10 +92,11 @@ fn solve(model: &Model, writer: &mut RowWriter) -> Outcome {
         |key: Key| matches!(key, (subject, Statistic::Mean) if CONGESTION.contains(&subject.metric)) && hold(key);
 
     let mut tried = vec![Changes::default()];
-    for (most_phases, fits_service) in PHASES.into_iter().flat_map(|phases| [(phases, has_speeds), (phases, true)]) {
+    let all_scvs = sum_of_scvs(model);
+    for (of_gap, of_service) in SIZES.into_iter().filter(|(_, of_service)| of_service.is_some() || !has_speeds) {
         assume::effort_left()?;
-        let fitted = Fitted::new(model, most_phases, fits_service);
-        if tried.contains(&fitted.changes) {
+        let fitted = Fitted::new(model, of_gap, of_service);
+        if tried.contains(&fitted.changes) || fitted.changes.added_scv > MOST_RAISE * all_scvs {
             continue;
         }
         tried.push(fitted.changes);
@@ -99,20 +113,26 @@ fn solve(model: &Model, writer: &mut RowWriter) -> Outcome {
     Err(Decline::needs("a system that an exact solver takes once its laws are small phase-type ones"))
 }
 
+fn sum_of_scvs(model: &Model) -> f64 {
+    let gaps = model.classes.iter().flat_map(|class| class.arrival.entries()).map(Stream::dispersion);
+    let services = model.classes.iter().flat_map(|class| &class.service).flat_map(Schedule::entries);
+    gaps.chain(services.filter(|law| law.mean() > 0.0).map(Dist::scv)).sum()
+}
+
 impl Fitted {
-    fn new(model: &Model, most_phases: usize, fits_service: bool) -> Self {
+    fn new(model: &Model, phases_of_gap: usize, phases_of_service: Option<usize>) -> Self {
         let changes = Cell::new(Changes::default());
-        let fit = |law: &Dist, speed: f64| fit(law, speed, most_phases, &changes);
         let mut model = model.clone();
         for class in &mut model.classes {
             let fit_gap = |stream: &Stream| match stream.phases {
                 Some(_) => stream.clone(),
-                None => Stream { gap: fit(&stream.gap, 1.0), ..stream.clone() },
+                None => Stream { gap: fit(&stream.gap, 1.0, phases_of_gap, &changes), ..stream.clone() },
             };
             class.arrival = class.arrival.map(|time| time, fit_gap);
-            for (laws, station) in class.service.iter_mut().zip(&model.stations).filter(|_| fits_service) {
+            let Some(most_phases) = phases_of_service else { continue };
+            for (laws, station) in class.service.iter_mut().zip(&model.stations) {
                 let speed = station.speeds.first().copied().unwrap_or(1.0);
-                *laws = laws.map(|time| time, |law| fit(law, speed));
+                *laws = laws.map(|time| time, |law| fit(law, speed, most_phases, &changes));
             }
         }
         for station in &mut model.stations {
@@ -123,12 +143,8 @@ impl Fitted {
 
     fn describe(&self, solved: &Borrowed) -> String {
         let methods = words::listed(solved.methods.clone(), "and");
-        match self.changes.raised_to {
-            Some(scv) => {
-                format!("{methods} with fitted laws, of which the most regular have an scv of {}", words::number(scv))
-            }
-            None => format!("{methods} with fitted laws"),
-        }
+        let doubt = if self.changes.added_scv > 0.0 { ", which vary somewhat more than the true ones" } else { "" };
+        format!("{methods} with fitted laws{doubt}")
     }
 }
 
@@ -146,7 +162,7 @@ fn fit(law: &Dist, speed: f64, most_phases: usize, changes: &Cell<Changes>) -> D
     changes.set(Changes {
         laws: so_far.laws + 1,
         phases: so_far.phases + fitted.phase_type().map_or(0, |own| own.order()),
-        raised_to: so_far.raised_to.or((law.scv() < least_scv).then_some(least_scv)),
+        added_scv: so_far.added_scv + if same(law.scv(), least_scv) { 0.0 } else { (least_scv - law.scv()).max(0.0) },
     });
     fitted
 }
@@ -168,7 +184,7 @@ mod tests {
             assert_near(fitted.moment(order), lognormal.moment(order), 1e-12);
         }
         assert_near(fit(&Dist::lognormal(2.0, 0.3), 2.0, 4, &changes).variance(), 0.3, 1e-12);
-        assert_eq!(changes.get(), Changes { laws: 2, phases: 6, raised_to: None });
+        assert_eq!(changes.get(), Changes { laws: 2, phases: 6, added_scv: 0.0 });
     }
 
     #[test]

@@ -35,6 +35,8 @@ const NEGLIGIBLE_LIGHT_TAIL: f64 = 1e-22;
 const NEGLIGIBLE_HEAVY_TAIL: f64 = 1e-60;
 /// A moment is given if the tail index is so many times its order, which leaves 10⁻¹⁰ of it past the longest size.
 const TAIL_MARGIN: f64 = 1.2;
+/// Past the rounding within which two sizes are the same.
+const JUST_SHORTER: f64 = 1.0 - 1e-11;
 const TOLERANCE: f64 = 1e-14;
 const EFFORT_PER_LAW: f64 = 200.0;
 
@@ -156,7 +158,7 @@ impl<'a> Sizes<'a> {
             true => self.truncated(order, size),
             false => self.classes.iter().map(|class| class.rate * class.size.moment(order)).sum(),
         };
-        let just_shorter = if is_fixed { size.next_down().max(0.0) } else { size };
+        let just_shorter = if is_fixed { JUST_SHORTER * size } else { size };
         let free_of_found = 1.0 - self.up_to(1, size);
         let free_of_later = 1.0 - self.up_to(1, just_shorter);
 

@@ -55,14 +55,26 @@ fn a_steady_law_declines_by_name_just_the_features_that_it_has_not_declared() {
     let used = assert_undeclared_features_are_named(STEADY, model_with);
     // No model of one feature has several servers with a fixed service time or priorities, priority with repeats, or no
     // room to wait. None in which everybody is served asks for the throughput, and none is a closed network.
-    let out_of_reach =
-        ["ph-d-s", "m-d-c", "m-m-c-priority", "priority-repeat", "erlang-b", "flow-balance", "schweitzer"];
+    // Dispatch is by lot, and polling is exhaustive.
+    let out_of_reach = [
+        "ph-d-s",
+        "m-d-c",
+        "m-m-c-priority",
+        "priority-repeat",
+        "erlang-b",
+        "flow-balance",
+        "schweitzer",
+        "bondi-buzen",
+        "fuhrmann-wang",
+        "least-work",
+        "mean-field",
+    ];
     assert_eq!(used, methods_but(STEADY, &out_of_reach));
 }
 
 #[test]
 fn a_transient_law_declines_by_name_just_the_features_that_it_has_not_declared() {
     let used = assert_undeclared_features_are_named(OVER_TIME, model_over_time_with);
-    // The model with limited room has some to wait in, and no network has infinite servers.
-    assert_eq!(used, methods_but(OVER_TIME, &["erlang-b", "infinite-network"]));
+    // The model with limited room has some to wait in, no network has infinite servers, and dispatch is by lot.
+    assert_eq!(used, methods_but(OVER_TIME, &["erlang-b", "infinite-network", "least-work"]));
 }

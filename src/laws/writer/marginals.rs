@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use super::{Entry, RowWriter, note_of_absolute_error};
+use super::rows::{Entry, RowWriter, note_of_absolute_error};
 use crate::laws::decline::Decline;
 use crate::laws::marginal::Marginal;
 use crate::laws::statistics;

@@ -13,7 +13,7 @@ use crate::sim::plan::Plan;
 use crate::sim::random_streams::Substream;
 use crate::sim::window_log::{WindowLog, due};
 use crate::testing::model;
-use crate::testing::strategies::{any_shape, seeded, visit};
+use crate::testing::strategies::{any_shape, any_stream, seeded, visit};
 
 #[derive(Default)]
 struct Record {
@@ -89,13 +89,13 @@ fn station() -> impl Strategy<Value = (String, usize)> {
 fn class(station: &str, classes: usize) -> impl Strategy<Value = String> + use<> {
     let mean_service = if station.contains("17") { 8.5 } else { 0.5 };
     let polls = station.contains("polling");
-    let start = select(&[" }", ", start = 'ordinary' }"][..]);
-    (any_shape(), start, any_shape(), 0..3, any_shape()).prop_map(move |(gap, start, service, initial, switchover)| {
-        let arrival = gap.with_mean(classes as f64).replace(" }", start);
-        let service = service.with_mean(mean_service);
-        let switchover = if polls { format!("switchover = {}", switchover.with_mean(0.25)) } else { String::new() };
-        format!("[[class]]\narrival = {arrival}\nservice = {service}\ninitial = {initial}\n{switchover}\n")
-    })
+    (any_stream(classes as f64), any_shape(), 0..3, any_shape()).prop_map(
+        move |(stream, service, initial, switchover)| {
+            let service = service.with_mean(mean_service);
+            let switchover = if polls { format!("switchover = {}", switchover.with_mean(0.25)) } else { String::new() };
+            format!("[[class]]\n{stream}\nservice = {service}\ninitial = {initial}\n{switchover}\n")
+        },
+    )
 }
 
 fn patient_system() -> impl Strategy<Value = String> {
@@ -112,15 +112,14 @@ fn impatient_system() -> impl Strategy<Value = String> {
         1 => select(&["0", "{ dist = 'empirical', values = [0, 1] }"][..]).prop_map(str::to_owned),
     ];
     let station = (select(&[1, 2, 3, 17][..]), select(&["0", "2.5"][..]));
-    let arrivals = (any_shape(), select(&[" }", ", start = 'ordinary' }"][..]), 0..5);
+    let arrivals = (any_stream(1.0), 0..5);
     let service = (any_shape(), select(&[0.5, 1.0, 2.0][..]));
     (station, arrivals, service, patience).prop_map(
-        |((servers, setup), (gap, start, initial), (service, load), patience)| {
-            let arrival = gap.with_mean(1.0).replace(" }", start);
+        |((servers, setup), (stream, initial), (service, load), patience)| {
             let service = service.with_mean(load * f64::from(servers));
             format!(
                 "[station]\nservers = {servers}\nsetup = {setup}\n\
-                 [[class]]\narrival = {arrival}\nservice = {service}\npatience = {patience}\ninitial = {initial}\n"
+                 [[class]]\n{stream}\nservice = {service}\npatience = {patience}\ninitial = {initial}\n"
             )
         },
     )
@@ -136,7 +135,7 @@ fn network() -> impl Strategy<Value = String> {
     const SERVICE: &str = "service = { 1 = { dist = 'exponential', mean = 0.3 }, \
         2 = { dist = 'uniform', min = 0.1, max = 1 }, 3 = { dist = 'lognormal', mean = 0.3, scv = 2 } }";
     let source = prop_oneof![
-        any_shape().prop_map(|gap| format!("arrival = {}", gap.with_mean(3.0))),
+        any_stream(3.0).prop_filter("batches go to the kernel", |keys| !keys.contains("batch")),
         any_shape().prop_map(|think| format!("population = 4\nthink = {}", think.with_mean(3.0))),
         Just("population = 2\nthink = 0".to_owned()),
     ];

@@ -27,7 +27,7 @@ fn best_formula(system: &System) -> Option<Option<Kind>> {
 /// Prints the counts in steady state and over time, and gives the lesser of the two shares.
 fn least_share(title: &str, system_of: fn(u64) -> System) -> f64 {
     let formula = |number: u64| (number, system_of(number).is_over_time(), best_formula(&system_of(number)));
-    let found: Vec<_> = numbers(SCENARIOS).into_par_iter().with_max_len(1).map(formula).collect();
+    let found: Vec<_> = Vec::from_iter(numbers(SCENARIOS)).into_par_iter().with_max_len(1).map(formula).collect();
     let mut least: f64 = 1.0;
     for (mode, is_over_time) in [("steady state", false), ("over time", true)] {
         let mut numbers: BTreeMap<Option<Kind>, Vec<u64>> = BTreeMap::new();
@@ -46,6 +46,20 @@ fn least_share(title: &str, system_of: fn(u64) -> System) -> f64 {
         least = least.min(share);
     }
     least
+}
+
+#[test]
+#[ignore = "TEMP"]
+fn dump() {
+    for number in numbers(SCENARIOS) {
+        let folder = system_numbered(number).with_default_effort().write().save();
+        std::process::Command::new("cp")
+            .arg("-r")
+            .arg(folder.path())
+            .arg(format!("/tmp/dump/{number}"))
+            .status()
+            .unwrap();
+    }
 }
 
 #[test]

@@ -28,7 +28,8 @@ impl Order for Random {
     #[inline(never)]
     fn join(&mut self, id: JobId, jobs: &mut Jobs, lots: &mut Source) {
         let last = self.shuffled.len();
-        let place = lots.below(last + 1);
+        // One who is alone draws no lot, so a path is the same whether or not it starts by a short cut.
+        let place = if last == 0 { 0 } else { lots.below(last + 1) };
         self.shuffled.push(id);
         self.put(last, self.shuffled[place], jobs);
         self.put(place, id, jobs);

@@ -13,7 +13,7 @@ use crate::sim::plan::Plan;
 use crate::sim::random_streams::Substream;
 use crate::sim::traffic::Traffic;
 use crate::testing::model;
-use crate::testing::strategies::{any_shape, seeded};
+use crate::testing::strategies::{any_shape, any_stream, seeded};
 
 /// Every event of a path: what happened, at which station, to whom (by class and entry) and when.
 #[derive(Default)]
@@ -60,6 +60,11 @@ fn any_station() -> impl Strategy<Value = &'static str> {
             "discipline = 'processor-sharing'\nservers = 2\nsetup = 2",
             "discipline = 'polling'\nvisit = 'gated'",
             "discipline = 'priority'\nvacation = 0.5",
+            "discipline = 'random'\nservers = 2",
+            "discipline = 'sjf'\nvacation = 0.5",
+            "discipline = 'srpt'\nservers = 2",
+            "servers = 3\ndispatch = 'round-robin'\ndiscipline = 'srpt'",
+            "speeds = [2, 1, 0.5]\ndispatch = 'shortest-queue'\nchoices = 2\ncapacity = 4",
             "capacity = 1",
             "servers = 2\nwaiting_room = 1",
             "discipline = 'processor-sharing'\ncapacity = 3",
@@ -84,10 +89,8 @@ fn any_duration(mean: f64) -> impl Strategy<Value = String> {
 /// The keys that say where a class's customers come from.
 fn any_source(has_room_for_all: bool) -> impl Strategy<Value = String> {
     let most_initial = if has_room_for_all { 2 } else { 0 };
-    let open = (any_shape(), 0..=most_initial).prop_map(|(gap, initial)| {
-        let arrival = gap.with_mean(2.0).replace(" }", ", start = 'ordinary' }");
-        format!("arrival = {arrival}\ninitial = {initial}")
-    });
+    let open =
+        (any_stream(2.0), 0..=most_initial).prop_map(|(stream, initial)| format!("{stream}\ninitial = {initial}"));
     let shortest_think = if has_room_for_all { "0" } else { "0.5" };
     let think = prop_oneof![2 => any_duration(3.0), 1 => Just(shortest_think.to_owned())];
     let closed = (1..4, think).prop_map(|(population, think)| format!("population = {population}\nthink = {think}"));

@@ -73,7 +73,7 @@ fn general() -> impl Strategy<Value = Law> {
 }
 
 fn unmixed() -> impl Strategy<Value = Law> {
-    let with_sd = (select(&["gamma", "lognormal", "normal", "two-moment"]), select(&[0.5, 0.05, 0.85]));
+    let with_sd = (select(&["gamma", "lognormal", "normal", "two-moment"]), select(&[0.5, 0.07, 0.85]));
     const SCVS: &[f64] = &[0.5, 0.0001, 0.01, 0.25, 1.0, 2.0, 4.0, 25.0, 100.0];
     prop_oneof![
         1 => select(vec![Law::BareNumber, Law::Scalable(json!({ "dist": "deterministic" }))]),
