@@ -1,5 +1,7 @@
 //! The general phase-type family: the time to absorption of any chain, drawn by running the chain.
 
+use std::sync::OnceLock;
+
 use super::distribution::Dist;
 use super::family::{Family, Tail};
 use super::phase_type::PhaseType;
@@ -7,7 +9,7 @@ use super::source::{BLOCK, Source, VariateBlock};
 use crate::numerics::matrix::{Matrix, divide, lift, ones, shifted, solve};
 use crate::numerics::special::factorial;
 use crate::numerics::vector;
-use crate::numerics::{Complex, roots};
+use crate::numerics::{Complex, effort, roots};
 
 const DECAY_RATE_TOLERANCE: f64 = 1e-12;
 
@@ -19,6 +21,8 @@ struct Absorption {
     equilibrium: Matrix,
     first_phase: PhaseChoice,
     phases: Vec<Phase>,
+    /// It takes many solutions of a linear system, and is asked for with every row.
+    decay_rate: OnceLock<f64>,
 }
 
 #[derive(Debug)]
@@ -76,6 +80,7 @@ impl Dist {
             Phase { mean_stay, next: PhaseChoice::new(&(law.generator.row(index) * mean_stay)) }
         };
         Self::new(Absorption {
+            decay_rate: OnceLock::new(),
             time_left: solve(&-&law.generator, &ones(law.order())),
             equilibrium: law.equilibrium(),
             first_phase: PhaseChoice::new(&law.start),
@@ -86,6 +91,17 @@ impl Dist {
 }
 
 impl Absorption {
+    fn find_decay_rate(&self) -> f64 {
+        // Below the decay rate θ the matrix −(generator + θI) has a positive inverse; above it, not.
+        let negated = -&self.law.generator;
+        let side_of_decay_rate = |rate: f64| {
+            let times = solve(&shifted(&negated, -rate), &ones(self.law.order()));
+            Some(if times.iter().all(|&time| time > 0.0) { -1.0 } else { 1.0 })
+        };
+        let slowest_phase = negated.diagonal().min();
+        roots::crossing(&side_of_decay_rate, 0.0, slowest_phase, DECAY_RATE_TOLERANCE).unwrap_or(0.0)
+    }
+
     /// The time from being in `phase` to absorption.
     fn run_forwards(&self, phase: usize, source: &mut Source) -> f64 {
         let mut length = 0.0;
@@ -145,15 +161,7 @@ impl Family for Absorption {
     }
 
     fn tail(&self) -> Tail {
-        // Below the decay rate θ the matrix −(generator + θI) has a positive inverse; above it, not.
-        let negated = -&self.law.generator;
-        let side_of_decay_rate = |rate: f64| {
-            let times = solve(&shifted(&negated, -rate), &ones(self.law.order()));
-            Some(if times.iter().all(|&time| time > 0.0) { -1.0 } else { 1.0 })
-        };
-        let slowest_phase = negated.diagonal().min();
-        let decay_rate = roots::crossing(&side_of_decay_rate, 0.0, slowest_phase, DECAY_RATE_TOLERANCE);
-        Tail::Exponential(decay_rate.unwrap_or(0.0))
+        Tail::Exponential(*self.decay_rate.get_or_init(|| effort::uncounted(|| self.find_decay_rate())))
     }
 
     fn phase_type(&self) -> Option<PhaseType> {

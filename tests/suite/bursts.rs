@@ -1,6 +1,6 @@
 //! Batches, correlated arrivals and the orders that go with them, beyond the reference cases.
 //!
-//! A `--check` raises a false alarm in at most 1 run of 100, so the 14 systems here do in at most 1 seed of 7.
+//! A `--check` raises a false alarm in at most 1 run of 100, so the 15 systems here do for at most 1 seed in 7.
 
 use qlaws::{
     Class, Dispatch, Distribution, Error, Format, Kind, Metric, Options, Results, Row, Scenario, Stat, Verdict,
@@ -52,6 +52,9 @@ fn the_solvers_of_orders_agree_with_the_simulation_beside_other_features() {
     for (order, method) in [("srpt", "by-size"), ("sjf", "by-size"), ("random", "random-order")] {
         assert_checked_by(&format!("{two}[station]\ndiscipline = '{order}'"), &[method]);
     }
+    // Here the served are the shorter ones, so the mean service time does not give the busy servers.
+    let impatient = class(&[POISSON, UNIFORM, "batch = 4", "patience = { dist = 'exponential', mean = 1 }"]);
+    assert_checked_by(&(impatient + "[station]\ndiscipline = 'srpt'"), &["flow", "abandonment"]);
     let spread = |rule: &str| format!("[station]\nservers = 2\ndispatch = '{rule}'");
     assert_checked_by(&(class(&[MMPP, "service = 4"]) + &spread("random")), &["own-queues"]);
     assert_checked_by(&(class(&[POISSON, EXPONENTIAL, "batch = 5"]) + &spread("least-work")), &["least-work"]);
@@ -128,7 +131,10 @@ fn read(text: &str) -> Result<Results, Error> {
 #[test]
 fn matrices_that_are_no_generator_and_batches_below_one_are_refused() {
     let arrival = |keys: &str| read(&class(&[&format!("arrival = {{ {keys} }}"), EXPONENTIAL]));
-    assert_refusal(arrival("dist = 'map', d0 = [[-3, 1], [0.5, -1]], d1 = [[1, 0], [0, 0.5]]"), &["d0[1]", "no generator"]);
+    assert_refusal(
+        arrival("dist = 'map', d0 = [[-3, 1], [0.5, -1]], d1 = [[1, 0], [0, 0.5]]"),
+        &["d0[1]", "no generator"],
+    );
     assert_refusal(arrival("dist = 'map', d0 = [[-1, 1], [1, -1]], d1 = [[0, 0], [0, 0]]"), &["arriv"]);
     assert_refusal(arrival("dist = 'map', d0 = [[-1]], d1 = [[1, 0], [0, 1]]"), &["d1"]);
     assert_refusal(arrival("dist = 'mmpp', rates = [1, 2], generator = [[1, -1], [1, -1]]"), &["generator"]);

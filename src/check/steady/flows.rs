@@ -39,7 +39,11 @@ fn predict_services(rates: &Rates, station: usize, subject: Subject, predictions
         (subject.with(Metric::Throughput), Statistic::Mean),
         throughput,
     );
-    predictions.add(BUSY_SERVERS.gate_in(model, subject.station), (subject.with(Metric::Busy), Statistic::Mean), busy);
+    // By size the long jobs wait longer, so more of them give up.
+    let favours_short_jobs =
+        model.stations[station].orders_by_size() && model.classes.iter().any(|class| class.patience[station].is_some());
+    let law = BUSY_SERVERS.gate_in(model, subject.station).assumes(!favours_short_jobs, Need::TypicalServices);
+    predictions.add(law, (subject.with(Metric::Busy), Statistic::Mean), busy);
 }
 
 /// Each who waits gives up at the rate θ.

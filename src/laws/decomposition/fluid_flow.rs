@@ -59,6 +59,7 @@ struct Level {
 fn solve(line: &Line, writer: &mut RowWriter) -> Outcome {
     assume::need(writer.lacks_exact_means(), "a system whose means no exact solver gives")?;
     line.need_finite_variances()?;
+    line.need_equal_speeds_to_compare()?;
     let question = line.question;
     let classes = question.members(None).len();
     let empty = |_| Level { present: vec![0.0; classes], means: Vec::new() };

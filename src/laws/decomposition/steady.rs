@@ -89,6 +89,7 @@ fn has_named_formula(line: &Line) -> bool {
 
 fn solve(line: &Line, writer: &mut RowWriter) -> Outcome {
     line.need_finite_variances()?;
+    line.need_equal_speeds_to_compare()?;
     let mut means = Vec::new();
     let mut dispersions = Vec::new();
     for (index, station) in line.stations.iter().enumerate() {

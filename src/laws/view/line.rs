@@ -76,6 +76,15 @@ impl<'a> Line<'a> {
         self.model.classes.iter().map(|class| class.initial as f64 + class.arrivals_by(end)).collect()
     }
 
+    /// A rule that compares queues does not tell how much of the work the slow servers get.
+    pub fn need_equal_speeds_to_compare(&self) -> Outcome {
+        let compares =
+            |station: &&Station| station.dispatches().is_some_and(|dispatch| dispatch.rule.compares_queues());
+        let are_equal =
+            self.stations.iter().filter(compares).all(|station| station.speeds.first() == station.speeds.last());
+        assume::need(are_equal, "equal speeds where `dispatch` compares queues")
+    }
+
     /// Of all durations, and all gaps.
     pub fn need_finite_variances(&self) -> Outcome {
         let gaps = self.model.classes.iter().flat_map(|class| class.arrival.entries()).map(|stream| &stream.gap);

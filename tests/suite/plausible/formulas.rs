@@ -49,20 +49,6 @@ fn least_share(title: &str, system_of: fn(u64) -> System) -> f64 {
 }
 
 #[test]
-#[ignore = "TEMP"]
-fn dump() {
-    for number in numbers(SCENARIOS) {
-        let folder = system_numbered(number).with_default_effort().write().save();
-        std::process::Command::new("cp")
-            .arg("-r")
-            .arg(folder.path())
-            .arg(format!("/tmp/dump/{number}"))
-            .status()
-            .unwrap();
-    }
-}
-
-#[test]
 #[ignore = "a study: ten core-minutes"]
 fn study_formulas() {
     let of_the_papers = least_share("the papers' systems", |number| system_numbered(number).as_in_the_papers());

@@ -9,6 +9,7 @@ use crate::dist::{MarkovArrivals, PhaseType};
 use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::service::congestion::normalised_from_logarithms;
+use crate::numerics::effort;
 use crate::numerics::matrix::{Matrix, eye, norm, product, solve_by_blocks, stationary, with_row_sums};
 use crate::numerics::special::binomial;
 
@@ -18,6 +19,7 @@ const MOST_ENTRIES: f64 = 6e7;
 /// About what a level costs, and the matrix R, for each cube of the states in a level.
 const EFFORT_PER_LEVEL: f64 = 0.2;
 const EFFORT_OF_REDUCTION: f64 = 6.0;
+const EFFORT_PER_ENTRY: f64 = 0.5;
 const MOST_REDUCTIONS: usize = 60;
 /// A first top lies so far above the servers, and is raised until its chance is negligible.
 const FIRST_QUEUE: usize = 64;
@@ -50,6 +52,8 @@ struct Level {
 
 impl Level {
     fn next(&self, ratio: &Matrix) -> Self {
+        // A single row is slower for each entry than a product of matrices.
+        effort::spend(EFFORT_PER_ENTRY * ratio.len() as f64);
         let chances = product(&self.shares, ratio);
         let mass = chances.sum().max(f64::MIN_POSITIVE);
         Self { shares: chances / mass, log_mass: self.log_mass + mass.ln() }
