@@ -1,7 +1,7 @@
 //! What a law declares of itself, and the gate that it stands behind.
 
 use super::decline::Outcome;
-use super::view::{Line, Network, RenewalQueue, ServiceQueue, Tandem, VaryingQueue};
+use super::view::{Network, OpenSystem, RenewalQueue, ServiceQueue, Tandem, VaryingQueue};
 use super::writer::RowWriter;
 use crate::model::{Features, Model};
 use crate::table::Kind;
@@ -19,7 +19,7 @@ pub(super) struct Law {
 
 /// A solver, by the view of the model that it reads.
 pub(super) enum Solver {
-    Line(fn(&Line, &mut RowWriter) -> Outcome),
+    OpenSystem(fn(&OpenSystem, &mut RowWriter) -> Outcome),
     Network(fn(&Network, &mut RowWriter) -> Outcome),
     /// It changes a copy of the model, and hands that to other laws, each behind its own gate.
     Related(fn(&Model, &mut RowWriter) -> Outcome),
@@ -34,7 +34,7 @@ impl Law {
     pub fn apply(&self, model: &Model, shared: Features, writer: &mut RowWriter) -> Outcome {
         model.gate(self.covers.union(shared))?;
         match self.solver {
-            Solver::Line(solve) => solve(&Line::of(model)?, writer),
+            Solver::OpenSystem(solve) => solve(&OpenSystem::of(model)?, writer),
             Solver::Network(solve) => solve(&Network::of(model)?, writer),
             Solver::Related(solve) => solve(model, writer),
             Solver::Renewal(solve) => solve(&RenewalQueue::of(model)?, writer),

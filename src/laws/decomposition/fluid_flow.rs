@@ -5,23 +5,25 @@
 //! Each step is implicit, which keeps it stable however long it is.
 
 use super::rows::{self, ClassMeans};
-use super::station::{delays, departure_dispersions, from_upstream};
+use super::station::delays;
+use super::streams::Streams;
 use super::work::MeanDelay;
 use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::law::{Law, Solver};
-use crate::laws::view::{Flow, Line};
+use crate::laws::view::{Flow, OpenSystem};
 use crate::laws::writer::RowWriter;
 use crate::model::{Feature, Features, Station};
 use crate::table::Kind;
 
 pub(in crate::laws) const LAW: Law = Law {
     method: "psffa",
-    system: "any station that serves everybody, and such stations in series: the means, from the flow in and out",
+    system: "any station that serves everybody, and open networks of such: the means, from the flow in and out",
     source: "Wang, Tipper and Banerjee (1996), with the steady state of `two-moment`",
     kind: Kind::Approximation,
     covers: Features::START.union(Features::ORDERS_WITHOUT_WASTE).union(Features::BURSTS).and(&[
         Feature::Series,
+        Feature::Routing,
         Feature::SeveralClasses,
         Feature::SeveralServers,
         Feature::InfiniteServers,
@@ -37,7 +39,7 @@ pub(in crate::laws) const LAW: Law = Law {
         Feature::ServiceScheduleAtArrival,
         Feature::ServiceScheduleAtStart,
     ]),
-    solver: Solver::Line(solve),
+    solver: Solver::OpenSystem(solve),
 };
 
 /// Up to the last time. Each time asked ends a step too.
@@ -52,20 +54,23 @@ const ROUNDING: f64 = 1e-5;
 struct Level {
     /// By class.
     present: Vec<f64>,
-    /// At the end of the last step.
+    /// In the last step.
+    departed: Vec<f64>,
+    /// At its end.
     means: Vec<ClassMeans>,
 }
 
-fn solve(line: &Line, writer: &mut RowWriter) -> Outcome {
+fn solve(system: &OpenSystem, writer: &mut RowWriter) -> Outcome {
     assume::need(writer.lacks_exact_means(), "a system whose means no exact solver gives")?;
-    line.need_finite_variances()?;
-    line.need_equal_speeds_to_compare()?;
-    let question = line.question;
-    let classes = question.members(None).len();
-    let empty = |_| Level { present: vec![0.0; classes], means: Vec::new() };
-    let mut levels: Vec<Level> = line.stations.iter().map(empty).collect();
+    system.need_finite_variances()?;
+    system.need_equal_speeds_to_compare()?;
+    let question = system.question;
+    let none = vec![0.0; system.routes.len()];
+    let empty = |_| Level { present: none.clone(), departed: none.clone(), means: Vec::new() };
+    let mut levels: Vec<Level> = system.stations.iter().map(empty).collect();
+    let mut streams = Streams::new(system);
 
-    let mut come = vec![0.0; classes];
+    let mut come = none.clone();
     let mut from = 0.0;
     for (asked, &time) in question.times.iter().enumerate() {
         let steps = if time > from { (STEPS * (time - from) / question.horizon()).ceil() } else { 1.0 };
@@ -73,36 +78,45 @@ fn solve(line: &Line, writer: &mut RowWriter) -> Outcome {
         for steps_left in (0..steps as usize).rev() {
             assume::effort_left()?;
             let end = time - steps_left as f64 * length;
-            let come_by_end = line.customers_by(end);
-            let inflow = come_by_end.iter().zip(&come).map(|(now, before)| (now - before).max(0.0)).collect();
-            step(line, &mut levels, inflow, end, length)?;
+            let come_by_end = system.customers_by(end);
+            let arrived = come_by_end.iter().zip(&come).map(|(now, before)| (now - before).max(0.0)).collect();
+            Step { end, length, arrived }.take(system, &mut streams, &mut levels)?;
             come = come_by_end;
         }
         from = time;
-        let rates: Vec<f64> = line.flows(0, time).iter().map(|flow| flow.rate).collect();
-        rows::put(writer, Some(asked), &rates, &Vec::from_iter(levels.iter().map(|level| level.means.clone())));
+        rows::put(writer, system, Some(asked), &Vec::from_iter(levels.iter().map(|level| level.means.clone())));
     }
     Ok(())
 }
 
-/// What leaves one station in a step is the `inflow` of the next.
-fn step(line: &Line, levels: &mut [Level], mut inflow: Vec<f64>, end: f64, length: f64) -> Outcome {
-    let mut dispersions = Vec::new();
-    for (index, (station, level)) in line.stations.iter().zip(levels).enumerate() {
-        let mut flows = line.flows(index, end);
-        from_upstream(&mut flows, &dispersions);
-        for (present, arrived) in level.present.iter_mut().zip(&inflow) {
-            *present += arrived;
-        }
-        let setup_left = station.setup.as_ref().map_or(0.0, |setup| setup.mean()) - end;
-        let working = length.min(-setup_left).max(0.0);
-        level.serve(station, &mut flows, working).ok_or_else(|| Decline::unreliable("it finds no throughput"))?;
-        level.hold_up(setup_left);
+struct Step {
+    end: f64,
+    length: f64,
+    /// From outside, by class.
+    arrived: Vec<f64>,
+}
 
-        inflow = flows.iter().map(|flow| flow.rate * working).collect();
-        dispersions = departure_dispersions(station, &flows);
+impl Step {
+    /// Station by station. Those who go back to an earlier one get there in the next step.
+    fn take(&self, system: &OpenSystem, streams: &mut Streams, levels: &mut [Level]) -> Outcome {
+        for (index, station) in system.stations.iter().enumerate() {
+            for (class, route) in system.routes.iter().enumerate() {
+                levels[index].present[class] += route.stop(index).entry * self.arrived[class];
+            }
+            for link in streams.links_into(index) {
+                levels[index].present[link.class] += link.share * levels[link.from].departed[link.class];
+            }
+
+            let mut flows = streams.flows(index, self.end);
+            let setup_left = station.setup.as_ref().map_or(0.0, |setup| setup.mean()) - self.end;
+            let working = self.length.min(-setup_left).max(0.0);
+            let level = &mut levels[index];
+            level.serve(station, &mut flows, working).ok_or_else(|| Decline::unreliable("it finds no throughput"))?;
+            level.hold_up(setup_left);
+            streams.depart(index, &flows);
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 impl Level {
@@ -137,8 +151,9 @@ impl Level {
         }
         let delays = delays_at(low)?;
 
-        for (present, flow) in self.present.iter_mut().zip(&*flows) {
-            *present = (*present - flow.rate * working).max(0.0);
+        self.departed = flows.iter().map(|flow| flow.rate * working).collect();
+        for (present, departed) in self.present.iter_mut().zip(&self.departed) {
+            *present = (*present - departed).max(0.0);
         }
         self.means = self.means_with(flows, &delays);
         Some(())
@@ -185,6 +200,16 @@ mod tests {
         solved.assert_approximate(Subject::of(Metric::W).at_time(0), Statistic::Mean, 0.0, 0.0);
         solved.assert_approximate(of_class(Metric::W, 0).at_time(1), Statistic::Mean, residual / 0.75, 1e-4);
         solved.assert_approximate(of_class(Metric::Q, 1).at_time(1), Statistic::Mean, 0.25 * residual / 0.375, 1e-4);
+    }
+
+    /// Each of two visits on average meets a load of 1/2.
+    #[test]
+    fn a_network_with_feedback_ends_in_its_product_form() {
+        let looping =
+            class(&exponential(4.0), &exponential(1.0)) + "routing = { 1 = { 1 = 0.5 } }\n[run]\ntimes = [300]";
+        let solved = solve_alone(&LAW, &looping);
+        solved.assert_approximate(Subject::of(Metric::S).at_time(0), Statistic::Mean, 4.0, 1e-4);
+        solved.assert_approximate(Subject::of(Metric::L).at_time(0), Statistic::Mean, 1.0, 1e-4);
     }
 
     #[test]

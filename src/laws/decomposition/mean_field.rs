@@ -12,7 +12,7 @@ use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::law::{Law, Solver};
 use crate::laws::service::offered_wait::times_behind;
-use crate::laws::view::Line;
+use crate::laws::view::OpenSystem;
 use crate::laws::writer::RowWriter;
 use crate::model::{DispatchRule, Feature, Features, Subject};
 use crate::numerics::quadrature;
@@ -24,28 +24,28 @@ pub(in crate::laws) const LAW: Law = Law {
     source: "Vvedenskaya, Dobrushin and Karpelevich (1996); Mitzenmacher (2001); Hellemans and Van Houdt (2018)",
     kind: Kind::Approximation,
     covers: Features::of(&[Feature::Dispatch, Feature::SeveralServers]),
-    solver: Solver::Line(solve),
+    solver: Solver::OpenSystem(solve),
 };
 
 const NEGLIGIBLE: f64 = 1e-18;
 const TOLERANCE: f64 = 1e-12;
 
-fn solve(line: &Line, writer: &mut RowWriter) -> Outcome {
-    let station = &line.stations[0];
+fn solve(system: &OpenSystem, writer: &mut RowWriter) -> Outcome {
+    let station = &system.stations[0];
     let dispatch = station.dispatches().and_then(|dispatch| Some((dispatch.rule, dispatch.choices?)));
     let (rule, choices) = dispatch.ok_or_else(|| Decline::needs("dispatch with `choices`"))?;
-    let flow = line.flows(0, 0.0)[0];
+    let flow = system.flows(0, 0.0)[0];
     assume::need(flow.service.is_exponential(), "exponential service")?;
     let load = flow.rate * flow.service.mean() / station.total_speed();
 
     let wait = mean_wait(rule, choices, load) * flow.service.mean();
     let delay = MeanDelay { wait, sojourn: wait + flow.service.mean() };
-    rows::put(writer, None, &[flow.rate], &[vec![ClassMeans::at_rate(flow.rate, delay)]]);
+    rows::put(writer, system, None, &[vec![ClassMeans::at_rate(flow.rate, delay)]]);
 
     if rule == DispatchRule::ShortestQueue {
         let at_least: Vec<f64> = chances_to_find_at_least(choices, load).chain([0.0]).collect();
         let delayed: Vec<f64> = at_least.array_windows().map(|[this, next]| this - next).collect();
-        let times = times_behind(&delayed, 1, flow.service, None, line.question.order())?;
+        let times = times_behind(&delayed, 1, flow.service, None, system.question.order())?;
         writer.put(Subject::of(Metric::W), &times.wait);
         writer.put(Subject::of(Metric::S), &times.sojourn);
     }

@@ -2,12 +2,13 @@
 
 use super::work::MeanDelay;
 use crate::laws::marginal::Marginal;
+use crate::laws::view::OpenSystem;
 use crate::laws::writer::RowWriter;
 use crate::model::Subject;
 use crate::table::Metric;
 
 /// One class at one station.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct ClassMeans {
     pub delay: MeanDelay,
     pub waiting: f64,
@@ -18,34 +19,45 @@ impl ClassMeans {
     pub fn at_rate(rate: f64, delay: MeanDelay) -> Self {
         Self { delay, waiting: rate * delay.wait, present: rate * delay.sojourn }
     }
+
+    /// The counts as they are, and the times of so many visits.
+    fn add(&mut self, other: &Self, visits: f64) {
+        self.delay.wait += visits * other.delay.wait;
+        self.delay.sojourn += visits * other.delay.sojourn;
+        self.waiting += other.waiting;
+        self.present += other.present;
+    }
 }
 
-/// `means` is by station and then class, and `weights` are the classes' shares of those who arrive, up to a factor.
-pub(super) fn put(writer: &mut RowWriter, time: Option<usize>, weights: &[f64], means: &[Vec<ClassMeans>]) {
-    let question = writer.question();
-    let scopes = (0..means.len()).map(|station| (Some(station), &means[station..=station])).chain([(None, means)]);
-    for (station, stations) in scopes {
+/// `means` is by station and then class. Each class counts by its rate of arrival at that time.
+pub(super) fn put(writer: &mut RowWriter, system: &OpenSystem, time: Option<usize>, means: &[Vec<ClassMeans>]) {
+    let question = system.question;
+    let flows = system.flows(0, time.map_or(0.0, |asked| question.times[asked]));
+    for station in (0..means.len()).map(Some).chain([None]) {
+        let stations = station.map_or(0..means.len(), |station| station..station + 1);
         for class in question.groups() {
-            let members = || question.members(class);
-            let over_stations = |member: usize, of: fn(&ClassMeans) -> f64| -> f64 {
-                stations.iter().map(|classes| of(&classes[member])).sum()
-            };
-            let all_weights: f64 = members().map(|member| weights[member]).sum();
-            let share = |member: usize| {
-                if all_weights > 0.0 { weights[member] / all_weights } else { 1.0 / members().len() as f64 }
-            };
-            let average = |of| members().map(|member| share(member) * over_stations(member, of)).sum();
-            let total = |of| members().map(|member| over_stations(member, of)).sum();
+            let members = question.members(class);
+            let has_arrivals = flows[members.clone()].iter().any(|flow| flow.rate > 0.0);
+            let mut arriving = 0.0;
+            let mut sums = ClassMeans::default();
+            for member in members {
+                let weight = if has_arrivals { flows[member].rate } else { 1.0 };
+                let route = system.routes[member];
+                arriving += weight * station.map_or(1.0, |station| route.visits(station));
+                for station in stations.clone() {
+                    sums.add(&means[station][member], weight * route.visits(station));
+                }
+            }
 
             let rows = [
-                (Metric::W, average(|own| own.delay.wait)),
-                (Metric::S, average(|own| own.delay.sojourn)),
-                (Metric::Q, total(|own| own.waiting)),
-                (Metric::L, total(|own| own.present)),
+                (Metric::W, sums.delay.wait / arriving),
+                (Metric::S, sums.delay.sojourn / arriving),
+                (Metric::Q, sums.waiting),
+                (Metric::L, sums.present),
             ];
             for (metric, mean) in rows {
                 let subject = Subject { station, metric, class, time };
-                if !question.is_infinite(subject, 1) {
+                if writer.wants(subject) && !question.is_infinite(subject, 1) {
                     writer.put(subject, &Marginal::of_mean(mean));
                 }
             }

@@ -1,4 +1,4 @@
-//! The mean times at one station, and the streams that leave it.
+//! The mean times at one station.
 
 use std::slice;
 
@@ -182,25 +182,5 @@ impl Pool {
             }
         }
         has_room(&classes).then_some(classes)
-    }
-}
-
-/// The dispersion of each class's departures (Whitt 1994; for several servers, Whitt 1983).
-pub(super) fn departure_dispersions(station: &Station, flows: &[Flow]) -> Vec<f64> {
-    let classes: Vec<Work> = flows.iter().map(|flow| Work::of(flow, station.total_speed())).collect();
-    let spread_over = (station.servers.unwrap_or(1) as f64).sqrt();
-    let load = offered(&classes).min(1.0);
-    let variability = |class: &Work| 1.0 + (class.scv - 1.0) / spread_over + class.dispersion_of_customers();
-    let of_all: f64 = classes.iter().map(|class| class.offered() * class.mean * variability(class)).sum();
-    let of_class =
-        |class: &Work| (1.0 - 2.0 * class.offered() * load) * class.dispersion_of_customers() + class.rate * of_all;
-    classes.iter().map(|class| of_class(class).max(0.0)).collect()
-}
-
-/// The same flows, as they come from a station before.
-pub(super) fn from_upstream(flows: &mut [Flow], dispersions: &[f64]) {
-    for (flow, &dispersion) in flows.iter_mut().zip(dispersions) {
-        flow.dispersion = dispersion;
-        flow.batch = None;
     }
 }

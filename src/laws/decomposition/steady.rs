@@ -1,11 +1,13 @@
-//! The steady state: each station of a series is taken alone, with the streams that leave the one before it.
+//! The steady state: each station is taken alone, with the streams that leave the others for it.
 
 use super::rows::{self, ClassMeans};
-use super::station::{delays, departure_dispersions, from_upstream};
+use super::station::delays;
+use super::streams::Streams;
+use super::work::MeanDelay;
 use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
 use crate::laws::law::{Law, Solver};
-use crate::laws::view::Line;
+use crate::laws::view::OpenSystem;
 use crate::laws::writer::RowWriter;
 use crate::laws::{network, steady};
 use crate::model::{Feature, Features};
@@ -24,9 +26,9 @@ pub(in crate::laws) const BONDI_BUZEN: Law = Law {
         Feature::PriorityOrders,
         Feature::Resume,
     ]),
-    solver: Solver::Line(|line, writer| {
-        assume::need(has_priority_at_several_servers(line), "priorities at several servers")?;
-        solve(line, writer)
+    solver: Solver::OpenSystem(|system, writer| {
+        assume::need(has_priority_at_several_servers(system), "priorities at several servers")?;
+        solve(system, writer)
     }),
 };
 
@@ -42,19 +44,20 @@ pub(in crate::laws) const FUHRMANN_WANG: Law = Law {
         Feature::Switchovers,
         Feature::LimitedVisits,
     ]),
-    solver: Solver::Line(|line, writer| {
-        assume::need(has_limited_polling(line), "polling with limited visits")?;
-        solve(line, writer)
+    solver: Solver::OpenSystem(|system, writer| {
+        assume::need(has_limited_polling(system), "polling with limited visits")?;
+        solve(system, writer)
     }),
 };
 
 pub(in crate::laws) const TWO_MOMENT: Law = Law {
     method: "two-moment",
-    system: "any station that serves everybody, and such stations in series: the means",
+    system: "any station that serves everybody, and open networks of such: the means",
     source: "the formulas for Poisson arrivals, scaled as by Allen (1978), and Bondi and Buzen (1984); Whitt (1994)",
     kind: Kind::Approximation,
     covers: Features::WITHOUT_WASTE.union(Features::BURSTS).and(&[
         Feature::Series,
+        Feature::Routing,
         Feature::SeveralClasses,
         Feature::SeveralServers,
         Feature::InfiniteServers,
@@ -64,46 +67,64 @@ pub(in crate::laws) const TWO_MOMENT: Law = Law {
         Feature::RenewalArrivals,
         Feature::InstantService,
     ]),
-    solver: Solver::Line(|line, writer| {
+    solver: Solver::OpenSystem(|system, writer| {
         assume::need(writer.lacks_exact_means(), "a system whose means no exact solver gives")?;
-        assume::need(!has_named_formula(line), "a system for which there is no formula with a name of its own")?;
-        solve(line, writer)
+        assume::need(!has_named_formula(system), "a system for which there is no formula with a name of its own")?;
+        solve(system, writer)
     }),
 };
 
-fn has_priority_at_several_servers(line: &Line) -> bool {
-    line.has(Feature::Priority) && line.has(Feature::SeveralServers)
+const MOST_ROUNDS: usize = 10_000;
+const TOLERANCE: f64 = 1e-12;
+
+fn has_priority_at_several_servers(system: &OpenSystem) -> bool {
+    system.has(Feature::Priority) && system.has(Feature::SeveralServers)
 }
 
-fn has_limited_polling(line: &Line) -> bool {
-    line.has(Feature::Polling) && line.has(Feature::LimitedVisits)
+fn has_limited_polling(system: &OpenSystem) -> bool {
+    system.has(Feature::Polling) && system.has(Feature::LimitedVisits)
 }
 
-fn has_named_formula(line: &Line) -> bool {
-    let is_covered_by = |law: &Law| line.has_only(law.covers.union(Features::START));
+fn has_named_formula(system: &OpenSystem) -> bool {
+    let is_covered_by = |law: &Law| system.has_only(law.covers.union(Features::START));
     is_covered_by(&steady::ALLEN_CUNNEEN)
-        || (is_covered_by(&network::qna::LAW) && line.has(Feature::Series))
-        || (is_covered_by(&BONDI_BUZEN) && has_priority_at_several_servers(line))
-        || (is_covered_by(&FUHRMANN_WANG) && has_limited_polling(line))
+        || (is_covered_by(&network::qna::LAW) && (system.has(Feature::Series) || system.has(Feature::Routing)))
+        || (is_covered_by(&BONDI_BUZEN) && has_priority_at_several_servers(system))
+        || (is_covered_by(&FUHRMANN_WANG) && has_limited_polling(system))
 }
 
-fn solve(line: &Line, writer: &mut RowWriter) -> Outcome {
-    line.need_finite_variances()?;
-    line.need_equal_speeds_to_compare()?;
+fn solve(system: &OpenSystem, writer: &mut RowWriter) -> Outcome {
+    system.need_finite_variances()?;
+    system.need_equal_speeds_to_compare()?;
+    let streams = settled_streams(system)?;
     let mut means = Vec::new();
-    let mut dispersions = Vec::new();
-    for (index, station) in line.stations.iter().enumerate() {
-        let mut flows = line.flows(index, 0.0);
-        from_upstream(&mut flows, &dispersions);
-        let delays = delays(station, &flows);
+    for (index, station) in system.stations.iter().enumerate() {
+        let flows = streams.flows(index, 0.0);
+        let is_visited = flows.iter().any(|flow| flow.rate > 0.0);
+        let delays = if is_visited { delays(station, &flows) } else { Some(vec![MeanDelay::default(); flows.len()]) };
         assume::effort_left()?;
         let delays = delays.ok_or_else(|| Decline::needs("a load below 1, with all that it takes to be repeated"))?;
         means.push(flows.iter().zip(delays).map(|(flow, delay)| ClassMeans::at_rate(flow.rate, delay)).collect());
-        dispersions = departure_dispersions(station, &flows);
     }
-    let rates: Vec<f64> = line.flows(0, 0.0).iter().map(|flow| flow.rate).collect();
-    rows::put(writer, None, &rates, &means);
+    writer.set_note(system.doubt_of_stability());
+    rows::put(writer, system, None, &means);
     Ok(())
+}
+
+/// By Gauss and Seidel's iteration, of which a series needs one round.
+fn settled_streams<'a>(system: &'a OpenSystem) -> Outcome<Streams<'a>> {
+    let mut streams = Streams::new(system);
+    for _ in 0..MOST_ROUNDS {
+        let mut change: f64 = 0.0;
+        for station in 0..system.stations.len() {
+            change = change.max(streams.depart(station, &streams.flows(station, 0.0)));
+        }
+        if change <= TOLERANCE {
+            return Ok(streams);
+        }
+        assume::effort_left()?;
+    }
+    Err(Decline::no_convergence())
 }
 
 #[cfg(test)]
@@ -116,7 +137,7 @@ mod tests {
     use crate::table::Metric;
     use crate::testing::model;
 
-    const ALWAYS: Law = Law { solver: Solver::Line(solve), ..TWO_MOMENT };
+    const ALWAYS: Law = Law { solver: Solver::OpenSystem(solve), ..TWO_MOMENT };
 
     /// The formulas are built to have these as their special cases, so a slip in any of them shows here.
     #[test]
@@ -139,6 +160,7 @@ mod tests {
             (alike, "servers = 3\ndiscipline = 'priority'"),
             (symmetric.clone(), "discipline = 'polling'"),
             (symmetric, "discipline = 'polling'\nvisit = 'gated'"),
+            (class(&exponential(4.0), &exponential(1.0)) + "route = [1, 1]\n", "discipline = 'processor-sharing'"),
         ];
         for (classes, station) in systems {
             let scenario = format!("{classes}[station]\n{station}\n[observe]\nmetrics = ['W', 'S']");

@@ -2,16 +2,16 @@
 //!
 //! A view can be built only for a model that it describes in full, so it has a gate of its own.
 
-mod line;
 mod network;
+mod open_system;
 mod question;
 mod renewal_queue;
 mod service_queue;
 mod tandem;
 mod varying_queue;
 
-pub(super) use line::{Flow, Line};
 pub(super) use network::{Network, NetworkClass, Node};
+pub(super) use open_system::{Flow, OpenSystem};
 pub(super) use question::Question;
 pub(super) use renewal_queue::{RenewalClass, RenewalQueue};
 pub(super) use service_queue::{ServiceClass, ServiceQueue};

@@ -127,13 +127,19 @@ impl<'a> Network<'a> {
         stations.all(|(station, node)| node.queues_in_order || station.serves_at_once() || station.preempts())
     }
 
-    /// For the rows of an approximation, which takes a steady state for granted.
     pub fn doubt_of_stability(&self) -> Option<String> {
-        (!self.is_stable()).then(|| "it holds only if the network is stable, which a simulation has to show".into())
+        doubt_of_stability(self.model)
     }
 
     /// Whether it is proved to have a steady state.
     pub fn is_stable(&self) -> bool {
-        matches!(self.model.overall_stability(), Stability::Stable(_) | Stability::Bounded)
+        self.doubt_of_stability().is_none()
     }
+}
+
+/// For the rows of an approximation, which takes a steady state for granted.
+pub(super) fn doubt_of_stability(model: &Model) -> Option<String> {
+    let is_stable = matches!(model.overall_stability(), Stability::Stable(_) | Stability::Bounded);
+    let system = if model.is_network() { "network" } else { "system" };
+    (!is_stable).then(|| format!("it holds only if the {system} is stable, which a simulation has to show"))
 }

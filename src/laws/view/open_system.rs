@@ -1,14 +1,16 @@
-//! One station, or several in series, of any kind that serves everybody. The input may vary in time.
+//! Stations of any kind that serves everybody, with open classes on any routes. The input may vary in time.
 
+use super::network::doubt_of_stability;
 use super::question::Question;
 use crate::dist::{Batch, Dist};
 use crate::laws::assume;
 use crate::laws::decline::Outcome;
-use crate::model::{Class, Feature, Features, Model, Station};
+use crate::model::{Class, Feature, Features, Model, Route, Station};
 
 const DESCRIBED: Features = Features::START.union(Features::WITHOUT_WASTE).union(Features::BURSTS).and(&[
     Feature::OverTime,
     Feature::Series,
+    Feature::Routing,
     Feature::SeveralClasses,
     Feature::SeveralServers,
     Feature::InfiniteServers,
@@ -23,10 +25,12 @@ const DESCRIBED: Features = Features::START.union(Features::WITHOUT_WASTE).union
     Feature::ServiceScheduleAtStart,
 ]);
 
-pub(in crate::laws) struct Line<'a> {
+pub(in crate::laws) struct OpenSystem<'a> {
     model: &'a Model,
     pub question: Question<'a>,
     pub stations: &'a [Station],
+    /// By class.
+    pub routes: Vec<&'a Route>,
 }
 
 /// One class at one station.
@@ -41,10 +45,15 @@ pub(in crate::laws) struct Flow<'a> {
     pub switchover: &'a Dist,
 }
 
-impl<'a> Line<'a> {
+impl<'a> OpenSystem<'a> {
     pub fn of(model: &'a Model) -> Outcome<Self> {
         model.gate(DESCRIBED)?;
-        Ok(Self { model, question: Question::of(model), stations: &model.stations })
+        let routes = model.classes.iter().map(|class| &class.route).collect();
+        Ok(Self { model, question: Question::of(model), stations: &model.stations, routes })
+    }
+
+    pub fn doubt_of_stability(&self) -> Option<String> {
+        doubt_of_stability(self.model)
     }
 
     pub fn has(&self, feature: Feature) -> bool {
