@@ -85,15 +85,21 @@ impl DelimitedFile {
         (0..self.width()).filter(|&index| test(&self.headers[index])).collect()
     }
 
-    /// The column with this name in any case and spacing, or with this number counted from 1.
+    /// The column with this name in any case and spacing, or with this number counted from 1. A header may add a unit to
+    /// the name, as in "rate (per hour)".
     pub fn find(&self, name: &str) -> Result<usize> {
         let mut found = self.columns_where(|header| header == name.trim());
         if found.is_empty() {
             found = self.columns_where(|header| simplified(header) == simplified(name));
         }
 
+        let without_unit = |header: &str| simplified(header.split(['(', '[']).next().unwrap_or(""));
+        let with_unit = || match self.columns_where(|header| without_unit(header) == simplified(name))[..] {
+            [index] => Some(index),
+            _ => None,
+        };
         match found[..] {
-            [] => self.find_by_number(name),
+            [] => self.find_by_number(name).or_else(|not_found| with_unit().ok_or(not_found)),
             [index] => Ok(index),
             [first, ..] => Err(Error::input(format!(
                 "{} has {} columns called `{name}`; give the number of the one you mean, such as {}",

@@ -49,7 +49,7 @@ impl ColumnReader<'_> {
     /// The unit that a column's header names, or else the row of units.
     pub fn unit_of(&self, index: usize) -> Option<TimeUnit> {
         let in_header = TimeUnit::at_end_of(&self.file.headers[index]);
-        in_header.or_else(|| TimeUnit::at_end_of(self.file.units.get(index)?))
+        in_header.or_else(|| TimeUnit::named_last_in(self.file.units.get(index)?))
     }
 
     /// The instants of the arrivals, with their dates and on one clock.

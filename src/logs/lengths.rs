@@ -6,6 +6,7 @@ use super::cells::{ColumnReader, LARGEST_NUMBER, median};
 use super::content::Content;
 use super::duration;
 use super::instants::TimeScale;
+use super::reading::Source;
 use super::remarks::Remarks;
 use super::roles::{ServiceColumns, StartAndEnd};
 use super::unit::{DAY, HOUR, HOURS, MINUTES, SECONDS, TimeUnit, UNITS};
@@ -101,7 +102,8 @@ fn with_colons(reader: &ColumnReader, index: usize, column: &Column, remarks: &m
         column.cells().map(|cell| duration::of_two_fields(cell).unwrap_or(f64::NAN)).collect();
     let Some(first_row) = of_two_fields.iter().position(|length| !length.is_nan()) else { return Ok(lengths) };
 
-    let unit = match unit_of_first_field(reader, index, column, &of_two_fields) {
+    let by_the_file = unit_of_first_field(reader, index, column, &of_two_fields);
+    let unit = match by_the_file.or(reader.reading.unit) {
         Some(unit) if unit == MINUTES || unit == HOURS => unit,
         _ => {
             let [minutes, hours] = ["minutes", "hours"].map(|unit| reader.reading.source.option("unit", unit));
@@ -116,6 +118,14 @@ fn with_colons(reader: &ColumnReader, index: usize, column: &Column, remarks: &m
     };
     let pattern = if unit == HOURS { "h:mm" } else { "m:ss" };
     remarks.note(format!("Durations with two fields are read as {pattern}."));
+    // A trace shows no notes.
+    if by_the_file.is_none() && matches!(reader.reading.source, Source::Trace) {
+        remarks.warn(format!(
+            "`{}` is read as {pattern}, since the `unit` is {}; end the header with `(m:ss)` or `(h:mm)` to settle it",
+            column.cell(first_row),
+            unit.name
+        ));
+    }
 
     for (length, in_unit) in lengths.iter_mut().zip(of_two_fields) {
         if !in_unit.is_nan() {
@@ -133,5 +143,4 @@ fn unit_of_first_field(reader: &ColumnReader, index: usize, column: &Column, len
         .or_else(|| reader.unit_of(index))
         .or_else(|| has_three_fields().then_some(MINUTES))
         .or_else(|| unit_by_start_and_end(reader, lengths))
-        .or(reader.reading.unit)
 }

@@ -31,6 +31,14 @@ pub(crate) const DAYS: TimeUnit = TimeUnit { name: "days", seconds: DAY, spellin
 /// Milliseconds come before seconds, with whose name theirs ends.
 pub(crate) const UNITS: [TimeUnit; 5] = [MILLISECONDS, SECONDS, MINUTES, HOURS, DAYS];
 
+/// Only headers name these.
+const FINE_UNITS: [TimeUnit; 2] = [
+    TimeUnit { name: "nanoseconds", seconds: 1e-9, spellings: &["nanoseconds", "nanos", "nsec", "ns"] },
+    TimeUnit {
+        name: "microseconds", seconds: 1e-6, spellings: &["microseconds", "micros", "usec", "us", "µs", "μs"]
+    },
+];
+
 impl TimeUnit {
     /// Each spelling, with its unit.
     pub fn choices() -> Vec<(&'static str, Self)> {
@@ -42,11 +50,22 @@ impl TimeUnit {
         UNITS.map(|unit| (unit.name, unit))
     }
 
-    /// The unit that a header ends with, as in "Stay (min)" or "serviceSeconds".
+    /// The unit that a header ends with, as in "Stay (min)" or "serviceSeconds". A lone `d` or `s` is a column's name.
     pub fn at_end_of(header: &str) -> Option<Self> {
-        let header = header.to_lowercase();
-        let last_word = header.rsplit(|sign: char| !sign.is_alphabetic()).find(|word| !word.is_empty())?;
-        UNITS.into_iter().find(|unit| unit.spellings.contains(&last_word) || last_word.ends_with(unit.name))
+        if header.trim().chars().count() == 1 { None } else { Self::named_last_in(header) }
+    }
+
+    /// The same for a cell in a row of units.
+    pub fn named_last_in(text: &str) -> Option<Self> {
+        let last_word = text.rsplit(|sign: char| !sign.is_alphabetic()).find(|word| !word.is_empty())?;
+        let is_country = last_word == "US";
+        let last_hump = last_word.rfind(char::is_uppercase).map_or(last_word, |start| &last_word[start..]);
+        let [word, hump] = [last_word, last_hump].map(str::to_lowercase);
+        let is_named = |unit: &Self| {
+            let is_spelt = |word: &str| unit.spellings.contains(&word);
+            is_spelt(&word) || word.ends_with(unit.name) || (hump.len() > 1 && is_spelt(&hump))
+        };
+        FINE_UNITS.into_iter().chain(UNITS).find(is_named).filter(|_| !is_country)
     }
 
     /// The unit that follows an amount, as in "1h 30m". Only here is "m" a minute.

@@ -128,8 +128,10 @@ impl Model {
         let is_infinite = self.stations[station].servers.is_none();
         let name = if is_infinite { "offered load" } else { "load" };
         let shifts = self.stations[station].shifts.as_ref();
+        let last_row = self.last_arrival().filter(|&last| 0.0 < last && last < self.horizon());
+        let end = last_row.unwrap_or(self.horizon());
         let capacity = match shifts {
-            Some(shifts) => shifts.server_time(self.horizon()) / self.horizon().max(f64::MIN_POSITIVE),
+            Some(shifts) => shifts.server_time(end) / end.max(f64::MIN_POSITIVE),
             None if is_infinite => 1.0,
             None => self.stations[station].total_speed(),
         };
@@ -139,8 +141,14 @@ impl Model {
         if !self.classes.iter().any(Class::varies) && shifts.is_none() {
             return format!("{name} {}", number(self.offered(station) / capacity));
         }
-        let work: f64 = self.classes.iter().map(|class| work_by(self.horizon(), class, station)).sum();
-        format!("mean {name} {}", number(work / self.horizon().max(f64::MIN_POSITIVE) / capacity))
+        let work: f64 = self.classes.iter().map(|class| work_by(end, class, station)).sum();
+        let span = if last_row.is_some() { " up to the last arrival" } else { "" };
+        format!("mean {name} {}{span}", number(work / end.max(f64::MIN_POSITIVE) / capacity))
+    }
+
+    /// Where every class is replayed.
+    fn last_arrival(&self) -> Option<f64> {
+        self.classes.iter().try_fold(0.0, |latest: f64, class| Some(latest.max(*class.trace.as_ref()?.times.last()?)))
     }
 
     fn describe_class(&self, class: &Class) -> String {

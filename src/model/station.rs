@@ -125,6 +125,13 @@ impl Station {
         matches!(self.discipline, Discipline::ShortestJob | Discipline::ShortestRemaining)
     }
 
+    /// Whether the service that a customer needs has a say in how long it waits. Under `least-work` a long one keeps
+    /// later arrivals from its queue, which matters if they could pass it.
+    pub fn waits_depend_on_size(&self) -> bool {
+        let compares_work = self.dispatches().is_some_and(|dispatch| dispatch.rule == DispatchRule::LeastWork);
+        self.orders_by_size() || (compares_work && self.discipline != Discipline::Fifo)
+    }
+
     /// `None` for infinitely many.
     pub fn servers_at(&self, time: f64) -> Option<usize> {
         self.shifts.as_ref().map(|shifts| shifts.servers_at(time)).or(self.servers)

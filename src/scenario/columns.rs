@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::input::{Column, DelimitedFile, is_missing, simplified};
+use crate::input::{Column, DelimitedFile, is_missing};
 use crate::{limits, words};
 
 /// An error quotes no more of a cell than this.
@@ -55,23 +55,7 @@ fn locate(file: &DelimitedFile, names: &[&str]) -> Result<Vec<usize>> {
     if goes_by_position {
         return Ok((0..file.width()).collect());
     }
-    names.iter().map(|name| find(file, name)).collect()
-}
-
-/// A header may add a unit to the name, as in "rate (per hour)".
-fn find(file: &DelimitedFile, name: &str) -> Result<usize> {
-    let not_found = match file.find(name) {
-        Ok(index) => return Ok(index),
-        Err(error) => error,
-    };
-    match file.columns_where(|header| simplified(without_unit(header)) == simplified(name))[..] {
-        [index] => Ok(index),
-        _ => Err(not_found),
-    }
-}
-
-fn without_unit(header: &str) -> &str {
-    header.split(['(', '[']).next().unwrap_or("")
+    names.iter().map(|name| file.find(name)).collect()
 }
 
 /// The numbers of a column, and the lines that have none.

@@ -1,5 +1,7 @@
 //! Reading a class whose customers are replayed from a log.
 
+use std::path::{Component, Path};
+
 use super::field::Field;
 use super::table::Table;
 use crate::error::{ErrorKind, Result};
@@ -29,7 +31,7 @@ pub(super) fn read(arrival: Option<&Field>, services: &[Option<Field>]) -> Resul
     let arrival = arrival.filter(|field| is_trace(field)).map(|field| Table::new(field, ARRIVAL_KEYS)).transpose()?;
     let name = arrival.as_ref().map(file_name).transpose()?;
     for (_, table) in &replayed {
-        if Some(file_name(table)?) != name {
+        if !name.as_ref().is_some_and(|name| file_name(table).is_ok_and(|own| is_same_path(&own, name))) {
             return Err(table.need("trace")?.error(
                 "replayed service times stay with their rows, so `arrival` must replay the same file",
                 "name this file in arrival = { trace = … }, or draw its values with { dist = \"empirical\", file = … }",
@@ -45,6 +47,11 @@ pub(super) fn read(arrival: Option<&Field>, services: &[Option<Field>]) -> Resul
         trace.services[*station] = Some(durations);
     }
     Ok(Some(trace))
+}
+
+fn is_same_path(first: &str, second: &str) -> bool {
+    let parts = |path| Path::new(path).components().filter(|&part| part != Component::CurDir);
+    parts(first).eq(parts(second))
 }
 
 fn file_name(table: &Table) -> Result<String> {
@@ -67,7 +74,10 @@ fn columns(name: &str, tables: &[&Table]) -> Result<Vec<Vec<f64>>> {
     let file = arrival.need("trace")?;
     let data = file.reader.files.read_trace(name, &request, decimal_mark(tables)?).map_err(|error| {
         let help = if error.kind() == ErrorKind::Io { "a path is relative to the scenario's file" } else { "" };
-        file.error(&error.to_string(), help)
+        let message = error.to_string();
+        let is_named = |column: &Field| column.text().is_ok_and(|name| message.contains(&format!("`{name}`")));
+        let column_at_fault = tables.iter().filter_map(|table| table.get("column")).find(is_named);
+        column_at_fault.as_ref().unwrap_or(&file).error(&message, help)
     })?;
     file.reader.warn(&data.warnings);
     tables.iter().zip(&data.columns).map(|(table, values)| scaled(table, values)).collect()

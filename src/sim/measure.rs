@@ -26,7 +26,8 @@ const POISSON_EXTRA_EVENTS: f64 = 2.5;
 const FEW_EVENTS_ERRORS: f64 = 2.5;
 const LEAST_BEYOND_A_QUANTILE: f64 = 10.0;
 /// So many bins from 0 have the finest width. Later ones are under 1 % of their times wide.
-const COARSE_BINS: f64 = 256.0;
+const COARSE_BINS: f64 = 2.0 * BINS_PER_OCTAVE;
+const BINS_PER_OCTAVE: f64 = 128.0;
 /// Keeps a quantile that is a whole number but for rounding from going up to the next.
 const COUNT_MARGIN: f64 = 1e-9;
 const FEW_EVENTS: &str = "it rests on a few observations, so the true value may be far larger";
@@ -98,6 +99,7 @@ impl Experiment<'_> {
                     independent,
                     time_scale,
                     is_random,
+                    repeats_values: model.has_trace(),
                     has_limits,
                 };
                 if let Some(measured) = measurer.measure(model, statistic) {
@@ -131,6 +133,8 @@ struct Measurer<'a> {
     time_scale: f64,
     /// Whether something that was not seen could still happen.
     is_random: bool,
+    /// Whether the paths may give the same few times again, which can lie anywhere in their bins.
+    repeats_values: bool,
     /// Whether it is a service system.
     has_limits: bool,
 }
@@ -249,7 +253,11 @@ impl Measurer<'_> {
             return 0.0;
         }
         let quantile = pooled.quantile(probability);
-        if pooled.is_atom(quantile) { 0.0 } else { pooled.blur_at(quantile).in_value * self.estimates.tick }
+        if pooled.is_atom(quantile) {
+            return 0.0;
+        }
+        let in_ticks = if self.repeats_values { quantile / BINS_PER_OCTAVE } else { pooled.blur_at(quantile).in_value };
+        in_ticks * self.estimates.tick
     }
 
     /// How far each group's own quantile lies from the pooled one, on the scale of the pooled cdf.

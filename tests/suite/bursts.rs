@@ -1,6 +1,6 @@
 //! Batches, correlated arrivals and the orders that go with them, beyond the reference cases.
 //!
-//! A `--check` raises a false alarm in at most 1 run of 100, so the 15 systems here do for at most 1 seed in 7.
+//! A `--check` raises a false alarm in at most 1 run of 100, so the 16 systems here do for at most 1 seed in 6.
 
 use qlaws::{
     Class, Dispatch, Distribution, Error, Format, Kind, Metric, Options, Results, Row, Scenario, Stat, Verdict,
@@ -56,6 +56,9 @@ fn the_solvers_of_orders_agree_with_the_simulation_beside_other_features() {
     let impatient = class(&[POISSON, UNIFORM, "batch = 4", "patience = { dist = 'exponential', mean = 1 }"]);
     assert_checked_by(&(impatient + "[station]\ndiscipline = 'srpt'"), &["flow", "abandonment"]);
     let spread = |rule: &str| format!("[station]\nservers = 2\ndispatch = '{rule}'");
+    // A long job keeps later ones from its queue, so the waits do not give the workload.
+    let busy = class(&[POISSON, "service = { dist = 'exponential', mean = 6.4 }"]);
+    assert_checked_by(&(busy + &spread("least-work") + "\ndiscipline = 'lcfs'"), &["little"]);
     assert_checked_by(&(class(&[MMPP, "service = 4"]) + &spread("random")), &["own-queues"]);
     assert_checked_by(&(class(&[POISSON, EXPONENTIAL, "batch = 5"]) + &spread("least-work")), &["least-work"]);
 }

@@ -140,7 +140,7 @@ fn a_duration_stays_with_its_row_when_rows_are_sorted_or_set_aside() {
 fn dates_count_from_the_origin_in_the_unit_that_is_named() {
     let log = "Arrival,Duration (s)\n2026-03-02 08:00:00,300\n2026-03-02 08:01:00,180\n2026-03-02 08:02:00,60\n";
     let with = |keys: &str, times: &str| {
-        let class = REPLAYED.replace("'arrival'", &format!("'arrival', {keys}")).replace("'duration'", "2");
+        let class = REPLAYED.replace("'arrival'", &format!("'arrival', {keys}"));
         simulate(&format!("{class}[run]\ntimes = {times}"), log).unwrap()
     };
     assert_eq!(means(&with("unit = 'minutes', origin = 'first'", "[0, 1, 2]"), Metric::S), [5.0, 7.0, 7.0]);
@@ -148,6 +148,45 @@ fn dates_count_from_the_origin_in_the_unit_that_is_named() {
     assert_eq!(means(&from_midnight, Metric::L), [0.0, 3.0, 1.0]);
     let unsaid = with("scale = 1", "[120]").warnings().join("\n");
     assert!(unsaid.contains("time 0 is the first arrival") && unsaid.contains("taken as seconds"), "{unsaid}");
+}
+
+#[test]
+fn a_header_names_a_unit_unless_it_is_one_letter() {
+    let first_sojourn = |header: &str, cell: &str| {
+        let class = REPLAYED
+            .replace("'arrival'", "1, unit = 'minutes'")
+            .replace("'log.csv', column = 'duration'", "'./log.csv', column = 2");
+        let results =
+            simulate(&format!("{class}[run]\ntimes = [0]"), &format!("t,{header}\n0,{cell}\n9,{cell}\n")).unwrap();
+        (means(&results, Metric::S)[0], results.warnings().concat())
+    };
+    let cells = [
+        ("d", "3"),
+        ("s", "3"),
+        ("latency_us", "1.8e8"),
+        ("time (µs)", "1.8e8"),
+        ("durationMs", "180000"),
+        ("t_ns", "1.8e11"),
+    ];
+    for (header, cell) in cells {
+        let (sojourn, _) = first_sojourn(header, cell);
+        assert_near(sojourn, 3.0, 1e-9);
+    }
+    let (sojourn, warnings) = first_sojourn("length", "0:45");
+    assert!(sojourn == 0.75 && warnings.contains("read as m:ss"), "{sojourn}: {warnings}");
+}
+
+#[test]
+fn the_interval_of_a_replayed_quantile_holds_the_true_one() {
+    let durations: Vec<f64> = (0..400).map(|row| 100.0 + 0.0371 * f64::from(row * row % 401)).collect();
+    let rows: String = durations.iter().zip(0..).map(|(duration, row)| format!("{row},{duration}\n")).collect();
+    let asked = "[station]\nservers = 'infinite'\n[run]\ntimes = [400]\n[observe]\nquantiles = [0.1, 0.25, 0.5, 0.9]";
+    let results = simulate(&format!("{REPLAYED}{asked}"), &format!("arrival,duration\n{rows}")).unwrap();
+    let mut rising = durations;
+    rising.sort_by(f64::total_cmp);
+    for (row, rank) in results.find(Metric::S, Stat::Quantile).rows().into_iter().zip([40, 100, 200, 360]) {
+        assert_near(row.value, rising[rank - 1], row.half_width.unwrap());
+    }
 }
 
 #[test]
@@ -171,7 +210,7 @@ fn a_trace_that_cannot_be_replayed_is_refused_with_the_cause() {
     assert_refusal(simulate(REPLAYED, log), &["trace", "`times`"]);
     assert_refusal(simulate(&timed(&format!("{REPLAYED}batch = 2")), log), &["`batch`"]);
     assert_refusal(simulate(&timed(&format!("{REPLAYED}initial = 2")), log), &["`initial`"]);
-    assert_refusal(simulate(&timed(&REPLAYED.replace("'duration'", "'length'")), log), &["length", "duration"]);
+    assert_refusal(simulate(&timed(&REPLAYED.replace("'duration'", "'length'")), log), &["length", "service.column"]);
     assert_refusal(simulate(&timed(REPLAYED), "arrival,duration\n-1,5\n1,3\n"), &["before time 0"]);
     let drawn = "[[class]]\narrival = 1\nservice = { trace = 'log.csv', column = 'duration' }";
     assert_refusal(simulate(&timed(drawn), log), &["stay with their rows", "empirical"]);

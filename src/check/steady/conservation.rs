@@ -12,7 +12,8 @@ use crate::table::Metric;
 
 pub(super) fn predict_workload(predictions: &mut Predictions) {
     let model = predictions.model;
-    let law = without_preemption(WORK_FROM_W.gate(model), model);
+    let law = without_preemption(WORK_FROM_W.gate(model), model)
+        .assumes(!model.station().waits_depend_on_size(), Need::WaitsBlindToSize);
     let waiting_by_class =
         model.classes.iter().enumerate().map(|(index, class)| weighted_wait(predictions, index, class.load()));
     let in_service = residual_work(model);

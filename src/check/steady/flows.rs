@@ -39,10 +39,10 @@ fn predict_services(rates: &Rates, station: usize, subject: Subject, predictions
         (subject.with(Metric::Throughput), Statistic::Mean),
         throughput,
     );
-    // By size the long jobs wait longer, so more of them give up.
-    let favours_short_jobs =
-        model.stations[station].orders_by_size() && model.classes.iter().any(|class| class.patience[station].is_some());
-    let law = BUSY_SERVERS.gate_in(model, subject.station).assumes(!favours_short_jobs, Need::TypicalServices);
+    // If long jobs wait longer, more of them give up.
+    let selects_by_size = model.stations[station].waits_depend_on_size()
+        && model.classes.iter().any(|class| class.patience[station].is_some());
+    let law = BUSY_SERVERS.gate_in(model, subject.station).assumes(!selects_by_size, Need::WaitsBlindToSize);
     predictions.add(law, (subject.with(Metric::Busy), Statistic::Mean), busy);
 }
 

@@ -64,13 +64,18 @@ fn free_of(classes: &[Work], servers: usize) -> f64 {
 }
 
 /// Processor sharing and preemptive LCFS stretch every service alike. In heavy traffic the stretch goes with the
-/// variability of the work over its residual (Grishechkin 1994).
-pub(super) fn at_once(classes: &[Work], servers: usize) -> Vec<MeanDelay> {
+/// variability of the work over its residual (Grishechkin 1994). Unless the servers are shared, a customer waits out
+/// the busy periods of those behind it in its batch.
+pub(super) fn at_once(classes: &[Work], servers: usize, are_shared: bool) -> Vec<MeanDelay> {
     let offered = offered(classes);
     let residual: f64 = classes.iter().map(Work::residual).sum();
     let stretch = if residual > 0.0 { wait_in_order(classes, servers) * offered / residual } else { 0.0 };
-    let sojourn = |class: &Work| class.mean * (1.0 + stretch) + class.wait_for_own_batch(servers, offered);
-    classes.iter().map(|class| MeanDelay { wait: 0.0, sojourn: sojourn(class) }).collect()
+    let delay = |class: &Work| {
+        let for_own_batch = class.wait_for_own_batch(servers, offered);
+        let wait = if are_shared { 0.0 } else { for_own_batch / free_of(classes, servers) };
+        MeanDelay { wait, sojourn: (class.mean * (1.0 + stretch) + for_own_batch).max(wait + class.mean) }
+    };
+    classes.iter().map(delay).collect()
 }
 
 /// `classes` are the `flows` at servers of this `speed`. `None` if the sizes cannot be followed.

@@ -140,7 +140,7 @@ impl Pool {
             Discipline::Priority if is_exhaustive => {
                 return Some(orders::by_priority(&classes, self.servers, time_away));
             }
-            _ if starts_at_once => orders::at_once(&classes, self.servers),
+            _ if starts_at_once => orders::at_once(&classes, self.servers, station.shares()),
             _ if station.orders_by_size() && is_exhaustive => {
                 orders::by_size(flows, &classes, self.servers, self.speed, station.preempts())?
             }
