@@ -93,6 +93,30 @@ fn kernel() -> Result<(), Error> {
     Ok(())
 }
 
+/// A customer should cost no more than the logarithm of the queue's length, and of the number of servers.
+fn orders() -> Result<(), Error> {
+    for size in [10, 10_000] {
+        let full_room = |order| (1.5, format!("discipline = '{order}'\ncapacity = {size}"));
+        let many_servers = |keys| (0.9 * f64::from(size), format!("servers = {size}\n{keys}"));
+        let systems = ["random", "sjf", "srpt"].map(full_room).into_iter().chain(
+            [
+                "discipline = 'srpt'",
+                "dispatch = 'random'",
+                "dispatch = 'shortest-queue'",
+                "dispatch = 'shortest-queue'\nchoices = 2",
+                "dispatch = 'least-work'",
+            ]
+            .map(many_servers),
+        );
+        for (rate, keys) in systems {
+            let arrivals = class(&format!("{{ dist = 'exponential', rate = {rate} }}"), EXPONENTIAL);
+            let text = format!("{arrivals}[station]\n{keys}\n[run]\nwarmup = 0\n{THREE_METRICS}");
+            steady(&keys.replace('\n', ", "), &text, 8_000_000, 1)?;
+        }
+    }
+    Ok(())
+}
+
 /// Each station has the load 0.7 and sends customers to three others, some of them far away. A customer makes 10 visits.
 fn sparse_network(stations: usize, keys: &str) -> String {
     let by_station = |value: &dyn Fn(usize) -> String| -> String {
@@ -280,10 +304,11 @@ fn default_runs() -> Result<(), Error> {
 
 fn main() -> Result<(), Error> {
     let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let groups: [(&str, Group); 11] = [
+    let groups: [(&str, Group); 12] = [
         ("recursion", recursion),
         ("systems", systems),
         ("kernel", kernel),
+        ("orders", orders),
         ("networks", networks),
         ("scaling", scaling),
         ("grids", grids),

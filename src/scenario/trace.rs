@@ -75,7 +75,8 @@ fn columns(name: &str, tables: &[&Table]) -> Result<Vec<Vec<f64>>> {
     let data = file.reader.files.read_trace(name, &request, decimal_mark(tables)?).map_err(|error| {
         let help = if error.kind() == ErrorKind::Io { "a path is relative to the scenario's file" } else { "" };
         let message = error.to_string();
-        let is_named = |column: &Field| column.text().is_ok_and(|name| message.contains(&format!("`{name}`")));
+        let first_quoted = message.split('`').nth(1);
+        let is_named = |column: &Field| column.text().is_ok_and(|name| Some(name.as_str()) == first_quoted);
         let column_at_fault = tables.iter().filter_map(|table| table.get("column")).find(is_named);
         column_at_fault.as_ref().unwrap_or(&file).error(&message, help)
     })?;

@@ -54,8 +54,10 @@ struct Job {
     has_started: bool,
 }
 
+type Rank = fn(&Job) -> f64;
+
 /// The sum of the sojourns, by looking at everybody at every event. The servers go to those of least `rank`.
-fn total_sojourn(mut coming: &[Job], servers: usize, rank: fn(&Job) -> f64) -> f64 {
+fn total_sojourn(mut coming: &[Job], servers: usize, rank: Rank) -> f64 {
     let mut present: Vec<Job> = Vec::new();
     let mut now = 0.0;
     let mut total = 0.0;
@@ -92,10 +94,10 @@ fn shortest_remaining(job: &Job) -> f64 {
 
 #[test]
 fn the_orders_give_the_sojourns_of_a_plain_simulation() {
-    let orders = [("fifo", in_order as fn(&Job) -> f64), ("sjf", shortest_job), ("srpt", shortest_remaining)];
+    let orders = [("fifo", in_order as Rank), ("sjf", shortest_job), ("srpt", shortest_remaining)];
     let rows = prop::collection::vec((0.01..1.0, 0.01..4.0), 1..40);
     let cases = (rows, 1..5usize, select(orders.to_vec()), select(&["none", "round-robin", "least-work"][..]));
-    let check = |(rows, servers, (order, rank), dispatch): (Vec<(f64, f64)>, usize, (&str, fn(&Job) -> f64), &str)| {
+    let checked = property_runner(150).run(&cases, |(rows, servers, (order, rank), dispatch)| {
         // Only in order of arrival is `least-work` the same as one queue.
         let dispatch = if dispatch == "least-work" && order != "fifo" { "none" } else { dispatch };
         let mut jobs = Vec::new();
@@ -120,8 +122,8 @@ fn the_orders_give_the_sojourns_of_a_plain_simulation() {
         let found = means(&results, Metric::S)[0];
         prop_assert!((found - total / jobs.len() as f64).abs() < 1e-6, "{found} for {station}");
         Ok(())
-    };
-    property_runner(150).run(&cases, check).unwrap();
+    });
+    checked.unwrap();
 }
 
 #[test]

@@ -96,6 +96,10 @@ fn has_named_formula(system: &OpenSystem) -> bool {
 fn solve(system: &OpenSystem, writer: &mut RowWriter) -> Outcome {
     system.need_finite_variances()?;
     system.need_equal_speeds_to_compare()?;
+    // On a loop, classes can starve one another though every load is below 1.
+    let doubt = system.doubt_of_stability();
+    assume::need(doubt.is_none() || !system.has(Feature::Routing), "a network that is known to be stable")?;
+
     let streams = settled_streams(system)?;
     let mut means = Vec::new();
     for (index, station) in system.stations.iter().enumerate() {
@@ -106,7 +110,7 @@ fn solve(system: &OpenSystem, writer: &mut RowWriter) -> Outcome {
         let delays = delays.ok_or_else(|| Decline::needs("a load below 1, with all that it takes to be repeated"))?;
         means.push(flows.iter().zip(delays).map(|(flow, delay)| ClassMeans::at_rate(flow.rate, delay)).collect());
     }
-    writer.set_note(system.doubt_of_stability());
+    writer.set_note(doubt);
     rows::put(writer, system, None, &means);
     Ok(())
 }

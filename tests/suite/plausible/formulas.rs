@@ -51,7 +51,7 @@ fn least_share(title: &str, system_of: fn(u64) -> System) -> f64 {
 #[test]
 #[ignore = "a study: ten core-minutes"]
 fn study_formulas() {
-    let of_the_papers = least_share("the papers' systems", |number| system_numbered(number).as_in_the_papers());
+    let of_the_papers = least_share("the papers' systems", |number| system_numbered(number).kept_to_the_papers());
     least_share("every feature", system_numbered);
     assert!(of_the_papers >= LEAST_SHARE);
 }

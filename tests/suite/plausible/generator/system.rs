@@ -105,7 +105,7 @@ impl System {
     }
 
     /// Without what the five papers do not treat. Stations in series stay.
-    pub fn as_in_the_papers(mut self) -> Self {
+    pub fn kept_to_the_papers(mut self) -> Self {
         for station in &mut self.stations {
             station.keep_to_the_papers();
         }
