@@ -47,6 +47,8 @@ const STEPS: f64 = 500.0;
 const HALVINGS: usize = 32;
 /// The most by which a step can raise the throughputs over what the times of the step before suggest.
 const MOST_CHANGE: f64 = 64.0;
+/// Stands in for a divisor of 0.
+const NO_TIME: f64 = 1e-150;
 /// What the halvings leave of a backlog, as a share of a sojourn.
 const ROUNDING: f64 = 1e-5;
 
@@ -123,18 +125,11 @@ impl Level {
     /// Sets the rates of the `flows` to the throughputs at the end of a step in which the station works for so long.
     fn serve(&mut self, station: &Station, flows: &mut [Flow], working: f64) -> Option<()> {
         let total: f64 = self.present.iter().sum();
-        // Each class leaves at its number over the time that it needed last, so one that waits longer piles up.
-        let time_needed =
-            |class: usize| self.means.get(class).map_or(flows[class].service.mean(), |own| own.delay.sojourn);
-        let pace = |class: usize| self.present[class] / (time_needed(class) + working).max(f64::MIN_POSITIVE.sqrt());
-        let paces: Vec<f64> = (0..flows.len()).map(pace).collect();
-        let most = self
-            .present
-            .iter()
-            .zip(&paces)
-            .map(|(present, pace)| present / (pace * working))
-            .fold(MOST_CHANGE, f64::min);
+        let paces = self.paces(flows, working);
+        let emptying_factors = self.present.iter().zip(&paces).map(|(present, pace)| present / (pace * working));
+        let most = emptying_factors.fold(MOST_CHANGE, f64::min);
 
+        // All paces change by one factor: the greatest at which those who stay and those who leave are no more than all.
         let mut delays_at = |factor: f64| {
             for (flow, pace) in flows.iter_mut().zip(&paces) {
                 flow.rate = factor * pace;
@@ -157,6 +152,15 @@ impl Level {
         }
         self.means = self.means_with(flows, &delays);
         Some(())
+    }
+
+    /// Each class leaves at its number over the time that it needed last, so one that waits longer piles up.
+    fn paces(&self, flows: &[Flow], working: f64) -> Vec<f64> {
+        let pace = |class: usize| {
+            let time_needed = self.means.get(class).map_or(flows[class].service.mean(), |own| own.delay.sojourn);
+            self.present[class] / (time_needed + working).max(NO_TIME)
+        };
+        (0..flows.len()).map(pace).collect()
     }
 
     /// Those whom the steady state does not account for wait, as they do where nothing varies but the load is over 1.
