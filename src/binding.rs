@@ -8,10 +8,13 @@ use crate::check::{Analysis, Mode};
 #[cfg(feature = "cli")]
 use crate::cli;
 use crate::error::{Error, Result};
+use crate::fit::Fit;
+use crate::measure::Measure;
 use crate::options::Options;
 use crate::scenario::Scenario;
 use crate::study::{self, Origin, Sweep, Task};
 use crate::table::{Results, Row};
+use crate::units::Amount;
 
 fn task_of(command: &str) -> Result<Task> {
     match command {
@@ -62,6 +65,26 @@ pub fn merge(parts: Vec<String>, options: &Options) -> Result<Results> {
 pub fn narrowed(results: &Results, test: impl Fn(&Row) -> bool) -> Results {
     let rows = results.rows.iter().filter(|row| test(row)).cloned().collect();
     Results { rows, ..Results::default() }
+}
+
+/// A fit with one more option, by the name of its flag and as the user would type it.
+pub fn with_option(fit: Fit, flag: &str, text: &str) -> Result<Fit> {
+    fit.with(flag, text)
+}
+
+/// The same for the points of a measure's cdfs.
+pub fn with_cdf_at(mut measure: Measure, points: &[String]) -> Result<Measure> {
+    measure.cdf_at = points.iter().map(|point| amount("cdf_at", point)).collect::<Result<_>>()?;
+    Ok(measure)
+}
+
+/// A time such as "30min" in a scenario's unit.
+pub fn time_in(scenario: &Scenario, option: &str, text: &str) -> Result<f64> {
+    scenario.time_of(&format!("`{option}`"), amount(option, text)?)
+}
+
+fn amount(option: &str, text: &str) -> Result<Amount> {
+    text.parse().map_err(|remedy| Error::input(format!("`{option}` is `{text}`; {remedy}")))
 }
 
 /// The `qlaws` command; gives its exit status.

@@ -15,7 +15,8 @@
 //! # Ok::<(), qlaws::Error>(())
 //! ```
 //!
-//! The default feature `cli` builds the command. Turn it off to use the library without the command's dependencies.
+//! The default features are `cli`, which builds the command, and `xlsx`, which reads workbooks. Turn them off to use the
+//! library without their dependencies.
 
 // Some of the crate's own machinery has only the command as its user.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -33,6 +34,7 @@ mod input;
 mod laws;
 mod limits;
 mod logs;
+mod measure;
 mod model;
 mod numerics;
 mod options;
@@ -45,10 +47,12 @@ mod table;
 #[cfg(test)]
 mod testing;
 pub mod theory;
+mod units;
 mod words;
 
 pub use error::{Error, ErrorKind};
 pub use fit::{Fit, Fitted};
+pub use measure::Measure;
 pub use options::Options;
 pub use report::Format;
 pub use scenario::{Class, Discipline, Dispatch, Distribution, Preemption, Scenario, ScenarioBuilder, ShiftEnd};

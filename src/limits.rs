@@ -58,4 +58,6 @@ pub(crate) const THREADS: usize = 1_024;
 pub(crate) const NESTING: usize = 64;
 pub(crate) const MEBIBYTE: u64 = 1 << 20;
 pub(crate) const SCENARIO_BYTES: u64 = 32 * MEBIBYTE;
+/// Of a data file, also after unpacking.
 pub(crate) const DATA_BYTES: u64 = 2_048 * MEBIBYTE;
+pub(crate) const DATA_ROWS: u64 = 100_000_000;

@@ -61,7 +61,7 @@ pub(crate) fn count(value: impl TryInto<u64>) -> String {
 pub(crate) fn counted(value: usize, noun: &str) -> String {
     let ending = match value {
         1 => "",
-        _ if noun.ends_with('s') => "es",
+        _ if noun.ends_with('s') || noun.ends_with("ch") => "es",
         _ => "s",
     };
     format!("{} {noun}{ending}", count(value))

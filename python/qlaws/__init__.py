@@ -8,8 +8,8 @@
 
 from . import _native
 from ._commands import Options, optimize, reproduce, run, simulate, solve, staff, sweep
-from ._fit import fit
 from ._inputs import Fitted
+from ._logs import Reading, fit, measure
 from ._native import Error, UnstableError
 from ._results import Results, ResultWarning, Row, Shift, Staffing
 
@@ -19,6 +19,7 @@ __all__ = [
     "Error",
     "Fitted",
     "Options",
+    "Reading",
     "ResultWarning",
     "Results",
     "Row",
@@ -26,6 +27,7 @@ __all__ = [
     "Staffing",
     "UnstableError",
     "fit",
+    "measure",
     "optimize",
     "reproduce",
     "run",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from . import _native
 from ._dask import spread
-from ._inputs import Scenario, source_of
+from ._inputs import Scenario, Time, source_of, time_text
 from ._results import Results, warn
 
 if TYPE_CHECKING:
@@ -85,21 +85,21 @@ def optimize(scenario: Scenario, **options: Unpack[Options]) -> Results:
 
 
 def staff(
-    scenario: Scenario, targets: str | Sequence[str], *, interval: float | None = None, **options: Unpack[Options]
+    scenario: Scenario, targets: str | Sequence[str], *, interval: Time | None = None, **options: Unpack[Options]
 ) -> Results:
     """Find the fewest servers that meet all targets. The plan is in the result's `staffing`.
 
     Args:
         scenario: As for `run`. Its `servers` is passed over.
         targets: One or several, such as `"service_level(0.33) >= 0.8"` or `"abandoned <= 0.05"`.
-        interval: With `times`, the length of the intervals that each get their own number of servers.
+        interval: With `times`, the length of the intervals that each get their own number of servers, such as `"1h"`.
         **options: As for `run`.
 
     Raises:
         Error: The scenario is wrong, or a target cannot be read or cannot be met.
     """
     listed = [targets] if isinstance(targets, str) else list(targets)
-    results = Results(_native.staff(source_of(scenario), listed, interval, options))
+    results = Results(_native.staff(source_of(scenario), listed, None if interval is None else time_text(interval), options))
     warn(results.warnings, depth=1)
     return results
 

@@ -3,7 +3,8 @@
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import timedelta
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,12 +19,22 @@ class Fitted:
     """What was chosen and measured, a line each."""
     warnings: list[str]
     """The rows that were set aside, and where the model may not fit."""
+    html: str = field(default="", compare=False, repr=False)
+    """A web page with all of these, and with charts of the data beside the fitted laws."""
 
     def __str__(self) -> str:
         return self.toml
 
 
 Scenario: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Fitted
+
+Time: TypeAlias = float | str | timedelta
+"""A number in the scenario's unit, or a time with its own, such as `"4min"`."""
+
+
+def time_text(time: Time) -> str:
+    """Write a time as a flag of the command takes it."""
+    return f"{time.total_seconds():f}s" if isinstance(time, timedelta) else str(time)
 
 
 def source_of(scenario: Scenario) -> str | Path:
@@ -47,6 +58,8 @@ def _as_json_value(value: object) -> object:
         return os.fspath(value)
     if isinstance(value, Mapping):
         return dict(value)
+    if isinstance(value, timedelta):
+        return time_text(value)
     if isinstance(value, range):
         return list(value)
     # NumPy's arrays and numbers and pandas' series, without importing either.

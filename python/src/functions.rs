@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use qlaws::{Options, Results, Scenario, binding};
+use qlaws::{Measure, Options, Results, Scenario, binding};
 
 use crate::keywords::{Settings, fit_from};
 use crate::results::Table;
@@ -48,12 +48,14 @@ pub fn staff(
     py: Python<'_>,
     source: Source,
     targets: Vec<String>,
-    interval: Option<f64>,
+    interval: Option<String>,
     settings: Settings,
 ) -> PyResult<Table> {
     let results = interruptibly(py, settings, move |options| {
         let targets: Vec<&str> = targets.iter().map(String::as_str).collect();
-        source.scenario()?.staff(&targets, interval, options)
+        let scenario = source.scenario()?;
+        let interval = interval.map(|text| binding::time_in(&scenario, "interval", &text)).transpose()?;
+        scenario.staff(&targets, interval, options)
     })?;
     Ok(Table { results })
 }
@@ -67,15 +69,38 @@ pub fn reproduce(py: Python<'_>, names: Vec<String>, settings: Settings) -> PyRe
     Ok(Table { results })
 }
 
-/// Gives the TOML, the diagnostics and the warnings.
+/// Gives the TOML, the diagnostics, the warnings and the web page.
 #[pyfunction]
-pub fn fit(source: Source, keywords: &Bound<'_, PyDict>) -> PyResult<(String, Vec<String>, Vec<String>)> {
+pub fn fit(source: Source, keywords: &Bound<'_, PyDict>) -> PyResult<(String, Vec<String>, Vec<String>, String)> {
     let fit = fit_from(keywords)?;
     let fitted = interruptibly(keywords.py(), Settings::default(), move |_| match source {
         Source::Text(text) => fit.of_text(&text),
         Source::File(path) => fit.of_path(path),
     })?;
-    Ok((fitted.toml().into(), fitted.diagnostics().into(), fitted.warnings().into()))
+    Ok((fitted.toml().into(), fitted.diagnostics().into(), fitted.warnings().into(), fitted.html()))
+}
+
+#[pyfunction]
+pub fn measure(
+    source: Source,
+    keywords: &Bound<'_, PyDict>,
+    against: Option<Source>,
+    cdf_at: Vec<String>,
+    quantiles: Vec<f64>,
+    settings: Settings,
+) -> PyResult<Table> {
+    let measure = Measure::new().reading(fit_from(keywords)?).quantiles(quantiles);
+    let results = interruptibly(keywords.py(), settings, move |options| {
+        let mut measure = binding::with_cdf_at(measure, &cdf_at)?;
+        if let Some(model) = against {
+            measure = measure.against(model.scenario()?);
+        }
+        match source {
+            Source::Text(text) => measure.of_text(&text, options),
+            Source::File(path) => measure.of_path(path, options),
+        }
+    })?;
+    Ok(Table { results })
 }
 
 /// Gives the scenario with the data of its files, and how many shards it has work for.

@@ -3,9 +3,9 @@
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyMapping};
-use qlaws::{Fit, Options};
+use qlaws::{Fit, Options, binding};
 
-use crate::error::Error;
+use crate::error::{Error, exception};
 
 #[derive(Default)]
 pub struct Settings {
@@ -52,19 +52,11 @@ pub fn fit_from(keywords: &Bound<'_, PyDict>) -> PyResult<Fit> {
     let mut fit = Fit::new();
     for keyword in given(keywords) {
         fit = match keyword.name.as_str() {
-            "arrival" => fit.arrival(&keyword.text()),
-            "service" => fit.service(&keyword.text()),
-            "count" => fit.count(&keyword.text()),
-            "class_" => fit.class(&keyword.text()),
-            "unit" => fit.unit(&keyword.text()),
-            "period" => fit.period(&keyword.text()),
-            "bin" => fit.bin(keyword.number()?),
             "servers" => fit.servers(keyword.count()?),
-            "mean_service" => fit.mean_service(keyword.number()?),
-            "family" => fit.family(&keyword.text()),
-            "date_order" => fit.date_order(&keyword.text()),
-            "decimal" => fit.decimal(&keyword.text()),
-            _ => return Err(keyword.unknown()),
+            name => {
+                let flag = name.trim_end_matches('_').replace('_', "-");
+                binding::with_option(fit, &flag, &keyword.text()).map_err(exception)?
+            }
         };
     }
     Ok(fit)

@@ -14,7 +14,7 @@ mod _native {
     #[pymodule_export]
     use crate::error::{Error, UnstableError};
     #[pymodule_export]
-    use crate::functions::{execute, fit, main, merge, pack, reproduce, shard, staff};
+    use crate::functions::{execute, fit, main, measure, merge, pack, reproduce, shard, staff};
     #[pymodule_export]
     use crate::results::Table;
 

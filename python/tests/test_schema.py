@@ -29,6 +29,8 @@ def law(family, keys):
 
 
 GOOD = [
+    queue("unit = 'minutes'\nclock = 'Mon 08:00'\nrun.times = ['09:00', '2h']", service="'20s'"),
+    queue("unit = 'Min'", arrival="{ dist = 'exponential', rate = '30/h' }"),
     queue("station.discipline = 'FIFO'"),
     queue("STATION.Discipline = 'Processor Sharing'"),
     queue("station = { discipline = 'LCFS', preemption = 'repeat_Identical' }"),
@@ -71,6 +73,8 @@ GOOD = [
 BAD = [
     "name = 'no class'",
     "class = []",
+    queue("unit = 'fortnights'"),
+    queue("unit = 'hours'\nclock = 8"),
     "class.arrival = 1",
     queue("stations.servers = 2"),
     queue("station = { discipline = 'polling', servers = 2 }"),

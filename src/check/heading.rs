@@ -18,6 +18,7 @@ pub(super) fn of(resolved: &Resolved, mode: Mode, estimates: Option<&Estimates>)
     results.warnings = resolved.warnings.clone();
     results.title = model.title();
     results.description = model.describe();
+    results.set_frame(model.frame);
 
     if mode == Mode::Run {
         for class in model.classes.iter().filter(|class| class.arrivals_vary()).take(MOST_DRAWN_RATES) {

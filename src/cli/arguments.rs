@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::fit_flags::FitFlags;
+use super::log_flags::{FitFlags, MeasureFlags};
 use super::shared_flags::SharedFlags;
 use crate::check::Mode;
 use crate::study::Shard;
+use crate::units::Amount;
 
 /// Simulate a queueing system, solve it with every law that applies, and see how far each formula is from the truth.
 #[derive(Parser)]
@@ -47,6 +48,8 @@ pub(super) enum Command {
     },
     /// Turn measured data into a scenario
     Fit(Box<FitFlags>),
+    /// Measure a real system in its log, and test the laws and a model against it
+    Measure(Box<MeasureFlags>),
     /// Find the fewest servers that meet your targets
     Staff(StaffFlags),
     /// Find the priority policy of least cost
@@ -86,7 +89,7 @@ pub(super) struct StaffFlags {
     pub targets: Vec<String>,
     /// With `times`: the length of the intervals that each get their own number of servers
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
-    pub interval: Option<f64>,
+    pub interval: Option<Amount>,
 }
 
 #[derive(Args)]
@@ -125,7 +128,8 @@ impl Command {
             Self::Solve(work) | Self::Optimize(work) => vec![&work.scenario],
             Self::Staff(flags) => vec![&flags.scenario],
             Self::Merge { parts } => parts.iter().map(PathBuf::as_path).collect(),
-            Self::Fit(flags) => vec![&flags.data],
+            Self::Fit(flags) => vec![&flags.log.data],
+            Self::Measure(flags) => flags.against.iter().chain([&flags.log.data]).map(PathBuf::as_path).collect(),
             Self::Report { result } => vec![result],
             Self::Reproduce { .. } | Self::Examples { .. } | Self::Schema | Self::Completions { .. } => Vec::new(),
         }

@@ -7,19 +7,20 @@ use clap_complete::Shell;
 
 use super::arguments::{Arguments, Command, ShardedScenario, StaffFlags};
 use super::console::Console;
-use super::fit_flags::FitFlags;
+use super::log_flags::{FitFlags, MeasureFlags};
 use super::publish::Publisher;
 use super::shared_flags::SharedFlags;
-use super::source::{NamedText, open_part, read_results, read_scenario, read_text};
+use super::source::{is_dash, open_data, open_part, read_results, read_scenario};
 use super::status::Finding;
 use super::sweep::sweep;
 use crate::check::Mode;
 use crate::error::{Error, Result};
-use crate::limits;
+use crate::measure::Measure;
 use crate::options::{Options, Settings};
-use crate::report::Format;
+use crate::report::{self, Format};
 use crate::scenario::{self, Scenario};
 use crate::study::{self, EXAMPLES, Example, Merged, Task};
+use crate::units::TimeUnit;
 
 pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<Finding> {
     let Arguments { command, shared } = arguments;
@@ -41,6 +42,7 @@ pub(super) fn execute(arguments: &Arguments, console: &Console) -> Result<Findin
         Command::Sweep(flags) => sweep(flags, shared, publisher),
         Command::Merge { parts } => context.merge(parts),
         Command::Fit(flags) => context.fit(flags),
+        Command::Measure(flags) => context.measure(flags),
         Command::Report { result } => publisher.publish(&read_results(result)?),
         Command::Examples { name: Some(name) } => publisher.print(Example::named(name)?.text),
         Command::Examples { name: None } => publisher.print(&list_of_examples()),
@@ -53,6 +55,11 @@ fn check_flags_apply(command: &Command, shared: &SharedFlags) -> Result<()> {
     if command.reads_saved_work() && *shared.options().settings() != Settings::default() {
         return Err(Error::input(
             "saved work keeps the seed, effort and parameters that it was made with; leave those flags out",
+        ));
+    }
+    if shared.check && matches!(command, Command::Fit(_)) {
+        return Err(Error::input(
+            "`fit` has nothing to `--check`; `qlaws measure LOG --against SCENARIO --check` tests a model",
         ));
     }
     if shared.check && command.only_simulates_or_solves() {
@@ -74,9 +81,9 @@ impl Invocation<'_> {
     }
 
     /// For results that go to the output and nowhere else.
-    fn options_for_the_view(&self) -> Options {
+    fn options_for_the_view(&self, unit: Option<TimeUnit>) -> Options {
         let mut options = self.options();
-        options.control.awaited = self.publisher.awaited();
+        options.control.awaited = self.publisher.awaited(unit);
         options
     }
 
@@ -94,7 +101,9 @@ impl Invocation<'_> {
 
     fn execute(&self, path: &Path, mode: Mode) -> Result<Finding> {
         let scenario = self.scenario(path)?;
-        let results = scenario.execute(mode, &self.options_for_the_view())?;
+        let unit = scenario.time_frame()?.unit;
+        self.publisher.view(unit)?;
+        let results = scenario.execute(mode, &self.options_for_the_view(unit))?;
         self.publisher.publish(&results)
     }
 
@@ -109,7 +118,8 @@ impl Invocation<'_> {
         scenario.resolve_unstaffed(&self.shared.options())?;
         self.publisher.destination.check_is_none_of(&scenario.data_paths())?;
         let targets: Vec<&str> = flags.targets.iter().map(String::as_str).collect();
-        self.publisher.publish(&scenario.staff(&targets, flags.interval, &self.options())?)
+        let interval = flags.interval.map(|interval| scenario.time_of("`--interval`", interval)).transpose()?;
+        self.publisher.publish(&scenario.staff(&targets, interval, &self.options())?)
     }
 
     fn run_or_shard(&self, work: &ShardedScenario, mode: Mode) -> Result<Finding> {
@@ -129,15 +139,17 @@ impl Invocation<'_> {
 
     fn merge(&self, parts: &[PathBuf]) -> Result<Finding> {
         let origins = parts.iter().map(|path| open_part(path)).collect::<Result<_>>()?;
-        match study::merge(origins, &self.options_for_the_view())? {
+        match study::merge(origins, &self.options_for_the_view(None))? {
             Merged::Single(results) => self.publisher.publish(&results),
             Merged::Sweep(sweep, points) => self.publisher.publish_sweep(&sweep, &points),
         }
     }
 
     fn fit(&self, flags: &FitFlags) -> Result<Finding> {
-        let NamedText { name, text } = read_text(&flags.data, limits::DATA_BYTES)?;
-        let fitted = flags.fit(self.shared.class.as_deref()).of_named_text(&name, text)?;
+        if !matches!(self.publisher.format, Format::Table | Format::Json | Format::Html) {
+            return Err(Error::input("`fit` writes a scenario, as TOML or with `--format json`, or a report as HTML"));
+        }
+        let fitted = flags.fit(&self.shared.class)?.of_data(&open_data(&flags.log.data)?)?;
         for line in fitted.diagnostics() {
             self.publisher.console.remark(line);
         }
@@ -145,14 +157,29 @@ impl Invocation<'_> {
             self.publisher.console.warn(warning);
         }
 
+        self.publisher.write_charts(&report::figures_of_fit(&fitted.overlays))?;
         match self.publisher.format {
-            Format::Table => self.publisher.print(fitted.toml()),
+            Format::Html => self.publisher.print(&fitted.html()),
             Format::Json => {
                 let resolved = fitted.scenario()?.resolve(&Options::new())?;
                 self.publisher.print(&format!("{:#}\n", resolved.scenario))
             }
-            _ => Err(Error::input("`fit` writes a scenario, as TOML or with `--format json`")),
+            _ => self.publisher.print(fitted.toml()),
         }
+    }
+
+    fn measure(&self, flags: &MeasureFlags) -> Result<Finding> {
+        let mut measure =
+            Measure::new().reading(flags.log.reading(&self.shared.class)?).quantiles(flags.quantiles.clone());
+        measure.cdf_at.clone_from(&flags.cdf_at);
+        if let Some(path) = &flags.against {
+            if is_dash(path) && is_dash(&flags.log.data) {
+                return Err(Error::input("standard input can give the log or the scenario, but not both; name a file"));
+            }
+            measure = measure.against(self.scenario(path)?);
+        }
+        let data = open_data(&flags.log.data)?;
+        self.publisher.publish(&measure.of_data(&data, &self.options())?)
     }
 }
 

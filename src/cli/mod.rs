@@ -4,7 +4,7 @@ mod arguments;
 mod commands;
 mod console;
 mod destination;
-mod fit_flags;
+mod log_flags;
 mod publish;
 mod shared_flags;
 mod source;

@@ -10,16 +10,17 @@ use super::destination::{Destination, create_folder};
 use super::status::Finding;
 use crate::control::Awaited;
 use crate::error::{Error, Result};
-use crate::report::{self, Format, PointRows, View};
+use crate::report::{self, Figure, Format, PointRows, View};
 use crate::study::{SavedPoints, Sweep};
 use crate::table::Results;
+use crate::units::TimeUnit;
 use crate::words;
 
 pub(super) struct Publisher<'a> {
     pub destination: Destination,
     pub format: Format,
     pub console: &'a Console,
-    view: View,
+    arguments: &'a Arguments,
     plots: Option<PathBuf>,
     exhibit_files: Option<ExhibitFiles>,
     /// An ending of `--output` that was to choose the format, but names none.
@@ -37,7 +38,7 @@ type FurtherRows<'a> = &'a dyn Fn() -> Box<dyn Iterator<Item = PointRows> + 'a>;
 
 impl<'a> Publisher<'a> {
     /// Makes the folders and tries the output, so that a fault in them shows before any work is done.
-    pub fn new(arguments: &Arguments, console: &'a Console) -> Result<Self> {
+    pub fn new(arguments: &'a Arguments, console: &'a Console) -> Result<Self> {
         let shared = &arguments.shared;
         let exhibit_files = ExhibitFiles::asked_by(arguments);
         let exhibit_folder = exhibit_files.as_ref().map(|files| files.folder.clone());
@@ -59,19 +60,25 @@ impl<'a> Publisher<'a> {
             destination,
             format: chosen_format.unwrap_or(Format::Table),
             console,
-            view: shared.view(),
+            arguments,
             plots: shared.plots.clone().or(exhibit_folder),
             exhibit_files,
             unknown_ending: ending.filter(|_| is_ending_unknown).map(String::from),
         })
     }
 
+    /// For results whose times are in `unit`. Of a log, `--class` names the column.
+    pub fn view(&self, unit: Option<TimeUnit>) -> Result<View> {
+        let view = self.arguments.shared.view(unit)?;
+        Ok(if matches!(self.arguments.command, Command::Measure(_)) { View { class: None, ..view } } else { view })
+    }
+
     /// A file for programs or for keeping has every row. The terminal's excerpt does not wait for slow ones.
-    pub fn awaited(&self) -> Awaited {
-        let view = match self.format {
+    pub fn awaited(&self, unit: Option<TimeUnit>) -> Awaited {
+        let view = match (self.format, self.view(unit)) {
             _ if self.plots.is_some() => return Awaited::All,
-            Format::Table => self.view.clone(),
-            Format::Csv => self.view.for_csv(),
+            (Format::Table, Ok(view)) => view,
+            (Format::Csv, Ok(view)) => view.for_csv(),
             _ => return Awaited::All,
         };
         if view.is_narrowed() {
@@ -101,16 +108,18 @@ impl<'a> Publisher<'a> {
 
     fn publish_with(&self, results: &Results, further: FurtherRows) -> Result<Finding> {
         self.console.clear();
+        let view = &self.view(results.frame().unit)?;
         self.warn_of_results(results);
-        self.warn_of_flags(results, further);
+        self.warn_of_flags(results, further, view);
 
-        if let Some(folder) = &self.plots {
-            self.write_charts(results, further, folder)?;
+        if self.plots.is_some() {
+            let gathered = view.gather(results, further()).map_err(|cause| Error::input(cause.to_string()))?;
+            self.write_charts(&report::figures(&gathered, view))?;
         }
         if let Some(files) = &self.exhibit_files {
-            files.write(results, &self.view)?;
+            files.write(results, view)?;
         }
-        self.destination.write(|out| report::write(out, results, further(), self.format, &self.view))?;
+        self.destination.write(|out| report::write(out, results, further(), self.format, view))?;
 
         let shows_a_table = self.format == Format::Table && self.destination.path().is_none();
         if !shows_a_table {
@@ -129,12 +138,12 @@ impl<'a> Publisher<'a> {
     }
 
     /// Of those that do not do what the user must have meant.
-    fn warn_of_flags(&self, results: &Results, further: FurtherRows) {
-        if self.view.is_narrowed() {
+    fn warn_of_flags(&self, results: &Results, further: FurtherRows, view: &View) {
+        if view.is_narrowed() {
             if self.format == Format::Json && self.plots.is_none() {
                 self.console.warn("JSON always holds every row; `--format csv` gives only the chosen ones");
             }
-            if self.format == Format::Csv && !self.csv_has_any_row(results, further) {
+            if self.format == Format::Csv && !self.csv_has_any_row(results, further, view) {
                 self.console.warn(
                     "no row matches `--metric`, `--stat`, `--class`, `--station` and `--at`; leave them out to see all",
                 );
@@ -147,17 +156,17 @@ impl<'a> Publisher<'a> {
         }
     }
 
-    fn csv_has_any_row(&self, results: &Results, further: FurtherRows) -> bool {
-        let view = self.view.for_csv();
+    fn csv_has_any_row(&self, results: &Results, further: FurtherRows, view: &View) -> bool {
+        let view = view.for_csv();
         // A point that cannot be read is reported when the rows are written.
         let mut further_rows = further().filter_map(io::Result::ok).flatten();
         results.rows.iter().any(|row| view.admits(row)) || further_rows.any(|row| view.admits(&row))
     }
 
-    fn write_charts(&self, results: &Results, further: FurtherRows, folder: &Path) -> Result<()> {
-        let gathered = self.view.gather(results, further()).map_err(|cause| Error::input(cause.to_string()))?;
-        let figures = report::figures(&gathered, &self.view);
-        for figure in &figures {
+    /// If `--plots` asks for them.
+    pub fn write_charts(&self, figures: &[Figure]) -> Result<()> {
+        let Some(folder) = &self.plots else { return Ok(()) };
+        for figure in figures {
             Destination::at(&folder.join(format!("{}.svg", figure.name))).write_text(&figure.svg())?;
         }
 

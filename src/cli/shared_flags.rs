@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::error::Error;
 use crate::options::{Options, Settings};
 use crate::report::{Format, View};
 use crate::table::{Metric, Stat};
+use crate::units::{Amount, TimeUnit};
 use crate::words;
 
 #[derive(Args)]
@@ -42,7 +44,7 @@ pub(super) struct SharedFlags {
     /// Give a parameter another value; may be repeated
     #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
-    /// Exit with status 1 if an exact formula or a law disagrees with the simulation
+    /// Exit with status 1 if an exact formula or a law disagrees with the simulation, or a model with a log
     #[arg(long, global = true)]
     pub check: bool,
     /// Apply laws even where their assumptions fail, marked as approximations
@@ -60,10 +62,10 @@ pub(super) struct SharedFlags {
     /// Show only this statistic, such as mean, cdf or quantile
     #[arg(long, global = true, value_parser = stat)]
     stat: Option<Stat>,
-    /// Show only the statistic at this point, count or probability
+    /// Show only the statistic at this count, probability or time, such as 20s
     #[arg(long, global = true, value_name = "X")]
-    at: Option<f64>,
-    /// Show only this class. For `fit`: the column of classes
+    at: Option<Amount>,
+    /// Show only this class. For `fit` and `measure`: the column of classes
     #[arg(long, global = true, value_name = "NAME")]
     pub class: Option<String>,
     /// Show only the visits to this station of a network
@@ -91,16 +93,18 @@ impl SharedFlags {
         }
     }
 
-    pub fn view(&self) -> View {
-        View {
+    /// For results whose times are in `unit`.
+    pub fn view(&self, unit: Option<TimeUnit>) -> Result<View, Error> {
+        let at = self.at.map(|at| at.in_scenario(unit).map_err(|cause| Error::input(format!("`--at`: {cause}"))));
+        Ok(View {
             all: self.all,
             explain: self.explain,
             metric: self.metric,
             stat: self.stat,
             class: self.class.clone(),
             station: self.station.clone(),
-            at: self.at,
-        }
+            at: at.transpose()?,
+        })
     }
 }
 
@@ -127,7 +131,7 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn metric(text: &str) -> Result<Metric, String> {
-    choice(text, &Metric::OBSERVABLE, Metric::name)
+    choice(text, &[&Metric::OBSERVABLE[..], &[Metric::Servers]].concat(), Metric::name)
 }
 
 fn stat(text: &str) -> Result<Stat, String> {

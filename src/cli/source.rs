@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 
 use crate::error::{Error, Result};
+use crate::input::Data;
 use crate::scenario::Scenario;
 use crate::study::{Example, Origin};
 use crate::table::Results;
@@ -11,10 +12,10 @@ use crate::{input, limits};
 
 const STANDARD_INPUT: &str = "standard input";
 
-pub(super) struct NamedText {
+struct NamedText {
     /// What errors call it.
-    pub name: String,
-    pub text: String,
+    name: String,
+    text: String,
 }
 
 /// A dash stands for standard input, or for standard output.
@@ -22,7 +23,11 @@ pub(super) fn is_dash(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-pub(super) fn read_text(path: &Path, most_bytes: u64) -> Result<NamedText> {
+pub(super) fn open_data(path: &Path) -> Result<Data> {
+    if is_dash(path) { Data::of_stream(io::stdin(), STANDARD_INPUT) } else { Data::open(path) }
+}
+
+fn read_text(path: &Path, most_bytes: u64) -> Result<NamedText> {
     if is_dash(path) {
         let text = input::read_from(io::stdin(), STANDARD_INPUT, most_bytes)?;
         return Ok(NamedText { name: STANDARD_INPUT.into(), text });

@@ -1,13 +1,14 @@
-//! The arrivals of one class: their rate in each step, the scv of what is left once that profile is taken out, and
-//! whether a renewal model fits.
+//! The arrivals of one class: their rate in each step, and the stream that is left once that profile is taken out.
 
+use super::arrival_rows::ArrivalRows;
+use super::batches::BatchSizes;
 use super::binning::Binning;
-use super::goodness::{PooledValue, chi_squared_tail, distance_by_chance, kolmogorov_distance, may_be_exponential};
-use crate::dist::{Dist, Profile, Source};
-use crate::logs::log::ArrivalRow;
+use super::bursts::Bursts;
+use super::gaps::{Gaps, lag_one_correlation, rank_correlation};
+use super::goodness::{chi_squared_tail, distance_by_chance, may_be_exponential};
+use crate::dist::Dist;
 use crate::logs::remarks::Remarks;
-use crate::numerics::lattice;
-use crate::words::{listed, number, rounded};
+use crate::words::{counted, listed, number, rounded};
 
 // The scv that a scenario is given lies between these.
 const LEAST_SCV: f64 = 0.05;
@@ -16,29 +17,33 @@ const LARGEST_SCV: f64 = 1e4;
 // With less than this, Poisson arrivals are assumed and not tested.
 const LEAST_DEGREES_OF_FREEDOM: f64 = 10.0;
 const LEAST_GAPS: f64 = 20.0;
+/// Bursts are fitted to no fewer gaps than this, and to none that are more regular.
+const LEAST_GAPS_FOR_BURSTS: f64 = 200.0;
+const LEAST_SCV_FOR_BURSTS: f64 = 0.9;
 /// Each tail of a test at the 1 % level.
 const ONE_TAIL: f64 = 0.005;
+/// In a long log, gaps this near an exponential law in cdf and in scv pass for Poisson whatever the test says.
+const NEGLIGIBLE_DISTANCE: f64 = 0.005;
+const NEGLIGIBLE_SCV: f64 = 0.02;
 
-/// A correlation is worth a warning if it passes this, and this many standard errors.
+/// A correlation is worth notice if it passes this, and this many standard errors.
 const LARGE_CORRELATION: f64 = 0.1;
 const STANDARD_ERRORS: f64 = 4.0;
 /// A Kolmogorov distance is worth a warning if it passes that of chance by this much.
 const LARGE_DISTANCE: f64 = 0.15;
 
-// These bound the work on a long log.
-const MOST_CDF_POINTS: usize = 20_000;
-const MOST_RANKS: usize = 200_000;
-
-/// A time that misses a multiple of a resolution by less than this share of it was rounded to it.
-const ROUNDING_SLACK: f64 = 1e-4;
-/// Fixed, so that a log always gives the same scenario.
-const JITTER_SEED: u64 = 0;
-
 pub(super) struct ArrivalLaw {
-    /// One for each step.
+    /// Of customers: one for each step.
     pub rates: Vec<f64>,
-    /// `None` where Poisson arrivals are plausible.
-    pub scv: Option<f64>,
+    pub stream: Stream,
+    pub batches: Option<BatchSizes>,
+}
+
+/// Of the instants of arrival.
+pub(super) enum Stream {
+    Poisson,
+    Renewal { scv: f64 },
+    Bursts(Box<Bursts>),
 }
 
 impl ArrivalLaw {
@@ -47,30 +52,33 @@ impl ArrivalLaw {
     }
 }
 
-/// `resolutions` are the steps to which times may have been rounded, the coarsest first. `label` names the class at the
-/// start of a sentence.
-pub(super) fn fit(
-    binning: &Binning,
-    arrivals: &[ArrivalRow],
-    resolutions: &[f64],
-    label: &str,
-    remarks: &mut Remarks,
-) -> ArrivalLaw {
-    let rates = rates(binning, arrivals, label, remarks);
-    let scv = match binning.interval {
-        Some(interval) => {
-            let means: Vec<f64> = rates.iter().map(|rate| rate * interval).collect();
-            scv_of_counts(binning, arrivals, &means, label, remarks)
-        }
-        None => {
-            let gaps = rescaled_gaps(binning, arrivals, &rates, resolution(arrivals, resolutions));
-            scv_of_gaps(&gaps, label, remarks)
-        }
-    };
-    ArrivalLaw { rates, scv: scv.map(|scv| scv.clamp(LEAST_SCV, LARGEST_SCV)) }
+impl Stream {
+    fn renewal(scv: f64) -> Self {
+        Self::Renewal { scv: scv.clamp(LEAST_SCV, LARGEST_SCV) }
+    }
 }
 
-fn rates(binning: &Binning, arrivals: &[ArrivalRow], label: &str, remarks: &mut Remarks) -> Vec<f64> {
+/// `label` names the class at the start of a sentence.
+pub(super) fn fit(binning: &Binning, arrivals: ArrivalRows, label: &str, remarks: &mut Remarks) -> ArrivalLaw {
+    let rates = rates(binning, arrivals, label, remarks);
+    if let Some(interval) = binning.interval {
+        let means: Vec<f64> = rates.iter().map(|rate| rate * interval).collect();
+        let stream = of_counts(binning, arrivals, &means, label, remarks);
+        return ArrivalLaw { rates, stream, batches: None };
+    }
+
+    let batches = BatchSizes::find(arrivals);
+    if let Some(sizes) = &batches {
+        let mean = rounded(sizes.mean(), 3);
+        remarks.note(format!(
+            "{label}Arrivals share their instants more than rounding explains: they come in batches of mean {mean}."
+        ));
+    }
+    let stream = of_gaps(&Gaps::new(binning, arrivals, &rates, batches.is_some()), label, remarks);
+    ArrivalLaw { rates, stream, batches }
+}
+
+fn rates(binning: &Binning, arrivals: ArrivalRows, label: &str, remarks: &mut Remarks) -> Vec<f64> {
     let totals = binning.totals(arrivals);
     let unseen = totals.iter().filter(|total| total.exposure <= 0.0).count();
     if unseen > 0 {
@@ -81,45 +89,44 @@ fn rates(binning: &Binning, arrivals: &[ArrivalRow], label: &str, remarks: &mut 
 }
 
 /// The variance of a count over its mean tends to the scv of a renewal stream. `means` has that of each step's counts.
-fn scv_of_counts(
-    binning: &Binning,
-    arrivals: &[ArrivalRow],
-    means: &[f64],
-    label: &str,
-    remarks: &mut Remarks,
-) -> Option<f64> {
+fn of_counts(binning: &Binning, arrivals: ArrivalRows, means: &[f64], label: &str, remarks: &mut Remarks) -> Stream {
     let residuals = pearson_residuals(binning, arrivals, means);
     let estimated_means = means.iter().filter(|&&mean| mean > 0.0).count();
     let degrees_of_freedom = residuals.len() as f64 - estimated_means as f64;
-    if degrees_of_freedom < LEAST_DEGREES_OF_FREEDOM {
-        remarks.note(format!("{label}Too few intervals repeat to test for Poisson arrivals, so they are assumed."));
-        return None;
+    if degrees_of_freedom < LEAST_DEGREES_OF_FREEDOM || arrivals.iter().any(|row| row.count.fract() != 0.0) {
+        remarks.note(format!("{label}Too few whole counts repeat to test for Poisson arrivals, so they are assumed."));
+        return Stream::Poisson;
     }
 
     let pearson: f64 = residuals.iter().map(|residual| residual * residual).sum();
-    let scv = pearson / degrees_of_freedom;
+    let dispersion = pearson / degrees_of_freedom;
     let tail = chi_squared_tail(pearson, degrees_of_freedom);
     let may_be_poisson = tail.min(1.0 - tail) > ONE_TAIL;
     remarks.note(format!(
         "{label}Counts about the profile have variance / mean {}: Poisson arrivals are {}.",
-        rounded(scv, 3),
+        rounded(dispersion, 3),
         verdict(may_be_poisson)
     ));
 
-    let correlation = sum_of_neighbours_products(&residuals) / pearson;
+    let correlation = lag_one_correlation(&residuals);
     if correlation > least_notable_correlation(degrees_of_freedom) {
-        remarks.warn(format!(
-            "{label}no renewal model fits well: successive counts are correlated ({correlation:.2}), as when the rate \
-             itself varies from day to day; expect longer queues than the scenario gives"
-        ));
+        let mean = arrivals.total() / residuals.len() as f64;
+        if let Some(bursts) = Bursts::of_counts(mean, dispersion, correlation).filter(|_| !may_be_poisson) {
+            remarks.note(format!(
+                "{label}Successive counts are correlated ({correlation:.2}), so the rate has busy and quiet spells."
+            ));
+            return Stream::Bursts(Box::new(bursts));
+        }
+        remarks
+            .warn(format!("{label}successive counts are correlated ({correlation:.2}), which the scenario leaves out"));
     }
-    if may_be_poisson { None } else { Some(scv) }
+    if may_be_poisson { Stream::Poisson } else { Stream::renewal(dispersion) }
 }
 
 /// Of the rows whose step has any arrivals.
-fn pearson_residuals(binning: &Binning, arrivals: &[ArrivalRow], means: &[f64]) -> Vec<f64> {
+fn pearson_residuals(binning: &Binning, arrivals: ArrivalRows, means: &[f64]) -> Vec<f64> {
     let mut residuals = Vec::new();
-    for row in arrivals {
+    for row in arrivals.iter().filter(|row| binning.covers(row.time)) {
         let mean = means[binning.step_of(row.time)];
         if mean > 0.0 {
             residuals.push((row.count - mean) / mean.sqrt());
@@ -128,130 +135,67 @@ fn pearson_residuals(binning: &Binning, arrivals: &[ArrivalRow], means: &[f64]) 
     residuals
 }
 
-/// The first of `resolutions` to which all times are rounded, or else 0. Evenly spaced times are taken as exact.
-fn resolution(arrivals: &[ArrivalRow], resolutions: &[f64]) -> f64 {
-    let are_evenly_spaced = arrivals.array_windows().all(|[first, second, third]| {
-        lattice::multiple(third.time - second.time, second.time - first.time) == Some(1.0)
-    });
-    if are_evenly_spaced {
-        return 0.0;
-    }
-
-    let is_whole = |steps: f64| (steps - steps.round()).abs() < ROUNDING_SLACK;
-    let fits_all = |step: &f64| arrivals.iter().all(|row| is_whole(row.time / step));
-    resolutions.iter().copied().find(fits_all).unwrap_or(0.0)
-}
-
-/// The gaps on the clock Λ(t). Rounded times are spread over their `resolution`, lest ties look like bursts (Brown et
-/// al. 2005).
-fn rescaled_gaps(binning: &Binning, arrivals: &[ArrivalRow], rates: &[f64], resolution: f64) -> Vec<f64> {
-    let profile = Profile::pieces(&binning.step_times(), rates, false, binning.period);
-    let mut jitter = Source::new(&[JITTER_SEED]);
-
-    let mut gaps = Vec::new();
-    for span in &binning.covered {
-        let first = arrivals.partition_point(|row| row.time < span.from);
-        let end = arrivals.partition_point(|row| row.time <= span.to);
-        let start_of_period = match binning.period {
-            Some(period) => ((span.from - binning.origin) / period).floor() * period + binning.origin,
-            None => binning.origin,
-        };
-
-        let mut rescaled = Vec::new();
-        for row in &arrivals[first..end] {
-            let time = row.time + resolution * jitter.uniform() - start_of_period;
-            rescaled.push(profile.cumulative(time.max(0.0)));
-        }
-        rescaled.sort_by(f64::total_cmp);
-        gaps.extend(rescaled.array_windows().map(|[earlier, later]| later - earlier));
-    }
-    gaps
-}
-
-fn scv_of_gaps(gaps: &[f64], label: &str, remarks: &mut Remarks) -> Option<f64> {
-    let sample = GapSample::new(gaps);
-    if sample.size < LEAST_GAPS || !sample.scv.is_finite() {
+fn of_gaps(gaps: &Gaps, label: &str, remarks: &mut Remarks) -> Stream {
+    if gaps.size < LEAST_GAPS || !gaps.scv.is_finite() {
         remarks.note(format!("{label}Too few arrivals to test for a Poisson stream, so one is assumed."));
-        return None;
+        return Stream::Poisson;
     }
 
-    let distance = sample.distance_from(&Dist::exponential(sample.mean));
-    let may_be_poisson = may_be_exponential(distance, sample.size);
+    let distance = gaps.distance_from(&Dist::exponential(gaps.mean));
+    let is_negligible = distance < NEGLIGIBLE_DISTANCE && (gaps.scv - 1.0).abs() < NEGLIGIBLE_SCV;
+    let may_be_poisson = (may_be_exponential(distance, gaps.size) || is_negligible) && !gaps.come_in_spells();
     remarks.note(format!(
         "{label}With the profile taken out, the gaps between arrivals have scv {} and lie {} from an exponential law: \
          Poisson arrivals are {}.",
-        rounded(sample.scv, 3),
+        rounded(gaps.scv, 3),
         rounded(distance, 2),
         verdict(may_be_poisson)
     ));
 
-    let faults = faults_of_renewal_model(&sample, may_be_poisson);
+    let may_be_bursty = !may_be_poisson && gaps.size >= LEAST_GAPS_FOR_BURSTS && gaps.scv > LEAST_SCV_FOR_BURSTS;
+    if let Some(bursts) = may_be_bursty.then(|| Bursts::of_gaps(gaps, criterion_of_renewal_stream)).flatten() {
+        let rates = listed(bursts.rates.iter().take(bursts.phases).map(|&rate| rounded(rate, 2)), "and");
+        let phases = counted(bursts.phases, "phase");
+        remarks.note(format!("{label}They come in bursts: {phases} with {rates} times the mean rate fit them best."));
+        return Stream::Bursts(Box::new(bursts));
+    }
+
+    let faults = faults_of_renewal_model(gaps, may_be_poisson);
     if !faults.is_empty() {
         let faults = listed(faults, "and");
-        remarks
-            .warn(format!("{label}no renewal model fits: {faults}; take the scenario's queues as a rough guide only"));
+        remarks.warn(format!("{label}no stream fits well: {faults}; take the scenario's queues as a rough guide only"));
     }
-    if may_be_poisson { None } else { Some(sample.scv) }
+    if may_be_poisson { Stream::Poisson } else { Stream::renewal(gaps.scv) }
 }
 
-fn faults_of_renewal_model(sample: &GapSample, may_be_poisson: bool) -> Vec<String> {
+/// Schwarz's criterion of the two-moment law, for gaps of mean 1.
+fn criterion_of_renewal_stream(gaps: &[f64]) -> f64 {
+    const PARAMETERS: f64 = 2.0;
+    let size = gaps.len() as f64;
+    let scv = gaps.iter().map(|gap| (gap - 1.0).powi(2)).sum::<f64>() / size;
+    let law = Dist::balanced_hyperexponential(1.0, scv.clamp(1.0, LARGEST_SCV));
+    PARAMETERS * size.ln() - 2.0 * gaps.iter().map(|&gap| law.density(gap).max(f64::MIN_POSITIVE).ln()).sum::<f64>()
+}
+
+fn faults_of_renewal_model(gaps: &Gaps, may_be_poisson: bool) -> Vec<String> {
     let mut faults = Vec::new();
     // Gaps that hardly vary make the same queue in any order and of any shape.
-    if sample.scv < LEAST_SCV {
+    if gaps.scv < LEAST_SCV {
         return faults;
     }
 
-    let correlation = sample.rank_correlation();
-    if correlation.abs() > least_notable_correlation(sample.size) {
+    let correlation = rank_correlation(&gaps.runs.concat());
+    if correlation.abs() > least_notable_correlation(gaps.size) {
         faults.push(format!("successive gaps depend on each other (rank correlation {})", rounded(correlation, 2)));
     }
     if !may_be_poisson {
-        let distance = sample.distance_from(&Dist::two_moment(sample.mean, sample.scv.min(LARGEST_SCV)));
-        if distance > LARGE_DISTANCE + distance_by_chance(sample.size) {
-            let scv = number(sample.scv);
+        let distance = gaps.distance_from(&Dist::two_moment(gaps.mean, gaps.scv.min(LARGEST_SCV)));
+        if distance > LARGE_DISTANCE + distance_by_chance(gaps.size) {
+            let scv = number(gaps.scv);
             faults.push(format!("the gaps lie {} from the law with their scv of {scv}", rounded(distance, 2)));
         }
     }
     faults
-}
-
-struct GapSample<'a> {
-    in_order: &'a [f64],
-    sorted: Vec<f64>,
-    size: f64,
-    mean: f64,
-    scv: f64,
-}
-
-impl<'a> GapSample<'a> {
-    fn new(gaps: &'a [f64]) -> Self {
-        let size = gaps.len() as f64;
-        let mean = gaps.iter().sum::<f64>() / size;
-        let scv = gaps.iter().map(|gap| (gap / mean - 1.0).powi(2)).sum::<f64>() / (size - 1.0);
-        let mut sorted = gaps.to_vec();
-        sorted.sort_unstable_by(f64::total_cmp);
-        Self { in_order: gaps, sorted, size, mean, scv }
-    }
-
-    /// The Kolmogorov distance. A large sample is pooled, and the most that this can add is taken off.
-    fn distance_from(&self, law: &Dist) -> f64 {
-        let pool_size = self.sorted.len().div_ceil(MOST_CDF_POINTS);
-        let median_of = |pool: &[f64]| PooledValue { value: pool[pool.len() / 2], count: pool.len() as f64 };
-        let pooled: Vec<PooledValue> = self.sorted.chunks(pool_size).map(median_of).collect();
-        kolmogorov_distance(&pooled, self.size, law) - (pool_size - 1) as f64 / self.size
-    }
-
-    /// Of successive gaps. Ranks, since a few huge gaps hide any dependence from the plain correlation.
-    fn rank_correlation(&self) -> f64 {
-        let centred_rank = |gap: &f64| self.sorted.partition_point(|other| other < gap) as f64 / self.size - 0.5;
-        let ranks: Vec<f64> = self.in_order.iter().take(MOST_RANKS).map(centred_rank).collect();
-        // A uniform rank has variance 1/12.
-        12.0 * sum_of_neighbours_products(&ranks) / ranks.len() as f64
-    }
-}
-
-fn sum_of_neighbours_products(values: &[f64]) -> f64 {
-    values.array_windows().map(|[value, next]| value * next).sum()
 }
 
 fn least_notable_correlation(size: f64) -> f64 {

@@ -1,10 +1,11 @@
 //! The steps of a rate profile, and how many arrivals and how much observed time fall into each.
 
-use super::goodness::chi_squared_tail;
+use super::arrival_rows::ArrivalRows;
+use super::goodness::variance_ratio_tail;
 use crate::error::{Error, Result};
-use crate::logs::log::ArrivalRow;
-use crate::logs::unit::DAYS_IN_A_WEEK;
+use crate::logs::LocalClock;
 use crate::numerics::lattice;
+use crate::units::DAYS_IN_A_WEEK;
 use crate::words::number;
 
 const MOST_STEPS: f64 = 20_000.0;
@@ -15,10 +16,10 @@ const SIGNIFICANCE: f64 = 0.001;
 const STEP_SLACK: f64 = 1e-7;
 const ORIGIN_SLACK: f64 = 1e-9;
 /// Lengths of intervals that differ by less than this share of one are the same.
-pub(super) const INTERVAL_SLACK: f64 = 1e-6;
+const INTERVAL_SLACK: f64 = 1e-6;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct TimeSpan {
+pub(crate) struct TimeSpan {
     pub from: f64,
     pub to: f64,
 }
@@ -37,11 +38,12 @@ pub(super) struct Recording {
     pub calendar_day: Option<f64>,
     /// The length of a row of counts.
     pub interval: Option<f64>,
+    pub clock: Option<LocalClock>,
 }
 
 /// The steps of the profile, and the spans that the record covers. All classes share them.
 #[derive(Debug, Clone)]
-pub(super) struct Binning {
+pub(crate) struct Binning {
     /// The scenario's time 0 on the log's clock.
     pub origin: f64,
     pub period: Option<f64>,
@@ -52,6 +54,8 @@ pub(super) struct Binning {
     pub interval: Option<f64>,
     /// At least one, in rising order.
     pub covered: Vec<TimeSpan>,
+    /// A period follows it through its changes.
+    clock: Option<LocalClock>,
 }
 
 /// What the record holds of one step, over all periods.
@@ -61,8 +65,21 @@ pub(super) struct StepTotal {
     pub exposure: f64,
 }
 
+/// The variance of counts over their mean.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Dispersion {
+    ratio: f64,
+    degrees_of_freedom: f64,
+}
+
+impl Dispersion {
+    pub fn known(ratio: f64) -> Self {
+        Self { ratio, degrees_of_freedom: f64::INFINITY }
+    }
+}
+
 impl Binning {
-    pub fn new(recording: &Recording, period: Option<f64>, bin: f64) -> Result<Self> {
+    pub(super) fn new(recording: &Recording, period: Option<f64>, bin: f64) -> Result<Self> {
         let origin = origin(recording, period, bin);
         let steps = match period {
             Some(period) => steps_in_period(period, bin)?,
@@ -80,7 +97,8 @@ impl Binning {
         if let Some(interval) = interval {
             check_whole_intervals(bin, interval)?;
         }
-        Ok(Self { origin, period, bin, steps: steps as usize, interval, covered: vec![recording.span] })
+        let clock = recording.clock.clone().filter(|_| period.is_some());
+        Ok(Self { origin, period, bin, steps: steps as usize, interval, covered: vec![recording.span], clock })
     }
 
     /// Makes one step of the whole period, or of the whole record.
@@ -95,8 +113,40 @@ impl Binning {
         (0..self.steps).map(|step| step as f64 * self.bin).collect()
     }
 
+    /// What the scenario's clock shows at a time of the log.
+    pub fn scenario_time(&self, time: f64) -> f64 {
+        time + self.clock.as_ref().map_or(0.0, |clock| clock.lead_at(time)) - self.origin
+    }
+
+    /// The spans that are covered, divided where the clock changes.
+    pub fn unbroken_spans(&self) -> Vec<TimeSpan> {
+        let mut spans = Vec::new();
+        for span in &self.covered {
+            let changes = self.clock.iter().flat_map(|clock| &clock.changes).map(|change| change.from);
+            let mut from = span.from;
+            for to in changes.filter(|&time| span.from < time && time < span.to).chain([span.to]) {
+                spans.push(TimeSpan { from, to });
+                from = to;
+            }
+        }
+        spans
+    }
+
+    /// How much of a span is covered.
+    fn observed_in(&self, within: TimeSpan) -> f64 {
+        let first = self.covered.partition_point(|span| span.to <= within.from);
+        let overlapping = self.covered[first..].iter().take_while(|span| span.from < within.to);
+        overlapping.map(|span| span.to.min(within.to) - span.from.max(within.from)).sum()
+    }
+
+    /// Of a row of counts.
+    pub fn covers(&self, time: f64) -> bool {
+        self.interval
+            .is_none_or(|interval| self.observed_in(TimeSpan { from: time, to: time + interval }) > interval / 2.0)
+    }
+
     pub fn step_of(&self, time: f64) -> usize {
-        let since_origin = time - self.origin + STEP_SLACK * self.bin;
+        let since_origin = self.scenario_time(time) + STEP_SLACK * self.bin;
         let step = (self.within_period(since_origin) / self.bin) as usize;
         step.min(self.steps - 1)
     }
@@ -106,13 +156,16 @@ impl Binning {
     }
 
     /// The time that the record spends in a step.
-    fn exposure(&self, step: usize) -> f64 {
-        self.covered.iter().map(|span| self.time_in_step(step, span.to) - self.time_in_step(step, span.from)).sum()
+    fn exposure(&self, step: usize, spans: &[TimeSpan]) -> f64 {
+        let in_span = |span: &TimeSpan| {
+            let start = self.scenario_time(span.from);
+            self.time_in_step(step, start + span.length()) - self.time_in_step(step, start)
+        };
+        spans.iter().map(in_span).sum()
     }
 
-    /// The time spent in a step from the origin `until` a time.
-    fn time_in_step(&self, step: usize, until: f64) -> f64 {
-        let since_origin = until - self.origin;
+    /// The time spent in a step from the origin until a time of the scenario.
+    fn time_in_step(&self, step: usize, since_origin: f64) -> f64 {
         let whole_periods = self.period.map_or(0.0, |period| since_origin.div_euclid(period));
 
         let is_last = step + 1 == self.steps;
@@ -122,13 +175,14 @@ impl Binning {
     }
 
     /// One for each step. With counts, only the intervals that have a row were observed.
-    pub fn totals(&self, arrivals: &[ArrivalRow]) -> Vec<StepTotal> {
+    pub(super) fn totals(&self, arrivals: ArrivalRows) -> Vec<StepTotal> {
+        let spans = self.unbroken_spans();
         let mut totals = Vec::new();
         for step in 0..self.steps {
-            let exposure = if self.interval.is_some() { 0.0 } else { self.exposure(step) };
+            let exposure = if self.interval.is_some() { 0.0 } else { self.exposure(step, &spans) };
             totals.push(StepTotal { arrivals: 0.0, exposure });
         }
-        for row in arrivals {
+        for row in arrivals.iter().filter(|row| self.covers(row.time)) {
             let total = &mut totals[self.step_of(row.time)];
             total.arrivals += row.count;
             total.exposure += self.interval.unwrap_or(0.0);
@@ -136,8 +190,8 @@ impl Binning {
         totals
     }
 
-    /// Whether the steps' rates differ by more than chance in a stream of this `scv`, and by more than `share`.
-    pub fn varies(&self, arrivals: &[ArrivalRow], scv: f64, share: f64) -> bool {
+    /// Whether the steps' rates differ by more than chance in a stream of this `dispersion`, and by more than `share`.
+    pub(super) fn varies(&self, arrivals: ArrivalRows, dispersion: Dispersion, share: f64) -> bool {
         let mut totals = self.totals(arrivals);
         totals.retain(|total| total.exposure > 0.0);
         let all_arrivals: f64 = totals.iter().map(|total| total.arrivals).sum();
@@ -150,9 +204,43 @@ impl Binning {
             pearson += (total.arrivals - expected).powi(2) / expected;
         }
         let degrees_of_freedom = totals.len() as f64 - 1.0;
-        let is_significant = chi_squared_tail(pearson / scv.max(1.0), degrees_of_freedom) < SIGNIFICANCE;
+        let ratio = pearson / degrees_of_freedom / dispersion.ratio.max(1.0);
+        let is_significant =
+            variance_ratio_tail(ratio, degrees_of_freedom, dispersion.degrees_of_freedom) < SIGNIFICANCE;
         let is_large = totals.iter().any(|total| (total.arrivals / total.exposure / rate - 1.0).abs() > share);
         is_significant && is_large
+    }
+
+    /// Of the counts about their steps' rates: from period to period, or else within the steps.
+    pub(super) fn dispersion(&self, arrivals: ArrivalRows) -> Dispersion {
+        const PARTS_OF_A_STEP: f64 = 3.0;
+        const LEAST_DEGREES_OF_FREEDOM: f64 = 10.0;
+        let totals = self.totals(arrivals);
+        let cell = self.interval.unwrap_or(if self.period.is_some() { self.bin } else { self.bin / PARTS_OF_A_STEP });
+        let cell_of = |time: f64| (self.scenario_time(time) / cell + STEP_SLACK).floor();
+
+        // Pearson's statistic is the sum of count² / mean, less the sum of the counts, so empty cells need no visit.
+        let mut pearson = 0.0;
+        let mut rows = arrivals.iter().filter(|row| self.covers(row.time)).peekable();
+        while let Some(first) = rows.next() {
+            let index = cell_of(first.time);
+            let mut count = first.count;
+            while let Some(row) = rows.next_if(|row| self.interval.is_none() && cell_of(row.time) == index) {
+                count += row.count;
+            }
+            let from = first.time - (self.scenario_time(first.time) - index * cell);
+            let observed = self.interval.unwrap_or_else(|| self.observed_in(TimeSpan { from, to: from + cell }));
+            let total = &totals[self.step_of(first.time)];
+            let mean = total.arrivals / total.exposure * observed;
+            pearson += if mean > 0.0 { count * count / mean - count } else { 0.0 };
+        }
+
+        let cells_less_one = |total: &StepTotal| (total.exposure / cell).round() - 1.0;
+        let degrees_of_freedom: f64 = totals.iter().filter(|total| total.arrivals > 0.0).map(cells_less_one).sum();
+        if degrees_of_freedom < LEAST_DEGREES_OF_FREEDOM || pearson < degrees_of_freedom {
+            return Dispersion::known(1.0);
+        }
+        Dispersion { ratio: pearson / degrees_of_freedom, degrees_of_freedom }
     }
 }
 

@@ -1,23 +1,22 @@
-//! The law of each family that gives a sample of durations its greatest likelihood.
+//! The law of each family that has a sample's mean, and under that gives it its greatest likelihood.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
-use statrs::function::gamma::{digamma, ln_gamma};
+use statrs::function::gamma::digamma;
 
-use super::goodness::{PooledValue, kolmogorov_distance};
+use super::durations::DurationSample;
 use crate::dist::Dist;
+use crate::numerics::minimum::place_of_minimum;
 use crate::numerics::roots;
 use crate::words::{number, rounded};
 
-pub(super) const FAMILIES: [&str; 6] = ["exponential", "erlang", "hyperexponential", "gamma", "lognormal", "weibull"];
+pub(super) const FAMILIES: [&str; 8] =
+    ["exponential", "erlang", "hyperexponential", "gamma", "lognormal", "weibull", "mixture", "discrete"];
 
-/// Of the 52 bits of a float's fraction this leaves ten, which pools values within a thousandth of each other.
-const BITS_POOLED: u32 = 42;
-/// A floor on densities, lest one outlier make a likelihood 0.
-const LEAST_DENSITY: f64 = 1e-300;
 /// The scvs that a scenario takes.
 const SCVS: Range<f64> = 1e-6..1e6;
+/// On each side of the logarithm of the sample's.
+const LOG_SCVS_SEARCHED: f64 = 4.0;
 const MOST_STAGES: f64 = 100.0;
 
 const LEAST_SHAPE: f64 = 0.02;
@@ -35,7 +34,7 @@ pub(super) struct Candidate {
     /// The keys other than `dist`, as a scenario writes them.
     pub keys: String,
     /// How many were estimated. The number of Erlang stages is whole, and counts as half.
-    parameters: f64,
+    pub parameters: f64,
 }
 
 impl Candidate {
@@ -44,8 +43,18 @@ impl Candidate {
         Self { family: "deterministic", law: Dist::deterministic(value), keys, parameters: 1.0 }
     }
 
+    pub fn exponential(mean: f64) -> Self {
+        let keys = format!("mean = {}", number(mean));
+        Self { family: "exponential", law: Dist::exponential(mean), keys, parameters: 1.0 }
+    }
+
+    /// As a scenario writes it.
+    pub fn table(&self) -> String {
+        format!("{{ dist = \"{}\", {} }}", self.family, self.keys)
+    }
+
     /// `None` where the estimate lies outside what a scenario takes.
-    fn by_moments(family: &'static str, build: fn(f64, f64) -> Dist, mean: f64, scv: f64) -> Option<Self> {
+    pub fn by_moments(family: &'static str, build: fn(f64, f64) -> Dist, mean: f64, scv: f64) -> Option<Self> {
         if !SCVS.contains(&scv) || !mean.is_finite() {
             return None;
         }
@@ -54,56 +63,22 @@ impl Candidate {
     }
 }
 
-/// Positive durations, pooled so that a fit costs the same for any log.
-pub(super) struct DurationSample {
-    /// In rising order.
-    pooled: Vec<PooledValue>,
-    pub size: f64,
-    pub mean: f64,
-    pub scv: f64,
-}
-
 impl DurationSample {
-    pub fn new(durations: &[f64]) -> Self {
-        let size = durations.len() as f64;
-        let mean = durations.iter().sum::<f64>() / size;
-        let scv = durations.iter().map(|duration| (duration / mean - 1.0).powi(2)).sum::<f64>() / size;
-        Self { pooled: pool(durations), size, mean, scv }
-    }
-
     /// At most one of each family.
     pub fn candidates(&self) -> Vec<Candidate> {
         let gamma_shape = self.gamma_shape();
-        let mut candidates = vec![self.exponential()];
+        let mut candidates = vec![Candidate::exponential(self.mean)];
         candidates.extend(self.erlang(gamma_shape));
         candidates.extend(self.hyperexponential());
         candidates.extend(Candidate::by_moments("gamma", Dist::gamma_law, self.mean, 1.0 / gamma_shape));
-        candidates.extend(self.lognormal());
-        candidates.extend(self.weibull());
+        candidates.extend(self.with_own_mean("lognormal", Dist::lognormal));
+        candidates.extend(self.with_own_mean("weibull", Dist::weibull));
         candidates
     }
 
     /// Schwarz's Bayesian information criterion; the less, the better.
     pub fn bic(&self, candidate: &Candidate) -> f64 {
         candidate.parameters * self.size.ln() - 2.0 * self.log_likelihood(&candidate.law)
-    }
-
-    /// The Kolmogorov distance.
-    pub fn distance_from(&self, law: &Dist) -> f64 {
-        kolmogorov_distance(&self.pooled, self.size, law)
-    }
-
-    fn mean_of(&self, function: impl Fn(f64) -> f64) -> f64 {
-        self.pooled.iter().map(|pooled| pooled.count * function(pooled.value)).sum::<f64>() / self.size
-    }
-
-    fn log_likelihood(&self, law: &Dist) -> f64 {
-        self.size * self.mean_of(|value| law.density(value).max(LEAST_DENSITY).ln())
-    }
-
-    fn exponential(&self) -> Candidate {
-        let keys = format!("mean = {}", number(self.mean));
-        Candidate { family: "exponential", law: Dist::exponential(self.mean), keys, parameters: 1.0 }
     }
 
     /// The root k of ln k − ψ(k) = ln E X − E ln X.
@@ -138,50 +113,14 @@ impl DurationSample {
         branches.to_candidate()
     }
 
-    fn lognormal(&self) -> Option<Candidate> {
-        let log_mean = self.mean_of(f64::ln);
-        let log_variance = self.mean_of(|value| (value.ln() - log_mean).powi(2));
-        let mean = (log_mean + log_variance / 2.0).exp();
-        Candidate::by_moments("lognormal", Dist::lognormal, mean, log_variance.exp_m1())
+    /// The likeliest of a family among its laws with the sample's mean.
+    fn with_own_mean(&self, family: &'static str, build: fn(f64, f64) -> Dist) -> Option<Candidate> {
+        let unlikeliness = |log_scv: f64| -self.log_likelihood(&build(self.mean, log_scv.exp()));
+        let around = self.scv.ln();
+        let range = (around - LOG_SCVS_SEARCHED).max(SCVS.start.ln())..(around + LOG_SCVS_SEARCHED).min(SCVS.end.ln());
+        let log_scv = (!range.is_empty()).then(|| place_of_minimum(unlikeliness, range))?;
+        Candidate::by_moments(family, build, self.mean, log_scv.exp())
     }
-
-    /// The shape is the root k of E Xᵏ ln X / E Xᵏ − 1 / k = E ln X, and the scale is (E Xᵏ)^(1/k).
-    fn weibull(&self) -> Option<Candidate> {
-        // Powers are of the ratio to the mean, lest they overflow.
-        let power = |value: f64, shape: f64| (value / self.mean).powf(shape);
-        let mean_power = |shape: f64| self.mean_of(|value| power(value, shape));
-        let log_mean = self.mean_of(f64::ln);
-        let shape = shape_where_zero(|shape| {
-            self.mean_of(|value| power(value, shape) * value.ln()) / mean_power(shape) - 1.0 / shape - log_mean
-        });
-        if shape.is_nan() {
-            return None;
-        }
-
-        let scale = self.mean * mean_power(shape).powf(1.0 / shape);
-        // Of the law with scale 1.
-        let log_moment = |order: f64| ln_gamma(1.0 + order / shape);
-        let mean = scale * log_moment(1.0).exp();
-        let scv = (log_moment(2.0) - 2.0 * log_moment(1.0)).exp_m1();
-        Candidate::by_moments("weibull", Dist::weibull, mean, scv)
-    }
-}
-
-/// Each pool stands at the mean of its values.
-fn pool(durations: &[f64]) -> Vec<PooledValue> {
-    #[derive(Default)]
-    struct Pool {
-        sum: f64,
-        count: f64,
-    }
-
-    let mut pools: BTreeMap<u64, Pool> = BTreeMap::new();
-    for duration in durations {
-        let pool = pools.entry(duration.to_bits() >> BITS_POOLED).or_default();
-        pool.sum += duration;
-        pool.count += 1.0;
-    }
-    pools.into_values().map(|pool| PooledValue { value: pool.sum / pool.count, count: pool.count }).collect()
 }
 
 /// The shape at which a rising function crosses 0; NaN if there is none.

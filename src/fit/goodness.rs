@@ -1,6 +1,6 @@
 //! Tests of goodness of fit.
 
-use statrs::distribution::{ChiSquared, ContinuousCDF};
+use statrs::distribution::{ChiSquared, ContinuousCDF, FisherSnedecor};
 
 use crate::dist::Dist;
 
@@ -19,6 +19,17 @@ pub(super) struct PooledValue {
 /// The chance of a Pearson statistic at least this large.
 pub(super) fn chi_squared_tail(statistic: f64, degrees_of_freedom: f64) -> f64 {
     ChiSquared::new(degrees_of_freedom).map_or(1.0, |law| law.sf(statistic))
+}
+
+/// The chance of a ratio of two variances at least this large, where the lower one may be known exactly.
+pub(super) fn variance_ratio_tail(ratio: f64, degrees_above: f64, degrees_below: f64) -> f64 {
+    if !ratio.is_finite() {
+        return 1.0;
+    }
+    if degrees_below.is_infinite() {
+        return chi_squared_tail(ratio * degrees_above, degrees_above);
+    }
+    FisherSnedecor::new(degrees_above, degrees_below).map_or(1.0, |law| law.sf(ratio))
 }
 
 /// The largest gap between the cdf of a law and that of `sorted` values, whose counts add to `size`.

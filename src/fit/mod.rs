@@ -1,95 +1,38 @@
 //! From measured data to a scenario.
 //!
-//! [`log`] reads the rows, [`estimate`] fits laws to them, and [`write`](mod@write) gives the TOML. Each step leaves
-//! [`Remarks`] for the user.
+//! [`observed`] says what time a log covers, [`estimate`] fits laws to it, and [`write`](mod@write) gives the TOML.
+//! [`trial`] then runs that beside the log. Each step leaves [`Remarks`](crate::logs::remarks::Remarks) for the user.
 
+mod arrival_rows;
 mod arrivals;
+mod batches;
 mod binning;
+mod bursts;
 mod candidates;
+mod durations;
 mod estimate;
+mod fitted;
+mod gaps;
 mod goodness;
+mod lists;
+mod mixtures;
+mod observed;
 mod outages;
+mod overlays;
+mod patience;
 mod period;
 mod request;
 mod service;
+mod simulated;
+mod staff;
+mod trial;
 mod write;
 
-use std::path::Path;
-
+pub(crate) use binning::{Binning, TimeSpan};
+pub use fitted::Fitted;
+pub(crate) use gaps::rank_correlation;
+pub(crate) use observed::Observed;
 pub use request::Fit;
-
-use crate::error::{Error, Result};
-use crate::input::{self, DelimitedFile};
-use crate::limits;
-use crate::logs::log;
-use crate::logs::remarks::Remarks;
-use crate::options::Options;
-use crate::scenario::Scenario;
-
-/// A fitted scenario, and what was found on the way.
-#[derive(Debug, Clone, Default)]
-pub struct Fitted {
-    toml: String,
-    remarks: Remarks,
-}
-
-impl Fit {
-    /// Fits the data in a file.
-    pub fn of_path(&self, path: impl AsRef<Path>) -> Result<Fitted> {
-        let path = path.as_ref();
-        let text = input::read(path, limits::DATA_BYTES)?;
-        self.of_named_text(&path.display().to_string(), text)
-    }
-
-    /// Fits data that is given as delimited text.
-    pub fn of_text(&self, text: &str) -> Result<Fitted> {
-        const NAME: &str = "the data";
-        let text = input::decode(text.as_bytes(), NAME)?;
-        self.of_named_text(NAME, text)
-    }
-
-    /// `name` is what errors call the text.
-    pub(crate) fn of_named_text(&self, name: &str, text: String) -> Result<Fitted> {
-        self.check()?;
-        let file = DelimitedFile::new(name, text, 1, self.decimal_option()?)?;
-
-        let mut remarks = Remarks::default();
-        let log = log::read(&file, &self.reading()?, &mut remarks)?;
-        let system = estimate::system(&log, self, &mut remarks)?;
-        let fitted = Fitted { toml: write::scenario(&system, &log), remarks };
-
-        if let Err(error) = fitted.check_runs() {
-            return Err(Error::input(format!(
-                "{name} gives no scenario that runs: {error}\n  = help: check `--unit`, `--period` and `--bin`"
-            )));
-        }
-        Ok(fitted)
-    }
-}
-
-impl Fitted {
-    /// The scenario as commented TOML.
-    pub fn toml(&self) -> &str {
-        &self.toml
-    }
-
-    /// The scenario, ready to run.
-    pub fn scenario(&self) -> Result<Scenario> {
-        self.toml.parse()
-    }
-
-    /// What was chosen and measured, a line each.
-    pub fn diagnostics(&self) -> &[String] {
-        &self.remarks.diagnostics
-    }
-
-    /// The rows that were set aside, and where the model may not fit.
-    pub fn warnings(&self) -> &[String] {
-        &self.remarks.warnings
-    }
-
-    fn check_runs(&self) -> Result<()> {
-        self.scenario()?.resolve(&Options::new())?;
-        Ok(())
-    }
-}
+pub(crate) use request::in_unit_of;
+pub(crate) use simulated::{simulated_log, until};
+pub(crate) use write::clock_at_origin;

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::binning::{Binning, INTERVAL_SLACK, Recording, TimeSpan};
-use super::request::Fit;
+use super::arrival_rows::ArrivalRows;
+use super::binning::{Binning, Dispersion, Recording, TimeSpan};
+use super::request::{Fit, in_unit_of};
 use crate::error::{Error, Result};
-use crate::logs::log::{ArrivalRow, Log};
-use crate::logs::unit::{DAY, DAYS_IN_A_WEEK, HOUR, WEEK};
+use crate::logs::Log;
 use crate::numerics::lattice;
+use crate::units::{Amount, DAY, DAYS_IN_A_WEEK, HOUR, WEEK};
 
 const PERIODS: Range<f64> = 1e-12..1e12;
 
@@ -26,46 +27,38 @@ const STEPS_IN_A_PERIOD: f64 = 24.0;
 /// A record without a period has a step for about so many arrivals, and no more than so many steps.
 const ARRIVALS_IN_A_STEP: f64 = 100.0;
 const MOST_STEPS_IN_A_RECORD: f64 = 30.0;
+/// In seconds: the steps that a clock makes round, of which one is taken if it is at most so many times too long.
+const CLOCK_STEPS: [f64; 11] = [15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 900.0, 1800.0, HOUR, 2.0 * HOUR, 4.0 * HOUR];
+const MOST_ROUNDING_UP: f64 = 2.5;
 /// Intervals of counts are joined until there are no more steps than this.
 const MOST_STEPS_OF_COUNTS: f64 = 2_000.0;
 
-/// `arrivals` are those of all classes, in order; at least one.
-pub(super) fn choose_binning(log: &Log, arrivals: &[ArrivalRow], fit: &Fit) -> Result<Binning> {
-    let recording = recording(log, arrivals, fit)?;
+/// The log has at least one arrival. A period that is not given is a week only if it `may_be_weekly`.
+pub(super) fn choose_binning(log: &Log, fit: &Fit, may_be_weekly: bool) -> Result<Binning> {
+    let arrivals = ArrivalRows::of(log, None);
+    let recording = recording(log, arrivals)?;
     let period = match &fit.period {
         Some(text) => given_period(text, log)?,
-        None => usual_period(&recording, arrivals),
+        None if may_be_weekly && varies_by_weekday(&recording, arrivals) => log.in_unit(WEEK),
+        None => daily_period(&recording),
     };
-    let bin = fit.bin.unwrap_or_else(|| usual_bin(&recording, period, log, arrivals.len()));
+    let bin = match fit.bin {
+        Some(bin) => in_unit_of(log, "bin", bin)?,
+        None => usual_bin(&recording, period, log, arrivals.iter().count()),
+    };
     Binning::new(&recording, period, bin)
 }
 
-fn recording(log: &Log, arrivals: &[ArrivalRow], fit: &Fit) -> Result<Recording> {
-    let interval = if log.has_counts { commonest_interval(arrivals).or(fit.bin) } else { None };
-    let last = arrivals[arrivals.len() - 1];
-    let span = TimeSpan { from: arrivals[0].time, to: last.time + interval.unwrap_or(0.0) };
-
-    let count: f64 = arrivals.iter().map(|row| row.count).sum();
-    if span.length() <= 0.0 || count < 2.0 {
-        return Err(Error::input("a rate needs at least two arrivals at different times"));
+fn recording(log: &Log, arrivals: ArrivalRows) -> Result<Recording> {
+    let interval = arrivals.interval();
+    let [first, last] =
+        [arrivals.iter().next(), arrivals.iter().next_back()].map(|row| row.map_or(0.0, |row| row.time));
+    let span = TimeSpan { from: first, to: last + interval.unwrap_or(0.0) };
+    if span.length() <= 0.0 || arrivals.total() < 2.0 {
+        return Err(Error::input(format!("{}: a rate needs at least two arrivals at different times", log.name)));
     }
-    let calendar_day = if log.has_calendar { log.in_unit(DAY) } else { None };
-    Ok(Recording { span, calendar_day, interval })
-}
-
-/// The commonest distance between rows of counts; of several, the shortest.
-fn commonest_interval(arrivals: &[ArrivalRow]) -> Option<f64> {
-    let mut distances: Vec<f64> = arrivals.array_windows().map(|[earlier, later]| later.time - earlier.time).collect();
-    distances.retain(|&distance| distance > 0.0);
-    distances.sort_by(f64::total_cmp);
-
-    let mut commonest: &[f64] = &[];
-    for alike in distances.chunk_by(|shorter, longer| longer - shorter < INTERVAL_SLACK * longer) {
-        if alike.len() > commonest.len() {
-            commonest = alike;
-        }
-    }
-    commonest.get(commonest.len() / 2).copied()
+    let calendar_day = log.clock.as_ref().and(log.in_unit(DAY));
+    Ok(Recording { span, calendar_day, interval, clock: log.clock.clone() })
 }
 
 fn given_period(text: &str, log: &Log) -> Result<Option<f64>> {
@@ -74,7 +67,7 @@ fn given_period(text: &str, log: &Log) -> Result<Option<f64>> {
         "none" => return Ok(None),
         "day" => DAY,
         "week" => WEEK,
-        _ => return Ok(Some(given_length(&text)?)),
+        _ => return Ok(Some(given_length(&text, log)?)),
     };
     match log.in_unit(seconds) {
         Some(period) => Ok(Some(period)),
@@ -82,27 +75,27 @@ fn given_period(text: &str, log: &Log) -> Result<Option<f64>> {
     }
 }
 
-fn given_length(text: &str) -> Result<f64> {
-    match text.parse() {
-        Ok(period) if PERIODS.contains(&period) => Ok(period),
+fn given_length(text: &str, log: &Log) -> Result<f64> {
+    match text.parse::<Amount>() {
+        Ok(period) if PERIODS.contains(&period.value) => in_unit_of(log, "period", period),
         _ => Err(Error::input(format!("`--period {text}` is no positive length, `day`, `week` or `none`"))),
     }
 }
 
-/// A week or a day, where the record has a calendar and is long enough.
-fn usual_period(recording: &Recording, arrivals: &[ArrivalRow]) -> Option<f64> {
-    let day = recording.calendar_day?;
-    let week = DAYS_IN_A_WEEK * day;
-    let length = recording.span.length();
+fn varies_by_weekday(recording: &Recording, arrivals: ArrivalRows) -> bool {
+    let Some(day) = recording.calendar_day.filter(|day| recording.span.length() >= DAYS_FOR_WEEKLY * day) else {
+        return false;
+    };
+    let weekdays = Binning::new(recording, Some(DAYS_IN_A_WEEK * day), day);
+    weekdays.is_ok_and(|weekdays| weekdays.varies(arrivals, Dispersion::known(SCV_OF_DAYS), LEAST_WEEKLY_SWING))
+}
 
-    if length >= DAYS_FOR_WEEKLY * day
-        && let Ok(weekdays) = Binning::new(recording, Some(week), day)
-        && weekdays.varies(arrivals, SCV_OF_DAYS, LEAST_WEEKLY_SWING)
-    {
-        return Some(week);
-    }
-    let shows_times_of_day = recording.interval.is_none_or(|interval| interval < day);
-    (length >= DAYS_FOR_DAILY * day && shows_times_of_day).then_some(day)
+/// A day, where the record has a calendar and is long enough.
+fn daily_period(recording: &Recording) -> Option<f64> {
+    let day = recording.calendar_day?;
+    let fills_days =
+        recording.interval.is_none_or(|interval| interval < day && lattice::multiple(day, interval).is_some());
+    (recording.span.length() >= DAYS_FOR_DAILY * day && fills_days).then_some(day)
 }
 
 fn usual_bin(recording: &Recording, period: Option<f64>, log: &Log, rows: usize) -> f64 {
@@ -112,7 +105,11 @@ fn usual_bin(recording: &Recording, period: Option<f64>, log: &Log, rows: usize)
     }
     let Some(period) = period else {
         let steps = (rows as f64 / ARRIVALS_IN_A_STEP).clamp(1.0, MOST_STEPS_IN_A_RECORD);
-        return round_up(recording.span.length() / steps);
+        let length = recording.span.length() / steps;
+        let mut on_the_clock = CLOCK_STEPS.into_iter().filter_map(|step| log.clock.as_ref().and(log.in_unit(step)));
+        return on_the_clock
+            .find(|&step| (length..=MOST_ROUNDING_UP * length).contains(&step))
+            .unwrap_or_else(|| round_up(length));
     };
 
     if let Some(hour) = log.in_unit(HOUR)

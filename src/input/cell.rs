@@ -1,5 +1,7 @@
 //! What the text of one cell says.
 
+use super::text::END_PADDING;
+
 /// The ways to say "no value", as [`simplified`] gives them.
 const MISSING: [&str; 7] = ["", "na", "nan", "null", "none", "nat", "missing"];
 /// The byte-order mark and the zero-width space.
@@ -13,12 +15,17 @@ pub(crate) fn simplified(name: &str) -> String {
 }
 
 pub(crate) fn is_missing(cell: &str) -> bool {
-    MISSING.contains(&simplified(cell).as_str())
+    !cell.bytes().any(|byte| byte.is_ascii_digit()) && MISSING.contains(&simplified(cell).as_str())
 }
 
 /// Strips spaces, and the guards with which a spreadsheet keeps a cell as text: `="007"` and `'007`.
 pub(super) fn trimmed(cell: &str) -> &str {
-    let cell = cell.trim_matches(|sign: char| sign.is_whitespace() || INVISIBLE.contains(&sign));
+    let is_plain = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_alphanumeric);
+    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
+        return cell;
+    }
+    let is_blank = |sign: char| sign.is_whitespace() || INVISIBLE.contains(&sign) || END_PADDING.contains(&sign);
+    let cell = cell.trim_matches(is_blank);
 
     let formula = cell.strip_prefix('=').unwrap_or(cell);
     if let Some(opened) = formula.strip_prefix('"')

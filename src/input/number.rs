@@ -66,7 +66,7 @@ impl DecimalMark {
     }
 
     /// The only mark with which `cell` is a number, if there is just one.
-    pub(super) fn shown_by(cell: &str) -> Option<Self> {
+    pub fn shown_by(cell: &str) -> Option<Self> {
         if !cell.contains(['.', ',']) {
             return None;
         }

@@ -1,49 +1,56 @@
 //! The rows of delimited text, without comments and blank rows.
 
-use csv::{ReaderBuilder, StringRecord};
+use std::io::{self, Read};
 
-use super::cell::{is_datum, trimmed};
+use csv::{ByteRecord, ReaderBuilder};
+
+use super::cell::is_datum;
+use super::row::{Row, Rows};
 
 /// The first rows, from which the layout of a file is judged.
 const SAMPLE_ROWS: usize = 200;
 
-/// Reads row after row into one buffer.
-pub(super) struct RowReader<'a> {
-    text: &'a str,
-    reader: csv::Reader<&'a [u8]>,
-    record: StringRecord,
+/// Reads row after row into one buffer, from text whose last line has its end.
+pub(super) struct RowReader<R> {
+    reader: csv::Reader<R>,
+    record: ByteRecord,
+    row: Row,
 }
 
-impl<'a> RowReader<'a> {
-    pub fn new(text: &'a str, delimiter: u8) -> Self {
+impl<R: Read> RowReader<R> {
+    pub fn new(text: R, delimiter: u8) -> Self {
         let mut builder = ReaderBuilder::new();
         builder.has_headers(false).flexible(true).delimiter(delimiter);
-        Self { text, reader: builder.from_reader(text.as_bytes()), record: StringRecord::new() }
+        Self { reader: builder.from_reader(text), record: ByteRecord::new(), row: Row::default() }
     }
 
-    /// Moves to the next row, and says whether there was one.
-    pub fn advance(&mut self) -> bool {
-        // Records of any width from text in memory cannot fail to be read.
-        while self.reader.read_record(&mut self.record).unwrap_or(false) {
-            let is_comment = self.record.get(0).is_some_and(|cell| cell.starts_with("# "));
-            if !is_comment && !self.cells().all(str::is_empty) {
-                return true;
+    fn fill_row(&mut self) {
+        // A record's own position lies before any blank lines that the reader passed, so count back from its end.
+        let next_line = self.reader.position().line();
+        let lines_passed = next_line - self.record.position().map_or(0, csv::Position::line);
+        let count_breaks = || self.record.as_slice().iter().filter(|&&byte| byte == b'\n').count() as u64;
+        let line_breaks = if lines_passed > 1 { count_breaks() } else { 0 };
+        let line_end = u64::from(lines_passed > line_breaks);
+
+        self.row.begin(next_line - line_breaks - line_end);
+        self.row.spans_lines = line_breaks > 0;
+        for bytes in &self.record {
+            let cell = self.row.decode(bytes);
+            self.row.push(&cell);
+        }
+    }
+}
+
+impl<R: Read> Rows for RowReader<R> {
+    fn next_row(&mut self) -> io::Result<Option<&Row>> {
+        while self.reader.read_byte_record(&mut self.record)? {
+            self.fill_row();
+            let is_comment = self.row.untrimmed(0).starts_with("# ");
+            if !is_comment && !self.row.cells().all(str::is_empty) {
+                return Ok(Some(&self.row));
             }
         }
-        false
-    }
-
-    pub fn cells(&self) -> impl Iterator<Item = &str> {
-        self.record.iter().map(trimmed)
-    }
-
-    /// The line on which the row starts.
-    pub fn line(&self) -> u64 {
-        let Some(position) = self.record.position() else { return 0 };
-        // The reader's position lies before any blank lines that it passed.
-        let onward = &self.text.as_bytes()[position.byte() as usize..];
-        let blank_lines = onward.iter().take_while(|&&byte| byte == b'\n').count();
-        position.line() + blank_lines as u64
+        Ok(None)
     }
 }
 
@@ -66,10 +73,13 @@ impl SampleRow {
 }
 
 pub(super) fn first_rows(text: &str, delimiter: u8) -> Vec<SampleRow> {
-    let mut reader = RowReader::new(text, delimiter);
+    let mut reader = RowReader::new(text.as_bytes(), delimiter);
     let mut rows = Vec::new();
-    while rows.len() < SAMPLE_ROWS && reader.advance() {
-        rows.push(SampleRow { line: reader.line(), cells: reader.cells().map(str::to_owned).collect() });
+    // Records of any width from text in memory cannot fail to be read.
+    while rows.len() < SAMPLE_ROWS
+        && let Ok(Some(row)) = reader.next_row()
+    {
+        rows.push(SampleRow { line: row.line, cells: row.cells().map(str::to_owned).collect() });
     }
     rows
 }

@@ -9,11 +9,14 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::error::{Error, Result};
 use crate::limits::MEBIBYTE;
 
-/// How zip (and so xlsx), xls, gzip, PDF and Parquet files start.
-const BINARY_SIGNATURES: [&[u8]; 5] = [b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"PAR1"];
-const BYTE_ORDER_MARK: char = '\u{feff}';
+/// How zip, xls, gzip, bzip2, xz, zstd, PDF and Parquet files start.
+const BINARY_SIGNATURES: [&[u8]; 8] =
+    [b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"%PDF", b"PAR1"];
+pub(super) const BYTE_ORDER_MARK: char = '\u{feff}';
 /// DOS ends a file with control-Z, and some programs pad one with zeros.
-const END_PADDING: [char; 2] = ['\u{1a}', '\0'];
+pub(super) const END_PADDING: [char; 2] = ['\u{1a}', '\0'];
+/// Text has a control sign in fewer than one of so many bytes.
+const BYTES_FOR_A_CONTROL_SIGN: usize = 50;
 /// UTF-16 without a byte-order mark is recognised by this many bytes.
 const BYTES_SAMPLED: usize = 400;
 
@@ -38,13 +41,16 @@ pub(crate) fn read_from(reader: impl Read, name: &str, limit: u64) -> Result<Str
 }
 
 /// The text in UTF-8, UTF-16 or Windows-1252, with each line ended by `\n`.
-pub(crate) fn decode(bytes: &[u8], name: &str) -> Result<String> {
-    if BINARY_SIGNATURES.iter().any(|signature| bytes.starts_with(signature)) {
+fn decode(bytes: &[u8], name: &str) -> Result<String> {
+    if has_binary_signature(bytes) {
         return Err(not_text(name));
     }
 
-    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
-    let (text, is_damaged) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
+    let mut encoding = encoding_of(bytes);
+    if encoding == UTF_8 && Encoding::for_bom(bytes).is_none() && str::from_utf8(bytes).is_err() {
+        encoding = WINDOWS_1252;
+    }
+    let (text, is_damaged) = encoding.decode_without_bom_handling(bytes);
     let text = text.trim_start_matches(BYTE_ORDER_MARK).trim_end_matches(END_PADDING);
     if text.contains('\0') {
         return Err(not_text(name));
@@ -55,14 +61,32 @@ pub(crate) fn decode(bytes: &[u8], name: &str) -> Result<String> {
     Ok(with_plain_line_ends(text))
 }
 
-fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+fn has_binary_signature(bytes: &[u8]) -> bool {
+    BINARY_SIGNATURES.iter().any(|signature| bytes.starts_with(signature))
+}
+
+/// For the start of a data file, in which a stray control sign spoils only its cell.
+pub(super) fn check_is_text(bytes: &[u8], name: &str) -> Result<()> {
+    let padding = bytes.iter().rev().take_while(|byte| byte.is_ascii_control()).count();
+    let text = &bytes[..bytes.len() - padding];
+    let control_signs = text.iter().filter(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()).count();
+    if has_binary_signature(bytes) || control_signs * BYTES_FOR_A_CONTROL_SIGN > text.len() {
+        return Err(not_text(name));
+    }
+    Ok(())
+}
+
+/// UTF-16 where the start of a file shows it, and else UTF-8.
+pub(super) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
+        return encoding;
+    }
     // In UTF-16 every other byte of digits and Latin letters is zero.
     let sample = &bytes[..bytes.len().min(BYTES_SAMPLED)];
     match (every_other_is_mostly_zero(sample, 0), every_other_is_mostly_zero(sample, 1)) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        _ => UTF_8,
     }
 }
 
@@ -79,13 +103,13 @@ fn with_plain_line_ends(text: &str) -> String {
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
 }
 
-fn too_large(name: &str, limit: u64) -> Error {
+pub(super) fn too_large(name: &str, limit: u64) -> Error {
     let mebibytes = limit / MEBIBYTE;
     Error::input(format!("{name} is larger than the limit of {mebibytes} MiB; split it, or keep only what is needed"))
 }
 
-fn not_text(name: &str) -> Error {
-    Error::input(format!("{name} is not plain text; unpack it, or save the sheet as CSV"))
+pub(super) fn not_text(name: &str) -> Error {
+    Error::input(format!("{name} is not plain text; unpack it, or save a sheet as CSV or xlsx"))
 }
 
 fn damaged(name: &str, text: &str, encoding: &'static Encoding) -> Error {

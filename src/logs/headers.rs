@@ -1,47 +1,83 @@
-//! What the header of a column says about it. The words are spelt as [`simplified`] gives them, the surest first.
+//! What the header of a column hints at. It only breaks ties that the cells leave.
+//!
+//! The words are spelt as [`simplified`] gives them, the surest first.
 
-use super::date::SixDigits;
 use crate::input::simplified;
 
 // A header holds one of these somewhere.
 pub(super) const ARRIVALS: &[&str] = &["arriv", "timestamp", "entry", "enter", "created", "received", "checkin"];
-pub(super) const DURATIONS: &[&str] =
-    &["servicetime", "servtime", "sertime", "duration", "service", "stay", "handl", "talk", "processing", "length"];
 pub(super) const STARTS: &[&str] = &["start", "begin", "answer"];
-pub(super) const ENDS: &[&str] = &["end", "exit", "finish", "stop", "depart", "complet", "leave", "done"];
-pub(super) const INTERVALS: &[&str] = &["interval", "time", "minute", "period", "date"];
-const DATES: &[&str] = &["date", "datum", "day"];
+pub(super) const ENDS: &[&str] =
+    &["end", "exit", "finish", "stop", "depart", "complet", "leave", "left", "done", "closed", "resolved"];
+pub(super) const DURATIONS: &[&str] = &[
+    "servicetime",
+    "servtime",
+    "sertime",
+    "handl",
+    "aht",
+    "service",
+    "talk",
+    "processing",
+    "runtime",
+    "duration",
+    "elapsed",
+    "dauer",
+    "durée",
+    "duraci",
+    "durata",
+    "length",
+];
+/// Times that may hold waiting as well as service.
+pub(super) const STAYS: &[&str] = &["stay", "sojourn", "response", "latency", "turnaround", "timetaken", "totaltime"];
+pub(super) const WAITS: &[&str] = &["wait", "queuetime", "qtime", "inqueue", "queued", "delay"];
+pub(super) const DATES: &[&str] = &["date", "datum", "day"];
+pub(super) const GAPS: &[&str] = &["interarriv"];
 
 // A header is one of these and no more.
 pub(super) const TIMES: &[&str] = &["time", "t", "datetime"];
 pub(super) const HOURS_OF_DAY: &[&str] = &["hour", "hr", "h", "hourofday"];
+const CALENDAR_PARTS: &[&str] = &["hour", "hr", "day", "minute", "second", "hourofday", "weekday", "dayofweek"];
 
 // A header ends with one of these.
 const COUNTS: &[&str] =
-    &["count", "arrivals", "calls", "volume", "requests", "customers", "patients", "visits", "orders"];
+    &["count", "arrivals", "offered", "calls", "volume", "requests", "customers", "patients", "visits", "orders"];
 const NO_COUNTS: &[&str] = &["account", "discount"];
+const NO_TIMES: &[&str] = &[
+    "id",
+    "code",
+    "type",
+    "status",
+    "level",
+    "bytes",
+    "size",
+    "tokens",
+    "price",
+    "amount",
+    "cost",
+    "age",
+    "port",
+    "queuelength",
+    "contentlength",
+];
 
 pub(super) fn holds_any(header: &str, words: &[&str]) -> bool {
     let name = simplified(header);
     words.iter().any(|word| name.contains(word))
 }
 
-pub(super) fn names_dates(header: &str) -> bool {
-    holds_any(header, DATES)
+pub(super) fn is_any(header: &str, words: &[&str]) -> bool {
+    words.contains(&simplified(header).as_str())
 }
 
-/// Six digits are a date only in a column that is named for dates.
-pub(super) fn six_digits_under(header: &str) -> SixDigits {
-    if names_dates(header) { SixDigits::Date } else { SixDigits::NoDate }
-}
-
-/// Whether a column of numbers holds the times between arrivals, and not their instants.
-pub(super) fn names_gaps(header: &str) -> bool {
-    holds_any(header, &["interarriv"])
+fn ends_with_any(header: &str, words: &[&str]) -> bool {
+    let name = simplified(header);
+    words.iter().any(|word| name.ends_with(word))
 }
 
 pub(super) fn names_counts(header: &str) -> bool {
-    let name = simplified(header);
-    let ends_with_any = |words: &[&str]| words.iter().any(|word| name.ends_with(word));
-    name == "n" || (ends_with_any(COUNTS) && !ends_with_any(NO_COUNTS))
+    is_any(header, &["n"]) || (ends_with_any(header, COUNTS) && !ends_with_any(header, NO_COUNTS))
+}
+
+pub(super) fn names_no_duration(header: &str) -> bool {
+    ends_with_any(header, NO_TIMES) || is_any(header, CALENDAR_PARTS) || holds_any(header, GAPS)
 }

@@ -1,47 +1,72 @@
-//! The rows of a log in one unit and by class, with a count and a reason for every row that is set aside.
+//! A log, once it is read.
 
-use std::collections::BTreeMap;
+use std::fmt;
 
-use super::cells::ColumnReader;
-use super::conversion::UnitConversion;
-use super::instants::{Instants, TimeScale};
-use super::reading::Reading;
-use super::remarks::Remarks;
-use super::roles::ColumnRoles;
-use super::set_aside::{RowFlaw, SetAside};
-use super::unit::{DAY, TimeUnit, WEEK};
-use super::{chooser, lengths};
-use crate::error::Result;
-use crate::input::{Column, DelimitedFile, is_missing};
-use crate::words::{counted, listed};
+use super::local_clock::LocalClock;
+use crate::units::{TimeUnit, UNITS};
+use crate::words::{number, rounded};
 
-const MOST_CLASSES: usize = 32;
-/// 1970 began on a Thursday.
-const MONDAY_TO_EPOCH: f64 = 3.0 * DAY;
-
-/// Times are in the unit. Calendar times count from a Monday at midnight.
+/// Times are in the unit. On a clock they count from the midnight before a Monday.
 pub(crate) struct Log {
-    pub unit: Option<TimeUnit>,
-    pub has_calendar: bool,
-    /// Whether a row counts the arrivals of an interval.
-    pub has_counts: bool,
-    /// At least one, in the order of their names.
-    pub classes: Vec<ClassLog>,
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct ClassLog {
+    /// That of the file.
     pub name: String,
-    /// In rising order of time.
-    pub arrivals: Vec<ArrivalRow>,
-    pub services: Vec<f64>,
+    pub unit: Option<TimeUnit>,
+    /// `None` for bare numbers.
+    pub clock: Option<LocalClock>,
+    /// In the order of their names; one empty name if the log has no classes.
+    pub classes: Vec<String>,
+    pub records: Records,
 }
 
-/// One arrival, or those of the interval that starts at `time`.
+pub(crate) enum Records {
+    Customers(Customers),
+    Counts(Counts),
+}
+
+/// How a stay ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Outcome {
+    Served,
+    Abandoned,
+    Lost,
+    /// The customer was still there when the log was taken.
+    Unfinished,
+    /// The row does not say.
+    Unknown,
+}
+
+/// In order of arrival. A list of times is empty if the log has none of them, and holds NaN where a row has none.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Customers {
+    pub arrivals: Vec<f64>,
+    /// Until service starts, or the customer gives up.
+    pub waits: Vec<f64>,
+    /// Where the log has no waits, these may hold them.
+    pub services: Vec<f64>,
+    pub outcomes: Vec<Outcome>,
+    pub classes: Vec<u8>,
+    /// The steps to which the arrivals, and the other times, were rounded; 0 if none shows.
+    pub grain: f64,
+    pub grain_of_lengths: f64,
+    /// Whether the arrivals are the starts of service, so that the log shows nothing of the wait before.
+    pub begin_with_service: bool,
+}
+
+pub(crate) struct Counts {
+    /// The length of each.
+    pub interval: f64,
+    /// In order of time.
+    pub rows: Vec<CountRow>,
+    /// By class, where the rows have averages.
+    pub mean_services: Vec<f64>,
+}
+
+/// The arrivals of the interval that starts at `time`.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct ArrivalRow {
+pub(crate) struct CountRow {
     pub time: f64,
     pub count: f64,
+    pub class: u8,
 }
 
 impl Log {
@@ -50,161 +75,96 @@ impl Log {
         Some(self.unit?.express(seconds))
     }
 
-    /// Those of all classes, in rising order of time.
-    pub fn all_arrivals(&self) -> Vec<ArrivalRow> {
-        let mut all: Vec<ArrivalRow> = self.classes.iter().flat_map(|class| &class.arrivals).copied().collect();
-        all.sort_by(|a, b| a.time.total_cmp(&b.time));
-        all
+    /// A length in the largest unit of which it has several.
+    pub fn length_in_words(&self, length: f64) -> String {
+        let Some(own) = self.unit else { return format!("{} units of time", number(length)) };
+        let unit = UNITS.into_iter().rfind(|unit| unit.convert(length, own) >= 3.0).unwrap_or(own);
+        format!("{} {}", number(unit.convert(length, own)), unit.name)
     }
-}
 
-pub(crate) fn read(file: &DelimitedFile, reading: &Reading, remarks: &mut Remarks) -> Result<Log> {
-    let roles = chooser::choose(file, reading)?;
-    roles.describe(file, remarks)?;
-    let rows = LogRows::read(file, &roles, reading, remarks)?;
-    let mut set_aside = SetAside::default();
-    let classes = rows.by_class(file, &mut set_aside)?;
-
-    remarks.note(format!("Read {}.", counted(rows.labels.len(), "row")));
-    remarks.warnings.extend(set_aside.warnings());
-    if 2 * set_aside.lost_rows() > rows.labels.len() || classes.is_empty() {
-        let reasons = listed(&remarks.warnings, "and");
-        return Err(file.error(&format!(
-            "most rows cannot be used: {reasons}; check the columns with `--arrival`, `--count` and `--date-order`"
-        )));
+    /// The time that the local clock shows.
+    pub fn local(&self, time: f64) -> f64 {
+        self.clock.as_ref().map_or(time, |clock| time + clock.lead_at(time))
     }
-    Ok(Log { unit: rows.unit, has_calendar: rows.has_calendar, has_counts: rows.counts.is_some(), classes })
-}
 
-/// The columns that the log has, in one unit. Each has a value for every row, which is NaN if it cannot be read.
-struct LogRows {
-    times: Option<Vec<f64>>,
-    counts: Option<Vec<f64>>,
-    durations: Option<Vec<f64>>,
-    /// The column of classes, or else any column, for the sake of its lines.
-    labels: Column,
-    has_classes: bool,
-    unit: Option<TimeUnit>,
-    has_calendar: bool,
-}
-
-impl LogRows {
-    fn read(file: &DelimitedFile, roles: &ColumnRoles, reading: &Reading, remarks: &mut Remarks) -> Result<Self> {
-        let reader = ColumnReader { file, roles, reading };
-        let arrivals = roles.arrival.map(|index| reader.arrivals(index)).transpose()?;
-        if let Some(Instants { doubt: Some(doubt), .. }) = &arrivals {
-            remarks.warn(doubt);
+    /// An instant as the user knows it.
+    pub fn instant_in_words(&self, time: f64) -> String {
+        match (&self.clock, self.unit) {
+            (Some(clock), Some(unit)) => clock.in_words(self.local(time) * unit.seconds),
+            _ => rounded(time, 7),
         }
-        let services = roles.service.map(|columns| lengths::read(&reader, columns, remarks)).transpose()?;
-        let counts = roles.count.map(|index| reader.numbers(&file.column(index)?)).transpose()?;
-        let labels = file.column(roles.class.unwrap_or(0))?;
+    }
+}
 
-        let conversion = UnitConversion::choose(reading.unit, arrivals.as_ref(), services.as_ref(), remarks);
-        let has_calendar = arrivals.as_ref().is_some_and(|times| times.scale == TimeScale::Calendar);
-        let times = match arrivals {
-            Some(instants) => Some(since_origin(instants, conversion.arrival_factor)),
-            None if counts.is_some() => Some(starts_of_intervals(file, reading, labels.len())?),
-            None => None,
-        };
-        let durations = services.map(|services| scaled(services.lengths, conversion.service_factor));
-
-        let has_classes = roles.class.is_some();
-        Ok(Self { times, counts, durations, labels, has_classes, unit: conversion.unit, has_calendar })
+impl Customers {
+    pub fn len(&self) -> usize {
+        self.outcomes.len()
     }
 
-    /// Names that differ only in case are one class.
-    fn by_class(&self, file: &DelimitedFile, set_aside: &mut SetAside) -> Result<Vec<ClassLog>> {
-        for &line in &self.labels.lines_of_totals {
-            set_aside.add(RowFlaw::Totals, line);
-        }
+    pub fn has_waits(&self) -> bool {
+        !self.waits.is_empty()
+    }
 
-        let mut classes: BTreeMap<String, ClassLog> = BTreeMap::new();
-        for (row, &line) in self.labels.lines.iter().enumerate() {
-            if let Some(flaw) = self.fatal_flaw(row) {
-                set_aside.add(flaw, line);
-                continue;
-            }
-            let name = self.class_name(row);
-            let new_class = || ClassLog { name: name.into(), ..ClassLog::default() };
-            let class = classes.entry(name.to_lowercase()).or_insert_with(new_class);
-            if let Some(flaw) = self.add_to(class, row) {
-                set_aside.add(flaw, line);
-            }
-            if classes.len() > MOST_CLASSES {
-                let message = format!("there are more than the limit of {MOST_CLASSES} classes; check `--class`");
-                return Err(file.error_at(line, &message));
+    /// 0 where the log has no waits.
+    pub fn wait(&self, row: usize) -> f64 {
+        self.waits.get(row).copied().unwrap_or(0.0)
+    }
+
+    /// From arrival to departure; NaN if that is not known.
+    pub fn stay(&self, row: usize) -> f64 {
+        match self.outcomes[row] {
+            Outcome::Served => self.wait(row) + self.services[row],
+            Outcome::Abandoned if self.has_waits() => self.waits[row],
+            Outcome::Abandoned => self.services[row],
+            Outcome::Lost => 0.0,
+            Outcome::Unfinished | Outcome::Unknown => f64::NAN,
+        }
+    }
+
+    pub fn count(&self, outcome: Outcome) -> usize {
+        self.outcomes.iter().filter(|&&own| own == outcome).count()
+    }
+
+    /// Times that are this near each other are the same, but for the arithmetic.
+    pub fn slack(&self) -> f64 {
+        const RELATIVE: f64 = 1e-13;
+        let largest = |time: Option<&f64>| time.map_or(0.0, |time| time.abs());
+        RELATIVE * largest(self.arrivals.first()).max(largest(self.arrivals.last()))
+            + 1e-3 * self.grain.min(self.grain_of_lengths)
+    }
+
+    /// Keeps the rows at these places, in this order.
+    pub fn rearrange(&mut self, places: &[u32]) {
+        fn apply<T: Copy>(values: &mut Vec<T>, places: &[u32]) {
+            if !values.is_empty() {
+                *values = places.iter().map(|&place| values[place as usize]).collect();
             }
         }
-
-        for class in classes.values_mut() {
-            class.arrivals.sort_unstable_by(|a, b| a.time.total_cmp(&b.time).then(a.count.total_cmp(&b.count)));
-        }
-        Ok(classes.into_values().collect())
+        apply(&mut self.arrivals, places);
+        apply(&mut self.waits, places);
+        apply(&mut self.services, places);
+        apply(&mut self.outcomes, places);
+        apply(&mut self.classes, places);
     }
 
-    /// Why nothing of a row can be used, if that is so.
-    fn fatal_flaw(&self, row: usize) -> Option<RowFlaw> {
-        let count = self.count(row);
-        let is_count = count >= 0.0 && count.fract() == 0.0;
-        if self.times.as_ref().is_some_and(|times| times[row].is_nan()) {
-            Some(RowFlaw::NoTime)
-        } else if !is_count {
-            Some(RowFlaw::BadCount)
-        } else if self.has_classes && is_missing(self.class_name(row)) {
-            Some(RowFlaw::NoClass)
-        } else {
-            None
+    /// Those of one instant keep their order.
+    pub fn sort(&mut self) {
+        if !self.arrivals.is_sorted() {
+            let mut places: Vec<u32> = (0..self.len() as u32).collect();
+            places.sort_by(|&a, &b| self.arrivals[a as usize].total_cmp(&self.arrivals[b as usize]));
+            self.rearrange(&places);
         }
-    }
-
-    /// Adds a row to its class, and gives the flaw of its duration if that is left out.
-    fn add_to(&self, class: &mut ClassLog, row: usize) -> Option<RowFlaw> {
-        if let Some(times) = &self.times {
-            class.arrivals.push(ArrivalRow { time: times[row], count: self.count(row) });
-        }
-
-        let duration = self.durations.as_ref()?[row];
-        if duration > 0.0 {
-            class.services.push(duration);
-            None
-        } else if duration == 0.0 {
-            Some(RowFlaw::ZeroDuration)
-        } else if duration < 0.0 {
-            Some(RowFlaw::NegativeDuration)
-        } else {
-            Some(RowFlaw::NoDuration)
-        }
-    }
-
-    fn count(&self, row: usize) -> f64 {
-        self.counts.as_ref().map_or(1.0, |counts| counts[row])
-    }
-
-    fn class_name(&self, row: usize) -> &str {
-        if self.has_classes { self.labels.cell(row) } else { "" }
     }
 }
 
-/// Calendar times count from the midnight that starts the first one's week. `factor` brings them into the unit.
-fn since_origin(instants: Instants, factor: f64) -> Vec<f64> {
-    let origin = match instants.scale {
-        TimeScale::Calendar => ((instants.earliest() + MONDAY_TO_EPOCH) / WEEK).floor() * WEEK - MONDAY_TO_EPOCH,
-        TimeScale::TimeOfDay | TimeScale::Bare(_) => 0.0,
-    };
-    instants.local.into_iter().map(|time| (time - origin) * factor).collect()
-}
-
-/// Counts without times are of intervals that follow each other from time 0.
-fn starts_of_intervals(file: &DelimitedFile, reading: &Reading, rows: usize) -> Result<Vec<f64>> {
-    let Some(length) = reading.bin else {
-        return Err(file.error(
-            "the counts have no times; name their column with `--arrival`, or give the length of an interval with \
-             `--bin`",
-        ));
-    };
-    Ok((0..rows).map(|row| row as f64 * length).collect())
-}
-
-fn scaled(values: Vec<f64>, factor: f64) -> Vec<f64> {
-    values.into_iter().map(|value| value * factor).collect()
+impl fmt::Display for Outcome {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Served => "served",
+            Self::Abandoned => "abandoned",
+            Self::Lost => "lost",
+            Self::Unfinished => "unfinished",
+            Self::Unknown => "unknown",
+        })
+    }
 }

@@ -1,21 +1,20 @@
 //! A log's rows for a replay: in order of time, each with its own durations.
 
-use super::cells::ColumnReader;
-use super::chooser;
-use super::date::DateOrder;
-use super::instants::{Instants, TimeScale};
-use super::lengths::{self, ServiceTimes};
-use super::reading::{Reading, Source};
-use super::remarks::Remarks;
-use super::set_aside::{RowFlaw, SetAside};
-use super::unit::{DAY, TimeUnit};
-use crate::error::{Error, Result};
-use crate::input::DelimitedFile;
-use crate::limits;
-use crate::words::listed;
+use jiff::tz::TimeZone;
 
-/// Seconds since 1970 have no more digits than this, so what lies beyond in a difference of two is noise.
-const TICKS_PER_SECOND: f64 = 1e6;
+use super::cells::date::DateOrder;
+use super::log::{Customers, Log, Outcome, Records};
+use super::read::{self, ReadLog};
+use super::reading::{Reading, Source, Unreadable};
+use super::remarks::Remarks;
+use crate::error::Result;
+use crate::input::DataFile;
+use crate::limits;
+use crate::units::{DAY, TimeUnit};
+use crate::words::counted;
+
+/// Seconds on a clock have no more digits than this, so what lies beyond in a difference of two is noise.
+const TICKS_PER_SECOND: f64 = 1e7;
 
 /// The instant of a log that is time 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,6 +33,9 @@ pub(crate) struct TraceRequest {
     pub unit: Option<TimeUnit>,
     pub date_order: Option<DateOrder>,
     pub origin: Option<Origin>,
+    pub sheet: Option<String>,
+    pub zone: Option<TimeZone>,
+    pub unreadable: Unreadable,
 }
 
 pub(crate) struct TraceRows {
@@ -43,160 +45,140 @@ pub(crate) struct TraceRows {
 }
 
 impl TraceRequest {
-    fn reading<'a>(&'a self, durations: Option<&'a Option<String>>) -> Reading<'a> {
-        Reading {
+    /// Each list of durations takes a reading of its own.
+    fn readings<'a>(&'a self, file: &DataFile) -> Vec<Reading<'a>> {
+        let reading = |durations: Option<&'a Option<String>>| Reading {
             source: Source::Trace,
-            arrival: self.arrival.as_deref(),
+            arrival: self.arrival.as_deref().or((file.width() == 1).then_some("1")),
             service: durations.and_then(Option::as_deref),
-            count: None,
-            class: None,
+            class: Some("none"),
             wants_durations: durations.is_some(),
             unit: self.unit,
             date_order: self.date_order,
-            bin: None,
+            zone: self.zone.clone(),
+            unreadable: self.unreadable,
+            ..Reading::default()
+        };
+        if self.durations.is_empty() {
+            vec![reading(None)]
+        } else {
+            self.durations.iter().map(Some).map(reading).collect()
         }
     }
 }
 
-pub(crate) fn read(file: &DelimitedFile, request: &TraceRequest) -> Result<TraceRows> {
+pub(crate) fn read(file: &DataFile, request: &TraceRequest) -> Result<TraceRows> {
     let mut remarks = Remarks::default();
-    let arrivals = arrivals(file, request, &mut remarks)?;
-    let mut services = Vec::new();
-    for column in &request.durations {
-        services.push(durations(file, request.reading(Some(column)), &mut remarks)?);
-    }
-
-    let named_units = [arrivals.scale.unit()].into_iter().chain(services.iter().map(|service| service.unit));
-    let unit = request.unit.or(named_units.flatten().next());
-    describe_clock(request, &arrivals, &services, unit, &mut remarks);
-    let is_on_a_clock = !matches!(arrivals.scale, TimeScale::Bare(_));
-    let mut columns = vec![in_unit(since_origin(&arrivals, request.origin), arrivals.scale.unit(), unit)];
-    for ServiceTimes { mut lengths, unit: own } in services {
-        if is_on_a_clock && own == arrivals.scale.unit() && are_differences(&lengths) {
-            lengths = lengths.into_iter().map(without_noise).collect();
+    let mut columns: Vec<Vec<f64>> = Vec::new();
+    let mut unit = request.unit;
+    for mut reading in request.readings(file) {
+        reading.unit = unit;
+        let found = read_customers(file, &reading, &mut remarks)?;
+        let log = &found.log;
+        let Records::Customers(customers) = &log.records else { continue };
+        if columns.is_empty() {
+            describe(&found, request, &mut remarks);
+            columns.push(since_origin(log, customers, request.origin));
+            unit = log.unit;
         }
-        columns.push(in_unit(lengths, own, unit));
+        if customers.len() != columns[0].len() {
+            return Err(
+                file.error("its rows change with the column of service times; name that of the arrivals with `column`")
+            );
+        }
+        if reading.wants_durations {
+            columns.push(services(log, customers, &mut remarks));
+        }
     }
 
-    let rows = usable_rows(file, &columns, &mut remarks)?;
+    let rows = usable_rows(file, &columns)?;
     let columns = columns.iter().map(|column| rows.iter().map(|&row| column[row] + 0.0).collect()).collect();
-    let warnings = remarks.warnings.iter().map(|warning| format!("{}: {warning}", file.name)).collect();
+    let mut warnings: Vec<String> = Vec::new();
+    for warning in remarks.warnings.iter().map(|warning| format!("{}: {warning}", file.name)) {
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
     Ok(TraceRows { columns, warnings })
 }
 
-fn arrivals(file: &DelimitedFile, request: &TraceRequest, remarks: &mut Remarks) -> Result<Instants> {
-    let reading = request.reading(None);
-    let roles = chooser::choose(file, &reading)?;
-    let Some(index) = roles.arrival else { return Err(not_plain(file, "the times of arrival")) };
-    let instants = ColumnReader { file, roles: &roles, reading: &reading }.arrivals(index)?;
-    if request.arrival.is_none() && file.width() > 1 {
-        remarks.warn(format!("the arrivals are taken from `{}`; `column` can name another", file.headers[index]));
+fn read_customers(file: &DataFile, reading: &Reading, remarks: &mut Remarks) -> Result<ReadLog> {
+    let found = read::read(file, reading, remarks)?;
+    found.warn_of_whole_stays(remarks);
+    let lacks = |has_none: fn(&Customers) -> bool| !matches!(&found.log.records, Records::Customers(customers) if !has_none(customers));
+    if lacks(|customers| customers.arrivals.is_empty()) {
+        return Err(file.error("it is not plain which column holds the times of arrival; add `column`"));
     }
-    remarks.warnings.extend(instants.doubt.clone());
-    Ok(instants)
-}
-
-fn durations(file: &DelimitedFile, reading: Reading, remarks: &mut Remarks) -> Result<ServiceTimes> {
-    let roles = chooser::choose(file, &reading)?;
-    let Some(columns) = roles.service else { return Err(not_plain(file, "the service times")) };
-    if reading.service.is_none() {
-        remarks.warn(format!("the service times are taken from {}; `column` can name another", columns.name(file)));
+    if reading.wants_durations && lacks(|customers| customers.services.is_empty()) {
+        return Err(file.error("it is not plain which column holds the service times; add `column`"));
     }
-    roles.warn_of_waiting_in_service(file, remarks);
-    lengths::read(&ColumnReader { file, roles: &roles, reading: &reading }, columns, remarks)
+    // A trace shows no notes, so what was not named becomes a warning.
+    let columns = remarks.diagnostics.iter().rev().find_map(|note| note.strip_prefix("Columns: "));
+    let is_named = reading.arrival.is_some() && (reading.service.is_some() || !reading.wants_durations);
+    if let Some(columns) = columns.filter(|_| !is_named) {
+        remarks.warn(format!("taken are {}; `column` can name another", columns.trim_end_matches('.')));
+    }
+    Ok(found)
 }
 
-fn not_plain(file: &DelimitedFile, what: &str) -> Error {
-    let choices = listed(file.headers.iter().map(|header| format!("`{header}`")), "or");
-    file.error(&format!("it is not plain which column holds {what}; add `column` with one of {choices}"))
-}
-
-/// Says what had to be assumed of the unit and of time 0.
-fn describe_clock(
-    request: &TraceRequest,
-    arrivals: &Instants,
-    services: &[ServiceTimes],
-    unit: Option<TimeUnit>,
-    remarks: &mut Remarks,
-) {
-    let is_on_a_clock = !matches!(arrivals.scale, TimeScale::Bare(_));
-    if is_on_a_clock && request.origin.is_none() {
+/// Says what had to be assumed of the unit, of time 0 and of the order.
+fn describe(found: &ReadLog, request: &TraceRequest, remarks: &mut Remarks) {
+    let log = &found.log;
+    if log.clock.is_some() && request.origin.is_none() {
         remarks.warn("time 0 is the first arrival; `origin` can make it `midnight`, or confirm it as `first`");
     }
-    let differ = services.iter().any(|service| service.unit != arrivals.scale.unit());
-    if let Some(unit) = unit.filter(|_| request.unit.is_none() && (is_on_a_clock || differ)) {
+    if let Some(unit) = log.unit.filter(|_| request.unit.is_none() && log.clock.is_some()) {
         remarks.warn(format!(
             "the scenario's unit of time, and that of any column that names none, is taken as {}; `unit` can give it",
             unit.name
         ));
     }
-}
-
-fn since_origin(arrivals: &Instants, origin: Option<Origin>) -> Vec<f64> {
-    let first = arrivals.earliest();
-    let times = arrivals.local.iter();
-    match (arrivals.scale, origin) {
-        (TimeScale::Bare(_), Some(Origin::FirstArrival)) => times.map(|time| time - first).collect(),
-        (TimeScale::Bare(_), _) => times.copied().collect(),
-        (_, Some(Origin::Midnight)) => times.map(|time| without_noise(time - (first / DAY).floor() * DAY)).collect(),
-        _ => times.map(|time| without_noise(time - first)).collect(),
-    }
-}
-
-fn without_noise(seconds: f64) -> f64 {
-    (seconds * TICKS_PER_SECOND).round() / TICKS_PER_SECOND
-}
-
-/// Whether durations have only the digits that the difference of two dates keeps.
-fn are_differences(seconds: &[f64]) -> bool {
-    /// One over the spacing of floats at a billion seconds.
-    const FINEST_DIVISION: f64 = (1 << 23) as f64;
-    seconds.iter().all(|length| length.is_nan() || (length * FINEST_DIVISION).fract() == 0.0)
-}
-
-fn in_unit(values: Vec<f64>, own: Option<TimeUnit>, wanted: Option<TimeUnit>) -> Vec<f64> {
-    match own.zip(wanted).filter(|(own, wanted)| own != wanted) {
-        Some((own, wanted)) => values.into_iter().map(|value| wanted.express(value * own.seconds)).collect(),
-        None => values,
-    }
-}
-
-/// In order of time, and of the file within an instant.
-fn usable_rows(file: &DelimitedFile, columns: &[Vec<f64>], remarks: &mut Remarks) -> Result<Vec<usize>> {
-    let times = &columns[0];
-    let durations = &columns[1..];
-    let any_column = file.column(0)?;
-    let mut set_aside = SetAside::default();
-    for &line in &any_column.lines_of_totals {
-        set_aside.add(RowFlaw::Totals, line);
-    }
-
-    let mut rows = Vec::new();
-    for (row, &line) in any_column.lines.iter().enumerate() {
-        if times[row] < 0.0 {
-            return Err(file.error_at(line, "this arrival lies before time 0; add `origin = \"first\"`"));
-        }
-        if columns.iter().any(|column| column[row] > limits::MAGNITUDE) {
-            return Err(file.error_at(line, "a time in this row is past the limit of 1e15; correct or remove it"));
-        }
-        if times[row].is_nan() {
-            set_aside.add(RowFlaw::NoTime, line);
-        } else if durations.iter().all(|column| column[row] >= 0.0) {
-            rows.push(row);
-        } else {
-            set_aside.add(RowFlaw::NothingToReplay, line);
-        }
-    }
-
-    if 2 * rows.len() < any_column.len() || rows.is_empty() {
-        let reasons = listed(set_aside.warnings(), "and");
-        return Err(file.error(&format!("most rows cannot be replayed: {reasons}; check `column` and `date_order`")));
-    }
-    remarks.warnings.extend(set_aside.warnings());
-    if let Some(&[_, early]) = rows.array_windows().find(|&&[earlier, later]| times[later] < times[earlier]) {
-        let line = any_column.lines[early];
+    if let Some(line) = found.first_line_out_of_order {
         remarks.warn(format!("the rows are not in order of arrival (the first on line {line}), and were sorted"));
-        rows.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
+    }
+}
+
+fn since_origin(log: &Log, customers: &Customers, origin: Option<Origin>) -> Vec<f64> {
+    let first = customers.arrivals[0];
+    let day = log.in_unit(DAY).unwrap_or(DAY);
+    let zero = match (&log.clock, origin) {
+        (None, Some(Origin::FirstArrival)) | (Some(_), Some(Origin::FirstArrival) | None) => first,
+        (None, _) => 0.0,
+        (Some(_), Some(Origin::Midnight)) => (first / day).floor() * day,
+    };
+    customers.arrivals.iter().map(|time| without_noise(log, time - zero)).collect()
+}
+
+/// NaN for those who were not served.
+fn services(log: &Log, customers: &Customers, remarks: &mut Remarks) -> Vec<f64> {
+    let unserved = customers.count(Outcome::Abandoned) + customers.count(Outcome::Lost);
+    if unserved > 0 {
+        remarks.warn(format!("set aside {} of customers who were not served", counted(unserved, "row")));
+    }
+    let service = |(&service, &outcome): (&f64, &Outcome)| {
+        if outcome == Outcome::Served { without_noise(log, service) } else { f64::NAN }
+    };
+    customers.services.iter().zip(&customers.outcomes).map(service).collect()
+}
+
+fn without_noise(log: &Log, time: f64) -> f64 {
+    match log.unit.filter(|_| log.clock.is_some()) {
+        Some(unit) => unit.express((time * unit.seconds * TICKS_PER_SECOND).round() / TICKS_PER_SECOND),
+        None => time,
+    }
+}
+
+fn usable_rows(file: &DataFile, columns: &[Vec<f64>]) -> Result<Vec<usize>> {
+    if columns[0][0] < 0.0 {
+        return Err(file.error("the first arrival lies before time 0; add `origin = \"first\"`"));
+    }
+    if columns.iter().flatten().any(|&time| time > limits::MAGNITUDE) {
+        return Err(file.error("a time is past the limit of 1e15; correct or remove it"));
+    }
+    let rows: Vec<usize> =
+        (0..columns[0].len()).filter(|&row| columns.iter().all(|column| !column[row].is_nan())).collect();
+    if rows.is_empty() {
+        return Err(file.error("no row has a service to replay; check `column`"));
     }
     Ok(rows)
 }

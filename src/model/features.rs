@@ -216,7 +216,7 @@ impl Model {
     /// The patterns here and below name every field and have no `..`, so that a new field does not compile until it is
     /// classified.
     pub fn features_in(&self, scope: Option<usize>) -> Features {
-        let Self { name: _, stations, classes, run, observe: _ } = self;
+        let Self { name: _, frame: _, stations, classes, run, observe: _ } = self;
         let Run { times, seed: _, replicas: _, customers: _, warmup: _, precision: _, budget: _ } = run;
         let mut features = Features::NONE;
         features.add_if(!times.is_empty(), Feature::OverTime);

@@ -10,10 +10,12 @@ use super::station::{Discipline, Preemption, Station};
 use super::subject::Subject;
 use crate::dist::{Batch, Dist};
 use crate::table::Metric;
+use crate::units::TimeFrame;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Model {
     pub name: Option<String>,
+    pub frame: TimeFrame,
     /// At least one.
     pub stations: Vec<Station>,
     /// At least one.

@@ -8,6 +8,7 @@ pub(crate) mod interpolant;
 pub(crate) mod inversion;
 pub(crate) mod lattice;
 pub(crate) mod matrix;
+pub(crate) mod minimum;
 pub(crate) mod moments;
 mod number;
 pub(crate) mod ode;

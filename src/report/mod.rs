@@ -5,6 +5,7 @@
 mod charts;
 mod document;
 mod escape;
+mod fit;
 mod format;
 mod formats;
 mod grouping;
@@ -12,7 +13,8 @@ mod quantity;
 mod view;
 mod write;
 
-pub(crate) use charts::figures;
+pub(crate) use charts::{Figure, figures};
+pub(crate) use fit::{figures_of_fit, page_of_fit};
 pub use format::Format;
 pub(crate) use view::{PointRows, View};
 pub(crate) use write::write;

@@ -6,7 +6,7 @@ use crate::table::{Kind, Row, Stat};
 /// What the methods say of one quantity of one system.
 #[derive(Debug, Clone)]
 pub(super) struct Quantity<'a> {
-    /// At least one, the simulated one first.
+    /// At least one, the measured or else the simulated one first.
     pub rows: Vec<&'a Row>,
 }
 
@@ -33,6 +33,11 @@ impl<'a> Quantity<'a> {
 
     pub fn simulated(&self) -> Option<&'a Row> {
         self.of_kind(Kind::Estimate)
+    }
+
+    /// What the others are set beside: the measured row, or else the simulated one.
+    pub fn observed(&self) -> Option<&'a Row> {
+        self.of_kind(Kind::Measured).or(self.simulated())
     }
 
     /// The exact row, or else the simulated one.

@@ -347,6 +347,12 @@ impl ScenarioBuilder {
         self
     }
 
+    /// Names the unit of its times, such as `minutes`. Reports then show it, and targets may carry units.
+    pub fn unit(mut self, unit: &str) -> Self {
+        self.json["unit"] = unit.into();
+        self
+    }
+
     /// Sets the number of servers.
     pub fn servers(self, servers: u32) -> Self {
         self.set("station", "servers", servers)

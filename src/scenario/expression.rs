@@ -7,9 +7,10 @@
 //! sum     = product { ("+" | "-") product }
 //! product = signed { ("*" | "/") signed }
 //! signed  = "-" signed | ["+"] atom ["^" signed]
-//! atom    = "(" sum ")" | number | name | name "(" sum ["," sum] ")"
+//! atom    = "(" sum ")" | number | amount | name | name "(" sum ["," sum] ")"
 //! ```
 
+use crate::units::terms;
 use crate::{limits, words};
 
 type Unary = fn(f64) -> f64;
@@ -47,7 +48,7 @@ fn max(a: f64, b: f64) -> f64 {
 pub(super) struct Expression {
     /// In postfix order, so that no length of sum can overflow the stack.
     operations: Vec<Operation>,
-    /// One for each use of a name, from left to right.
+    /// One for each use of a name, from left to right. An amount such as `20s` counts as one.
     pub names: Vec<String>,
 }
 
@@ -159,6 +160,15 @@ impl<'a> Parser<'a> {
     }
 
     fn number(&mut self) -> Parsed<()> {
+        let length =
+            self.rest.find(|sign: char| !sign.is_alphanumeric() && !". ".contains(sign)).unwrap_or(self.rest.len());
+        let (amount, rest) = self.rest.split_at(length);
+        if terms(amount).is_some_and(|terms| terms.iter().all(|term| term.number.parse::<f64>().is_ok())) {
+            self.rest = rest;
+            self.emit_name(amount.trim());
+            return Ok(());
+        }
+
         let mut follows_e = false;
         let digits = self.take_while(|sign| {
             let is_sign_of_exponent = follows_e && matches!(sign, '+' | '-');
@@ -176,9 +186,13 @@ impl<'a> Parser<'a> {
         if self.take('(') {
             return self.call(name, depth);
         }
+        self.emit_name(name);
+        Ok(())
+    }
+
+    fn emit_name(&mut self, name: &str) {
         self.emit(Operation::Name(self.expression.names.len()));
         self.expression.names.push(name.into());
-        Ok(())
     }
 
     /// What follows the opening bracket of a call.

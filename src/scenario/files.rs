@@ -8,8 +8,7 @@ use serde_json::json;
 
 use super::columns::{self, NumberColumns};
 use crate::error::Result;
-use crate::input::{self, DecimalMark, DecimalOption, DelimitedFile};
-use crate::limits;
+use crate::input::{self, Data, DataFile, DecimalMark, DecimalOption, FileOptions};
 use crate::logs::trace::{self, TraceRequest, TraceRows};
 
 const DECIMAL_USAGE: &str = "`decimal = \"comma\"` or `decimal = \"point\"` beside `file`";
@@ -26,7 +25,7 @@ pub(super) struct DataFiles {
     /// Also those that could not be used.
     opened: Mutex<BTreeSet<PathBuf>>,
     /// What each pipe gave. It cannot be read again for another column.
-    streams: Mutex<BTreeMap<PathBuf, Result<String>>>,
+    streams: Mutex<BTreeMap<PathBuf, Result<Data>>>,
 }
 
 impl DataFiles {
@@ -52,9 +51,11 @@ impl DataFiles {
         // Keys are saved in parts, so their form is fixed.
         let key = format!("{name}|{}|{mark:?}", headers.join("|"));
         let column_count = headers.len().max(1);
-        self.load(key, name, column_count, |text| {
-            let file = DelimitedFile::new(name, text, column_count, DecimalOption { mark, usage: DECIMAL_USAGE })?;
-            columns::read(&file, headers)
+        self.load(key, name, column_count, |data| {
+            let decimal = DecimalOption { mark, usage: DECIMAL_USAGE };
+            let sheet_usage = "save the one that you mean in a file of its own";
+            let options = FileOptions { least_columns: column_count, decimal, sheet: None, sheet_usage };
+            columns::read(&DataFile::new(data, options)?, headers)
         })
     }
 
@@ -65,24 +66,28 @@ impl DataFiles {
         request: &TraceRequest,
         mark: Option<DecimalMark>,
     ) -> Result<Arc<NumberColumns>> {
-        let TraceRequest { arrival, durations, unit, date_order, origin } = request;
+        let TraceRequest { arrival, durations, unit, date_order, origin, sheet, zone, unreadable } = request;
+        let zone = zone.as_ref().and_then(|zone| zone.iana_name());
         // Keys are saved in parts, so their form is fixed.
-        let choices = format!("{:?}|{date_order:?}|{origin:?}|{mark:?}", unit.map(|unit| unit.name));
-        let key = json!(["trace", name, arrival, durations, choices]).to_string();
-        self.load(key, name, 1 + durations.len(), |text| {
-            let file = DelimitedFile::new(name, text, 1, DecimalOption { mark, usage: DECIMAL_USAGE_OF_TRACE })?;
+        let choices = format!("{:?}|{date_order:?}|{origin:?}|{mark:?}|{unreadable:?}", unit.map(|unit| unit.name));
+        let key = json!(["trace", name, arrival, durations, choices, sheet, zone]).to_string();
+        self.load(key, name, 1 + durations.len(), |data| {
+            let decimal = DecimalOption { mark, usage: DECIMAL_USAGE_OF_TRACE };
+            let sheet_usage = "choose one with `sheet`";
+            let file =
+                DataFile::new(data, FileOptions { least_columns: 1, decimal, sheet: sheet.as_deref(), sheet_usage })?;
             let TraceRows { columns, warnings } = trace::read(&file, request)?;
             Ok(NumberColumns { columns, warnings })
         })
     }
 
-    /// What is kept under `key`, or else what `read` makes of a file's text.
+    /// What is kept under `key`, or else what `read` makes of a file.
     fn load(
         &self,
         key: String,
         name: &str,
         column_count: usize,
-        read: impl FnOnce(String) -> Result<NumberColumns>,
+        read: impl FnOnce(&Data) -> Result<NumberColumns>,
     ) -> Result<Arc<NumberColumns>> {
         let mut loaded = lock(&self.loaded);
         if let Some(data) = loaded.get(&key)
@@ -93,13 +98,15 @@ impl DataFiles {
 
         let path = self.path_of(name);
         lock(&self.opened).insert(path.clone());
-        let data = Arc::new(read(self.text_of(&path)?)?);
+        let mut file = self.open(&path)?;
+        file.name = name.into();
+        let data = Arc::new(read(&file)?);
         loaded.insert(key, data.clone());
         Ok(data)
     }
 
-    fn text_of(&self, path: &Path) -> Result<String> {
-        let read = || input::read(path, limits::DATA_BYTES);
+    fn open(&self, path: &Path) -> Result<Data> {
+        let read = || Data::open(path);
         if !input::is_stream(path) {
             return read();
         }

@@ -1,6 +1,6 @@
 //! The keys of each section of a scenario.
 
-pub(super) const TOP: &[&str] = &["name", "parameters", "station", "class", "run", "observe", "sweep"];
+pub(super) const TOP: &[&str] = &["name", "unit", "clock", "parameters", "station", "class", "run", "observe", "sweep"];
 pub(super) const STATION: &[&str] = &[
     "name",
     "servers",
@@ -63,6 +63,9 @@ pub(super) fn canonical(word: &str) -> String {
 pub(super) fn section_of(key: &str) -> Option<&'static str> {
     if key == "name" {
         return None;
+    }
+    if key == "unit" || key == "clock" {
+        return Some("no section: put it at the top");
     }
     let sections = [("[station]", STATION), ("[[class]]", CLASS), ("[run]", RUN), ("[observe]", OBSERVE)];
     let (heading, _) = sections.into_iter().find(|(_, keys)| keys.contains(&key))?;

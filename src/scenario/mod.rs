@@ -3,7 +3,7 @@
 //! The files form four layers, each using only those before it:
 //!
 //! 1. [`syntax`] parses TOML or JSON into a [`tree`], whose nodes know their places in the [`source_text`].
-//! 2. A [`field`] is a node with its path and a [`reader`], which knows the parameters. [`number`], [`table`] and
+//! 2. A [`field`] is a node with its path and a [`reader`], which knows the parameters. [`number`], [`times`], [`table`] and
 //!    [`range`] read fields as what they should be.
 //! 3. [`distribution`], [`class`], [`station`], [`run`] and [`observe`] each read one part of a model.
 //! 4. [`written`] holds the scenario itself. [`parameters`] puts in the values of a run, [`system`] joins the parts,
@@ -43,6 +43,7 @@ mod sweep;
 mod syntax;
 mod system;
 mod table;
+mod times;
 mod to_json;
 mod trace;
 mod tree;

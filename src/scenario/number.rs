@@ -27,7 +27,8 @@ impl Field<'_> {
     pub fn parameter(&self, name: &str) -> Result<f64> {
         let reader = self.reader;
         let Some(node) = reader.parameter(name) else {
-            return if name == "pi" { Ok(PI) } else { Err(self.unknown_parameter(name)) };
+            let amount = if name == "pi" { Some(Ok(PI)) } else { self.amount(name) };
+            return amount.unwrap_or_else(|| Err(self.unknown_parameter(name)));
         };
         reader.mark_used(name);
         if let Some(value) = reader.known_value(name) {
@@ -73,6 +74,10 @@ impl Field<'_> {
     }
 
     fn evaluate(&self) -> Result<f64> {
+        if let Some(time) = self.time_on_the_clock() {
+            return time.inspect(|&time| self.resolves_to(time));
+        }
+        self.check_dimension()?;
         let expression = self.expression()?;
         let mut values = Vec::new();
         for name in &expression.names {

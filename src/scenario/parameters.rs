@@ -6,10 +6,12 @@ use super::field::Field;
 use super::keys::{self, canonical};
 use super::reader::Reader;
 use super::table::Table;
+use super::times;
 use super::tree::{Entry, Node};
 use super::written::Scenario;
 use crate::error::{Error, Result};
 use crate::options::Settings;
+use crate::units::{Amount, TimeFrame};
 use crate::{limits, words};
 
 /// A value for a parameter, from a sweep or from `--set`.
@@ -66,7 +68,8 @@ pub(super) fn read_top_level<R>(
     }
     parameters.extend(&assigned);
 
-    let reader = Reader::new(source, &scenario.files, parameters);
+    let mut reader = Reader::new(source, &scenario.files, parameters);
+    reader.frame = times::read_frame(&table)?;
     let mut overrides = Vec::new();
     for (name, value) in assigned {
         if is_key_of_station(name, declared) {
@@ -74,6 +77,19 @@ pub(super) fn read_top_level<R>(
         }
     }
     read(&TopLevel { table: top_table(&reader, root)?, overrides })
+}
+
+impl Scenario {
+    /// Its unit and its clock, on which no parameter bears.
+    pub(crate) fn time_frame(&self) -> Result<TimeFrame> {
+        let reader = Reader::new(&self.tree.source, &self.files, BTreeMap::new());
+        times::read_frame(&top_table(&reader, &self.tree.root)?)
+    }
+
+    /// An amount in its unit. An error names the `option` that gave it.
+    pub(crate) fn time_of(&self, option: &str, amount: Amount) -> Result<f64> {
+        amount.in_scenario(self.time_frame()?.unit).map_err(|cause| Error::input(format!("{option}: {cause}")))
+    }
 }
 
 fn top_table<'a>(reader: &'a Reader<'a>, root: &'a Node) -> Result<Table<'a>> {

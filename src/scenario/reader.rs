@@ -10,12 +10,14 @@ use super::files::DataFiles;
 use super::source_text::SourceText;
 use super::tree::{Node, Value};
 use crate::error::Result;
+use crate::units::TimeFrame;
 
 /// Every field shares the reader, so what it learns is kept in cells.
 pub(super) struct Reader<'a> {
     pub source: &'a SourceText,
     pub files: &'a DataFiles,
     pub parameters: BTreeMap<&'a str, &'a Node>,
+    pub frame: TimeFrame,
     used: RefCell<BTreeSet<String>>,
     /// The values of the parameters that have been worked out.
     values: RefCell<HashMap<String, f64>>,
@@ -32,6 +34,7 @@ impl<'a> Reader<'a> {
             source,
             files,
             parameters,
+            frame: TimeFrame::default(),
             used: RefCell::default(),
             values: RefCell::default(),
             pending: RefCell::default(),

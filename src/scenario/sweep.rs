@@ -155,7 +155,10 @@ fn listed_point(item: &Field, names: &[&String], set: &[Assignment]) -> Result<V
 
 /// A constant expression becomes its value; one with names is worked out at each point.
 fn swept_value(field: &Field) -> Result<Node> {
-    let is_constant_expression = || field.expression().is_ok_and(|expression| expression.names.is_empty());
+    let is_amount = |name: &String| {
+        field.amount(name).is_some_and(|amount| amount.is_ok()) && field.reader.parameter(name).is_none()
+    };
+    let is_constant_expression = || field.expression().is_ok_and(|expression| expression.names.iter().all(is_amount));
     match field.node.value {
         Value::Text(_) if is_constant_expression() => Ok(number_node(field.number()?)),
         Value::Number(_) | Value::Other(_) => {

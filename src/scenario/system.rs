@@ -35,7 +35,8 @@ pub(super) fn read(top: &TopLevel, settings: &Settings, servers: Servers) -> Res
     }
 
     let name = top.table.read("name", Field::text)?;
-    let mut model = Model { name, classes, stations, run, observe: Observe::default() };
+    let mut model =
+        Model { name, frame: top.table.field.reader.frame, classes, stations, run, observe: Observe::default() };
     check_initial_customers(&model, &top.table)?;
     check_stages(&model, &top.table)?;
     combinations::check(&model, &station_keys, &class_tables)?;

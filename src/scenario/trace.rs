@@ -7,12 +7,13 @@ use super::table::Table;
 use crate::error::{ErrorKind, Result};
 use crate::input::DecimalMark;
 use crate::limits;
-use crate::logs::DateOrder;
 use crate::logs::trace::{Origin, TraceRequest};
-use crate::logs::unit::TimeUnit;
+use crate::logs::{DateOrder, Unreadable, zone_named};
 use crate::model::Trace;
+use crate::units::TimeUnit;
 
-pub(super) const ARRIVAL_KEYS: &[&str] = &["trace", "column", "scale", "decimal", "unit", "origin", "date_order"];
+pub(super) const ARRIVAL_KEYS: &[&str] =
+    &["trace", "column", "scale", "decimal", "unit", "origin", "date_order", "sheet", "zone", "unreadable"];
 pub(super) const SERVICE_KEYS: &[&str] = &["trace", "column", "scale", "decimal"];
 pub(super) const ORIGINS: [(&str, Origin); 2] = [("first", Origin::FirstArrival), ("midnight", Origin::Midnight)];
 
@@ -66,9 +67,12 @@ fn columns(name: &str, tables: &[&Table]) -> Result<Vec<Vec<f64>>> {
     let request = TraceRequest {
         arrival: arrival.read("column", Field::text)?,
         durations: tables[1..].iter().map(|table| table.read("column", Field::text)).collect::<Result<_>>()?,
-        unit: arrival.read("unit", |field| field.choice(&TimeUnit::by_name()))?,
+        unit: unit(arrival)?,
         date_order: arrival.read("date_order", |field| field.choice(&DateOrder::CHOICES))?,
         origin: arrival.read("origin", |field| field.choice(&ORIGINS))?,
+        sheet: arrival.read("sheet", Field::text)?,
+        zone: arrival.read("zone", |field| zone_named(&field.text()?).map_err(|cause| field.error(&cause, "")))?,
+        unreadable: arrival.read("unreadable", |field| field.choice(&Unreadable::CHOICES))?.unwrap_or_default(),
     };
 
     let file = arrival.need("trace")?;
@@ -82,6 +86,18 @@ fn columns(name: &str, tables: &[&Table]) -> Result<Vec<Vec<f64>>> {
     })?;
     file.reader.warn(&data.warnings);
     tables.iter().zip(&data.columns).map(|(table, values)| scaled(table, values)).collect()
+}
+
+/// That of the scenario, which the trace may give too.
+fn unit(arrival: &Table) -> Result<Option<TimeUnit>> {
+    let at_the_top = arrival.field.reader.frame.unit;
+    let own =
+        arrival.read("unit", |field| match field.choice(&TimeUnit::by_name())? {
+            own if at_the_top.is_none_or(|unit| unit == own) => Ok(own),
+            _ => Err(field
+                .error("this `unit` is the scenario's, and differs from that at its top", "keep the one at the top")),
+        })?;
+    Ok(own.or(at_the_top))
 }
 
 /// A file has one, whichever table gives it.

@@ -42,6 +42,14 @@ impl Jackknife {
         Self { value: function(self.value, other.value), without }
     }
 
+    /// Of each group with the next, for groups that follow each other in time; 0 if they do not vary.
+    pub fn serial_correlation(&self) -> f64 {
+        let mean = self.without.iter().sum::<f64>() / self.without.len() as f64;
+        let products: f64 = self.without.array_windows().map(|[value, next]| (value - mean) * (next - mean)).sum();
+        let varies = self.estimate().error > 0.0;
+        if varies { products / (self.central_moment(2) * self.without.len() as f64) } else { 0.0 }
+    }
+
     pub fn estimate(&self) -> Estimate {
         let groups = self.without.len();
         let variance = self.central_moment(2);

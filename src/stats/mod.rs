@@ -8,6 +8,7 @@ mod jackknife;
 mod sketch;
 mod slots;
 mod time_sample;
+mod time_weights;
 
 pub(crate) use count_sample::CountSample;
 pub(crate) use empirical_cdf::EmpiricalCdf;
@@ -15,3 +16,4 @@ pub(crate) use jackknife::{Estimate, Jackknife, student_quantile};
 pub(crate) use sketch::Sketch;
 pub(crate) use slots::{SampleSpec, Slots};
 pub(crate) use time_sample::TimeSample;
+pub(crate) use time_weights::TimeWeights;

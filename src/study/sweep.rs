@@ -138,6 +138,7 @@ impl Sweep {
         results.scenario = self.scenario.with_settings(self.options.settings());
         results.title = model.title();
         results.description = model.describe();
+        results.set_frame(model.frame);
         results.description[0].insert_str(0, &format!("A sweep of {}, such as ", counted(self.len(), "point")));
         summary.write_into(&mut results, self.len(), self.mode);
         Ok(results)

@@ -80,6 +80,8 @@ named! {
         Utilization = "utilization",
         /// Services completed in a unit of time.
         Throughput = "throughput",
+        /// Number of servers at work while somebody waits, from `measure`.
+        Servers = "servers",
     }
 }
 
@@ -120,11 +122,13 @@ named! {
         Law = "law",
         /// A paper's own figure.
         Printed = "printed",
+        /// A real system's log.
+        Measured = "measured",
     }
 }
 
 named! {
-    /// Whether the simulation can tell a row's value from its own.
+    /// Whether the simulation, or a log, can tell a row's value from its own.
     Verdict {
         /// It cannot.
         Agrees = "agrees",
@@ -169,7 +173,7 @@ impl Metric {
 
     /// Whether it is one number, its mean, and has no distribution.
     pub(crate) fn is_single_number(self) -> bool {
-        matches!(self, Self::Lost | Self::Abandoned | Self::Utilization | Self::Throughput)
+        matches!(self, Self::Lost | Self::Abandoned | Self::Utilization | Self::Throughput | Self::Servers)
     }
 
     pub(crate) fn has_distribution(self) -> bool {
@@ -188,7 +192,7 @@ impl Metric {
 
     /// Whether it is one by which a service system is judged, and so is shown wherever it is measured.
     pub(crate) fn judges_service(self) -> bool {
-        matches!(self, Self::Lost | Self::Abandoned | Self::ServiceLevel | Self::Utilization | Self::Throughput)
+        self.is_single_number() || self == Self::ServiceLevel
     }
 
     /// Whether it is one of the four that reports show first.

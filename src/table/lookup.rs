@@ -64,13 +64,13 @@ impl<'a> Lookup<'a> {
         self.rows.into_iter().filter(|row| row.class == self.class && row.station == self.station).collect()
     }
 
-    /// The matching row: the simulated one if there is one, else an exact one. `None` if there is none, or
+    /// The matching row: the measured or the simulated one if there is one, else an exact one. `None` if there is none, or
     /// if the matches are about different times, arguments or points, or are rival approximations.
     pub fn row(self) -> Option<&'a Row> {
         let rows = self.rows();
-        let best = *rows.iter().min_by_key(|row| row.kind)?;
+        let best = *rows.iter().min_by_key(|row| (row.kind != Kind::Measured, row.kind))?;
         let one_quantity = rows.iter().all(|row| answer_the_same_question(row, best));
-        let has_rivals = rows.len() > 1 && !matches!(best.kind, Kind::Estimate | Kind::Exact);
+        let has_rivals = rows.len() > 1 && !matches!(best.kind, Kind::Measured | Kind::Estimate | Kind::Exact);
         (one_quantity && !has_rivals).then_some(best)
     }
 

@@ -13,6 +13,7 @@ use super::network::NetworkMap;
 use super::row::Row;
 use super::staffing::Staffing;
 use crate::error::{Error, Result};
+use crate::units::{TimeFrame, TimeUnit};
 
 /// The version of result and part files.
 const FORMAT: u32 = 1;
@@ -30,9 +31,14 @@ pub struct Results {
     pub(crate) title: String,
     /// The system and the run in words, a line each.
     pub(crate) description: Vec<String>,
+    /// The unit of time, and what the clock shows at time 0, if the scenario or the log names them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unit: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) clock: Option<String>,
     pub(crate) partial: bool,
     pub(crate) summary: Vec<String>,
-    /// How many exact and law rows differ from the simulation.
+    /// How many exact and law rows differ from the simulation, or how many rows differ from a log.
     pub(crate) failures: usize,
     pub(crate) warnings: Vec<String>,
     /// Rows that were asked for and are not given, with the reasons.
@@ -107,11 +113,22 @@ struct Head {
 impl Results {
     pub(crate) const SWEEP: &str = "sweep";
     pub(crate) const STAFF: &str = "staff";
+    pub(crate) const MEASURE: &str = "measure";
     pub(crate) const REPRODUCE: &str = "reproduce";
 
     pub(crate) fn new(command: &str, seed: u64) -> Self {
         let version = env!("CARGO_PKG_VERSION").into();
         Self { format: FORMAT, version, command: command.into(), seed, ..Self::default() }
+    }
+
+    pub(crate) fn set_frame(&mut self, frame: TimeFrame) {
+        self.unit = frame.unit.map(|unit| unit.name.into());
+        self.clock = frame.clock.map(|clock| clock.to_string());
+    }
+
+    pub(crate) fn frame(&self) -> TimeFrame {
+        let unit = self.unit.as_deref().and_then(TimeUnit::after_amount);
+        TimeFrame { unit, clock: self.clock.as_ref().and_then(|clock| clock.parse().ok()) }
     }
 
     pub(crate) fn arrangement(&self) -> Arrangement {
@@ -163,7 +180,8 @@ impl Results {
         Lookup::new(&self.rows, metric, stat)
     }
 
-    /// Whether no exact or law row disagrees with the simulation.
+    /// Whether no exact or law row disagrees with the simulation. For a [`Measure`](crate::Measure): whether the model
+    /// agrees with the log, or without a model the laws do.
     pub fn passes_check(&self) -> bool {
         self.failures == 0
     }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::columns::{At, Kind, Metric, Parameters, Stat, Verdict};
 use crate::numerics::same;
+use crate::units::TimeFrame;
 
 /// One value, and all that is needed to read it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -27,11 +28,11 @@ pub struct Row {
     pub method: String,
     /// A finite number.
     pub value: f64,
-    /// Half the width of the 95 % confidence interval, where the row rests on simulation.
+    /// Half the width of the 95 % confidence interval, where the row rests on simulation or on a log.
     pub half_width: Option<f64>,
-    /// The value divided by the simulated value.
+    /// The value divided by the simulated value, or by the measured one.
     pub efficiency: Option<f64>,
-    /// Whether the simulation can tell this value from its own.
+    /// Whether the simulation, or the log, can tell this value from its own.
     pub verdict: Option<Verdict>,
     /// What a reader must know about this row.
     pub note: Option<String>,
@@ -47,6 +48,7 @@ impl Row {
     pub(crate) const SIMULATION: &str = "simulation";
     /// The method of a value that a paper took from its own simulation.
     pub(crate) const PRINTED_SIMULATION: &str = "actual";
+    pub(crate) const LOG: &str = "log";
     pub(crate) const ALL: &str = "all";
     const BETWEEN_NOTES: &str = "; ";
 
@@ -73,9 +75,9 @@ impl Row {
         }
     }
 
-    /// Whether this is an exact or law row that the simulation contradicts.
+    /// Whether this is a row that should hold, and that the simulation or a log contradicts.
     pub(crate) fn fails(&self) -> bool {
-        matches!(self.kind, Kind::Exact | Kind::Law) && self.verdict == Some(Verdict::Differs)
+        matches!(self.kind, Kind::Estimate | Kind::Exact | Kind::Law) && self.verdict == Some(Verdict::Differs)
     }
 
     /// Whether it is about all classes in the whole system.
@@ -131,6 +133,30 @@ impl Row {
             Stat::Quantile => format!("{at}-quantile of {metric}"),
             Stat::Distance => format!("cdf distance of {metric}"),
         }
+    }
+
+    /// That of its value, such as "min" or "1/min", if it has one and the scenario names it.
+    pub(crate) fn unit_in(&self, frame: TimeFrame) -> Option<String> {
+        let symbol = frame.unit?.symbol();
+        match self.stat {
+            Stat::Mean if self.metric == Metric::Throughput => Some(format!("1/{symbol}")),
+            _ if !self.metric.is_time() || self.metric == Metric::Cost => None,
+            Stat::Mean | Stat::Quantile => Some(symbol.into()),
+            Stat::Variance => Some(format!("{symbol}²")),
+            Stat::Moment => Some(format!("{symbol}^{}", self.at.as_ref()?)),
+            _ => None,
+        }
+    }
+
+    /// As [`Self::label_without_time`], with the units of its value and of its argument.
+    pub(crate) fn label_in(&self, frame: TimeFrame) -> String {
+        let has_time_for_argument = matches!(self.stat, Stat::Cdf | Stat::Tail) && !self.metric.is_count();
+        let at = match self.argument().zip(frame.unit).filter(|_| has_time_for_argument) {
+            Some((time, unit)) => Some(At::Counts(unit.in_words(time))),
+            None => self.at.clone(),
+        };
+        let unit = self.unit_in(frame).map(|unit| format!(" ({unit})")).unwrap_or_default();
+        Self { at, ..self.clone() }.quantity() + &unit + &qualifiers(&self.class, self.station.as_deref(), None)
     }
 
     /// The statistic with its class, station and time.

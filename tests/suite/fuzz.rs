@@ -8,9 +8,10 @@ use std::sync::atomic::AtomicBool;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
-use qlaws::{Error, Fit, Metric, Options, Scenario, Stat};
+use qlaws::{Error, Fit, Format, Measure, Metric, Options, Scenario, Stat};
 use serde_json::json;
 
+use crate::logs::formats::{fit_bytes, in_each_format, packed};
 use crate::support::{assert_near, files_under, in_project, property_runner, scenario};
 
 const NUMBERS: &[&str] = &[
@@ -214,4 +215,47 @@ fn read_log(text: &str) -> Result<(), Error> {
 #[test]
 fn mangled_logs() {
     assert_survives(1_200, mangled(sound_logs()), read_log);
+}
+
+#[test]
+fn mangled_logs_of_every_format_are_fitted_and_measured() {
+    let of_files =
+        ["lifecycle.csv", "day-names.csv", "elapsed-days.txt", "calls-and-aht.csv", "named-zones.csv"].map(|name| {
+            let text = std::fs::read_to_string(in_project("tests/logs").join(name)).unwrap();
+            text.split_inclusive('\n').take(40).collect::<String>()
+        });
+    let sound = [in_each_format(12), of_files.into(), sound_logs()].concat();
+    assert_survives(3_000, mangled(sound), |text| {
+        let measured = Measure::new().of_text(text, &Options::new());
+        for row in measured.iter().flat_map(|results| results.rows()) {
+            assert!(row.value.is_finite() && row.half_width.is_none_or(f64::is_finite), "{row:?}");
+        }
+        let fitted = Fit::new().of_text(text)?;
+        assert!(
+            ![fitted.html(), measured.map(|results| results.render(Format::Html)).unwrap_or_default()]
+                .concat()
+                .contains("NaN")
+        );
+        Ok(())
+    });
+}
+
+#[cfg(feature = "xlsx")]
+#[test]
+fn mangled_archives() {
+    let sound = [std::fs::read(in_project("tests/logs/jobs.xlsx")).unwrap(), packed(&in_each_format(50)[0])];
+    let changes = vec((any::<Index>(), any::<u8>()), 1..=MOST_EDITS);
+    let checked = property_runner(300).run(&(select(sound.to_vec()), changes), |(mut bytes, changes)| {
+        let fit = if bytes.starts_with(b"PK") { Fit::new().sheet("2") } else { Fit::new() };
+        let right = fit_bytes(&fit, &bytes).unwrap();
+        for (place, byte) in changes {
+            *place.get_mut(&mut bytes) = byte;
+        }
+        match fit_bytes(&fit, &bytes) {
+            Ok(fitted) => prop_assert_eq!(fitted.toml(), right.toml()),
+            Err(error) => prop_assert!(error.to_string().split_whitespace().count() >= 5, "{error}"),
+        }
+        Ok(())
+    });
+    checked.unwrap();
 }

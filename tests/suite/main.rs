@@ -5,6 +5,7 @@ mod architecture;
 mod bursts;
 mod fitting;
 mod fuzz;
+mod logs;
 mod networks;
 mod plausible;
 mod reference;
@@ -15,6 +16,7 @@ mod support;
 mod theory;
 mod traces;
 mod trust;
+mod units;
 mod wrong_numbers;
 
 #[cfg(feature = "cli")]

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use crate::support::{assert_near, files_under, in_project};
 
 /// About five standard errors. A right value misses by more with a chance near 2e-5, so a change of the random
-/// streams raises a false alarm in the 1,539 simulated rows of the cases about once in 30, and in the tables once in
+/// streams raises a false alarm in some 1,800 simulated rows of the cases about once in 28, and in the tables once in
 /// 1,000.
 const HALF_WIDTHS: f64 = 2.5;
 /// Customers in steady state, or replicas over time. The cases ask for runs about six times as long.

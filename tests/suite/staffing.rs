@@ -107,7 +107,7 @@ fn a_target_that_cannot_be_read_or_met_says_why() {
         (CALLS, &["servicelevel(1) >= 0.8"], "service_level"),
         (CALLS, &["service_level >= 0.8"], "needs the time"),
         (CALLS, &["service_level(1) >= 80"], "write 80%"),
-        (CALLS, &["service_level(20s) >= 0.8"], "no unit"),
+        (CALLS, &["service_level(20s) >= 0.8"], "unit = \"minutes\""),
         (CALLS, &["service_level(1) >= 1"], "sometimes all busy"),
         (CALLS, &["S <= 3"], "its value is 4,"),
         (CALLS, &[LEVEL, "utilization >= 0.95"], "with 31 servers"),

@@ -120,6 +120,10 @@ impl Profile {
         times
     }
 
+    pub fn period(&self) -> Option<f64> {
+        self.cycle.as_ref().map(|cycle| cycle.period)
+    }
+
     pub fn is_stepwise(&self) -> bool {
         matches!(&self.shape, Shape::Pieces(pieces) if pieces.iter().all(|piece| piece.slope == 0.0))
     }

@@ -49,6 +49,8 @@ pub(super) enum Style {
     },
     /// Dots in a band of their half-widths.
     Simulated,
+    /// Every point as a faint dot.
+    Scattered,
 }
 
 #[derive(Debug, Clone)]
@@ -77,6 +79,10 @@ impl DataSeries {
         match self.style {
             Style::Line { .. } if points.len() == 1 => format!("<g fill=\"{dot_colour}\">{}</g>\n", dots(points)),
             Style::Line { dashes } => polyline(points, colour, DASHES[dashes % DASHES.len()]),
+            Style::Scattered => {
+                let dots: String = points.iter().map(dot).collect();
+                format!("<g fill=\"{dot_colour}\" fill-opacity=\"0.55\">{dots}</g>\n")
+            }
             Style::Simulated => {
                 format!("{}<g fill=\"none\" stroke=\"{dot_colour}\">{}</g>\n", band(points, dot_colour), dots(points))
             }
@@ -107,6 +113,9 @@ fn band(points: &[PlacedPoint], colour: &str) -> String {
 
 fn dots(points: &[PlacedPoint]) -> String {
     let stride = points.len().div_ceil(MOST_DOTS).max(1);
-    let dot = |point: &PlacedPoint| format!("<circle cx=\"{:.1}\" cy=\"{:.1}\" r=\"2.3\"/>", point.x, point.y);
     points.iter().step_by(stride).map(dot).collect()
+}
+
+fn dot(point: &PlacedPoint) -> String {
+    format!("<circle cx=\"{:.1}\" cy=\"{:.1}\" r=\"2.3\"/>", point.x, point.y)
 }

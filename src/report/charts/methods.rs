@@ -4,6 +4,7 @@ use super::data_series::{DataPoint, DataSeries, SOLID_BLACK, Style, all_points};
 use super::line_chart::{Scale, line_chart};
 use super::panel::{Labels, Panel};
 use crate::table::{Kind, Row};
+use crate::units::TimeFrame;
 
 /// A method keeps its colour and dashes from chart to chart. These follow black, which is for the truth.
 const METHODS_BY_COLOUR: [&[&str]; 6] = [
@@ -17,17 +18,32 @@ const METHODS_BY_COLOUR: [&[&str]; 6] = [
 /// The last colour serves all methods that are not listed.
 const OTHER_METHODS: usize = METHODS_BY_COLOUR.len();
 
+const COLOUR_OF_MODEL: usize = 1;
+const MEASURED: &str = "measured";
+const SIMULATED: &str = "simulated";
+
 /// An approximation beyond this multiple of the highest true value would flatten the truth.
 const FARTHEST_SHOWN: f64 = 3.0;
 
 pub(super) fn series_of(method: &str, kind: Kind, points: Vec<DataPoint>) -> DataSeries {
-    if kind == Kind::Estimate {
-        return DataSeries { label: "simulated".into(), colour: SOLID_BLACK, style: Style::Simulated, points };
+    if matches!(kind, Kind::Estimate | Kind::Measured) {
+        let label = if kind == Kind::Measured { MEASURED } else { SIMULATED };
+        return DataSeries { label: label.into(), colour: SOLID_BLACK, style: Style::Simulated, points };
     }
     match METHODS_BY_COLOUR.iter().position(|methods| methods.contains(&method)) {
         Some(place) => DataSeries::line(method, place + 1, points),
         None if kind == Kind::Exact => DataSeries::line("exact", SOLID_BLACK, points),
         None => DataSeries::line(method, OTHER_METHODS, points),
+    }
+}
+
+/// Beside a log, the simulation is the model's line.
+pub(super) fn draw_model_as_line(all_series: &mut [DataSeries]) {
+    if all_series.iter().any(|series| series.label == MEASURED) {
+        for series in all_series.iter_mut().filter(|series| series.label == SIMULATED) {
+            let line = DataSeries::line("model", SOLID_BLACK, std::mem::take(&mut series.points));
+            *series = DataSeries { colour: COLOUR_OF_MODEL, ..line };
+        }
     }
 }
 
@@ -49,6 +65,7 @@ pub(super) fn series_by_method<'a>(
             None => all_series.push(series),
         }
     }
+    draw_model_as_line(&mut all_series);
     sort_and_mark_gaps(&mut all_series);
     all_series
 }
@@ -71,10 +88,14 @@ pub(super) fn chart_over_time<'a>(
     title: &str,
     quantity: &str,
     rows: impl IntoIterator<Item = &'a Row>,
+    frame: TimeFrame,
 ) -> Option<Panel> {
-    let mut all_series = series_by_method(rows, |row| Some(point_at(row.t?, row)));
-    hide_far_approximations(&mut all_series);
-    line_chart(Labels { title, x: "t", y: quantity }, Scale::Linear, all_series)
+    let (x, place) = frame.axis();
+    let mut all_series = series_by_method(rows, |row| Some(point_at(place(row.t?), row)));
+    if all_series.iter().all(|series| series.label != MEASURED) {
+        hide_far_approximations(&mut all_series);
+    }
+    line_chart(Labels { title, x: &x, y: quantity }, Scale::Linear, all_series)
 }
 
 fn hide_far_approximations(all_series: &mut [DataSeries]) {

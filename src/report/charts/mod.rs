@@ -8,6 +8,7 @@ mod heat_map;
 mod line_chart;
 mod methods;
 mod network;
+mod overlay;
 mod panel;
 mod single;
 mod staffing;
@@ -15,11 +16,12 @@ mod svg;
 mod sweep;
 
 pub(super) use exhibit::figure_of_exhibit;
-pub(super) use figure::Figure;
+pub(crate) use figure::Figure;
 use figure::MOST_FIGURES;
+use panel::Panel;
 
 use super::view::View;
-use crate::table::{Arrangement, Results};
+use crate::table::{Arrangement, Overlay, Results};
 
 /// That of a network.
 pub(super) fn drawing(results: &Results, view: &View) -> Option<Figure> {
@@ -35,15 +37,22 @@ pub(crate) fn figures(results: &Results, view: &View) -> Vec<Figure> {
 pub(super) fn charts(results: &Results, view: &View) -> Vec<Figure> {
     let panels = match results.arrangement() {
         Arrangement::Single => match &results.staffing {
-            Some(plan) if !view.is_narrowed() => staffing::panels(plan),
+            Some(plan) if !view.is_narrowed() => staffing::panels(plan, results.frame()),
             _ => single::panels(results, view),
         },
-        Arrangement::Sweep => sweep::panels(&results.rows),
+        Arrangement::Sweep => sweep::panels(&results.rows, results.frame()),
         Arrangement::Exhibits => {
             return results.exhibits.iter().filter_map(|exhibit| figure_of_exhibit(results, exhibit)).collect();
         }
     };
+    named_apart(panels)
+}
 
+pub(super) fn of_overlays(overlays: &[Overlay]) -> Vec<Figure> {
+    named_apart(overlays.iter().filter_map(overlay::panel).collect())
+}
+
+fn named_apart(panels: Vec<Panel>) -> Vec<Figure> {
     let mut figures: Vec<Figure> = Vec::new();
     for panel in panels.into_iter().take(MOST_FIGURES) {
         let mut figure = Figure::of(panel);

@@ -3,11 +3,12 @@
 use super::data_series::{DataPoint, DataSeries};
 use super::figure::MOST_FIGURES;
 use super::line_chart::{Scale, line_chart};
-use super::methods::{chart_over_time, point_at, series_by_method, series_of};
+use super::methods::{chart_over_time, draw_model_as_line, point_at, series_by_method, series_of};
 use super::panel::{Labels, Panel};
 use crate::report::grouping::{Labelled, distinct};
 use crate::report::view::View;
 use crate::table::{At, Curve, Metric, Results, Row, Stat};
+use crate::units::TimeFrame;
 
 /// With more classes than this, only their total is drawn.
 const MOST_CLASSES: usize = 4;
@@ -17,26 +18,27 @@ const LEAST_TAIL: f64 = 1e-5;
 pub(super) fn panels(results: &Results, view: &View) -> Vec<Panel> {
     let mut panels = Vec::new();
     panels.extend(arrival_rates(results));
-    panels.extend(over_time(&results.rows, view));
+    panels.extend(over_time(&results.rows, view, results.frame()));
     if results.curves.is_empty() {
         panels.extend(distributions_from_rows(&results.rows));
     }
     for distribution in Labelled::group(&results.curves, |curve| curve.label()) {
-        panels.extend(whole_distribution(&distribution.label, &distribution.items));
+        panels.extend(whole_distribution(&distribution.label, &distribution.items, results.frame()));
     }
     panels
 }
 
 fn arrival_rates(results: &Results) -> Option<Panel> {
+    let (x, place) = results.frame().axis();
     let mut all_series = Vec::new();
     for (index, (class, rates)) in results.rates.iter().enumerate() {
-        let points = rates.iter().map(|&(time, rate)| DataPoint::new(time, rate)).collect();
+        let points = rates.iter().map(|&(time, rate)| DataPoint::new(place(time), rate)).collect();
         all_series.push(DataSeries::line(&format!("class {class}"), index, points));
     }
-    line_chart(Labels { title: "arrival rate", x: "t", y: "λ(t)" }, Scale::Linear, all_series)
+    line_chart(Labels { title: "arrival rate", x: &x, y: "λ(t)" }, Scale::Linear, all_series)
 }
 
-fn over_time(rows: &[Row], view: &View) -> Vec<Panel> {
+fn over_time(rows: &[Row], view: &View, frame: TimeFrame) -> Vec<Panel> {
     let classes_and_all = distinct(rows.iter().map(|row| &row.class));
     let has_few_classes = classes_and_all.len() <= MOST_CLASSES + 1;
     let is_usual = |row: &Row| {
@@ -50,16 +52,21 @@ fn over_time(rows: &[Row], view: &View) -> Vec<Panel> {
     for Labelled { label, items } in
         Labelled::group(chosen, |row| row.label_without_time()).into_iter().take(MOST_FIGURES)
     {
-        panels.extend(chart_over_time(&format!("{label} over time"), &label, items));
+        let quantity = items[0].unit_in(frame).map_or(label.clone(), |unit| format!("{label} ({unit})"));
+        panels.extend(chart_over_time(&format!("{label} over time"), &quantity, items, frame));
     }
     panels
 }
 
 /// The pmf of a count or the cdf of a time, and then its tail. `curves` has one curve for each method.
-fn whole_distribution(name: &str, curves: &[&Curve]) -> Vec<Panel> {
+fn whole_distribution(name: &str, curves: &[&Curve], frame: TimeFrame) -> Vec<Panel> {
     let chart = |title: &str, x: &str, y: &str, scale: Scale, points_of: fn(&Curve) -> Vec<DataPoint>| {
-        let all_series = curves.iter().map(|curve| series_of(&curve.method, curve.kind, points_of(curve))).collect();
-        line_chart(Labels { title: &format!("{title} of {name}"), x, y }, scale, all_series)
+        let mut all_series: Vec<DataSeries> =
+            curves.iter().map(|curve| series_of(&curve.method, curve.kind, points_of(curve))).collect();
+        draw_model_as_line(&mut all_series);
+        let x =
+            frame.unit.filter(|_| curves[0].metric.is_time()).map_or(x.into(), |unit| format!("{x} ({})", unit.name));
+        line_chart(Labels { title: &format!("{title} of {name}"), x: &x, y }, scale, all_series)
     };
     let metric = curves[0].metric;
     let x = if metric.is_count() { "n" } else { "x" };

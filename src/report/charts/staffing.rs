@@ -4,20 +4,21 @@ use super::data_series::{DataPoint, DataSeries};
 use super::line_chart::{Scale, line_chart};
 use super::panel::{Labels, Panel};
 use crate::table::{PlannedShift, Staffing};
+use crate::units::TimeFrame;
 
 /// Of the colours and dashes, so that a line looks the same in all charts.
 const PLAN: usize = 0;
 const ERLANG_C: usize = 1;
 const GIVEN: usize = 2;
 
-pub(super) fn panels(staffing: &Staffing) -> Vec<Panel> {
+pub(super) fn panels(staffing: &Staffing, frame: TimeFrame) -> Vec<Panel> {
     let Some(end) = staffing.end else { return Vec::new() };
     let staff = vec![
         DataSeries::line("the plan", PLAN, steps(staffing, |shift| Some(shift.servers))),
         DataSeries::line("by Erlang C", ERLANG_C, steps(staffing, |shift| shift.erlang_c)),
         DataSeries::line("offered load", GIVEN, points(&staffing.offered_loads)),
     ];
-    let mut panels = Vec::from_iter(chart("load and staff", "servers", staff));
+    let mut panels = Vec::from_iter(chart("load and staff", "servers", staff, frame));
     for target in &staffing.targets {
         let under_erlang_c = target.under_erlang_c.as_ref().map(|usual| points(&usual.course)).unwrap_or_default();
         let courses = vec![
@@ -26,14 +27,18 @@ pub(super) fn panels(staffing: &Staffing) -> Vec<Panel> {
             DataSeries::line("target", GIVEN, points(&[(0.0, target.bound), (end, target.bound)])),
         ];
         let quantity = target.target.split(" <=").flat_map(|part| part.split(" >=")).next().unwrap_or_default();
-        panels.extend(chart(&format!("{quantity} over time"), quantity, courses));
+        panels.extend(chart(&format!("{quantity} over time"), quantity, courses, frame));
     }
     panels
 }
 
-fn chart(title: &str, y: &str, mut all_series: Vec<DataSeries>) -> Option<Panel> {
+fn chart(title: &str, y: &str, mut all_series: Vec<DataSeries>, frame: TimeFrame) -> Option<Panel> {
     all_series.retain(|series| !series.points.is_empty());
-    line_chart(Labels { title, x: "t", y }, Scale::Linear, all_series)
+    let (x, place) = frame.axis();
+    for point in all_series.iter_mut().flat_map(|series| &mut series.points) {
+        point.x = place(point.x);
+    }
+    line_chart(Labels { title, x: &x, y }, Scale::Linear, all_series)
 }
 
 fn points(pairs: &[(f64, f64)]) -> Vec<DataPoint> {

@@ -8,6 +8,7 @@ use super::panel::{Labels, Panel};
 use crate::report::grouping::{Labelled, distinct};
 use crate::report::quantity::{Quantity, all_rows, approximations};
 use crate::table::{Parameters, Row};
+use crate::units::TimeFrame;
 
 /// A slice is the points at which the parameters that a chart has no axis for are the same.
 const MOST_SLICES: usize = 12;
@@ -21,11 +22,11 @@ struct SweptQuantity<'a> {
     values: Vec<Quantity<'a>>,
 }
 
-pub(super) fn panels(rows: &[Row]) -> Vec<Panel> {
+pub(super) fn panels(rows: &[Row], frame: TimeFrame) -> Vec<Panel> {
     let Some(swept) = SweptQuantity::of_first(rows) else { return Vec::new() };
     let varied = swept.varied_parameters();
     if swept.has_several_times() {
-        return swept.over_time(&varied);
+        return swept.over_time(&varied, frame);
     }
 
     let mut panels = Vec::new();
@@ -73,9 +74,12 @@ impl<'a> SweptQuantity<'a> {
         slices
     }
 
-    fn over_time(&self, varied: &[&str]) -> Vec<Panel> {
+    fn over_time(&self, varied: &[&str], frame: TimeFrame) -> Vec<Panel> {
         let slices = self.slices(varied);
-        slices.iter().filter_map(|slice| chart_over_time(&slice.label, &self.name, all_rows(&slice.items))).collect()
+        slices
+            .iter()
+            .filter_map(|slice| chart_over_time(&slice.label, &self.name, all_rows(&slice.items), frame))
+            .collect()
     }
 
     /// Each method's efficiency over the parameters `x` and `y`.

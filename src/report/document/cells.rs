@@ -3,7 +3,8 @@
 //! The place of a digit is its power of ten: 0 for the units, and −1 for the tenths.
 
 use crate::table::{Kind, Row};
-use crate::words::rounded;
+use crate::units::TimeFrame;
+use crate::words::{given, rounded};
 
 /// The significant digits of a value that no interval speaks for.
 const DIGITS_ALONE: usize = 6;
@@ -38,6 +39,27 @@ pub(super) fn value(row: &Row, beside: Option<&Row>) -> String {
         }
         _ => rounded(row.value, DIGITS_ALONE),
     }
+}
+
+/// A value without its own interval, and no finer than that of the row `beside` it.
+pub(super) fn bare_value(row: &Row, beside: Option<&Row>) -> String {
+    match beside.and_then(interval) {
+        Some(half_width) => to_place(row.value, last_place(half_width)),
+        None => rounded(row.value, FEWEST_DIGITS_BESIDE as usize),
+    }
+}
+
+pub(super) fn verdict(row: &Row) -> &'static str {
+    match row.verdict {
+        Some(_) if row.fails() => "DIFFERS",
+        Some(verdict) => verdict.name(),
+        None => "",
+    }
+}
+
+/// A time, with what the clock then shows if there is one.
+pub(super) fn instant(time: f64, frame: TimeFrame) -> String {
+    frame.on_the_clock(time).map_or(time.to_string(), |shown| format!("{} ({shown})", given(time)))
 }
 
 pub(super) fn percent(ratio: Option<f64>) -> String {

@@ -19,7 +19,7 @@ pub(crate) fn compose(results: &Results, view: &View, format: Format) -> Documen
     if view.explain {
         blocks.extend(explanation(results));
     }
-    blocks.push(how_to_repeat(results));
+    blocks.extend(how_to_repeat(results));
     if is_web_page {
         blocks.insert(verdict_on_top, verdict);
     } else {
@@ -40,7 +40,9 @@ fn opening(results: &Results, format: Format) -> Vec<Block> {
     if !(on_terminal && title_is_repeated) {
         blocks.push(Block::Title(results.title.clone()));
     }
-    blocks.push(Block::Lines(results.description.clone()));
+    // A log's description says this itself.
+    let units = results.frame().in_words().filter(|_| results.command != Results::MEASURE);
+    blocks.push(Block::Lines(results.description.iter().cloned().chain(units).collect()));
     if results.partial {
         blocks.push(Block::line("PARTIAL: the work was interrupted, and this is what it had done."));
     }
@@ -55,7 +57,8 @@ fn body(results: &Results, view: &View, is_web_page: bool) -> Vec<Block> {
     let figures = || is_web_page.then(|| Block::Figures(charts::charts(results, view)));
     match results.arrangement() {
         Arrangement::Single => {
-            let mut blocks = results.staffing.as_ref().map(staffing::blocks).unwrap_or_default();
+            let mut blocks =
+                results.staffing.as_ref().map(|plan| staffing::blocks(plan, results.frame())).unwrap_or_default();
             let drawing = is_web_page.then(|| charts::drawing(results, view)).flatten();
             blocks.extend(drawing.map(|drawing| Block::Figures(vec![drawing])));
             // Over time the plan is long enough, and its targets say what the rows would.
@@ -89,16 +92,19 @@ fn explanation(results: &Results) -> [Block; 4] {
     ]
 }
 
-fn how_to_repeat(results: &Results) -> Block {
+fn how_to_repeat(results: &Results) -> Option<Block> {
     let Results { version, seed, command, scenario, .. } = results;
     let heading = format!("Made by qlaws {version} with seed {seed}. To run it again");
     if scenario.is_null() {
-        return Block::Verbatim { heading, text: format!("qlaws {command} --seed {seed}") };
+        let text = format!("qlaws {command} --seed {seed}");
+        return (command != Results::MEASURE).then_some(Block::Verbatim { heading, text });
     }
-    // The scenario of a plan has its staff.
-    let command = if command == Results::STAFF { "run" } else { command };
-    Block::Verbatim {
-        heading: format!("{heading}, save this as a .json file for `qlaws {command}`"),
-        text: format!("{scenario:#}"),
-    }
+    let command = match command.as_str() {
+        // The scenario of a plan has its staff.
+        Results::STAFF => "run",
+        Results::MEASURE => "measure LOG --against",
+        command => command,
+    };
+    let heading = format!("{heading}, save this as a .json file for `qlaws {command}`");
+    Some(Block::Verbatim { heading, text: format!("{scenario:#}") })
 }

@@ -22,7 +22,7 @@ pub(super) fn blocks(results: &Results, exhibit: &Exhibit, view: &View, is_web_p
 
     let quantities = Quantity::group(results.rows_of(exhibit));
     let table = if view.all {
-        listing::table(&quantities)
+        listing::table(&quantities, results.frame())
     } else if exhibit.plot.is_some() {
         samples_of_curves(&quantities)
     } else {

@@ -5,7 +5,9 @@ mod cells;
 mod compose;
 mod digest;
 mod exhibit;
+mod fit;
 mod listing;
+mod measured;
 mod pivot;
 mod single;
 mod staffing;
@@ -15,4 +17,5 @@ mod text_table;
 
 pub(super) use block::{Block, Document};
 pub(super) use compose::compose;
+pub(super) use fit::of_fit;
 pub(super) use text_table::{Alignment, TextTable};

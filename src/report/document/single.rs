@@ -2,11 +2,12 @@
 
 use super::block::{Block, table_blocks};
 use super::digest::digest;
-use super::{listing, pivot, stations};
+use super::{cells, listing, measured, pivot, stations};
 use crate::report::grouping::{Labelled, distinct};
 use crate::report::quantity::{Quantity, all_rows};
 use crate::report::view::View;
 use crate::table::{Metric, Results, Row, Stat};
+use crate::units::TimeFrame;
 use crate::words::{counted, suggestion};
 
 /// About a screen.
@@ -32,8 +33,12 @@ pub(super) fn blocks(results: &Results, view: &View, is_web_page: bool) -> Vec<B
         let remark = view.is_narrowed().then(|| Block::line(&no_match(results, view)));
         return remark.into_iter().collect();
     };
-    if view.all {
-        return table_blocks(listing::table(&quantities));
+    let frame = results.frame();
+    if view.all || (results.command == Results::MEASURE && view.is_narrowed()) {
+        return table_blocks(listing::table(&quantities, frame));
+    }
+    if results.command == Results::MEASURE {
+        return measured::blocks(results);
     }
     if first.case.is_some() {
         return by_policy(quantities);
@@ -50,12 +55,12 @@ pub(super) fn blocks(results: &Results, view: &View, is_web_page: bool) -> Vec<B
     }
 
     let excerpt = if first.t.is_some() {
-        over_time(quantities, view)
+        over_time(quantities, view, frame)
     } else if view.is_narrowed() {
-        listed(&quantities)
+        listed(&quantities, frame)
     } else {
         let most_lines = if is_web_page { MOST_LINES_ON_A_WEB_PAGE } else { MOST_LINES };
-        listed(&digest(&quantities, most_lines))
+        listed(&digest(&quantities, most_lines), frame)
     };
     blocks.extend(excerpt.blocks);
     let hidden = results.rows.len().saturating_sub(shown + excerpt.rows);
@@ -76,8 +81,8 @@ fn no_match(results: &Results, view: &View) -> String {
     }
 }
 
-fn listed(quantities: &[Quantity]) -> Excerpt {
-    Excerpt { blocks: table_blocks(listing::table(quantities)), rows: all_rows(quantities).count() }
+fn listed(quantities: &[Quantity], frame: TimeFrame) -> Excerpt {
+    Excerpt { blocks: table_blocks(listing::table(quantities, frame)), rows: all_rows(quantities).count() }
 }
 
 /// The means under each policy that `optimize` compares.
@@ -88,7 +93,7 @@ fn by_policy(mut quantities: Vec<Quantity>) -> Vec<Block> {
 }
 
 /// A table for each of the main quantities, with a line for each time.
-fn over_time(mut quantities: Vec<Quantity>, view: &View) -> Excerpt {
+fn over_time(mut quantities: Vec<Quantity>, view: &View, frame: TimeFrame) -> Excerpt {
     let mut most_tables = MOST_CHOSEN_TABLES;
     let mut most_times = usize::MAX;
     if !view.is_narrowed() {
@@ -99,14 +104,14 @@ fn over_time(mut quantities: Vec<Quantity>, view: &View) -> Excerpt {
         most_times = MOST_TIMES;
     }
 
-    let mut histories = Labelled::group(quantities, |quantity| quantity.first().label_without_time());
+    let mut histories = Labelled::group(quantities, |quantity| quantity.first().label_in(frame));
     // The means come first.
     histories.sort_by_key(|history| !history.items[0].first().is_summary());
 
     let mut excerpt = Excerpt { blocks: Vec::new(), rows: 0 };
     for history in histories.into_iter().take(most_tables) {
         let shown = pivot::thinned(&history.items, most_times);
-        let table = pivot::table(&shown, &["t"], |row| vec![row.t.unwrap_or(0.0).to_string()]);
+        let table = pivot::table(&shown, &["t"], |row| vec![cells::instant(row.t.unwrap_or(0.0), frame)]);
 
         excerpt.blocks.push(Block::Heading(history.label));
         excerpt.blocks.extend(table_blocks(table));

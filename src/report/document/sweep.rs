@@ -1,12 +1,13 @@
 //! A sweep's accuracy table, and each method's errors over all its points.
 
 use super::block::{Block, headed_table_blocks};
-use super::cells::{percent, value};
+use super::cells::{instant, percent, value};
 use super::pivot;
 use super::text_table::{Alignment, TextTable};
 use crate::report::grouping::distinct;
 use crate::report::quantity::{Quantity, all_rows, approximations};
 use crate::table::{Parameters, Refusal, Results, Row};
+use crate::units::TimeFrame;
 use crate::words::count;
 
 /// `results` holds only the rows in focus. With `figures` the overview comes first, and else last.
@@ -15,17 +16,18 @@ pub(super) fn blocks(results: &Results, figures: Option<Block>) -> Vec<Block> {
         return vec![Block::line("No row matches; choose others with `--metric`, `--stat` and `--class`.")];
     };
     let quantities = Quantity::group(&results.rows);
-    let names = distinct(quantities.iter().map(|quantity| quantity.first().label_without_time()));
+    let frame = results.frame();
+    let names = distinct(quantities.iter().map(|quantity| quantity.first().label_in(frame)));
     let has_one_name = names.len() == 1;
 
     let labels: Vec<&str> = first_point.names().chain(["quantity", "t"]).collect();
-    let mut table = pivot::table(&quantities, &labels, |row| label_cells(row, has_one_name));
+    let mut table = pivot::table(&quantities, &labels, |row| label_cells(row, has_one_name, frame));
     insert_refusals(&mut table, &results.refused, &quantities, labels.len());
     let mut points = headed_table_blocks(if has_one_name { &names[0] } else { "All points" }, table);
 
     let mut overview = errors(&quantities);
     if has_one_name {
-        overview.extend(extremes(&quantities));
+        overview.extend(extremes(&quantities, frame));
     }
 
     if let Some(figures) = figures {
@@ -44,10 +46,10 @@ fn parameter_cells(point: Option<&Parameters>) -> Vec<String> {
 }
 
 /// The point, the quantity unless the heading names it, and the time.
-fn label_cells(row: &Row, named_in_heading: bool) -> Vec<String> {
+fn label_cells(row: &Row, named_in_heading: bool, frame: TimeFrame) -> Vec<String> {
     let mut cells = parameter_cells(row.parameters.as_ref());
-    cells.push(if named_in_heading { String::new() } else { row.label_without_time() });
-    cells.push(row.t.map(|time| time.to_string()).unwrap_or_default());
+    cells.push(if named_in_heading { String::new() } else { row.label_in(frame) });
+    cells.push(row.t.map(|time| instant(time, frame)).unwrap_or_default());
     cells
 }
 
@@ -72,7 +74,7 @@ fn insert_refusals(table: &mut TextTable, refusals: &[Refusal], quantities: &[Qu
 }
 
 /// Over time: each point's lowest and highest value, which tell whether a target is met at every time.
-fn extremes(quantities: &[Quantity]) -> Vec<Block> {
+fn extremes(quantities: &[Quantity], frame: TimeFrame) -> Vec<Block> {
     let references: Vec<&Row> =
         quantities.iter().filter_map(Quantity::reference).filter(|row| row.t.is_some()).collect();
 
@@ -88,7 +90,7 @@ fn extremes(quantities: &[Quantity]) -> Vec<Block> {
         let mut cells = parameter_cells(history[0].parameters.as_ref());
         for row in [lowest, highest].into_iter().flatten() {
             cells.push(value(row, None));
-            cells.push(row.t.unwrap_or(0.0).to_string());
+            cells.push(instant(row.t.unwrap_or(0.0), frame));
         }
         table.lines.push(cells);
     }

@@ -6,10 +6,10 @@ use super::dialect::{Definitions, Dialect, Property};
 use super::distributions::file_property;
 use super::shapes::{all_of, any_of, choice, either, has_all, is, keyword, lacks, text};
 use crate::limits;
-use crate::logs::DateOrder;
-use crate::logs::unit::TimeUnit;
+use crate::logs::{DateOrder, Unreadable};
 use crate::scenario::number::MOST_VALUES;
 use crate::scenario::{batch, markov_arrivals, trace};
+use crate::units::TimeUnit;
 
 pub(super) fn definitions(dialect: Dialect) -> Definitions {
     let process = |name: &'static str, keys: &[&str]| {
@@ -70,6 +70,9 @@ fn trace_property(dialect: Dialect, key: &str) -> Property {
         "unit" => ("The scenario's unit of time", choice(&TimeUnit::by_name())),
         "origin" => ("The instant of the log that is time 0", choice(&trace::ORIGINS)),
         "date_order" => ("How a date such as 01/02/2024 is read", choice(&DateOrder::CHOICES)),
+        "sheet" => ("Of a workbook: the name or the number of the sheet", text()),
+        "zone" => ("The system's time zone, such as Europe/Berlin", text()),
+        "unreadable" => ("What to do if unreadable rows are many, or unlike the rest", choice(&Unreadable::CHOICES)),
         _ => return file_property(key),
     };
     Property { description, shape }

@@ -5,9 +5,11 @@ use serde_json::{Map, Value as Json, json};
 use super::shapes::{any_of, has_all, in_any_case, of_type, spellings};
 use crate::limits;
 use crate::scenario::{expression, range};
+use crate::units::TimeUnit;
 
 /// What an expression may hold besides names. The hyphen is last, where it spans no range.
 const ARITHMETIC: &str = r"[\s0-9._eE+*/^(),−–×·-]";
+const TIME_OF_DAY: &str = r"\s*[A-Za-z]*\s*[0-9]+:[0-9:.]+\s*";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dialect {
@@ -55,7 +57,10 @@ impl Dialect {
             return of_type("string");
         }
         let functions: Vec<String> = expression::function_names().map(in_any_case).collect();
-        json!({ "type": "string", "pattern": format!("^({ARITHMETIC}|pi|{})+$", functions.join("|")) })
+        let units = TimeUnit::all_spellings().map(in_any_case).collect::<Vec<_>>().join("|");
+        let amount = format!(r"[0-9./]\s*({units})(?![A-Za-z_])");
+        let pattern = format!("^(({amount}|{ARITHMETIC}|pi|{})+|{TIME_OF_DAY})$", functions.join("|"));
+        json!({ "type": "string", "pattern": pattern })
     }
 
     /// A number within `bounds`, or an expression.

@@ -5,10 +5,11 @@ use serde_json::{Value as Json, json};
 use super::dialect::{Definitions, Dialect, Property};
 use super::distributions::file_property;
 use super::shapes::{all_of, any_of, choice, each, either, has_all, has_any, is, keyword, lacks, not, of_type};
-use super::shapes::{text, under, when};
+use super::shapes::{spellings, text, under, when};
 use crate::limits;
 use crate::scenario::{class, dispatch, keys, observe, profile, run, staffing, station};
 use crate::table::Metric;
+use crate::units::TimeUnit;
 
 pub(super) fn definitions(dialect: Dialect) -> Definitions {
     let table = |keys: &[&str], property: fn(Dialect, &str) -> Property, rules: Vec<Json>| {
@@ -38,9 +39,18 @@ pub(super) fn top(dialect: Dialect) -> Json {
     dialect.table(keys::TOP, |key| top_property(dialect, key), vec![has_all(&["class"]), without_station])
 }
 
+/// Editors offer the full names, and take the other spellings too.
+fn any_unit() -> Json {
+    let words: Vec<&str> = TimeUnit::choices().into_iter().map(|(word, _)| word).collect();
+    let spelt = json!({ "type": "string", "pattern": spellings(&words) });
+    any_of([choice(&TimeUnit::by_name()), spelt])
+}
+
 fn top_property(dialect: Dialect, key: &str) -> Property {
     let (description, shape) = match key {
         "name" => ("A name to show in results", text()),
+        "unit" => ("The unit of its bare times, with which values such as \"20s\" may be written", any_unit()),
+        "clock" => ("What the clock shows at time 0, such as \"08:00\" or \"Mon 08:00\"", of_type("string")),
         "parameters" => ("Values that expressions can use by name", of_type("object")),
         "sweep" => ("A list or { from, to, step } for each parameter, or `points`", of_type("object")),
         "station" => ("The station, or those of a network", dialect.list(dialect.named(key), limits::STATIONS)),

@@ -35,5 +35,6 @@ mod waiting_room;
 mod workload;
 
 pub(super) use job::{Job, Origin};
-pub(super) use observer::{Departure, Ending, Observer, Unobserved};
+pub(crate) use observer::Ending;
+pub(super) use observer::{Departure, Observer, Unobserved};
 pub(super) use state::{COVERS, Kernel};

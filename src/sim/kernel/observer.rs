@@ -4,7 +4,7 @@ use super::job::Job;
 
 /// How a visit or a whole stay ends.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::sim) enum Ending {
+pub(crate) enum Ending {
     Served,
     Abandoned,
     Lost,

@@ -5,6 +5,7 @@ use std::fmt;
 use crate::error::{Error, Result};
 use crate::model::{Key, Model, Observe, Statistic, Subject};
 use crate::table::Metric;
+use crate::units::Amount;
 use crate::{limits, words};
 
 const FORM: &str = "write METRIC or METRIC(x), then <= or >=, then a number, such as 'service_level(0.33) >= 0.8'";
@@ -43,9 +44,17 @@ fn number(text: &str) -> Result<f64, String> {
     match digits.trim().parse::<f64>() {
         Ok(value) if (0.0..=limits::MAGNITUDE).contains(&value) => Ok(value / divisor),
         _ => Err(format!(
-            "`{}` is not a number of 0 or more; write it with a point and no unit, such as 0.8",
+            "`{}` is not a number of 0 or more; write it with a point, such as 0.8, and with a unit only if it is a time",
             text.trim()
         )),
+    }
+}
+
+/// A number, or where it `is_time` also one with a unit.
+fn value(text: &str, is_time: bool, model: &Model) -> Result<f64, String> {
+    match text.parse::<Amount>() {
+        Ok(amount) if is_time && amount.unit.is_some() => number(&amount.in_scenario(model.frame.unit)?.to_string()),
+        _ => number(text),
     }
 }
 
@@ -74,9 +83,9 @@ impl Target {
             metric,
             class: class_name.map(find_class).transpose()?.and_then(|class| model.group(class)),
             class_name: class_name.map(String::from),
-            point: point.map(number).transpose()?,
+            point: point.map(|text| value(text, !metric.is_count(), model)).transpose()?,
             is_lower_bound,
-            bound: number(bound)?,
+            bound: value(bound, metric.is_time() && point.is_none(), model)?,
         })
     }
 

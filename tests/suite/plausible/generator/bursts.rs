@@ -125,6 +125,8 @@ impl Trace {
         arrival["date_order"] = self.date_order.into();
         if let Some(origin) = self.origin {
             arrival["origin"] = origin.into();
+            arrival["zone"] = "Europe/Paris".into();
+            arrival["unreadable"] = if self.has_durations { "stop" } else { "skip" }.into();
         }
         Replay { arrival, service: self.has_durations.then(|| column("needs")) }
     }

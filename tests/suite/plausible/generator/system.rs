@@ -181,6 +181,11 @@ impl System {
         if self.asks_for_mean_times && self.has("W") {
             scenario["observe"] = json!({ "metrics": ["W", "S"], "cdf_at": [], "quantiles": [] });
         }
+        // A trace names the unit itself.
+        if self.times.is_some() && self.classes.iter().all(|class| class.trace.is_none()) {
+            scenario["unit"] = "hours".into();
+            scenario["clock"] = "08:00".into();
+        }
         if scenario["class"].to_string().contains(PACE) {
             scenario["parameters"] = json!({ PACE: 1 });
             scenario["sweep"] = json!({ PACE: [0.5, 1] });

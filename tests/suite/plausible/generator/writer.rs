@@ -83,7 +83,9 @@ impl Written {
 /// As TOML, with the data files in comments.
 impl fmt::Display for Written {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (key, value) in self.scenario.as_object().unwrap() {
+        let mut entries = Vec::from_iter(self.scenario.as_object().unwrap());
+        entries.sort_by_key(|(_, value)| value.is_array() || value.is_object());
+        for (key, value) in entries {
             match value {
                 Json::Array(tables) => {
                     tables.iter().try_for_each(|table| section(out, &format!("[[{key}]]"), table))?
