@@ -99,7 +99,9 @@ def staff(
         Error: The scenario is wrong, or a target cannot be read or cannot be met.
     """
     listed = [targets] if isinstance(targets, str) else list(targets)
-    results = Results(_native.staff(source_of(scenario), listed, None if interval is None else time_text(interval), options))
+    results = Results(
+        _native.staff(source_of(scenario), listed, None if interval is None else time_text(interval), options)
+    )
     warn(results.warnings, depth=1)
     return results
 

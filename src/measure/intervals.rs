@@ -5,6 +5,9 @@ use crate::stats::{Jackknife, student_quantile};
 const INTERVAL_TAIL: f64 = 0.025;
 /// Batches that are more alike than this are too short for any interval.
 const LARGEST_CORRELATION: f64 = 0.6;
+const MOST_CORRELATION_ALLOWED_FOR: f64 = 0.75;
+/// Batches that are alike count as fewer, but as no fewer than these.
+const LEAST_INDEPENDENT: usize = 6;
 /// Fewer show nothing of their correlation.
 const LEAST_FOR_A_CORRELATION: usize = 8;
 
@@ -28,9 +31,11 @@ impl BatchEstimate {
         let estimate = jackknife.estimate();
 
         // The variance of the mean of a series whose correlations fall geometrically.
-        let correlation =
-            if groups.len() >= LEAST_FOR_A_CORRELATION { jackknife.serial_correlation().max(0.0) } else { 0.0 };
-        let allowed = correlation.min(LARGEST_CORRELATION);
+        let shows_correlation = groups.len() >= LEAST_FOR_A_CORRELATION;
+        let correlation = if shows_correlation { jackknife.serial_correlation() } else { 0.0 };
+        // A short series shows too little of it (Marriott and Pope 1954).
+        let bias = if shows_correlation { (1.0 + 3.0 * correlation) / groups.len() as f64 } else { 0.0 };
+        let allowed = (correlation + bias).clamp(0.0, MOST_CORRELATION_ALLOWED_FOR);
         let widening = ((1.0 + allowed) / (1.0 - allowed)).sqrt();
         Self {
             value: estimate.value,
@@ -62,7 +67,8 @@ impl BatchEstimate {
         if !self.error.is_finite() {
             return None;
         }
-        let critical = student_quantile(tail, self.batches);
+        let independent = (self.batches as f64 / self.widening.powi(2)).round() as usize;
+        let critical = student_quantile(tail, independent.max(self.batches.min(LEAST_INDEPENDENT)));
         let skew = if self.skew.is_finite() { self.skew.abs() } else { 0.0 };
         Some(
             self.error

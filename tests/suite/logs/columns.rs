@@ -107,7 +107,7 @@ fn a_wait_without_a_unit_is_not_guessed_beside_a_service_with_one() {
 #[test]
 fn a_misspelt_activity_is_reported() {
     let log = file_of("Vorgang;Schritt;Zeit", events(&visits()), |(time, event)| format!("{event};{}", stamp(time)));
-    assert_warns(Fit::new().of_text(&log.replacen("Schluss", "Schlus", 1)).unwrap().warnings(), "`schlus`");
+    assert_warns(Fit::new().of_text(&log.replacen("Annahme", "Anahme", 1)).unwrap().warnings(), "`anahme`");
 }
 
 #[test]
