@@ -1,5 +1,7 @@
 //! Reading a log that has a row for each interval.
 
+use std::collections::HashSet;
+
 use super::cells::Cell;
 use super::length;
 use super::log::{CountRow, Counts};
@@ -10,6 +12,7 @@ use super::scan::Scan;
 use super::set_aside::{Flaw, FlawedRow};
 use super::spacing::usual_interval;
 use crate::error::Result;
+use crate::units::{DAY, WEEK};
 use crate::words::counted;
 
 /// Where no count is 0 but some are this small, the intervals without a row had no arrival.
@@ -71,6 +74,16 @@ pub(super) fn read(scan: &mut Scan, columns: &CountColumns, remarks: &mut Remark
     if columns.stamp.is_some() {
         fill_in_zeros(&mut rows, interval, remarks);
     }
+    if columns.stamp.is_some_and(|stamp| !stamp.is_bare()) {
+        for (period, name) in [(DAY, "day"), (WEEK, "week")] {
+            let closed = fill_in_closed_times(&mut rows, interval, period);
+            if closed > 0 {
+                let intervals = counted(closed, "interval");
+                remarks
+                    .note(format!("No {name} has a row for {intervals}, which are taken as closed, with no arrivals."));
+            }
+        }
+    }
     Ok(Counts { interval, rows, mean_services: work.iter().map(|work| work.mean(remarks)).collect() })
 }
 
@@ -111,6 +124,35 @@ fn fill_in_zeros(rows: &mut Vec<CountRow>, interval: f64, remarks: &mut Remarks)
             .warn(format!("no row has a count of 0, so the {zeros} without a row are taken to have had no arrivals"));
         rows.sort_by(|a, b| a.time.total_cmp(&b.time));
     }
+}
+
+/// A report lists only the opening hours. Gives the number of intervals in a `period` that always lack a row.
+fn fill_in_closed_times(rows: &mut Vec<CountRow>, interval: f64, period: f64) -> usize {
+    /// A time that has no row in one period alone may be an outage.
+    const LEAST_TIMES_MISSED: usize = 2;
+    let Some((first, last)) = rows.first().copied().zip(rows.last().copied()) else { return 0 };
+    let slot_of = |time: f64| ((time - first.time) / interval).round() as usize;
+    let slots = period / interval;
+    let is_too_sparse = slot_of(last.time) as f64 > MOST_ZEROS_FOR_A_ROW * rows.len() as f64;
+    if slots < 2.0 || slots.fract() != 0.0 || is_too_sparse {
+        return 0;
+    }
+    let slots = slots as usize;
+    let open: HashSet<usize> = rows.iter().map(|row| slot_of(row.time) % slots).collect();
+    let has_one_night = period == DAY && last.time - first.time > DAY && 2 * open.len() <= slots;
+    let classes = rows.iter().map(|row| row.class).max().unwrap_or(0);
+
+    let mut closed = 0;
+    for slot in (0..slots.min(slot_of(last.time))).filter(|slot| !open.contains(slot)) {
+        let missed = (slot..slot_of(last.time)).step_by(slots);
+        if missed.len() >= LEAST_TIMES_MISSED || has_one_night {
+            closed += 1;
+            let times = missed.map(|slot| first.time + slot as f64 * interval);
+            rows.extend(times.flat_map(|time| (0..=classes).map(move |class| CountRow { time, count: 0.0, class })));
+        }
+    }
+    rows.sort_by(|a, b| a.time.total_cmp(&b.time));
+    closed
 }
 
 impl Work {

@@ -48,6 +48,9 @@ pub(super) fn read(scan: &mut Scan, columns: &VisitColumns, remarks: &mut Remark
     let conventions = conventions(scan, columns);
     let mut gathered = Gathered::new(conventions);
     scan.each_row(remarks, |scan, row| {
+        if columns.ids_with_parts.is_some_and(|ids| row.cell(ids).contains('.')) {
+            return Ok(());
+        }
         let duration = service.as_ref().map(|reader| reader.read(survey, row)).transpose()?;
         let Some((arrival, mut place)) = scan.place(row, duration.map_or(f64::NAN, Cell::or_nan))? else {
             return Ok(());
@@ -68,6 +71,7 @@ pub(super) fn read(scan: &mut Scan, columns: &VisitColumns, remarks: &mut Remark
         }
 
         let passage = Passage::new(facts, conventions);
+        let arrival = if columns.is_stamped_on_leaving { arrival - passage.known_stay() } else { arrival };
         place.cell =
             passage.flaw.and_then(|flaw| column_at_fault(columns, &facts, flaw)).map_or("", |column| row.cell(column));
         let size = batch.map_or(Ok(Cell::Value(1.0)), |(column, mark)| length::number(survey, mark, column, row))?;
@@ -109,7 +113,7 @@ impl MomentReader {
             Self::At(stamp) => *stamp,
         };
         let lead = scan.stamps.lead;
-        let cell = scan.stamps.read(stamp, row, 0)?;
+        let cell = scan.stamps.read_later(stamp, row)?;
         let Cell::Value(time) = cell else { return Ok(cell) };
         // A time of day alone is on the local clock.
         let difference = if stamp.has_date() { time - arrival } else { time - arrival - lead };

@@ -10,7 +10,7 @@ use super::sample;
 use super::survey::{Content, Survey};
 use crate::error::Result;
 use crate::input::{DecimalMark, Row};
-use crate::units::{HOURS, MINUTES, SECONDS, TimeUnit, UNITS};
+use crate::units::{DAY, DAYS, HOUR, HOURS, MINUTES, SECONDS, TimeUnit, UNITS};
 
 /// Durations match the times between two stamps if the typical ratio of the two lies here.
 const MATCHING_RATIOS: Range<f64> = 0.7..1.4;
@@ -50,6 +50,7 @@ impl Length {
         if length.unit.is_none() {
             let bare = Self { column, unit: Some(SECONDS) }.sample(survey, SECONDS);
             length.unit = lags.iter().find_map(|lags| matching_unit(&bare, lags).or_else(|| unit_as_part(&bare, lags)));
+            length.unit = length.unit.or((is_number(survey, column) && are_fractions_of_days(&bare)).then_some(DAYS));
         }
         length
     }
@@ -72,10 +73,24 @@ impl Length {
             Some(amount) if is_number(survey, self.column) => {
                 amount.unit.map(|unit| if amount.value == 1.0 { unit } else { SECONDS })
             }
+            _ if self.unit == Some(DAYS) && survey.unit_of(self.column).is_none() => Some(SECONDS),
             _ if is_number(survey, self.column) => self.unit,
             _ => Some(SECONDS),
         }
     }
+}
+
+/// A spreadsheet keeps durations in days. They are whole seconds then, which they would not be as hours or minutes.
+fn are_fractions_of_days(lengths: &[f64]) -> bool {
+    const LEAST_ROWS: usize = 10;
+    const ROUNDING: f64 = 1e-3;
+    const OFTEN: f64 = 0.3;
+    let lengths: Vec<f64> = sample::known(lengths).filter(|&length| length > 0.0).collect();
+    let is_whole = |seconds: f64| seconds > 0.5 && (seconds - seconds.round()).abs() < ROUNDING;
+    let is_telling = |length: f64| !is_whole(length * HOUR) && !is_whole(length * 128.0);
+    lengths.len() >= LEAST_ROWS
+        && lengths.iter().all(|length| is_whole(length * DAY))
+        && sample::share(&lengths, is_telling) > OFTEN
 }
 
 /// The unit in which most `lengths` are the `seconds` beside them.

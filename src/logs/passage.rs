@@ -78,6 +78,11 @@ impl Passage {
         }
     }
 
+    /// Those parts of it that the row gives.
+    pub fn known_stay(self) -> f64 {
+        [self.wait, self.service].into_iter().filter(|part| part.is_finite()).sum()
+    }
+
     fn without_service(wait: Cell, conventions: Conventions) -> Self {
         let wait = wait.value().filter(|&wait| wait >= 0.0);
         let flaw = (conventions.has_waits && wait.is_none()).then_some(Flaw::NoWait);

@@ -20,6 +20,11 @@ const SERIAL_DATE_OF_EPOCH: f64 = 25_569.0;
 /// Serial dates are rounded to hundredths of a second, since their later digits are noise.
 const SERIAL_TICKS_PER_SECOND: f64 = 100.0;
 
+/// What databases write for "did not happen", in days since 1970: the first day of the years 1, 1753, 1900 and 1970, a
+/// spreadsheet's day 0 in two reckonings, and the last day of 9999.
+const NEVER: [f64; 7] = [-719_162.0, -79_257.0, -25_567.0, 0.0, -25_569.0, -25_568.0, 2_932_896.0];
+const FAR_FROM_THE_LOG: f64 = 3_650.0 * DAY;
+
 /// How the column of times is written.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Form {
@@ -150,11 +155,14 @@ impl<'a> StampReader<'a> {
         let text = row.cell(stamp.column);
         match stamp.form {
             Form::Calendar => {
-                let parsed = Timestamp::parse(text, self.survey.columns[stamp.column].six_digits);
+                let parsed = Timestamp::parse(text, self.survey.columns[stamp.column].bare_digits);
                 let Some((parsed, midnight)) = parsed.and_then(|parsed| Some((parsed, self.midnight(parsed.date?)?)))
                 else {
                     return Ok(Cell::new(text, None));
                 };
+                if self.stands_for_never(midnight) {
+                    return Ok(Cell::Missing);
+                }
                 self.in_utc(midnight, parsed, row)
             }
             Form::Serial => {
@@ -172,7 +180,7 @@ impl<'a> StampReader<'a> {
                     Cell::Missing
                 })
             }
-            Form::TimeOfDay => match Timestamp::parse(text, self.survey.columns[stamp.column].six_digits) {
+            Form::TimeOfDay => match Timestamp::parse(text, self.survey.columns[stamp.column].bare_digits) {
                 Some(Timestamp { seconds: Some(0.0), .. }) if stamp.has_false_midnights => Ok(Cell::Missing),
                 Some(time @ Timestamp { seconds: Some(_), .. }) => self.on_its_day(stamp, time, row, class),
                 _ => Ok(Cell::new(text, None)),
@@ -190,6 +198,18 @@ impl<'a> StampReader<'a> {
                 _ => Ok(Cell::new(text, None)),
             },
         }
+    }
+
+    /// A stamp that follows, in its row, the one that was read last.
+    pub fn read_later(&mut self, stamp: Stamp, row: &Row) -> Result<Cell> {
+        self.zones.is_within_row = true;
+        let cell = self.read(stamp, row, 0);
+        self.zones.is_within_row = false;
+        cell
+    }
+
+    fn stands_for_never(&self, midnight: f64) -> bool {
+        (midnight - self.monday).abs() > FAR_FROM_THE_LOG && NEVER.contains(&(midnight / DAY))
     }
 
     fn number(&self, column: usize, row: &Row) -> Result<Cell> {
@@ -225,7 +245,7 @@ impl<'a> StampReader<'a> {
 
         let midnight = match days {
             Days::Dates(column) => {
-                let parsed = Timestamp::parse(text, self.survey.columns[column].six_digits);
+                let parsed = Timestamp::parse(text, self.survey.columns[column].bare_digits);
                 parsed.and_then(|parsed| self.midnight(parsed.date?))
             }
             Days::Serials(column) => self.number(column, row)?.value().map(midnight_of_serial),
@@ -273,7 +293,7 @@ fn date_order(survey: &Survey, columns: &[usize]) -> Result<DateOrder> {
     }
 
     let date_in =
-        |row: &Row, column: usize| Timestamp::parse(row.cell(column), survey.columns[column].six_digits)?.date;
+        |row: &Row, column: usize| Timestamp::parse(row.cell(column), survey.columns[column].bare_digits)?.date;
     survey.file.each_row(|row| {
         dates.extend(dated.iter().filter_map(|&column| date_in(row, column)));
         Ok(())

@@ -1,16 +1,16 @@
 //! What each column holds, as the first rows show.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
-use super::cells::date::{Date, DateOrder, SixDigits};
+use super::cells::date::{BareDigits, Date, DateOrder};
 use super::cells::duration::{self, Written};
 use super::cells::names::Week;
 use super::cells::timestamp::Timestamp;
 use super::reading::Reading;
 use super::{headers, sample};
 use crate::input::{DataFile, DecimalMark, is_missing};
-use crate::units::{DAY, TimeUnit};
+use crate::units::{DAY, HOUR, TimeUnit};
 
 /// The years 1990 to 2099, in seconds since 1970.
 const PACKED_DATES: Range<f64> = 6.3e8..4.1e9;
@@ -42,7 +42,7 @@ pub(super) struct ColumnSample {
     /// The cells, each once and in lower case.
     pub labels: Vec<String>,
     pub mark: DecimalMark,
-    pub six_digits: SixDigits,
+    pub bare_digits: BareDigits,
     /// The language, if the cells are days of the week.
     pub week: Option<Week>,
 }
@@ -60,7 +60,12 @@ impl<'a> Survey<'a> {
         let mut columns: Vec<ColumnSample> = (0..file.width()).map(|index| ColumnSample::new(file, index)).collect();
         let dates: Vec<Date> = columns.iter().flat_map(ColumnSample::dates).collect();
         let date_order = reading.date_order.unwrap_or_else(|| likelier_order(&dates));
+        let has_days = columns.iter().any(|column| column.content == Content::Date || column.week.is_some());
         for (index, column) in columns.iter_mut().enumerate() {
+            if let Some(clock) = packed_clock(file, index).filter(|_| has_days && column.content == Content::Number) {
+                column.content = Content::Time;
+                column.bare_digits = clock;
+            }
             column.values =
                 file.sample_of(index).map(|cell| column.glance(cell, date_order).unwrap_or(f64::NAN)).collect();
             let is_all_midnight = sample::known(&column.values).all(|seconds| seconds % DAY == 0.0);
@@ -127,13 +132,13 @@ impl ColumnSample {
         let filled: Vec<&str> = file.sample_of(index).filter(|cell| !is_missing(cell)).collect();
         let is_named_for_dates = headers::holds_any(&file.headers[index], headers::DATES);
         let dates_repeat = labels.len() * ROWS_OF_A_PACKED_DATE <= filled.len();
-        let six_digits = if is_named_for_dates || dates_repeat { SixDigits::Date } else { SixDigits::NoDate };
-        let content = content_of(&filled, six_digits);
+        let bare_digits = if is_named_for_dates || dates_repeat { BareDigits::Date } else { BareDigits::Number };
+        let content = content_of(&filled, bare_digits);
 
         let names = labels.iter().map(String::as_str).filter(|label| !is_missing(label));
         let week = if content == Content::Text { Week::of(names) } else { None };
         let mark = filled.iter().find_map(|cell| DecimalMark::shown_by(cell)).unwrap_or(DecimalMark::Point);
-        Self { content, values: Vec::new(), codes, labels, mark, six_digits, week }
+        Self { content, values: Vec::new(), codes, labels, mark, bare_digits, week }
     }
 
     pub fn has_dates(&self) -> bool {
@@ -143,7 +148,7 @@ impl ColumnSample {
     /// Each once.
     pub fn dates(&self) -> impl Iterator<Item = Date> {
         let cells = self.labels.iter().filter(|_| self.has_dates());
-        cells.filter_map(|cell| Timestamp::parse(cell, self.six_digits)?.date)
+        cells.filter_map(|cell| Timestamp::parse(cell, self.bare_digits)?.date)
     }
 
     /// Whether its dates are bare digits, such as 240314, which have the year first wherever all of them can.
@@ -154,11 +159,11 @@ impl ColumnSample {
     fn glance(&self, cell: &str, order: DateOrder) -> Option<f64> {
         match self.content {
             Content::DateAndTime | Content::Date => {
-                let stamp = Timestamp::parse(cell, self.six_digits)?;
+                let stamp = Timestamp::parse(cell, self.bare_digits)?;
                 let order = if self.has_packed_dates() { DateOrder::YearMonthDay } else { order };
                 Some(stamp.date?.seconds(order)? + stamp.seconds.unwrap_or(0.0))
             }
-            Content::Time => Timestamp::parse(cell, self.six_digits)?.seconds,
+            Content::Time => Timestamp::parse(cell, self.bare_digits)?.seconds,
             Content::Duration => match duration::parse(cell, self.mark)? {
                 Written::Seconds(value) | Written::TwoFields(value) => Some(value),
             },
@@ -176,7 +181,7 @@ impl ColumnSample {
 }
 
 /// That of the median cell, so that a few odd ones change nothing.
-fn content_of(filled: &[&str], six_digits: SixDigits) -> Content {
+fn content_of(filled: &[&str], bare_digits: BareDigits) -> Content {
     let with_digits: Vec<&str> =
         filled.iter().copied().filter(|cell| cell.contains(|c: char| c.is_ascii_digit())).collect();
     if with_digits.len() * CELLS_FOR_ONE_WITH_DIGITS < filled.len() {
@@ -187,7 +192,7 @@ fn content_of(filled: &[&str], six_digits: SixDigits) -> Content {
     match contents.get(contents.len().saturating_sub(1) / 2).copied() {
         None => Content::Empty,
         Some(Content::Time) if contents.contains(&Content::Duration) => Content::Duration,
-        Some(Content::Number) => packed_content(&with_digits, six_digits).unwrap_or(Content::Number),
+        Some(Content::Number) => packed_content(&with_digits, bare_digits).unwrap_or(Content::Number),
         Some(content) => content,
     }
 }
@@ -197,7 +202,7 @@ fn content_of_cell(cell: &str) -> Content {
     if marks.iter().any(|mark| mark.parse(cell).is_some()) {
         return Content::Number;
     }
-    match Timestamp::parse(cell, SixDigits::NoDate) {
+    match Timestamp::parse(cell, BareDigits::Number) {
         Some(Timestamp { date: Some(_), seconds: Some(_), .. }) => Content::DateAndTime,
         Some(Timestamp { date: Some(_), .. }) => Content::Date,
         Some(_) => Content::Time,
@@ -206,15 +211,34 @@ fn content_of_cell(cell: &str) -> Content {
     }
 }
 
+/// Numbers such as 830 are times of day if they pass through several hours, in order, and never show a 60th minute.
+fn packed_clock(file: &DataFile, index: usize) -> Option<BareDigits> {
+    const LEAST_HOURS: f64 = 3.0;
+    const LEAST_TIMES: usize = 10;
+    const IN_ORDER: f64 = 0.5;
+    let cells: Vec<&str> = file.sample_of(index).filter(|cell| !is_missing(cell)).collect();
+    let is_padded =
+        cells.iter().all(|cell| cell.len() == cells[0].len()) && cells.iter().any(|cell| cell.starts_with('0'));
+    [BareDigits::HourAndMinute, BareDigits::HourMinuteAndSecond].into_iter().find(|&clock| {
+        let times: Option<Vec<f64>> = cells.iter().map(|cell| Timestamp::parse(cell, clock)?.seconds).collect();
+        times.is_some_and(|times| {
+            let is_varied = HashSet::<&&str>::from_iter(&cells).len() >= LEAST_TIMES;
+            is_varied
+                && sample::range(&times) >= LEAST_HOURS * HOUR
+                && (is_padded || sample::direction(&times).abs() > IN_ORDER)
+        })
+    })
+}
+
 /// Numbers such as 20240314 are dates if nearly all of them can be.
-fn packed_content(cells: &[&str], six_digits: SixDigits) -> Option<Content> {
+fn packed_content(cells: &[&str], bare_digits: BareDigits) -> Option<Content> {
     const LEAST_SHARE: f64 = 0.98;
     let is_date = |cell: &&&str| {
-        let Some(date) = Timestamp::parse(cell, six_digits).and_then(|stamp| stamp.date) else { return false };
+        let Some(date) = Timestamp::parse(cell, bare_digits).and_then(|stamp| stamp.date) else { return false };
         let orders = DateOrder::CHOICES.iter();
         orders.filter_map(|&(_, order)| date.seconds(order)).any(|seconds| PACKED_DATES.contains(&seconds))
     };
-    let first = Timestamp::parse(cells.iter().find(is_date)?, six_digits)?;
+    let first = Timestamp::parse(cells.iter().find(is_date)?, bare_digits)?;
     let content = if first.seconds.is_some() { Content::DateAndTime } else { Content::Date };
     (cells.iter().filter(is_date).count() as f64 >= LEAST_SHARE * cells.len() as f64).then_some(content)
 }

@@ -9,5 +9,5 @@ pub(crate) use amount::{Amount, terms};
 pub(crate) use clock::{ClockStart, time_of_day};
 pub(crate) use frame::TimeFrame;
 pub(crate) use unit::{
-    DAY, DAYS_IN_A_WEEK, HOUR, HOURS, MILLISECONDS, MINUTE, MINUTES, SECONDS, TimeUnit, UNITS, WEEK,
+    DAY, DAYS, DAYS_IN_A_WEEK, HOUR, HOURS, MILLISECONDS, MINUTE, MINUTES, SECONDS, TimeUnit, UNITS, WEEK,
 };

@@ -35,10 +35,17 @@ pub(crate) const UNITS: [TimeUnit; 5] = [MILLISECONDS, SECONDS, MINUTES, HOURS, 
 
 /// No scenario is in these.
 const FINE_UNITS: [TimeUnit; 2] = [
-    TimeUnit { name: "nanoseconds", seconds: 1e-9, spellings: &["nanoseconds", "nanos", "nsec", "ns"] },
+    TimeUnit { name: "nanoseconds", seconds: 1e-9, spellings: &["nanoseconds", "nanos", "nano", "nsec", "ns"] },
     TimeUnit {
         name: "microseconds", seconds: 1e-6, spellings: &["microseconds", "micros", "usec", "us", "µs", "μs"]
     },
+];
+
+/// What logs in other languages call the units.
+const TRANSLATIONS: [(TimeUnit, &[&str]); 3] = [
+    (SECONDS, &["sekunden", "sek", "segundos", "seg", "secondes", "secondi", "seconden", "сек", "秒", "초"]),
+    (MINUTES, &["minuten", "minutos", "minuti", "mn", "мин", "分", "分钟", "分鐘", "분"]),
+    (HOURS, &["stunden", "std", "heures", "horas", "ч", "小时", "小時", "時間"]),
 ];
 
 impl TimeUnit {
@@ -72,7 +79,15 @@ impl TimeUnit {
             let is_spelt = |word: &str| unit.spellings.contains(&word);
             is_spelt(&word) || word.ends_with(unit.name) || (hump.len() > 1 && is_spelt(&hump))
         };
-        FINE_UNITS.into_iter().chain(UNITS).find(is_named).filter(|_| !is_country)
+        // Alone, or after a space, such a word may as well mean the time of day, or a standard deviation.
+        let is_bracketed = text.trim_end_matches([' ', '.']).ends_with([')', ']', '）', '】']);
+        let translated =
+            || Self::translated(&word).filter(|unit| is_bracketed || (*unit != HOURS && last_word != text));
+        FINE_UNITS.into_iter().chain(UNITS).find(is_named).filter(|_| !is_country).or_else(translated)
+    }
+
+    fn translated(word: &str) -> Option<Self> {
+        TRANSLATIONS.iter().find(|(_, words)| words.contains(&word)).map(|&(unit, _)| unit)
     }
 
     /// The unit that follows an amount, as in "1h 30m". Only here is "m" a minute.
@@ -81,7 +96,7 @@ impl TimeUnit {
             return Some(MINUTES);
         }
         let is_named = |unit: &Self| unit.spellings.iter().any(|spelling| spelling.eq_ignore_ascii_case(word));
-        UNITS.into_iter().chain(FINE_UNITS).find(is_named)
+        UNITS.into_iter().chain(FINE_UNITS).find(is_named).or_else(|| Self::translated(&word.to_lowercase()))
     }
 
     /// The shortest of its usual spellings.

@@ -17,11 +17,16 @@ pub(crate) enum DateOrder {
     YearMonthDay,
 }
 
-/// Whether six bare digits, such as 240314, are taken as a date. Eight always are.
+/// What up to six bare digits are taken as. Eight are always a date.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(in crate::logs) enum SixDigits {
+pub(in crate::logs) enum BareDigits {
+    Number,
+    /// Such as 240314.
     Date,
-    NoDate,
+    /// Such as 830 or 0830.
+    HourAndMinute,
+    /// Such as 083015.
+    HourMinuteAndSecond,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -94,11 +99,11 @@ impl Date {
         self.order.is_some()
     }
 
-    pub fn parse(text: &str, six_digits: SixDigits) -> Option<Self> {
+    pub fn parse(text: &str, bare_digits: BareDigits) -> Option<Self> {
         let written = WrittenFields::read(text)?;
         match (written.count, written.month_name_at, written.widths[0]) {
             (1, None, 8) => Some(Self::packed(written.values[0], Some(DateOrder::YearMonthDay))),
-            (1, None, 6) if six_digits == SixDigits::Date => Some(Self::packed(written.values[0], None)),
+            (1, None, 6) if bare_digits == BareDigits::Date => Some(Self::packed(written.values[0], None)),
             (3, _, _) => Self::of_three_fields(&written, text.contains('.')),
             _ => None,
         }

@@ -2,6 +2,7 @@
 
 use jiff::{Span, SpanRelativeTo};
 
+use super::spelt_times;
 use crate::input::DecimalMark;
 use crate::units::{DAY, HOUR, HOURS, MINUTE, MINUTES, TimeUnit, terms};
 
@@ -32,7 +33,11 @@ fn parse_positive(cell: &str, mark: DecimalMark) -> Option<Written> {
         let length = span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?;
         return Some(Written::Seconds(length.as_secs_f64()));
     }
-    with_units(cell, mark).map(Written::Seconds)
+    let hours_first = || match with_colons(&spelt_times::with_colons(cell)?)? {
+        Written::TwoFields(hours) => Some(hours * HOUR),
+        Written::Seconds(seconds) => Some(seconds),
+    };
+    with_units(cell, mark).or_else(hours_first).map(Written::Seconds)
 }
 
 fn with_units(cell: &str, mark: DecimalMark) -> Option<f64> {
@@ -103,11 +108,21 @@ mod tests {
 
     #[test]
     fn units_in_the_cell_are_added_up() {
-        for spelling in ["5400 s", "5,400s", "90 Min.", "1.5 hours", "1h30m", "1 hr, 29 mins, 60 secs", "PT1H30M"] {
+        for spelling in [
+            "5400 s",
+            "5,400s",
+            "90 Min.",
+            "1.5 hours",
+            "1h30m",
+            "1h30",
+            "1 hr, 29 mins, 60 secs",
+            "PT1H30M",
+            "90分0秒",
+        ] {
             assert_eq!(parse(spelling, DecimalMark::Point), Some(Written::Seconds(5400.0)), "{spelling}");
         }
         assert_eq!(parse("1,5 h", DecimalMark::Comma), Some(Written::Seconds(5400.0)));
-        for other in ["", "12", "1h30", "30m 1h", "5 kWh", "min", "1-2 h", "3 months", "P1M", "1:75"] {
+        for other in ["", "12", "30m 1h", "5 kWh", "min", "1-2 h", "3 months", "P1M", "1:75"] {
             assert_eq!(parse(other, DecimalMark::Point), None, "{other}");
         }
     }

@@ -3,6 +3,7 @@
 pub(super) mod date;
 pub(super) mod duration;
 pub(super) mod names;
+mod spelt_times;
 pub(super) mod timestamp;
 pub(super) mod zone;
 

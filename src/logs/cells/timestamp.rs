@@ -1,11 +1,24 @@
 //! Times of day as people write them, with or without a date and a zone.
 
-use super::date::{Date, SixDigits, starts_with_ignoring_case};
+use super::date::{BareDigits, Date, starts_with_ignoring_case};
+use super::spelt_times;
 use super::zone::Zone;
 use crate::units::{DAY, HOUR, MINUTE};
 
 /// Each half of the day, with the hours that it adds to the twelve-hour clock.
-const HALVES_OF_DAY: [(&str, u32); 4] = [("am", 0), ("pm", 12), ("a.m.", 0), ("p.m.", 12)];
+const HALVES_OF_DAY: [(&str, u32); 8] = [
+    ("am", 0),
+    ("pm", 12),
+    ("a.m.", 0),
+    ("p.m.", 12),
+    ("a. m.", 0),
+    ("p. m.", 12),
+    ("a.\u{a0}m.", 0),
+    ("p.\u{a0}m.", 12),
+];
+/// The same where they stand before the time.
+const LEADING_HALVES: [(&str, u32); 6] =
+    [("午前", 0), ("午後", 12), ("上午", 0), ("下午", 12), ("오전", 0), ("오후", 12)];
 /// No zone is further from UTC.
 const LARGEST_OFFSET_IN_HOURS: u32 = 14;
 /// With a leap second.
@@ -30,11 +43,11 @@ impl<'a> Timestamp<'a> {
     }
 
     /// Without a date the hours may pass 24. An interval stands for its start.
-    pub fn parse(cell: &'a str, six_digits: SixDigits) -> Option<Self> {
+    pub fn parse(cell: &'a str, bare_digits: BareDigits) -> Option<Self> {
         if let Some(stamp) = Self::iso(cell) {
             return Some(stamp);
         }
-        let Some(colon) = cell.find(':') else { return Self::without_colon(cell, six_digits) };
+        let Some(colon) = cell.find(':') else { return Self::without_colon(cell, bare_digits) };
         // Web servers put a colon between the year and the hour.
         let digits_before = cell[..colon].bytes().rev().take_while(u8::is_ascii_digit).count();
         match cell[colon + 1..].find(':') {
@@ -75,7 +88,14 @@ impl<'a> Timestamp<'a> {
     }
 
     /// A date alone, or the basic format of ISO 8601, with or without its T: 20240314T150926Z.
-    fn without_colon(cell: &'a str, six_digits: SixDigits) -> Option<Self> {
+    fn without_colon(cell: &'a str, bare_digits: BareDigits) -> Option<Self> {
+        if let Some(time) = ClockTime::packed(cell, bare_digits) {
+            return Some(Self::at(time.since_midnight()));
+        }
+        if let Some(spelt) = spelt_times::with_colons(cell) {
+            let stamp = Timestamp::parse(&spelt, bare_digits).filter(|stamp| stamp.zone == Zone::None)?;
+            return Some(Self { date: stamp.date, seconds: stamp.seconds, zone: Zone::None });
+        }
         if let Some((date, rest)) = cell.split_at_checked("YYYYMMDD".len())
             && let Some((time, zone)) = rest.trim_start_matches(['T', ' ']).split_at_checked("hhmmss".len())
             && date.bytes().chain(time.bytes()).all(|byte| byte.is_ascii_digit())
@@ -84,9 +104,9 @@ impl<'a> Timestamp<'a> {
             let (fraction, zone) = zone.split_at(zone_start);
             let time = ClockTime::parse(&format!("{}:{}:{}{fraction}", &time[..2], &time[2..4], &time[4..]))?;
             let seconds = Some(time.since_midnight());
-            return Some(Self { date: Some(Date::parse(date, six_digits)?), seconds, zone: parse_zone(zone)? });
+            return Some(Self { date: Some(Date::parse(date, bare_digits)?), seconds, zone: parse_zone(zone)? });
         }
-        Some(Self { date: Some(Date::parse(cell, six_digits)?), seconds: None, zone: Zone::None })
+        Some(Self { date: Some(Date::parse(cell, bare_digits)?), seconds: None, zone: Zone::None })
     }
 
     /// The time lies around a colon, with the date before it, and the half of the day and the zone after it.
@@ -99,10 +119,10 @@ impl<'a> Timestamp<'a> {
         let after = time.take_half_of_day(after.trim_start())?;
         let (zone, year) = split_off_year(after);
 
-        let date = match (cell[..start].trim(), year) {
+        let date = match (time.take_leading_half(cell[..start].trim()), year) {
             ("", None) => None,
-            (before, None) => Some(Date::parse(before, SixDigits::Date)?),
-            (before, Some(year)) => Some(Date::parse(&format!("{before} {year}"), SixDigits::NoDate)?),
+            (before, None) => Some(Date::parse(before, BareDigits::Date)?),
+            (before, Some(year)) => Some(Date::parse(&format!("{before} {year}"), BareDigits::Number)?),
         };
         if date.is_some() && time.hours > 24 {
             return None;
@@ -146,6 +166,16 @@ impl ClockTime {
         Self::new(hours, minutes, seconds)
     }
 
+    fn packed(text: &str, bare_digits: BareDigits) -> Option<Self> {
+        let hhmmss = match bare_digits {
+            BareDigits::HourAndMinute => 100 * u32::from(text.parse::<u16>().ok()?),
+            BareDigits::HourMinuteAndSecond => text.parse().ok()?,
+            BareDigits::Number | BareDigits::Date => return None,
+        };
+        Self::new(hhmmss / 10_000, hhmmss / 100 % 100, f64::from(hhmmss % 100))
+            .filter(|time| time.since_midnight() <= DAY)
+    }
+
     fn new(hours: u32, minutes: u32, seconds: f64) -> Option<Self> {
         let exists = minutes < 60 && (0.0..MOST_SECONDS_IN_A_MINUTE).contains(&seconds);
         exists.then_some(Self { hours, minutes, seconds })
@@ -162,6 +192,15 @@ impl ClockTime {
         }
         self.hours = self.hours % 12 + added_hours;
         Some(text[half.len()..].trim_start())
+    }
+
+    /// Applies a half of the day at the end of `text`, and gives what stands before it.
+    fn take_leading_half<'a>(&mut self, text: &'a str) -> &'a str {
+        let found =
+            LEADING_HALVES.iter().find_map(|&(half, added_hours)| Some((text.strip_suffix(half)?, added_hours)));
+        let Some((before, added_hours)) = found else { return text };
+        self.hours = self.hours % 12 + added_hours;
+        before.trim_end()
     }
 
     fn since_midnight(&self) -> f64 {
@@ -214,7 +253,7 @@ mod tests {
     use crate::logs::cells::zone::Zones;
 
     fn parse(cell: &str) -> Option<Timestamp<'_>> {
-        Timestamp::parse(cell, SixDigits::NoDate)
+        Timestamp::parse(cell, BareDigits::Number)
     }
 
     #[test]
@@ -243,6 +282,10 @@ mod tests {
             "14/Mar/2024:16:09:26 +0100",
             "Do., 14. März 2024 16:09:26 MEZ",
             "2024年3月14日 15:09:26",
+            "2024年3月14日 15時09分26秒",
+            "2024/3/14 下午3:09:26",
+            "14/03/2024 15h09m26",
+            "14/03/2024 03:09:26 p. m.",
             "20240314150926",
             "2024-03-14 11:09:26 EDT",
             "2024-03-14 03:09:26 PM",
@@ -260,7 +303,7 @@ mod tests {
 
     #[test]
     fn numbers_words_and_impossible_times_are_no_timestamps() {
-        for cell in ["12.5", "AGENT", "1:75", "2024-03-14 26:00", "1.234,5"] {
+        for cell in ["12.5", "AGENT", "1:75", "2024-03-14 26:00", "1.234,5", "1h30m", "6分36秒"] {
             assert_eq!(parse(cell), None, "{cell}");
         }
     }

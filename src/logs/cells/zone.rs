@@ -73,13 +73,16 @@ pub(in crate::logs) struct Zones {
     met: Vec<(String, Meaning)>,
     /// Of the stamp before. It serves for one that gives none.
     last_lead: f64,
-    /// Of the stamp before, in UTC. An hour that the clock shows twice is taken as the one nearer to it.
+    /// In UTC. An hour that the clock shows twice is taken as the one nearer to the first stamp of the row before.
+    last_arrival: f64,
+    /// Within a row, it is the first one after the stamp before.
     last_instant: f64,
+    pub is_within_row: bool,
 }
 
 impl Zones {
     pub fn new(given: Option<TimeZone>) -> Self {
-        Self { given, met: Vec::new(), last_lead: 0.0, last_instant: 0.0 }
+        Self { given, met: Vec::new(), last_lead: 0.0, last_arrival: 0.0, last_instant: 0.0, is_within_row: false }
     }
 
     /// The lead over UTC of a clock that shows `local` seconds since 1970. An error is the name that cannot be trusted.
@@ -96,6 +99,9 @@ impl Zones {
             _ => in_given().unwrap_or(self.last_lead),
         };
         self.last_instant = local - self.last_lead;
+        if !self.is_within_row {
+            self.last_arrival = self.last_instant;
+        }
         Ok(self.last_lead)
     }
 
@@ -138,7 +144,9 @@ impl Zones {
             AmbiguousOffset::Fold { before, after } => {
                 let distance = |lead: f64| match zone {
                     Zone::Name(name) if is_called(place, local - lead, name) => -1.0,
-                    _ => (local - lead - self.last_instant).abs(),
+                    _ if self.is_within_row && local - lead < self.last_instant => f64::INFINITY,
+                    _ if self.is_within_row => local - lead - self.last_instant,
+                    _ => (local - lead - self.last_arrival).abs(),
                 };
                 let [before, after] = [before, after].map(seconds);
                 if distance(before) <= distance(after) { before } else { after }

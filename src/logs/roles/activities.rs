@@ -6,7 +6,6 @@ use super::outcomes;
 use super::shape::{EventColumns, Step};
 use crate::error::{Error, Result};
 use crate::input::{is_missing, simplified};
-use crate::logs::sample;
 use crate::logs::survey::{Content, Survey};
 use crate::words::{listed, suggestion};
 
@@ -56,8 +55,7 @@ fn find<'a>(chooser: &Chooser<'a>, times: &[f64]) -> Option<History<'a>> {
     let survey = chooser.survey;
     let repeats = |column: usize| {
         let sample = &survey.columns[column];
-        let is_label =
-            sample.content == Content::Text || (sample.content == Content::Number && sample::are_whole(&sample.values));
+        let is_label = matches!(sample.content, Content::Text | Content::Number);
         is_label && sample.labels.len() >= LEAST_CASES && (sample.labels.len() as f64) < MOST * times.len() as f64
     };
     let mut cases = chooser.free(repeats);

@@ -3,7 +3,7 @@
 use super::chooser::{Chooser, Given};
 use super::shape::{Roles, Shape};
 use super::visit::GivenVisit;
-use super::{activities, clocks, intervals, outcomes, visit};
+use super::{activities, clocks, doubts, intervals, layout, outcomes, visit};
 use crate::error::Result;
 use crate::logs::headers;
 use crate::logs::survey::Survey;
@@ -29,7 +29,11 @@ pub(in crate::logs) fn choose(survey: &Survey) -> Result<Roles> {
     } else if let Some(events) = activities::choose(&chooser, &stamps, &events)? {
         Shape::Events(events)
     } else {
+        doubts::check_for_mixed_zones(&chooser, &stamps)?;
+        let ids_with_parts = layout::ids_with_parts(&chooser);
         let mut columns = visit::choose(&mut chooser, &stamps, &GivenVisit { service, wait })?;
+        columns.ids_with_parts = ids_with_parts;
+        columns.is_stamped_on_leaving = arrival == Given::Unsaid && layout::is_stamped_on_leaving(survey, &columns);
         columns.batch = count.column();
         columns.markers = outcomes::choose(&chooser, &columns, markers);
         Shape::Customers(Box::new(columns))

@@ -2,6 +2,7 @@
 
 use super::chooser::{Chooser, Given};
 use super::day_columns::{days_of, with_dates_beside, with_given_days};
+use super::doubts;
 use super::instants::{IN_ORDER, MOST_OUT_OF_TURN, Sampled, candidates, given_stamp};
 use crate::error::Result;
 use crate::logs::headers::{ARRIVALS, ENDS, STARTS};
@@ -56,6 +57,9 @@ pub(super) fn find(chooser: &mut Chooser, arrival: &Given, service: &Given) -> R
         first = Sampled::new(survey, first.stamp);
     }
     chooser.take(later.iter().chain([&first]).flat_map(|sampled| sampled.stamp.columns()));
+    if given.is_none() {
+        doubts::check_for_unread_times(chooser, first.stamp)?;
+    }
     Ok(Stamps { arrival: Some(first), later })
 }
 

@@ -72,14 +72,17 @@ pub(super) fn waits(chooser: &Chooser, candidates: &[usize]) -> Option<usize> {
     if found.is_empty() && candidates.len() > 1 {
         let is_like_waits = |&column: &usize| {
             let values = Length::new(survey, column, &[]).sample(survey, SECONDS);
-            sample::has_atom_at_zero(&values)
-                && sample::persistence(&values) > LEAST_PERSISTENCE
+            are_like_waits(&values)
                 && !survey.is_named(column, DURATIONS)
                 && (is_named(survey, column) || !are_queue_lengths(&values))
         };
         found.extend(candidates.iter().copied().filter(is_like_waits));
     }
     (found.len() == 1).then(|| found[0])
+}
+
+pub(super) fn are_like_waits(values: &[f64]) -> bool {
+    sample::has_atom_at_zero(values) && sample::persistence(values) > LEAST_PERSISTENCE
 }
 
 /// They too are often 0 and persist, but they are whole, and an arrival finds at most one more than the last did.

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::chooser::{Chooser, Given};
 use super::clocks::Stamps;
-use super::durations;
 use super::shape::CountColumns;
+use super::{doubts, durations};
 use crate::error::Result;
 use crate::logs::headers::{self, DURATIONS};
 use crate::logs::length::Length;
@@ -50,13 +50,26 @@ pub(super) fn choose(
             return Err(chooser.error("rows of counts have no start and end of service; name one column of averages"));
         }
         Given::Unsaid if survey.reading.wants_durations => {
-            let named = chooser.best_named(&durations::candidates(chooser), DURATIONS);
+            let mut candidates = durations::candidates(chooser);
+            candidates.retain(|&column| !is_part_of_counts(survey, column, count));
+            let named = chooser.best_named(&candidates, DURATIONS);
             chooser.only(&named, &[], "the service times", "service")?
         }
         _ => None,
     };
     let stamp = stamps.arrival.as_ref().map(|times| times.stamp);
     Ok(Some(CountColumns { stamp, count, service: service.map(|column| Length::new(survey, column, &[])) }))
+}
+
+/// As the calls handled are of those offered.
+fn is_part_of_counts(survey: &Survey, column: usize, count: usize) -> bool {
+    let values = survey.values(column);
+    let are_bare = survey.content(column) == Content::Number && survey.unit_of(column).is_none();
+    let rests = sample::differences(survey.values(count), values);
+    are_bare
+        && sample::are_whole(values)
+        && sample::range(&rests) < sample::range(survey.values(count))
+        && sample::least(&rests) >= 0.0
 }
 
 /// Customers whose stamps are rounded also fill every minute, but each minute with a number of rows of its own.
@@ -108,6 +121,7 @@ fn beside_even_stamps(chooser: &Chooser, service: &Given) -> Result<Option<usize
         ([], []) => no_counts(chooser, service).map(|()| None),
         _ => {
             let candidates = if named.is_empty() { &lively } else { &named };
+            doubts::check_for_wide_table(chooser, candidates)?;
             let total = candidates.iter().copied().find(|&column| is_total(survey, column, &lively));
             total.map(Some).ok_or_else(|| chooser.not_plain("the counts", candidates, "count"))
         }

@@ -107,7 +107,14 @@ fn since_arrival(survey: &Survey, visit: &VisitColumns, moment: Moment) -> Optio
 }
 
 fn waits(survey: &Survey, visit: &VisitColumns) -> Option<Vec<f64>> {
-    since_arrival(survey, visit, visit.start?)
+    match (visit.start, visit.end) {
+        (Some(start), _) => since_arrival(survey, visit, start),
+        (None, Some(end @ Moment::After(_))) => {
+            let services = since_arrival(survey, visit, Moment::After(visit.service?))?;
+            Some(sample::differences(&since_arrival(survey, visit, end)?, &services))
+        }
+        _ => None,
+    }
 }
 
 fn services(survey: &Survey, visit: &VisitColumns) -> Vec<f64> {

@@ -39,6 +39,12 @@ pub(in crate::logs) struct VisitColumns {
     /// How many customers a row stands for.
     pub batch: Option<usize>,
     pub markers: Markers,
+    /// Whether `arrival` holds the departures, from which the stays are to be taken off.
+    pub is_stamped_on_leaving: bool,
+    /// A row whose id has a point is a part of the row above, and no customer.
+    pub ids_with_parts: Option<usize>,
+    /// Beside the service and the wait.
+    pub unused_lengths: Vec<usize>,
 }
 
 /// The cells that say how a stay ended.
@@ -162,8 +168,9 @@ impl Roles {
                 let are_gaps = visit.arrival.is_some_and(|stamp| stamp.form == Form::Gaps);
                 let mut outcomes: Vec<usize> = visit.markers.values.iter().map(|&(column, ..)| column).collect();
                 outcomes.dedup();
+                let of_times = if visit.is_stamped_on_leaving { "departures" } else { "arrivals" };
                 vec![
-                    Use::of(if are_gaps { "times between arrivals" } else { "arrivals" }, times),
+                    Use::of(if are_gaps { "times between arrivals" } else { of_times }, times),
                     Use::of("sizes of batches", visit.batch),
                     Use::of_moment(visit.start, ["starts of service", "waits"]),
                     Use::of("service", visit.service.map(|length| length.column)),
@@ -211,11 +218,33 @@ impl Roles {
             remarks.note(format!("The numbers in {} are a spreadsheet's dates.", survey.quoted(stamp.column)));
         }
         match &self.shape {
-            Shape::Customers(visit) => describe_markers(&visit.markers, remarks),
+            Shape::Customers(visit) => describe_visit(survey, visit, remarks),
             Shape::Events(events) => describe_steps(&events.steps, remarks),
             Shape::Counts(_) => {}
         }
     }
+}
+
+fn describe_visit(survey: &Survey, visit: &VisitColumns, remarks: &mut Remarks) {
+    if let Some(stamp) = visit.arrival.filter(|_| visit.is_stamped_on_leaving) {
+        remarks.note(format!(
+            "The stamps are departures, since only so are the customers taken in turn; {} makes them arrivals.",
+            survey.option("arrival", &[stamp.column])
+        ));
+    }
+    if let Some(column) = visit.ids_with_parts {
+        let name = survey.quoted(column);
+        remarks.note(format!("Rows with a point in {name} are steps of the row above, and are passed over."));
+    }
+    if let Some(service) = visit.service.filter(|_| !visit.unused_lengths.is_empty()) {
+        remarks.warn(format!(
+            "the service is {} alone; if a server is also busy during {}, save their sum as a column, and name it with {}",
+            survey.quoted(service.column),
+            listed(visit.unused_lengths.iter().map(|&column| survey.quoted(column)), "or"),
+            survey.reading.source.option("service", "NAME")
+        ));
+    }
+    describe_markers(&visit.markers, remarks);
 }
 
 fn describe_markers(markers: &Markers, remarks: &mut Remarks) {

@@ -2,9 +2,9 @@
 
 use super::chooser::{Chooser, Given};
 use super::clocks::Stamps;
-use super::durations;
 use super::instants::Sampled;
 use super::shape::{Moment, VisitColumns};
+use super::{doubts, durations};
 use crate::error::Result;
 use crate::logs::headers::{DURATIONS, ENDS, STARTS, STAYS};
 use crate::logs::length::{self, Length};
@@ -64,7 +64,12 @@ pub(super) fn choose(chooser: &mut Chooser, stamps: &Stamps, given: &GivenVisit)
                 None => check_for_whole_stays(&mut visit, &lengths, given),
             }
         }
-        (_, [start, end]) => between(&mut visit, start, end, given),
+        (_, [start, end]) => {
+            if let Some(arrival) = arrival.filter(|_| given.service == Given::Unsaid && given.wait == Given::Unsaid) {
+                doubts::check_start_is_no_end(chooser, arrival, start, end)?;
+            }
+            between(&mut visit, start, end, given);
+        }
         _ => match named_start_and_end(chooser, later) {
             Some([start, end]) => between(&mut visit, start, end, given),
             None if visit.service.is_some() => {}
@@ -175,7 +180,18 @@ fn choose_durations(
             candidates.remove(1);
         }
     }
+    if let Some([stay, service]) = stay_and_service(lengths, &candidates, &unnamed)
+        && visit.arrival.is_some()
+        && visit.start.is_none()
+        && later.is_none()
+        && given.wait == Given::Unsaid
+    {
+        visit.end = Some(Moment::After(stay));
+        visit.service = Some(service);
+        return Ok(());
+    }
     let mut service = chooser.only(&candidates, DURATIONS, "the service times", "service")?;
+    visit.unused_lengths = candidates.iter().copied().filter(|&column| may_add_to(lengths, column, service)).collect();
     let lacks_end = later.is_none_or(|later| is_start(survey, later));
     if service.is_none() && lacks_end {
         durations::check_for_unreadable(chooser)?;
@@ -193,6 +209,25 @@ fn choose_durations(
     }
     visit.service = service.map(|column| lengths.of(column));
     Ok(())
+}
+
+/// One duration includes another, and the rest persists from row to row as waits do.
+fn stay_and_service(lengths: &Lengths, named: &[usize], unnamed: &[usize]) -> Option<[Length; 2]> {
+    /// Of the columns of each kind.
+    const MOST_TRIED: usize = 8;
+    let parts = || named.iter().take(MOST_TRIED).chain(unnamed.iter().take(MOST_TRIED));
+    let pairs = named.iter().take(MOST_TRIED).flat_map(|&whole| parts().map(move |&part| [whole, part]));
+    pairs.map(|pair| pair.map(|column| lengths.of(column))).find(|pair| {
+        let [whole, part] = pair.map(|length| lengths.values(length));
+        durations::includes(&whole, &part) && durations::are_like_waits(&sample::differences(&whole, &part))
+    })
+}
+
+/// Whether a column may hold more work beside the `service`, as the time on hold does beside the talk.
+fn may_add_to(lengths: &Lengths, column: usize, service: Option<usize>) -> bool {
+    let Some(service) = service.filter(|&service| service != column) else { return false };
+    let [own, services] = [column, service].map(|column| lengths.values(lengths.of(column)));
+    !length::are_alike(&own, &services) && !lengths.survey.is_named(column, STAYS) && sample::range(&own) > 0.0
 }
 
 /// One stamp after the arrival is the start of service or the departure.

@@ -12,15 +12,15 @@ fn visits() -> Vec<Visit> {
     made_up::call_centre(1, 3, 6.0)
 }
 
-fn wait(visit: &Visit) -> i64 {
+pub(super) fn wait(visit: &Visit) -> i64 {
     seconds(visit.start.unwrap_or(visit.end)) - seconds(visit.arrival)
 }
 
-fn service(visit: &Visit) -> i64 {
+pub(super) fn service(visit: &Visit) -> i64 {
     visit.start.map_or(0, |start| seconds(visit.end) - seconds(start))
 }
 
-fn events(visits: &[Visit]) -> Vec<(f64, String)> {
+pub(super) fn events(visits: &[Visit]) -> Vec<(f64, String)> {
     let mut events = Vec::new();
     for (case, visit) in visits.iter().enumerate() {
         events.push((visit.arrival, format!("K{case};Eingang")));
@@ -35,7 +35,6 @@ fn events(visits: &[Visit]) -> Vec<(f64, String)> {
 fn the_cells_decide_whatever_the_headers_and_the_order_of_the_columns() {
     const MONDAY: i64 = 1_736_121_600;
     let visits = visits();
-    let clean = toml_of(in_minutes().of_text(&with_stamps(&visits)));
     let start = |visit: &Visit, spell: fn(f64) -> String| visit.start.map(spell).unwrap_or_default();
     let time = |minutes: f64| clock(seconds(minutes));
     let unix = |minutes: f64| (1000 * (MONDAY + seconds(minutes))).to_string();
@@ -82,8 +81,14 @@ fn the_cells_decide_whatever_the_headers_and_the_order_of_the_columns() {
             format!("{event};{}", stamp(time))
         }),
     ];
-    // A customer who gives up within its first second may be read as served in no time, which moves the last digits.
-    let right = table_of(&in_minutes().of_text(&with_stamps(&visits)).unwrap());
+    assert_read_as(&visits, layouts);
+}
+
+/// A customer who gives up within its first second may be read as served in no time, which moves the last digits.
+#[track_caller]
+pub(super) fn assert_read_as(visits: &[Visit], layouts: impl IntoIterator<Item = String>) {
+    let clean = toml_of(in_minutes().of_text(&with_stamps(visits)));
+    let right = table_of(&in_minutes().of_text(&with_stamps(visits)).unwrap());
     for layout in layouts {
         let header = layout.lines().next().unwrap();
         let fitted = in_minutes().of_text(&layout).unwrap_or_else(|error| panic!("{header}: {error}"));
