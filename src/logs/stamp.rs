@@ -20,9 +20,7 @@ const SERIAL_DATE_OF_EPOCH: f64 = 25_569.0;
 /// Serial dates are rounded to hundredths of a second, since their later digits are noise.
 const SERIAL_TICKS_PER_SECOND: f64 = 100.0;
 
-/// What databases write for "did not happen", in days since 1970: the first day of the years 1, 1753, 1900 and 1970, a
-/// spreadsheet's day 0 in two reckonings, and the last day of 9999.
-const NEVER: [f64; 7] = [-719_162.0, -79_257.0, -25_567.0, 0.0, -25_569.0, -25_568.0, 2_932_896.0];
+/// So far off, the first or last date that a database knows stands for "did not happen".
 const FAR_FROM_THE_LOG: f64 = 3_650.0 * DAY;
 
 /// How the column of times is written.
@@ -160,7 +158,7 @@ impl<'a> StampReader<'a> {
                 else {
                     return Ok(Cell::new(text, None));
                 };
-                if self.stands_for_never(midnight) {
+                if (midnight - self.monday).abs() > FAR_FROM_THE_LOG && parsed.date.is_some_and(Date::is_an_extreme) {
                     return Ok(Cell::Missing);
                 }
                 self.in_utc(midnight, parsed, row)
@@ -206,10 +204,6 @@ impl<'a> StampReader<'a> {
         let cell = self.read(stamp, row, 0);
         self.zones.is_within_row = false;
         cell
-    }
-
-    fn stands_for_never(&self, midnight: f64) -> bool {
-        (midnight - self.monday).abs() > FAR_FROM_THE_LOG && NEVER.contains(&(midnight / DAY))
     }
 
     fn number(&self, column: usize, row: &Row) -> Result<Cell> {

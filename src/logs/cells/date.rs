@@ -94,6 +94,15 @@ impl Date {
         Self { fields, order: Some(DateOrder::YearMonthDay) }
     }
 
+    /// Whether it is the first or the last date of a usual database or spreadsheet.
+    pub fn is_an_extreme(self) -> bool {
+        const EXTREMES: [[u32; 3]; 7] =
+            [[1, 1, 1], [1, 1, 1753], [12, 30, 1899], [12, 31, 1899], [1, 1, 1900], [1, 1, 1970], [12, 31, 9999]];
+        let mut fields = self.fields;
+        fields.sort_unstable();
+        EXTREMES.contains(&fields)
+    }
+
     /// Whether its spelling says which field is which.
     pub fn is_settled(self) -> bool {
         self.order.is_some()

@@ -91,12 +91,16 @@ pub(super) fn check_start_is_no_end(chooser: &Chooser, arrival: Stamp, start: &S
 pub(super) fn check_for_wide_table(chooser: &Chooser, counts: &[usize]) -> Result<()> {
     let survey = chooser.survey;
     let is_time = |cell: &str| is_like_a_time(cell) && cell.starts_with(|sign: char| sign.is_ascii_digit());
-    if counts.len() < 2 || !counts.iter().all(|&column| is_time(survey.header(column))) {
+    // A row of times is not taken for a header.
+    let top = |column: usize| {
+        survey.file.sample_of(column).next().filter(|cell| is_time(cell)).unwrap_or(survey.header(column))
+    };
+    if counts.len() < 2 || !counts.iter().all(|&column| is_time(top(column))) {
         return Ok(());
     }
     Err(chooser.error(&format!(
-        "each of {} to {} seems to count one interval; save the table with a row for each: its day, its time and its count",
-        survey.quoted(counts[0]),
-        survey.quoted(counts[counts.len() - 1])
+        "each column from `{}` to `{}` seems to count one interval; save the table with a row for each: its day, its time and its count",
+        top(counts[0]),
+        top(counts[counts.len() - 1])
     )))
 }

@@ -96,8 +96,8 @@ fn the_hour_that_the_clock_shows_twice_keeps_long_waits() {
     let arrivals = Chance::new(3).poisson_times(0.5, 300);
     let visits = Vec::from_iter(arrivals.iter().map(|&arrival| Visit {
         arrival,
-        start: Some(arrival + 40.0),
-        end: arrival + 45.0,
+        start: Some(arrival + 35.0 + arrival % 7.0),
+        end: arrival + 40.0 + arrival % 7.0,
     }));
     let fitted = in_minutes().zone("Europe/Berlin").of_text(&three_stamps(&visits, "", local)).unwrap();
     assert_within(&table_of(&fitted)["class"][0]["service"]["mean"], 5.0, 1e-3);
@@ -121,7 +121,7 @@ fn a_doubtful_reading_is_a_question() {
     });
     refusal(&tickets, &["`Resolved` starts the service or ends the stay", "--service Created,Resolved"]);
 
-    let unread = file_of("day,at", &visits, |v| {
+    let unread = file_of("day,at", made_up::call_centre(1, 3, 6.0), |v| {
         format!("{},kl {} ish", date(v.arrival), clock(seconds(v.arrival)).replace(':', "_"))
     });
     refusal(&unread, &["`at` holds text such as", "--arrival day"]);

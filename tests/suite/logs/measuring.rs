@@ -59,7 +59,7 @@ fn a_small_log_gives_the_figures_that_can_be_counted_in_it() {
 /// Twice a half-width is more than four standard errors.
 #[test]
 fn the_means_of_a_long_log_are_those_of_its_system() {
-    let results = measure(&made_up::steady(1, 1, 0.5, 40_000));
+    let results = measure(&made_up::steady(1, 1, 0.5, 160_000));
     for (metric, right) in
         [(Metric::W, 4.0), (Metric::S, 8.0), (Metric::L, 1.0), (Metric::Q, 0.5), (Metric::Utilization, 0.5)]
     {
