@@ -31,6 +31,7 @@ pub(crate) struct Settings {
     /// Each name with its value as typed. Of two with one name the later holds.
     pub parameters: Vec<(String, String)>,
     pub force_laws: bool,
+    pub controls: Option<bool>,
 }
 
 impl Options {
@@ -86,6 +87,12 @@ impl Options {
     /// Applies laws even where their assumptions fail, marked as approximations.
     pub fn force_laws(mut self, force: bool) -> Self {
         self.settings.force_laws = force;
+        self
+    }
+
+    /// Whether control variates sharpen the estimates where they can. By default they do.
+    pub fn controls(mut self, controls: bool) -> Self {
+        self.settings.controls = Some(controls);
         self
     }
 

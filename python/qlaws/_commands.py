@@ -31,6 +31,8 @@ class Options(TypedDict, total=False):
     """Other values for the scenario's parameters, as `--set` gives them."""
     force_laws: bool | None
     """Apply laws even where their assumptions fail, marked as approximations."""
+    controls: bool | None
+    """Whether control variates sharpen the estimates where they can. By default they do."""
     threads: int | None
     """By default one for each core, or one for each shard on Dask. It changes no digit."""
 

@@ -37,6 +37,7 @@ fn with_option(mut options: Options, keyword: &Keyword) -> PyResult<Options> {
         "precision" => Ok(options.precision(keyword.number()?)),
         "budget" => Ok(options.budget(keyword.count()?)),
         "threads" => Ok(options.threads(keyword.count()?)),
+        "controls" => Ok(options.controls(keyword.value.is_truthy()?)),
         "force_laws" => Ok(options.force_laws(keyword.value.is_truthy()?)),
         "parameters" => {
             for (name, value) in keyword.items()? {

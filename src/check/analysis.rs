@@ -57,7 +57,11 @@ impl<'a> Analysis<'a> {
     pub fn execute(&self, control: &Control) -> Result<Results> {
         let estimates = match self.mode {
             Mode::Solve => None,
-            Mode::Run | Mode::Simulate => Some(self.experiment()?.run(control)?),
+            Mode::Run | Mode::Simulate => {
+                let mut experiment = self.experiment()?;
+                let estimates = experiment.run(control)?;
+                Some(experiment.with_rare_events(estimates, control))
+            }
         };
         Ok(self.conclude(estimates, control))
     }
@@ -84,7 +88,11 @@ impl<'a> Analysis<'a> {
         let mut table = RowsByKey::default();
         if let Some(estimates) = &estimates {
             table.add_estimates(model, estimates);
-            table.add_judged(&claims, &Judge::new(model, estimates, &claims, self.family_size));
+            let judge = Judge::new(model, estimates, &claims, self.family_size);
+            table.add_judged(&claims, &judge);
+            if self.path_laws.is_some() {
+                table.add_plain(estimates, &judge);
+            }
             let comparison = Comparison::new(model, estimates, &grids);
             table.add_distances(&cdfs, &comparison);
             results.curves = comparison.curves_to_draw(&cdfs);
@@ -151,6 +159,14 @@ impl RowsByKey {
     fn add_judged(&mut self, claims: &[Claim], judge: &Judge) {
         for claim in claims {
             self.add(claim.key, judge.row(claim));
+        }
+    }
+
+    fn add_plain(&mut self, estimates: &Estimates, judge: &Judge) {
+        for (&key, measured) in &estimates.measured {
+            if let Some(row) = judge.plain_row(key, measured) {
+                self.add(key, row);
+            }
         }
     }
 

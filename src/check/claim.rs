@@ -11,6 +11,8 @@ pub(super) struct Claim {
     pub kind: Kind,
     pub value: f64,
     pub note: Option<String>,
+    /// The absolute error that the solver states.
+    pub error: f64,
     /// For a claim that itself rests on the simulation.
     pub jackknife: Option<Jackknife>,
     /// What it is compared with, where that is not an ordinary simulated row.
@@ -19,7 +21,7 @@ pub(super) struct Claim {
 
 impl Claim {
     pub fn new(key: Key, method: &'static str, kind: Kind, value: f64) -> Self {
-        Self { key, method, kind, value, note: None, jackknife: None, partner: None }
+        Self { key, method, kind, value, note: None, error: 0.0, jackknife: None, partner: None }
     }
 
     pub fn row(&self, model: &Model) -> Row {
@@ -51,7 +53,7 @@ impl Claims {
             let method = answer.method;
             for (&key, value) in &answer.rows {
                 let claim = Claim::new(key, method, value.kind, value.value);
-                claims.rows.push(Claim { note: value.note.clone(), ..claim });
+                claims.rows.push(Claim { note: value.note.clone(), error: value.error, ..claim });
             }
             for (&subject, (kind, values)) in &answer.curves {
                 claims.cdfs.push(ClaimedCdf { subject, method, kind: *kind, values: values.clone() });

@@ -4,8 +4,8 @@ use super::mode::Mode;
 use crate::model::{Class, Model};
 use crate::scenario::Resolved;
 use crate::sim::Estimates;
-use crate::table::Results;
-use crate::words::count;
+use crate::table::{Metric, Results};
+use crate::words::{count, rounded};
 
 const MOST_DRAWN_RATES: usize = 6;
 const STEPS_OF_DRAWN_RATE: u32 = 480;
@@ -37,6 +37,17 @@ fn arrival_rates(class: &Class, horizon: f64) -> Vec<(f64, f64)> {
     times.map(|time| (time, class.arrival.at(time).rate(time))).collect()
 }
 
+/// What they have gained for the leading row, or why there are none where they might have been expected.
+fn of_controls(model: &Model, estimates: &Estimates) -> Option<String> {
+    if let Some(reason) = estimates.no_controls {
+        return reason.is_worth_a_note().then(|| format!("No control variates: {reason}"));
+    }
+    let controlled = estimates.measured.iter().filter(|(_, measured)| measured.plain.is_some());
+    let (&key, measured) = controlled.min_by_key(|((subject, _), _)| subject.metric != Metric::W)?;
+    let gain = rounded(measured.uncontrolled().half_width? / measured.half_width?, 2);
+    Some(format!("Control variates make the interval of {} {gain} times narrower", model.name_rows(&[key])))
+}
+
 fn describe_simulation(results: &mut Results, model: &Model, estimates: &Estimates) {
     let length = estimates.length;
     let run = &mut results.scenario["run"];
@@ -51,6 +62,7 @@ fn describe_simulation(results: &mut Results, model: &Model, estimates: &Estimat
     let extent = if estimates.partial { "a part of " } else { "" };
     let replicas = count(length.replicas);
     results.description.push(format!("Simulated {extent}{replicas} replicas{of_each}, seed {}", model.run.seed));
+    results.description.extend(of_controls(model, estimates));
     results.partial = estimates.partial;
     results.warnings.extend(estimates.warnings.iter().cloned());
     results.left_out.clone_from(&estimates.left_out);

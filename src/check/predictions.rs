@@ -58,7 +58,8 @@ impl<'a> Predictions<'a> {
     /// Keeps a prediction if the law is applied, and the simulation has measured the same thing.
     pub fn add(&mut self, law: GatedLaw, key: Key, predicted: Option<Jackknife>) -> Option<&mut Claim> {
         let (subject, _) = key;
-        if !self.consider(law) || !self.estimates.measured.contains_key(&key) || self.model.is_void(subject) {
+        let is_on_the_paths = self.estimates.measured.get(&key).is_some_and(|measured| !measured.is_rare);
+        if !self.consider(law) || !is_on_the_paths || self.model.is_void(subject) {
             return None;
         }
         let predicted = predicted?;

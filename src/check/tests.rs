@@ -167,6 +167,63 @@ fn the_poisson_kernel_for_erlang_arrivals_is_caught() {
     assert!(is_caught(Fault::PoissonKernel, TRANSIENT, 1));
 }
 
+/// Faults of M/M/1 at load 0.95 that bear on the controls.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum ControlFault {
+    /// The controls hide it from the estimate.
+    LongDraws,
+    SlowServer,
+    LevelSeesTheDraw,
+}
+
+const CONTROL_FAULTS: [ControlFault; 3] =
+    [ControlFault::LongDraws, ControlFault::SlowServer, ControlFault::LevelSeesTheDraw];
+
+fn is_caught_with_controls(fault: ControlFault, seed: u64) -> bool {
+    const FACTOR: f64 = 1.003;
+    let text =
+        "class = [{ arrival = { dist = 'exponential', rate = 0.95 }, service = { dist = 'exponential', mean = 1 } }]
+        observe.metrics = ['W']";
+    let speed = if fault == ControlFault::SlowServer {
+        format!("\nstation.speeds = [{}]", 1.0 / FACTOR)
+    } else {
+        String::new()
+    };
+    let simulated = resolve(&format!("{text}{speed}"), seed);
+    let claimed = resolve(text, seed);
+    let analysis = Analysis::new(&claimed, Mode::Run, &Options::new());
+
+    let mut experiment = Experiment::new(&simulated.model, true).unwrap();
+    experiment.monitoring = analysis.monitoring();
+    match fault {
+        ControlFault::LongDraws => experiment.stretch_services(FACTOR),
+        ControlFault::LevelSeesTheDraw => experiment.leak_into_levels(0.01),
+        ControlFault::SlowServer => {}
+    }
+    let control = Control::default();
+    let results = analysis.conclude(Some(experiment.run(&control).unwrap()), &control);
+    let is_spoiled =
+        |row: &Row| if fault == ControlFault::LongDraws { row.method == "plain" } else { row.kind == Kind::Exact };
+    results.rows().iter().any(|row| row.fails() && is_spoiled(row))
+}
+
+#[test]
+fn faults_that_bear_on_the_controls_are_caught() {
+    for fault in CONTROL_FAULTS {
+        assert!(is_caught_with_controls(fault, 1), "{fault:?}");
+    }
+}
+
+#[test]
+#[ignore = "a study: 300 runs"]
+fn study_power_with_controls() {
+    for fault in CONTROL_FAULTS {
+        let caught = (1..=100).filter(|&seed| is_caught_with_controls(fault, seed)).count();
+        println!("| {fault:?} | caught {caught} of 100 |");
+        assert!(caught >= 95);
+    }
+}
+
 #[test]
 #[ignore = "a study: 600 runs"]
 fn study_power() {

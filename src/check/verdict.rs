@@ -4,7 +4,7 @@
 //! half of the promised false-alarm rate is kept back for the error of the normal approximation.
 
 use super::claim::Claim;
-use crate::model::{Model, Statistic};
+use crate::model::{Key, Model, Statistic};
 use crate::sim::{Doubt, Estimates, Measured};
 use crate::stats::{Estimate, student_quantile};
 use crate::table::{Kind, Row, Verdict};
@@ -19,6 +19,9 @@ const LAW_COARSENESS: f64 = 30.0;
 /// The relative errors that solvers are allowed.
 const STEADY_TOLERANCE: f64 = 1e-6;
 const TRANSIENT_TOLERANCE: f64 = 2e-5;
+/// The same for the chance of a rare event, and the absolute error that rounding may leave in it.
+const RARE_TOLERANCE: f64 = 1e-4;
+const LEAST_PROBABILITY: f64 = 1e-15;
 /// How many customers may be cut off at the ends of a batch.
 const CUSTOMERS_CUT_OFF: f64 = 8.0;
 /// Half a bin of the histogram. A simulated quantile is known no better, and at the edge of a law only to a whole bin.
@@ -43,7 +46,8 @@ impl<'a> Judge<'a> {
     pub fn new(model: &'a Model, estimates: &'a Estimates, claims: &[Claim], runs: usize) -> Self {
         let is_tested =
             |claim: &&Claim| claim.kind != Kind::Approximation && estimates.measured.contains_key(&claim.key);
-        let tests = runs * claims.iter().filter(is_tested).count().max(1);
+        let controlled = estimates.measured.values().filter(|measured| measured.plain.is_some()).count();
+        let tests = runs * (claims.iter().filter(is_tested).count() + 2 * controlled).max(1);
         let groups = estimates.groups.len();
         Self {
             model,
@@ -63,6 +67,32 @@ impl<'a> Judge<'a> {
         let Some(measured) = self.estimates.measured.get(&claim.key) else { return row };
         row.efficiency = finite(claim.value / measured.estimate.value);
 
+        // A law is fed with the paths as they are, and so is set beside what they give.
+        let measured = if claim.jackknife.is_some() { measured.uncontrolled() } else { measured };
+        self.judge(&mut row, claim, measured);
+        if let Some(plain) = measured.plain.as_deref().filter(|plain| plain.doubt.is_none())
+            && claim.kind == Kind::Exact
+            && self.differs(claim, plain)
+        {
+            row.verdict = Some(Verdict::Differs);
+        }
+        row
+    }
+
+    /// The estimate without controls, if there are any. It must agree with the controlled one, and they must be sound.
+    pub fn plain_row(&self, key: Key, measured: &Measured) -> Option<Row> {
+        let plain = measured.plain.as_deref()?;
+        let mut row = Row { kind: Kind::Law, method: Row::PLAIN.into(), ..plain.row(self.model, key) };
+        row.efficiency = finite(plain.estimate.value / measured.estimate.value);
+        self.judge(&mut row, &Claim::new(key, Row::PLAIN, Kind::Law, measured.estimate.value), plain);
+        if let Some(fault) = &self.estimates.faulty_control {
+            row.verdict = Some(Verdict::Differs);
+            row.add_note(fault);
+        }
+        Some(row)
+    }
+
+    fn judge(&self, row: &mut Row, claim: &Claim, measured: &Measured) {
         let differs = match claim.key {
             (_, Statistic::Quantile(index)) => self.quantile_differs(claim, measured, index),
             _ => self.differs(claim, measured),
@@ -75,7 +105,6 @@ impl<'a> Judge<'a> {
         } else {
             row.verdict = Some(if differs { Verdict::Differs } else { Verdict::Agrees });
         }
-        row
     }
 
     fn differs(&self, claim: &Claim, measured: &Measured) -> bool {
@@ -95,7 +124,12 @@ impl<'a> Judge<'a> {
             variance += unseen_variance(paired.predicted, direct.value, LAW_COARSENESS * resolution, is_bounded);
         }
         let by_chance = self.critical_for(gap) * variance.sqrt() + self.critical.powi(2) * measured.curvature;
-        gap.value.abs() > by_chance + measured.systematic + self.tolerance(claim, gap)
+        let tolerance = if measured.is_rare {
+            RARE_TOLERANCE * claim.value + LEAST_PROBABILITY
+        } else {
+            self.tolerance(claim, gap)
+        };
+        gap.value.abs() > by_chance + measured.systematic + tolerance + claim.error
     }
 
     /// A law and its direct estimate come from the same paths, so their gap is taken group by group.

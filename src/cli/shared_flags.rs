@@ -41,6 +41,9 @@ pub(super) struct SharedFlags {
     /// The most customers in all that --precision may take; by default 2e9
     #[arg(long, global = true, value_name = "N", value_parser = count)]
     budget: Option<u64>,
+    /// Give the plain estimates, without control variates
+    #[arg(long, global = true)]
+    no_controls: bool,
     /// Give a parameter another value; may be repeated
     #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
@@ -86,6 +89,7 @@ impl SharedFlags {
             budget: self.budget,
             parameters: self.set.clone(),
             force_laws: self.force_laws,
+            controls: self.no_controls.then_some(false),
         });
         match self.threads {
             Some(threads) => options.threads(threads),

@@ -14,6 +14,8 @@ const RADIANS_PER_PANEL: f64 = 14.0;
 const CONSTANT_BELOW: f64 = 1e-14;
 /// exp(−x) is negligible past this.
 const DECAYED: f64 = 38.0;
+/// Times e to this power, what is negligible still is.
+const LARGEST_GROWTH: f64 = 14.0;
 const MOST_NODES: usize = 4_000_000;
 /// A rule for an integrand that turns through more than this is too long to keep.
 const MOST_KEPT_RADIANS: f64 = 5e4;
@@ -80,7 +82,7 @@ impl Dist {
         nodes
     }
 
-    /// E exp(−sX). Without a formula it needs Re s > 0, and is NaN elsewhere.
+    /// E exp(−sX). Without a formula it is NaN where the tail that quadrature leaves out could matter.
     pub fn transform(&self, s: Complex) -> Complex {
         if let Some(value) = self.closed_transform(s) {
             return value;
@@ -91,13 +93,21 @@ impl Dist {
         if s.re > 0.0 {
             return self.transform_by_quadrature(s);
         }
-        Complex::from(if s == Complex::ZERO { 1.0 } else { f64::NAN })
+        if s == Complex::ZERO {
+            return Complex::ONE;
+        }
+        let (_, most) = self.support();
+        let is_negligible = most.is_finite() || -s.re * self.end_of_mass() < LARGEST_GROWTH;
+        if -s.re < self.decay_rate() && is_negligible { self.transform_by_quadrature(s) } else { f64::NAN.into() }
+    }
+
+    fn end_of_mass(&self) -> f64 {
+        *self.transform_rules.end.get_or_init(|| self.upper_quantile(NEGLIGIBLE))
     }
 
     fn transform_by_quadrature(&self, s: Complex) -> Complex {
-        let end = *self.transform_rules.end.get_or_init(|| self.upper_quantile(NEGLIGIBLE));
         let frequency = s.norm();
-        let reach = end.min(DECAYED / s.re);
+        let reach = self.end_of_mass().min(DECAYED / s.re.max(f64::MIN_POSITIVE));
         if frequency * reach <= MOST_KEPT_RADIANS {
             self.transform_rules.get(frequency, reach, |frequency, reach| self.nodes(frequency, reach)).transform(s)
         } else {
@@ -105,10 +115,13 @@ impl Dist {
         }
     }
 
-    /// E exp(θX) for θ ≥ 0; infinite where it diverges.
+    /// E exp(θX); infinite where it diverges.
     pub fn mgf(&self, rate: f64) -> f64 {
         if rate == 0.0 {
             return 1.0;
+        }
+        if rate < 0.0 {
+            return self.transform(Complex::from(-rate)).re;
         }
         if rate >= self.decay_rate() {
             return f64::INFINITY;

@@ -21,6 +21,7 @@ mod profile;
 mod source;
 #[cfg(test)]
 mod tests;
+mod tilt;
 mod triangular;
 mod two_moment;
 mod uniform;
@@ -33,3 +34,4 @@ pub(crate) use normal::LARGEST_NORMAL_SCV;
 pub(crate) use phase_type::PhaseType;
 pub(crate) use profile::Profile;
 pub(crate) use source::{BLOCK, Source, VariateBlock};
+pub(crate) use tilt::Sampler;

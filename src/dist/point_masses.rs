@@ -37,7 +37,7 @@ impl PointMasses {
         self.0.len() * LANES
     }
 
-    /// Σ weight·exp(−`s`·point), for Re `s` ≥ 0.
+    /// Σ weight·exp(−`s`·point).
     pub fn transform(&self, s: Complex) -> Complex {
         effort::spend(EFFORT_PER_POINT * self.count() as f64);
         let blocks = &self.0[..];

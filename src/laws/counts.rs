@@ -11,10 +11,10 @@ use super::marginal::Marginal;
 use super::memo::Memo;
 use super::time::Time;
 use crate::dist::{Batch, PhaseType};
-use crate::numerics::matrix::{Matrix, eigen, lift, ones, solve};
+use crate::numerics::matrix::{Matrix, abscissa, eigen, lift, ones, solve};
 use crate::numerics::series::Series;
 use crate::numerics::special::factorial;
-use crate::numerics::{Complex, inversion, moments};
+use crate::numerics::{Complex, inversion, moments, roots};
 
 const FAILED: [Complex; 2] = [Complex::new(f64::NAN, 0.0); 2];
 /// Larger weights on the eigenvalues show that these are nearly repeated, and would cancel too many digits.
@@ -30,6 +30,7 @@ const SPARE_POINTS: usize = 12;
 /// The relative difference within which two circles agree. It is absolute for moments below `SMALL_MOMENT`.
 const AGREEMENT: f64 = 2e-8;
 const SMALL_MOMENT: f64 = 1e-3;
+const RADIUS_TOLERANCE: f64 = 1e-10;
 
 /// One count, as it is seen at a random instant and by an arrival.
 #[derive(Clone)]
@@ -63,8 +64,28 @@ impl Counts {
             stream.moments(time)
         };
         let transform = time.transform.clone();
-        Self::new(moments, move |length| inversion::probabilities(&|z| stream.pgfs(z, &|s, _| transform(s)), length))
+        let pgfs = Rc::new(move |z| stream.pgfs(z, &|s, _| transform(s)));
+        let same_pgfs = pgfs.clone();
+        let counts = Self::new(moments, move |length| inversion::probabilities(&*same_pgfs, length));
+        let Some(decay) = time.decay.clone() else { return counts };
+
+        let arrivals = arrivals.clone();
+        let memo = Memo::new();
+        let tails = Rc::new(move |x: f64| {
+            memo.get(x.to_bits(), || inversion::tails(&*pgfs, radius_of_convergence(&arrivals, decay())?, x))
+        });
+        let same_tails = tails.clone();
+        Self {
+            at_random: counts.at_random.with_tail(move |x| tails(x).map(|[at_random, _]| at_random)),
+            at_arrival: counts.at_arrival.with_tail(move |x| same_tails(x).map(|[_, at_arrival]| at_arrival)),
+        }
     }
+}
+
+/// The z at which the slowest mode of D(z) grows as fast as the tail of a time falls.
+fn radius_of_convergence(arrivals: &PhaseType, decay: f64) -> Option<f64> {
+    let excess = |z: f64| Some(abscissa(&(&arrivals.generator + arrivals.renewal() * z))? - decay);
+    roots::crossing_above(&excess, 1.0, 1.0, RADIUS_TOLERANCE).filter(|_| decay > 0.0)
 }
 
 /// The factorial moments of a Poisson count are λᵏ·E Tᵏ.

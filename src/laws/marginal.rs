@@ -10,6 +10,9 @@ use crate::numerics::{effort, moments};
 
 /// Times that differ by less than this share are the same.
 pub(super) const TIME_ROUNDING: f64 = 1e-12;
+/// A chain that is cut off, or a density that is followed no further, leaves out too much of a thinner tail.
+pub(super) const THINNEST_SUMMED: f64 = 1e-14;
+const MOST_OF_A_COUNT: f64 = 1e15;
 /// Up to this many values, a law is added to a time value by value.
 const FEW_ATOMS: usize = 32;
 /// About the nanoseconds for each pair of terms in a convolution.
@@ -119,7 +122,15 @@ impl Marginal {
         let of_head = moments::of_pmf(&head, order);
         let all = of_head.iter().zip(of_tail).map(|(head, tail)| head + tail_mass * tail).collect();
 
-        Self::of_moments(all).with_pmf(move |length| {
+        let mut count = Self::of_moments(all);
+        if ratio > 0.0 {
+            let head = head.clone();
+            count = count.with_tail(move |x| {
+                let past_the_head = (x.floor() + 1.0 - head.len() as f64).max(0.0);
+                Some(head.iter().skip((x + 1.0) as usize).sum::<f64>() + tail_mass * ratio.powf(past_the_head))
+            });
+        }
+        count.with_pmf(move |length| {
             let tail = successors(Some(last * ratio), |term| Some(term * ratio));
             Some(head.iter().copied().chain(tail).take(length).collect())
         })
@@ -127,7 +138,19 @@ impl Marginal {
 
     pub fn poisson(mean: f64, order: usize) -> Self {
         let all = moments::from_factorial(&moments::of_constant(mean, order));
-        Self::of_moments(all).with_pmf(move |length| Some((0..length).map(|n| poisson(mean, n)).collect()))
+        Self::of_moments(all).with_pmf(move |length| Some((0..length).map(|n| poisson(mean, n)).collect())).with_tail(
+            move |x| {
+                let first = (x + 1.0) as usize;
+                let mut terms = successors(Some((first, poisson(mean, first))), |&(count, term)| {
+                    Some((count + 1, term * mean / (count + 1) as f64))
+                });
+                let (_, largest) = terms.next().filter(|_| x > mean && x < MOST_OF_A_COUNT)?;
+                Some(
+                    largest
+                        + terms.map(|(_, term)| term).take_while(|&term| term > f64::EPSILON * largest).sum::<f64>(),
+                )
+            },
+        )
     }
 }
 
@@ -183,11 +206,16 @@ impl Marginal {
         let sum = Self { floor: self.floor + shortest, rounding: self.rounding.clone(), ..Self::of_moments(all) };
         let Some(cdf) = self.cdf.clone() else { return sum };
 
-        let law = law.clone();
-        sum.with_cdf(move |x, error| {
+        let (law, same_law) = (law.clone(), law.clone());
+        let sum = sum.with_cdf(move |x, error| {
             let reached = law.atoms().iter().take_while(|&&(value, _)| value <= x * (1.0 + TIME_ROUNDING));
             let rest = |value: f64| if x - value <= TIME_ROUNDING * x { 0.0 } else { x - value };
             reached.map(|&(value, probability)| Some(probability * cdf(rest(value), error)?)).sum()
+        });
+        let Some(tail) = self.tail.clone() else { return sum };
+        sum.with_tail(move |x| {
+            let beyond = |value: f64| if x - value > TIME_ROUNDING * x { tail(x - value) } else { None };
+            same_law.atoms().iter().map(|&(value, probability)| Some(probability * beyond(value)?)).sum()
         })
     }
 }

@@ -124,6 +124,7 @@ impl Refinement<'_> {
         writer.set_note(if exact { self.note_if_small(writer, entry, value, error) } else { Some(self.note(error)) });
         if error <= USELESS {
             writer.write(entry, value);
+            writer.state_error(entry, error * value.abs().max(unit(entry, writer.question().time_scale)));
         } else if let Entry::Row(key) = entry {
             writer.withhold(key, TOO_COARSE);
         }

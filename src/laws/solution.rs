@@ -13,6 +13,8 @@ pub(crate) struct Value {
     pub value: f64,
     pub kind: Kind,
     pub note: Option<String>,
+    /// The absolute error that the solver states; 0 if it states none.
+    pub error: f64,
 }
 
 /// What one law gives.

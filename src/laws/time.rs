@@ -1,13 +1,15 @@
 //! A time known by its Laplace transform, whose cdf is found by inversion.
 
 use std::cell::OnceCell;
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::marginal::{Marginal, TIME_ROUNDING, has_few_atoms};
 use super::memo::Memo;
 use super::roughness::Roughness;
 use crate::dist::Dist;
-use crate::numerics::matrix::{self, Matrix, divide, lift, shifted};
+use crate::numerics::inversion::{COARSE, FINE};
+use crate::numerics::matrix::{self, Matrix, abscissa, divide, lift, shifted};
 use crate::numerics::special::factorial;
 use crate::numerics::{Complex, moments};
 
@@ -16,16 +18,24 @@ const MOST_ATOMS_APART: usize = 4;
 /// A transform at this many times the usual rate shows only the shortest times.
 const FAR_OUT: f64 = 1e6;
 
+/// A tail times the exponential that makes up for its decay must be at least this, or rounding would swamp it.
+const LEAST_LIFTED_TAIL: f64 = 1e-5;
+/// Within so many of its e-folds a tail is thick enough for the cdf, and beyond the second it is next to nothing.
+const FOLDS_OF_THIN_TAILS: Range<f64> = 1.0..600.0;
+
 type Transform = dyn Fn(Complex) -> Complex;
+type Decay = dyn Fn() -> f64;
 
 #[derive(Clone)]
 pub(super) struct Time {
     pub marginal: Marginal,
-    /// For Re s > 0.
+    /// For Re s > 0, and as far left as minus the decay.
     pub transform: Rc<Transform>,
     /// The probability of 0.
     pub atom: f64,
     roughness: Roughness,
+    /// The tail falls at least at this exponential rate. It is worked out only if a tail is asked for.
+    pub decay: Option<Rc<Decay>>,
 }
 
 impl Time {
@@ -43,7 +53,7 @@ impl Time {
             let without_atom = |s| (inverted(s) - atom) / s;
             if x > 0.0 { Some(atom + roughness.invert(&without_atom, x, error)?) } else { Some(atom) }
         };
-        Self { marginal: Marginal::of_moments(moments).with_cdf(cdf), transform, atom, roughness }
+        Self { marginal: Marginal::of_moments(moments).with_cdf(cdf), transform, atom, roughness, decay: None }
     }
 
     /// With P(T > x) = `start`·exp(`generator`·x)·1.
@@ -61,16 +71,51 @@ impl Time {
         let transform = move |s| 1.0 - s * divide(&complex_start, &shifted(&complex_rates, s)).sum();
         let time = Self::new(transform, 1.0 - start.sum(), moments, Roughness::SMOOTH);
 
-        let start = start.clone();
+        let (start, moves) = (start.clone(), generator.clone());
+        let tail = move |x| Some((&start * matrix::exp(&moves, x)).sum());
+        let same_tail = tail.clone();
         let generator = generator.clone();
-        time.with_cdf(0.0, move |x, _| Some(1.0 - (&start * matrix::exp(&generator, x)).sum()))
+        let mut time = time.with_cdf(0.0, move |x, _| Some(1.0 - same_tail(x)?));
+        time.decay = Some(Rc::new(move || abscissa(&generator).map_or(0.0, |slowest| -slowest)));
+        time.marginal = time.marginal.with_tail(tail);
+        time
+    }
+
+    /// With its thin tails, which fall at least at the rate that `decay` gives.
+    pub fn with_decay(self, decay: impl Fn() -> f64 + 'static) -> Self {
+        self.with_thin_tails(0.0, Rc::new(decay))
+    }
+
+    /// The same where the cdf may jump at the fixed values of a law.
+    pub fn with_decay_beyond(self, law: &Dist, decay: impl Fn() -> f64 + 'static) -> Self {
+        self.with_thin_tails(law.values().fold(0.0, f64::max), Rc::new(decay))
+    }
+
+    /// Above `least`. Times exp(decay·x) a tail is of ordinary size, so an inversion gives that to all its digits.
+    fn with_thin_tails(mut self, least: f64, decay: Rc<Decay>) -> Self {
+        let transform = self.transform.clone();
+        let roughness = self.roughness;
+        let known = OnceCell::new();
+        self.decay = Some(decay.clone());
+        self.marginal = self.marginal.with_tail(move |x| {
+            let rate = *known.get_or_init(|| decay());
+            if x <= least || !FOLDS_OF_THIN_TAILS.contains(&(rate * x)) || roughness.jumps.is_some() {
+                return None;
+            }
+            let lifted = |s: Complex| (1.0 - transform(s - rate)) / (s - rate);
+            let rough = roughness.invert(&lifted, x, COARSE / 100.0).filter(|&rough| rough > LEAST_LIFTED_TAIL)?;
+            Some(rough * roughness.invert(&|s| lifted(s) / rough, x, FINE)? * (-rate * x).exp())
+        });
+        self
     }
 
     /// The residual of a time with this law, at a random instant.
     pub fn residual(law: &Dist, order: usize) -> Self {
         let whole = law.clone();
         let transform = move |s| (1.0 - whole.transform(s)) / (s * whole.mean());
-        Self::new(transform, 0.0, law.residual_moments(order), Roughness::of([law]))
+        let decay = law.decay_rate();
+        let time = Self::new(transform, 0.0, law.residual_moments(order), Roughness::of([law]));
+        Self { decay: Some(Rc::new(move || decay)), ..time }
     }
 
     /// The sum of this time and an independent one, of which at least one has no atom but at 0.
@@ -81,7 +126,12 @@ impl Time {
         let roughness = Roughness { ripple: self.roughness.ripple.min(other.roughness.ripple), jumps: None };
         let rounding =
             (0..moments.len()).map(|k| self.marginal.rounding_of(k) + other.marginal.rounding_of(k)).collect();
-        Self::new(move |s| left(s) * right(s), self.atom * other.atom, moments, roughness).with_rounding(rounding)
+        let sum =
+            Self::new(move |s| left(s) * right(s), self.atom * other.atom, moments, roughness).with_rounding(rounding);
+        match self.decay.clone().zip(other.decay.clone()) {
+            Some((left, right)) => sum.with_decay(move || left().min(right())),
+            None => sum,
+        }
     }
 
     /// With the error that rounding may leave in each moment, from order 0.
@@ -105,7 +155,12 @@ impl Time {
         let (floor, _) = law.support();
         let at_once = self.cdf_plus_law(law, sum.roughness);
         let by_atoms = has_few_atoms(law).then(|| self.marginal.plus_atoms(law));
-        sum.with_cdf(floor, move |x, error| at_once(x, error).or_else(|| by_atoms.as_ref()?.cdf_at(x, error)))
+        let sum =
+            sum.with_cdf(floor, move |x, error| at_once(x, error).or_else(|| by_atoms.as_ref()?.cdf_at(x, error)));
+        match sum.decay.clone() {
+            Some(decay) => sum.with_decay_beyond(law, move || decay()),
+            None => sum,
+        }
     }
 
     /// By one inversion. The part with no wait has the law's own jumps and corners, and the shortest waits put a kink
@@ -151,7 +206,10 @@ impl Time {
 
     fn of_law(law: &Dist, order: usize) -> Self {
         let own = law.clone();
-        Self::new(move |s| own.transform(s), 1.0 - law.survival(0.0), law.moments(order), Roughness::of([law]))
+        let decay = law.decay_rate();
+        let time =
+            Self::new(move |s| own.transform(s), 1.0 - law.survival(0.0), law.moments(order), Roughness::of([law]));
+        Self { decay: Some(Rc::new(move || decay)), ..time }
     }
 
     /// With a better cdf than the plain inversion.

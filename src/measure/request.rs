@@ -99,6 +99,7 @@ impl Measure {
             || settings.precision.is_some()
             || settings.budget.is_some()
             || settings.force_laws
+            || settings.controls.is_some()
         {
             "the model's logs are as long as the real one, so only `--replicas`, `--seed` and `--set` bear on them"
         } else if self.cdf_at.iter().any(|point| !(0.0..=limits::MAGNITUDE).contains(&point.value)) {

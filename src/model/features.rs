@@ -217,7 +217,8 @@ impl Model {
     /// classified.
     pub fn features_in(&self, scope: Option<usize>) -> Features {
         let Self { name: _, frame: _, stations, classes, run, observe: _ } = self;
-        let Run { times, seed: _, replicas: _, customers: _, warmup: _, precision: _, budget: _ } = run;
+        let Run { times, seed: _, replicas: _, customers: _, warmup: _, precision: _, budget: _, without_controls: _ } =
+            run;
         let mut features = Features::NONE;
         features.add_if(!times.is_empty(), Feature::OverTime);
         features.add_if(stations.len() > 1 && !self.is_routed(), Feature::Series);

@@ -12,6 +12,7 @@ pub(crate) struct Run {
     pub precision: Option<f64>,
     /// The most customers that a run to a precision may take in all.
     pub budget: Option<u64>,
+    pub without_controls: bool,
     /// Rising and distinct; empty in steady state.
     pub times: Vec<f64>,
 }

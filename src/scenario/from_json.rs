@@ -45,7 +45,8 @@ fn node(source: &SourceText, raw: &RawValue, depth: usize) -> Result<Node> {
         b'{' => table(source, raw, depth)?,
         b'[' => list(source, raw, depth)?,
         b'"' => Value::Text(unpack(source, raw, &span)?),
-        b't' | b'f' => Value::Other("true or false"),
+        b't' => Value::Bool(true),
+        b'f' => Value::Bool(false),
         b'n' => Value::Other("null"),
         _ => number(raw.get()),
     };

@@ -24,7 +24,7 @@ fn node(source: &SourceText, spanned: &Spanned<DeValue<'_>>, depth: usize) -> Re
         DeValue::String(text) => Value::Text(text.to_string()),
         DeValue::Integer(digits) => integer(digits),
         DeValue::Float(digits) => number(digits.as_str()),
-        DeValue::Boolean(_) => Value::Other("true or false"),
+        DeValue::Boolean(is_true) => Value::Bool(*is_true),
         DeValue::Datetime(_) => Value::Other("a date or a time of day"),
         DeValue::Array(items) => list(source, items, depth)?,
         DeValue::Table(members) => table(source, members, depth)?,

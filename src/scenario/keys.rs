@@ -35,7 +35,8 @@ pub(super) const CLASS: &[&str] = &[
     "switchover",
     "cost",
 ];
-pub(super) const RUN: &[&str] = &["seed", "replicas", "customers", "warmup", "precision", "budget", "times"];
+pub(super) const RUN: &[&str] =
+    &["seed", "replicas", "customers", "warmup", "precision", "budget", "controls", "times"];
 pub(super) const OBSERVE: &[&str] = &["metrics", "cdf_at", "tail_at", "pmf_to", "quantiles", "moments", "joint_to"];
 /// The keys of a station that can be swept or set by their own names.
 pub(super) const SETTABLE: &[&str] = &[

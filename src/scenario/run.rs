@@ -36,6 +36,7 @@ pub(super) fn read(field: Option<Field>, settings: &Settings) -> Result<Run> {
     run.customers = settings.customers.or(run.customers);
     run.budget = settings.budget.or(run.budget);
     run.precision = settings.precision.or(run.precision);
+    run.without_controls = settings.controls.map_or(run.without_controls, |controls| !controls);
     Ok(run)
 }
 
@@ -47,6 +48,7 @@ fn as_written(table: &Table) -> Result<Run> {
         warmup: table.read("warmup", warmup)?.flatten(),
         precision: table.read("precision", precision)?,
         budget: table.read("budget", |field| positive_count(field, limits::BUDGET))?,
+        without_controls: table.read("controls", switch)? == Some(false),
         times: table.read("times", times)?.unwrap_or_default(),
     };
 
@@ -66,6 +68,13 @@ fn seed(field: &Field) -> Result<u64> {
     match field.node.value {
         Value::Whole(seed) => Ok(seed),
         _ => Ok(field.count(0, LARGEST_COMPUTED_SEED)? as u64),
+    }
+}
+
+fn switch(field: &Field) -> Result<bool> {
+    match field.node.value {
+        Value::Bool(is_on) => Ok(is_on),
+        _ => Err(field.mismatch("true or false")),
     }
 }
 

@@ -161,7 +161,7 @@ fn swept_value(field: &Field) -> Result<Node> {
     let is_constant_expression = || field.expression().is_ok_and(|expression| expression.names.iter().all(is_amount));
     match field.node.value {
         Value::Text(_) if is_constant_expression() => Ok(number_node(field.number()?)),
-        Value::Number(_) | Value::Other(_) => {
+        Value::Number(_) | Value::Bool(_) | Value::Other(_) => {
             // What is no finite number is refused before any point is run.
             field.number()?;
             Ok(field.node.clone())

@@ -55,6 +55,9 @@ fn resolved_run(top: &TopLevel, run: &Run) -> Json {
     set_if_given(&mut table, "replicas", run.replicas);
     set_if_given(&mut table, "customers", run.customers);
     set_if_given(&mut table, "budget", run.budget);
+    if run.without_controls || table.get("controls").is_some() {
+        table["controls"] = (!run.without_controls).into();
+    }
     set_if_given(&mut table, "precision", run.precision);
     table
 }
@@ -69,6 +72,7 @@ impl Scenario {
         set_if_given(&mut run, "replicas", settings.replicas);
         set_if_given(&mut run, "customers", settings.customers);
         set_if_given(&mut run, "budget", settings.budget);
+        set_if_given(&mut run, "controls", settings.controls);
         set_if_given(&mut run, "precision", settings.precision);
         scenario["run"] = run;
 

@@ -19,6 +19,7 @@ pub(super) enum Value {
     Whole(u64),
     Number(f64),
     Text(String),
+    Bool(bool),
     List(Vec<Node>),
     Table(Vec<Entry>),
     /// Something no key takes, by its description.
@@ -39,6 +40,7 @@ impl Value {
         match self {
             Self::Whole(_) | Self::Number(_) => "a number",
             Self::Text(_) => "text",
+            Self::Bool(_) => "true or false",
             Self::List(_) => "a list",
             Self::Table(_) => "a table",
             Self::Other(description) => description,
@@ -84,6 +86,7 @@ impl Node {
             Value::Whole(whole) => Json::from(*whole),
             Value::Number(number) => Json::from(*number),
             Value::Text(text) => Json::from(text.as_str()),
+            Value::Bool(is_true) => Json::from(*is_true),
             Value::List(nodes) => nodes.iter().map(|node| node.to_json_with(replacement)).collect(),
             Value::Table(entries) => {
                 entries.iter().map(|entry| (entry.key.clone(), entry.node.to_json_with(replacement))).collect()

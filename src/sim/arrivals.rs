@@ -102,6 +102,14 @@ impl Arrivals {
         self.next_of_each.set_time(class, times[0]);
     }
 
+    /// Moves the next arrival of a renewal stream without a profile.
+    pub fn reschedule(&mut self, class: usize, time: f64) {
+        let cursor = &mut self.cursors[class];
+        cursor.next = time;
+        cursor.own_next = time;
+        self.next_of_each.set_time(class, time);
+    }
+
     #[inline(always)]
     pub fn next_time(&self) -> f64 {
         self.next_of_each.earliest_time()

@@ -3,10 +3,10 @@
 //! Only periods that end are measured, and none can be longer than its replica. Where a replica holds few of the long
 //! ones, what it measures is too short, and its spread says nothing of that. The periods that were still running do.
 
+use super::estimates::MOST_BIAS;
 use super::estimates::{Doubt, Estimates};
 use super::experiment::Experiment;
 use super::layout::{Variable, place_of};
-use super::review::MOST_BIAS;
 use super::run_length::round_up;
 use crate::model::{Key, Statistic};
 use crate::table::Metric;
@@ -45,6 +45,10 @@ impl Experiment<'_> {
             round_up((ADVISED_PERIODS * longest_age).max(2.0 * self.length.customers as f64))
         );
         estimates.cast_doubt(&censored, Doubt::FewPeriodsEnd, warning);
+        // A run to a precision is only as long as its waits need. The rows' own notes say the rest.
+        if !censored.is_empty() && self.plan.model.run.precision.is_some() && self.controls.is_ok() {
+            estimates.warnings.pop();
+        }
     }
 
     /// The mean age of the running period at a random instant, in mean gaps, if all were like those that ended.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::controls::NoControls;
 use super::run_length::RunLength;
 use crate::model::{Key, Model, Statistic, Subject};
 use crate::stats::{EmpiricalCdf, Estimate, Jackknife, Slots};
@@ -9,6 +10,9 @@ use crate::table::{Kind, LawUse, Metric, Row};
 
 /// A variance below this share of the second moment is what rounding leaves of 0.
 const ROUNDING: f64 = 1e-12;
+
+/// The part of a half-width that the unseen tail, and of a standard error that the start, may amount to.
+pub(super) const MOST_BIAS: f64 = 0.5;
 
 /// Why an interval cannot be relied on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,6 +25,7 @@ pub(crate) enum Doubt {
     ShortRun,
     ShortWarmup,
     FewPeriodsEnd,
+    FewSamples,
 }
 
 impl Doubt {
@@ -34,6 +39,7 @@ impl Doubt {
             Self::FewReplicas => "too few replicas: the interval is not reliable",
             Self::ShortRun => "the run is too short: the interval is not reliable",
             Self::ShortWarmup => "the warm-up is too short: the estimate is biased",
+            Self::FewSamples => "a few samples carry the variance: the interval is not reliable",
             Self::FewPeriodsEnd => "too few busy periods end: the estimate is too low",
         }
     }
@@ -58,9 +64,39 @@ pub(crate) struct Measured {
     pub systematic: f64,
     pub doubt: Option<Doubt>,
     pub note: Option<String>,
+    /// What the run gave before controls corrected it, if they did.
+    pub plain: Option<Box<Measured>>,
+    /// Whether it comes from a method for rare events, and not from the run's own paths.
+    pub is_rare: bool,
 }
 
 impl Measured {
+    /// With no error but that of chance.
+    pub fn new(estimate: Estimate, half_width: Option<f64>, resolution: f64) -> Self {
+        Self {
+            estimate,
+            half_width,
+            resolution,
+            curvature: 0.0,
+            systematic: 0.0,
+            doubt: None,
+            note: None,
+            plain: None,
+            is_rare: false,
+        }
+    }
+
+    /// The half-width in relation to the value; infinite for a 0.
+    pub fn precision(&self) -> f64 {
+        let value = self.estimate.value;
+        if value > 0.0 { self.half_width.map_or(1.0, |half_width| half_width / value) } else { f64::INFINITY }
+    }
+
+    /// What the sums of the run's own paths give.
+    pub fn uncontrolled(&self) -> &Self {
+        self.plain.as_deref().unwrap_or(self)
+    }
+
     pub fn row(&self, model: &Model, key: Key) -> Row {
         let mut row = model.row(key, Kind::Estimate, Row::SIMULATION, self.estimate.value);
         row.half_width = self.half_width;
@@ -74,11 +110,18 @@ impl Measured {
     }
 }
 
+/// Whether a row is the chance of an event that may be far too rare for a run to see.
+pub(super) fn is_rare_event((subject, statistic): Key) -> bool {
+    matches!(statistic, Statistic::Tail(_)) || subject.metric == Metric::Lost
+}
+
 /// The half-width of a row in relation to its value.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Precision {
     pub key: Key,
     pub reached: f64,
+    /// Whether the run is too short for the interval of this or any like row.
+    pub is_too_short: bool,
 }
 
 /// Where a subject's sums lie in a group's row.
@@ -110,6 +153,10 @@ pub(crate) struct Estimates {
     pub left_out: Vec<String>,
     /// How the paths were made, for `--explain`.
     pub uses: Vec<LawUse>,
+    /// Why no row has controls, if none has.
+    pub no_controls: Option<NoControls>,
+    /// Which control does not have the mean 0, if one does not.
+    pub faulty_control: Option<String>,
     pub(super) locations: BTreeMap<Subject, Location>,
 }
 
@@ -182,12 +229,12 @@ impl Estimates {
     }
 
     fn least_precise_mean(&self, metric: Metric) -> Option<Precision> {
-        let precision = |(&key, measured): (&Key, &Measured)| {
-            let (subject, statistic) = key;
-            let value = measured.estimate.value;
-            let counts = subject.metric == metric && statistic == Statistic::Mean && value > 0.0;
-            counts.then(|| Precision { key, reached: measured.half_width.map_or(1.0, |half_width| half_width / value) })
-        };
-        self.measured.iter().filter_map(precision).max_by(|a, b| a.reached.total_cmp(&b.reached))
+        let means = self.measured.iter().filter(|&(&(subject, statistic), measured)| {
+            subject.metric == metric && statistic == Statistic::Mean && measured.estimate.value > 0.0
+        });
+        let is_too_short = means.clone().any(|(_, measured)| measured.doubt == Some(Doubt::ShortRun));
+        let precision =
+            |(&key, measured): (&Key, &Measured)| Precision { key, reached: measured.precision(), is_too_short };
+        means.map(precision).max_by(|a, b| a.reached.total_cmp(&b.reached))
     }
 }

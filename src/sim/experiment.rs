@@ -1,5 +1,6 @@
 //! All that is decided before the first replica: the plan, the length of the run, the engine and the layout of the sums.
 
+use super::controls::{ControlLayout, Controls, NoControls};
 use super::fast_path::{FastPath, NoFastPath, need};
 use super::kernel;
 use super::layout::Layout;
@@ -22,6 +23,7 @@ const LEAST_PATHS_OF_A_UNIT_SIDE_BY_SIDE: u64 = 4 * LANES as u64;
 pub(crate) struct Experiment<'a> {
     pub plan: Plan<'a>,
     pub(super) layout: Layout,
+    pub(super) controls: Result<Controls, NoControls>,
     pub length: RunLength,
     pub monitoring: Option<&'a dyn MonitorPlan>,
 }
@@ -38,7 +40,26 @@ impl<'a> Experiment<'a> {
     pub(super) fn with_traffic(model: &'a Model, traffic: Traffic, distributions: bool) -> Result<Self> {
         let plan = Plan::new(model, traffic)?;
         let length = RunLength::new(&plan)?;
-        Ok(Self { plan, layout: Layout::new(model, distributions), length, monitoring: None })
+        let controls = Controls::new(&plan);
+        Ok(Self { plan, layout: Layout::new(model, distributions), controls, length, monitoring: None })
+    }
+
+    pub(super) fn control_layout(&self) -> Result<ControlLayout<'_>, NoControls> {
+        self.controls.as_ref().map_err(|&reason| reason)?.layout(&self.plan, &self.layout, self.length)
+    }
+
+    /// Plants a fault: the sampler draws service times so many times too long.
+    #[cfg(test)]
+    pub fn stretch_services(&mut self, factor: f64) {
+        for laws in &mut self.plan.stations[0].services {
+            *laws = laws.map(|time| time, |law| super::plan::TickLaw { scale: factor * law.scale, ..law.clone() });
+        }
+    }
+
+    /// Plants a fault: a customer's level sees this share of its own service time.
+    #[cfg(test)]
+    pub fn leak_into_levels(&mut self, share: f64) {
+        self.controls.as_mut().unwrap().empty_sums.leak = share;
     }
 
     /// Of a group's row.

@@ -24,6 +24,8 @@ enum Pool {
     Many {
         count: usize,
         used: BinaryHeap<Reverse<u64>>,
+        /// The sum of those times.
+        sum: f64,
     },
     Infinite,
 }
@@ -35,7 +37,7 @@ impl FifoServers {
             None => Pool::Infinite,
             Some(1) => Pool::One,
             Some(count @ ..=FEW) => Pool::Few(vec![f64::INFINITY; count + 1]),
-            Some(count) => Pool::Many { count, used: BinaryHeap::new() },
+            Some(count) => Pool::Many { count, used: BinaryHeap::new(), sum: 0.0 },
         };
         Self { first_free: 0.0, pool }
     }
@@ -53,7 +55,10 @@ impl FifoServers {
                 let count = free.len() - 1;
                 free[..count].fill(time);
             }
-            Pool::Many { used, .. } => used.clear(),
+            Pool::Many { used, sum, .. } => {
+                used.clear();
+                *sum = 0.0;
+            }
         }
     }
 
@@ -66,6 +71,18 @@ impl FifoServers {
     #[inline]
     pub fn start(&self, arrival: f64) -> f64 {
         vector::max(arrival, self.first_free)
+    }
+
+    /// The work present. To spare a search among many servers, the time for which some have been idle counts against
+    /// it. Infinitely many have none that matters.
+    #[inline(always)]
+    pub fn work_at(&self, now: f64) -> f64 {
+        match &self.pool {
+            Pool::Infinite => 0.0,
+            Pool::One => vector::max(self.first_free - now, 0.0),
+            Pool::Few(free) => free[..free.len() - 1].iter().map(|&time| vector::max(time - now, 0.0)).sum(),
+            Pool::Many { used, sum, .. } => vector::max(sum - used.len() as f64 * now, 0.0),
+        }
     }
 
     /// That customer keeps the first free server until `departure`.
@@ -82,11 +99,13 @@ impl FifoServers {
                 }
                 self.first_free = free[0];
             }
-            Pool::Many { count, used } => {
+            Pool::Many { count, used, sum } => {
                 let entry = Reverse(departure.to_bits());
                 if used.len() < *count {
                     used.push(entry);
+                    *sum += departure;
                 } else if let Some(mut first) = used.peek_mut() {
+                    *sum += departure - f64::from_bits(first.0);
                     *first = entry;
                 }
                 if used.len() == *count
@@ -109,8 +128,9 @@ impl FifoServers {
                     *time = shifted(*time);
                 }
             }
-            Pool::Many { used, .. } => {
+            Pool::Many { used, sum, .. } => {
                 *used = used.iter().map(|&Reverse(free)| Reverse(shifted(f64::from_bits(free)).to_bits())).collect();
+                *sum = used.iter().map(|&Reverse(free)| f64::from_bits(free)).sum();
             }
         }
     }

@@ -13,6 +13,9 @@ pub(crate) struct GroupSums {
     pub(super) length: Option<SavedLength>,
     /// By unit of work, the rows of its groups.
     pub(super) units: BTreeMap<usize, Vec<Vec<f64>>>,
+    /// By unit of work, its groups' products of controls and responses. Parts of format 1 lack them.
+    #[serde(default)]
+    pub(super) products: BTreeMap<usize, Vec<Vec<f64>>>,
     /// Pooled over all groups.
     pub(super) sketches: Vec<Sketch>,
     /// By scope: how long the busy periods had lasted that were running when their replicas ended, in whole mean gaps.
@@ -20,6 +23,14 @@ pub(crate) struct GroupSums {
     #[serde(default)]
     pub(super) unfinished_busy: Vec<u64>,
     pub(super) partial: bool,
+}
+
+/// Of each group of one unit of work.
+#[derive(Default)]
+pub(super) struct UnitSums {
+    pub rows: Vec<Vec<f64>>,
+    /// Empty without controls.
+    pub products: Vec<Vec<f64>>,
 }
 
 /// It is saved so that a later release, whose defaults may differ, reads the sums rightly.
@@ -41,6 +52,7 @@ impl GroupSums {
             self.length = other.length;
         }
         self.units.extend(other.units);
+        self.products.extend(other.products);
         if self.sketches.len() < other.sketches.len() {
             self.sketches.resize_with(other.sketches.len(), Sketch::default);
         }

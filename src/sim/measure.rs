@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::estimates::{Doubt, Estimates, Location, Measured};
+use super::estimates::{Doubt, Estimates, Location, Measured, is_rare_event};
 use super::experiment::Experiment;
 use super::group_sums::GroupSums;
 use super::layout::Variable;
@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::model::{Model, Statistic, Subject};
 use crate::stats::{EmpiricalCdf, Estimate, Sketch, student_quantile};
 use crate::table::Metric;
+use crate::words::rounded;
 
 /// On each side of a 95 % interval.
 const TAIL: f64 = 0.025;
@@ -57,6 +58,8 @@ impl Experiment<'_> {
             warnings: Vec::new(),
             left_out: Vec::new(),
             uses: self.explain(),
+            no_controls: None,
+            faulty_control: None,
             locations: self.layout.variables.iter().map(location).collect(),
         };
         self.measure_variables(&mut estimates, &sums.sketches);
@@ -162,10 +165,12 @@ impl Measurer<'_> {
             && estimate.value < FEW_EVENTS_ERRORS * estimate.error;
         let note = if systematic > self.student * estimate.error {
             Some(UNRESOLVED.to_owned())
+        } else if self.is_random && estimate.value == 0.0 && is_rare_event((subject, statistic)) {
+            half_width.map(|bound| format!("never seen: with 95 % confidence it is below {}", rounded(bound, 2)))
         } else {
             (rests_on_few && doubt.is_none()).then(|| FEW_EVENTS.to_owned())
         };
-        Some(Measured { estimate, half_width, resolution, curvature, systematic, doubt, note })
+        Some(Measured { curvature, systematic, doubt, note, ..Measured::new(estimate, half_width, resolution) })
     }
 
     /// A variance holds the square of a mean, and so the square of that mean's error.
@@ -228,14 +233,11 @@ impl Measurer<'_> {
 
         let beyond = probability.min(1.0 - probability) * self.independent;
         let is_sparse = self.is_random && beyond < LEAST_BEYOND_A_QUANTILE;
+        let estimate = Estimate { value, error, groups: gaps.len(), skew: 0.0 };
         Some(Measured {
-            estimate: Estimate { value, error, groups: gaps.len(), skew: 0.0 },
-            half_width,
-            resolution: 1.0 / self.independent,
-            curvature: 0.0,
             systematic,
             doubt: (is_sparse || half_width.is_none()).then_some(Doubt::FewBeyondQuantile),
-            note: None,
+            ..Measured::new(estimate, half_width, 1.0 / self.independent)
         })
     }
 

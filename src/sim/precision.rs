@@ -25,21 +25,25 @@ impl Experiment<'_> {
     pub fn run(&mut self, control: &Control) -> Result<Estimates> {
         let run = &self.plan.model.run;
         let Some(target) = run.precision else { return self.round(control, "simulating") };
+        self.begin_short();
         if run.budget.is_some() && self.length.total() > self.budget() {
             self.length = self.scaled(self.budget() / self.length.total());
         }
 
         let mut estimates = self.round(control, "simulating")?;
         while !estimates.partial {
-            let Some(worst) = estimates.least_precise(self.plan.model).filter(|worst| worst.reached > target) else {
+            let Some(worst) = estimates.least_precise(self.plan.model) else { break };
+            let is_too_short = worst.is_too_short && run.customers.is_none() && self.controls.is_ok();
+            if worst.reached <= target && !is_too_short {
                 break;
-            };
+            }
             let room = self.budget() / self.length.total();
             if room < LEAST_GROWTH {
                 estimates.warnings.push(self.out_of_budget(worst, target));
                 break;
             }
-            let wanted = SAFETY_FACTOR * (worst.reached / target).powi(2);
+            let to_be_sound = if is_too_short { self.needed_customers() / self.length.customers as f64 } else { 0.0 };
+            let wanted = (SAFETY_FACTOR * (worst.reached / target).powi(2)).max(to_be_sound);
             let growth = if wanted > MOST_GROWTH_AT_ONCE { wanted / PART_OF_THE_WAY } else { wanted };
             match self.refine(growth.min(room), worst, control)? {
                 Some(longer) => estimates = longer,
@@ -50,12 +54,28 @@ impl Experiment<'_> {
     }
 
     /// The estimates of the replicas that left these sums, with all that must be said about them.
-    pub fn estimates(&self, sums: GroupSums) -> Result<Estimates> {
+    pub fn estimates(&self, mut sums: GroupSums) -> Result<Estimates> {
+        let products: Vec<Vec<f64>> = std::mem::take(&mut sums.products).into_values().flatten().collect();
         let unfinished_busy = sums.unfinished_busy.clone();
         let mut estimates = self.measure(sums)?;
         self.review_busy_periods(&mut estimates, &unfinished_busy);
-        self.review(&mut estimates)?;
+        self.review(&mut estimates, &products)?;
         Ok(estimates)
+    }
+
+    /// Controls may reach the precision in a small part of the default length. Whole distributions, where they are
+    /// asked for, still get the length that their intervals need.
+    fn begin_short(&mut self) {
+        let model = self.plan.model;
+        let (Ok(controls), None) = (&self.controls, model.run.customers) else { return };
+        let observe = &model.observe;
+        let wants_distributions =
+            observe.points_of_times().next().is_some() || !observe.quantiles.is_empty() || observe.pmf_to.is_some();
+        let for_distributions = if wants_distributions { round_up(self.needed_customers()) } else { 0 };
+        let least = controls.least_customers(&self.plan, self.length).max(for_distributions);
+        if least < self.length.customers {
+            self.length = self.length.with_customers(model, least);
+        }
     }
 
     fn round(&self, control: &Control, stage: &str) -> Result<Estimates> {
@@ -80,7 +100,7 @@ impl Experiment<'_> {
         }
     }
 
-    fn budget(&self) -> f64 {
+    pub(super) fn budget(&self) -> f64 {
         self.plan.model.run.budget.unwrap_or(DEFAULT_BUDGET) as f64
     }
 

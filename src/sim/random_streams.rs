@@ -16,6 +16,8 @@ pub(crate) enum Substream {
     Law,
     LawTagged,
     Pilot,
+    /// For the paths that are split.
+    Rare,
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use rayon::prelude::*;
 
 use super::experiment::Experiment;
-use super::group_sums::{GroupSums, SavedLength};
+use super::group_sums::{GroupSums, SavedLength, UnitSums};
 use super::halt::{Halt, deadlock_error};
 use super::progress::Progress;
 use super::run_length::RunLength;
@@ -18,7 +18,7 @@ use crate::{limits, words};
 /// A unit that was halted still has the rows of what it measured.
 struct UnitOutcome {
     unit: usize,
-    rows: Vec<Vec<f64>>,
+    sums: UnitSums,
     halt: Option<Halt>,
 }
 
@@ -47,7 +47,7 @@ impl Experiment<'_> {
         let has_failed = AtomicBool::new(false);
         let run_unit = |unit: usize| {
             if has_failed.load(Ordering::Relaxed) || control.is_cancelled() {
-                return UnitOutcome { unit, rows: Vec::new(), halt: Some(Halt::Cancelled) };
+                return UnitOutcome { unit, sums: UnitSums::default(), halt: Some(Halt::Cancelled) };
             }
             let outcome = self.run_unit(unit, &progress);
             has_failed.fetch_or(matches!(outcome.halt, Some(Halt::Crowded | Halt::Deadlock(_))), Ordering::Relaxed);
@@ -65,23 +65,24 @@ impl Experiment<'_> {
         let sketches = std::mem::take(&mut *progress.sketches());
         let RunLength { replicas, customers, warmup, .. } = self.length;
         let unfinished_busy = progress.unfinished_busy().clone();
-        Ok(GroupSums {
-            length: Some(SavedLength { replicas, customers, warmup }),
-            unfinished_busy,
-            partial: outcomes.iter().any(|outcome| outcome.halt.is_some()),
-            units: outcomes.into_iter().map(|outcome| (outcome.unit, outcome.rows)).collect(),
-            sketches,
-        })
+        let length = Some(SavedLength { replicas, customers, warmup });
+        let mut all = GroupSums { length, unfinished_busy, sketches, ..GroupSums::default() };
+        for UnitOutcome { unit, sums, halt } in outcomes {
+            all.partial |= halt.is_some();
+            all.units.insert(unit, sums.rows);
+            all.products.insert(unit, sums.products);
+        }
+        Ok(all)
     }
 
     fn run_unit(&self, unit: usize, progress: &Progress) -> UnitOutcome {
-        let mut rows = Vec::new();
+        let mut sums = UnitSums::default();
         let ending = if self.plan.model.is_transient() {
-            transient::run_unit(self, unit, progress, &mut rows)
+            transient::run_unit(self, unit, progress, &mut sums.rows)
         } else {
-            steady::run_unit(self, unit, progress, &mut rows)
+            steady::run_unit(self, unit, progress, &mut sums)
         };
-        UnitOutcome { unit, rows, halt: ending.err() }
+        UnitOutcome { unit, sums, halt: ending.err() }
     }
 
     fn crowded(&self) -> Error {

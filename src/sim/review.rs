@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::estimates::{Doubt, Estimates, Measured};
+use super::estimates::{Doubt, Estimates, MOST_BIAS, Measured};
 use super::experiment::Experiment;
 use super::layout::{NEVER_FINISHED, NEVER_STARTED};
 use super::relaxation::usual_number_present;
@@ -23,8 +23,6 @@ const MOST_AVERAGING: f64 = 20.0;
 const ADVISED_MARGIN: f64 = 5.0;
 /// Over the warm-up that a model needs, the mark of its start falls by e to this power.
 const FADING_OF_THE_START: f64 = 5.0;
-/// The part of a half-width that the unseen tail, and of a standard error that the start, may amount to.
-pub(super) const MOST_BIAS: f64 = 0.5;
 /// The queue grows if it gains so many customers in a run, by so many standard errors.
 const LEAST_GROWTH: f64 = 10.0;
 const GROWTH_ERRORS: f64 = 5.0;
@@ -33,7 +31,6 @@ const PLAIN_GROWTH: f64 = 200.0;
 const PLAIN_SHARE_LEFT: f64 = 0.005;
 /// A network may hold so many times what a rough formula says.
 const FILLING_MARGIN: f64 = 3.0;
-const MOSTLY_UNSEEN: f64 = 0.9;
 const LEAST_PATHS: u64 = 30;
 
 impl Estimates {
@@ -54,7 +51,13 @@ impl Estimates {
     pub(super) fn cast_doubt(&mut self, keys: &[Key], doubt: Doubt, warning: String) {
         for key in keys {
             if let Some(measured) = self.measured.get_mut(key) {
-                measured.doubt.get_or_insert(doubt);
+                if let Some(plain) = &mut measured.plain {
+                    plain.doubt.get_or_insert(doubt);
+                }
+                // Controls have a least length of their own.
+                if measured.plain.is_none() || doubt != Doubt::ShortRun {
+                    measured.doubt.get_or_insert(doubt);
+                }
             }
         }
         self.warn(keys, warning);
@@ -66,13 +69,15 @@ fn is_of_tagged_customers(subject: Subject) -> bool {
 }
 
 impl Experiment<'_> {
-    pub(super) fn review(&self, estimates: &mut Estimates) -> Result<()> {
+    /// `products` holds each group's sums for the controls, which only rows above suspicion get.
+    pub(super) fn review(&self, estimates: &mut Estimates, products: &[Vec<f64>]) -> Result<()> {
         self.explain_unseen(estimates);
         self.withhold_given_up(estimates);
         self.review_heavy_tails(estimates);
         if self.plan.model.is_transient() {
             self.review_paths(estimates);
         } else {
+            self.sharpen(estimates, products);
             self.review_length(estimates)?;
             self.review_starvation(estimates);
         }
@@ -181,13 +186,7 @@ impl Experiment<'_> {
             return;
         }
         let biased = estimates.keys_where(|subject, statistic, measured| {
-            let value = measured.estimate.value;
-            let size = if subject.is_bounded(statistic) { value.min(1.0 - value) } else { value };
-            let bias = tail.bias((subject, statistic));
-            // Where most is missing, what was seen says nothing of its size.
-            let is_too_narrow =
-                |half_width: f64| half_width > 0.0 && (bias > MOSTLY_UNSEEN || bias * size > MOST_BIAS * half_width);
-            measured.doubt.is_none() && measured.half_width.is_some_and(is_too_narrow)
+            measured.doubt.is_none() && tail.spoils((subject, statistic), measured.uncontrolled())
         });
         let warning = format!(
             "the run is too short for so long a tail: much rests on times too rare for it to have drawn, so the \
@@ -282,7 +281,10 @@ impl Experiment<'_> {
                 round_up(ADVISED_MARGIN * needed)
             );
             estimates.cast_doubt(&all, Doubt::ShortRun, warning);
-        } else if growth.is_some() || self.start_still_shows() {
+            self.soften_warning_of_length(estimates, needed);
+        }
+        let is_all_in_doubt = (length.customers as f64) < needed && estimates.no_controls.is_some();
+        if !is_all_in_doubt && (growth.is_some() || self.start_still_shows()) {
             let warning = format!(
                 "the warm-up of {} customers is too short, so the start still shows in the estimates; set `warmup = {}` \
                  under [run], or run longer",
@@ -292,6 +294,21 @@ impl Experiment<'_> {
             estimates.cast_doubt(&all, Doubt::ShortWarmup, warning);
         }
         Ok(())
+    }
+
+    /// Controls may have saved the means from the last warning. A run to a precision asks for no more than those.
+    fn soften_warning_of_length(&self, estimates: &mut Estimates, needed: f64) {
+        if estimates.no_controls.is_some() {
+            return;
+        }
+        estimates.warnings.pop();
+        if self.plan.model.run.precision.is_none() {
+            estimates.warnings.push(format!(
+                "the run is too short for this load, except in the rows that control variates sharpen; the others \
+                 carry a note, and need `--customers {}` or more",
+                round_up(ADVISED_MARGIN * needed)
+            ));
+        }
     }
 
     /// The customers that the queue gains while a group is measured, if it clearly gains.
@@ -343,7 +360,7 @@ impl Experiment<'_> {
     }
 
     /// The fewest in a replica for which the intervals hold.
-    fn needed_customers(&self) -> f64 {
+    pub(super) fn needed_customers(&self) -> f64 {
         let model = self.plan.model;
         let busy_or_idle = |station: usize| {
             let offered = self.plan.traffic.offered(model, station);

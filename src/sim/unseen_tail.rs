@@ -3,6 +3,7 @@
 //! An interval reflects only what was seen. Under a long tail most runs see too little, and so give a low
 //! value with a narrow interval. The model tells how large the missing part is.
 
+use super::estimates::{MOST_BIAS, Measured};
 use super::plan::Plan;
 use super::run_length::RunLength;
 use crate::dist::Dist;
@@ -17,6 +18,7 @@ const NEGLIGIBLE: f64 = 1e-9;
 /// Above this chance of a longer time, small terms may yet grow.
 const NEGLIGIBLE_SURVIVAL: f64 = 1e-14;
 const SCV_OF_RARE_TIMES: f64 = 10.0;
+const MOSTLY_UNSEEN: f64 = 0.9;
 
 /// Where a time is drawn.
 #[derive(Debug, Clone, Copy)]
@@ -148,6 +150,18 @@ impl<'a> UnseenTail<'a> {
             tails.extend(LongTail::of_classes(plan, length, None));
         }
         Self { model, tails }
+    }
+
+    /// Whether a row's interval is too narrow for what is missing.
+    pub fn spoils(&self, key: Key, measured: &Measured) -> bool {
+        let (subject, statistic) = key;
+        let value = measured.estimate.value;
+        let size = if subject.is_bounded(statistic) { value.min(1.0 - value) } else { value };
+        let bias = self.bias(key);
+        // Where most is missing, what was seen says nothing of its size.
+        let is_too_narrow =
+            |half_width: f64| half_width > 0.0 && (bias > MOSTLY_UNSEEN || bias * size > MOST_BIAS * half_width);
+        measured.half_width.is_some_and(is_too_narrow)
     }
 
     pub fn is_empty(&self) -> bool {

@@ -3,6 +3,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::draw_sums::DrawSums;
 use super::random_streams::ArrivalState;
 use crate::dist::Dist;
 use crate::model::{Class, Feature, Model, Observe};
@@ -168,6 +169,8 @@ pub(crate) struct WindowLog {
     /// When the running busy period began, and those that ended in the window, if they are measured.
     busy_since: f64,
     pub(super) busy_periods: Vec<f64>,
+    /// `None` unless controls are being collected. The sums go on from window to window.
+    pub(super) draws: Option<DrawSums>,
 }
 
 /// The queues of a scope whose cycles or intervisit times are asked for.
@@ -219,6 +222,7 @@ impl WindowLog {
             workloads: Vec::new(),
             busy_since: f64::INFINITY,
             busy_periods: Vec::new(),
+            draws: None,
         }
     }
 

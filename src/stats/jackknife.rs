@@ -50,6 +50,11 @@ impl Jackknife {
         if varies { products / (self.central_moment(2) * self.without.len() as f64) } else { 0.0 }
     }
 
+    /// About how many of the groups carry the variance.
+    pub fn carriers(&self) -> f64 {
+        self.without.len() as f64 * self.central_moment(2).powi(2) / self.central_moment(4)
+    }
+
     pub fn estimate(&self) -> Estimate {
         let groups = self.without.len();
         let variance = self.central_moment(2);

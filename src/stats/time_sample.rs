@@ -218,7 +218,7 @@ impl TimeSample {
 
     pub fn write(&self, row: &mut [f64], slots: Slots, spec: &SampleSpec, sketch: Option<&mut Sketch>) {
         row[slots.squares()] = self.squares;
-        row[slots.power(0)..=slots.power(slots.order)].copy_from_slice(&self.powers);
+        row[slots.power(0)..=slots.power(slots.order)].copy_from_slice(&self.powers[..=slots.order]);
         let mut below = 0.0;
         for index in 0..slots.probabilities {
             below += self.between[index];

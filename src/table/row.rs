@@ -48,6 +48,7 @@ impl Row {
     pub(crate) const SIMULATION: &str = "simulation";
     /// The method of a value that a paper took from its own simulation.
     pub(crate) const PRINTED_SIMULATION: &str = "actual";
+    pub(crate) const PLAIN: &str = "plain";
     pub(crate) const LOG: &str = "log";
     pub(crate) const ALL: &str = "all";
     const BETWEEN_NOTES: &str = "; ";

@@ -3,11 +3,13 @@
 mod accuracy;
 mod architecture;
 mod bursts;
+mod controls;
 mod fitting;
 mod fuzz;
 mod logs;
 mod networks;
 mod plausible;
+mod rare;
 mod reference;
 mod release;
 mod service;

@@ -144,6 +144,11 @@ fn solves_the_cases_of_orders_and_dispatch() {
 }
 
 #[test]
+fn solves_the_far_tails() {
+    assert_solves("rare");
+}
+
+#[test]
 fn solves_the_pitfalls() {
     assert_solves("pitfall");
 }
@@ -166,7 +171,8 @@ fn simulates_every_case_within_intervals_of_honest_width() {
             let half_width = row.half_width.unwrap_or(0.0);
 
             let misses = error > wanted.tolerance + HALF_WIDTHS * half_width;
-            let says_nothing = half_width > 0.25 * wanted.value.abs() + 0.01;
+            let widest = if wanted.stat == "tail" { 0.4 * wanted.value } else { 0.25 * wanted.value.abs() + 0.01 };
+            let says_nothing = half_width > widest;
             if misses || says_nothing {
                 faults.push(format!("{}: {} ± {half_width} for {wanted:?}", case.name, row.value));
             }

@@ -39,13 +39,8 @@ pub(super) fn measure(model: &Model, layout: &TransientLayout, estimates: &mut E
         if observations >= FEWEST_OBSERVATIONS && estimate.error > 0.0 {
             let key = (time.subject(Metric::LDeparture, None), Statistic::Mean);
             let measured = Measured {
-                estimate,
-                half_width: Some(student * estimate.error),
-                resolution: 1.0 / observations,
-                curvature: 0.0,
-                systematic: 0.0,
-                doubt: None,
                 note: Some(format!("over the departures since t = {since}")),
+                ..Measured::new(estimate, Some(student * estimate.error), 1.0 / observations)
             };
             estimates.measured.insert(key, measured);
             let predicted = ratio(estimates, slots.expected_arrivals, slots.number);

@@ -78,8 +78,9 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
     let Equilibrium { at_random: present, found_by_batch } = chain.solve(full)?;
     let found = chain.found_by_customer(&found_by_batch, full);
     let rate = class.rate_at(0.0);
-    let congestion = Congestion { servers, full, mean_service, rate, present, found, abandoned: 0.0 }
-        .with_abandonment_rate(abandonment_rate);
+    let congestion =
+        Congestion { servers, full, mean_service, rate, present, found, abandoned: 0.0, keeps_tails: true }
+            .with_abandonment_rate(abandonment_rate);
     congestion.check_busy_servers()?;
 
     let order = queue.question.order();

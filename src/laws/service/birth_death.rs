@@ -81,7 +81,7 @@ impl Births {
                 (arrivals.iter().sum(), normalised(arrivals))
             }
         };
-        Congestion { servers, full, mean_service, rate, present, found, abandoned: 0.0 }
+        Congestion { servers, full, mean_service, rate, present, found, abandoned: 0.0, keeps_tails: true }
     }
 }
 

@@ -1,9 +1,11 @@
 //! From the law of the number present to the rows.
 
+use statrs::function::beta::beta_reg;
+
 use super::times::{self, Times};
 use crate::laws::assume;
 use crate::laws::decline::{Decline, Outcome};
-use crate::laws::marginal::Marginal;
+use crate::laws::marginal::{Marginal, THINNEST_SUMMED};
 use crate::laws::view::ServiceQueue;
 use crate::laws::writer::RowWriter;
 use crate::model::{Statistic, Subject};
@@ -35,6 +37,8 @@ pub(in crate::laws) struct Congestion {
     pub found: Vec<f64>,
     /// The share of all arrivals.
     pub abandoned: f64,
+    /// Whether even the least probabilities are right to their digits.
+    pub keeps_tails: bool,
 }
 
 impl Congestion {
@@ -171,7 +175,10 @@ impl Congestion {
         ];
         for (metric, pmf) in counts {
             if writer.wants(subject.with(metric)) {
-                writer.put(subject.with(metric), &thinned(pmf, share, writer.question().order()));
+                let count = thinned(pmf, share, writer.question().order());
+                let pmf = pmf.clone();
+                let tail = move |x| Some(tail_of_thinned(&pmf, share, x)).filter(|&tail| tail > THINNEST_SUMMED);
+                writer.put(subject.with(metric), &if self.keeps_tails { count.with_tail(tail) } else { count });
             }
         }
     }
@@ -213,6 +220,14 @@ fn thinned(pmf: &[f64], chance: f64, order: usize) -> Marginal {
         kept.truncate(length);
         Some(kept)
     })
+}
+
+/// The chance that more than `x` of those are left.
+fn tail_of_thinned(pmf: &[f64], chance: f64, x: f64) -> f64 {
+    let least = x.floor() + 1.0;
+    let enough_left =
+        |count: usize| if chance < 1.0 { beta_reg(least, count as f64 - least + 1.0, chance) } else { 1.0 };
+    pmf.iter().enumerate().skip(least as usize).map(|(count, mass)| mass * enough_left(count)).sum()
 }
 
 /// Scaled to add to 1.

@@ -47,7 +47,8 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
     let mut present = vec![0.0; fewest];
     present.extend(moments::convolve(&arrivals, &waiting, arrivals.len() + waiting.len()));
     let found = present.clone();
-    let congestion = Congestion { servers, full: None, mean_service, rate, present, found, abandoned: 0.0 };
+    let congestion =
+        Congestion { servers, full: None, mean_service, rate, present, found, abandoned: 0.0, keeps_tails: false };
     congestion.put(writer, queue, || {
         let wait = wait(&waiting, servers, rate, mean_service, queue.question.order());
         Ok(Times::all_served(wait.clone(), wait.plus_atoms(service)))

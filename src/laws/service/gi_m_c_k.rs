@@ -63,7 +63,16 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
     present.extend((1..found.len()).map(|count| rate * found[count - 1] * mean_service / count.min(servers) as f64));
     present[0] = (1.0 - present.iter().sum::<f64>()).max(0.0);
 
-    let congestion = Congestion { servers, full: queue.places(), mean_service, rate, present, found, abandoned: 0.0 };
+    let congestion = Congestion {
+        servers,
+        full: queue.places(),
+        mean_service,
+        rate,
+        present,
+        found,
+        abandoned: 0.0,
+        keeps_tails: true,
+    };
     let order = queue.question.order();
     congestion.put(writer, queue, || times_behind(&congestion.delayed(), servers, class.service(), None, order));
     Ok(())

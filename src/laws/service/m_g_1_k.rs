@@ -79,7 +79,16 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
 
     let present = normalised(weights);
     let (found, mean_service) = (present.clone(), law.mean());
-    let congestion = Congestion { servers: 1, full: Some(places), mean_service, rate, present, found, abandoned: 0.0 };
+    let congestion = Congestion {
+        servers: 1,
+        full: Some(places),
+        mean_service,
+        rate,
+        present,
+        found,
+        abandoned: 0.0,
+        keeps_tails: true,
+    };
     congestion.put(writer, queue, || Ok(services.into_times(left[0], &more_than, queue.question.order())));
     Ok(())
 }

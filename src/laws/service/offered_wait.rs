@@ -11,7 +11,7 @@ use std::rc::Rc;
 use super::times::Times;
 use crate::dist::Dist;
 use crate::laws::decline::{Decline, Outcome};
-use crate::laws::marginal::{Marginal, TIME_ROUNDING};
+use crate::laws::marginal::{Marginal, THINNEST_SUMMED, TIME_ROUNDING};
 use crate::numerics::piecewise::{Piecewise, nodes};
 use crate::numerics::{effort, moments};
 
@@ -23,6 +23,8 @@ const STAGES_TO_END: f64 = 55.0;
 /// A term whose logarithm lies this far below the largest adds nothing.
 const NEGLIGIBLE_LOGARITHM: f64 = -40.0;
 const NEGLIGIBLE_SURVIVAL: f64 = 1e-15;
+/// The ages of a service at which a panel ends grow by this factor.
+const AGES_APART: f64 = 1.5;
 const TOLERANCE: f64 = 1e-13;
 const EFFORT_PER_TERM: f64 = 3.0;
 const EFFORT_PER_SURVIVAL: f64 = 500.0;
@@ -181,17 +183,23 @@ impl OfferedWait {
         let of_served_sojourn = moments::of_sum(&of_served_wait, &service.moments(order));
         let of_sojourn = (0..=order).map(|k| of_wait[k] - of_served_wait[k] + of_served_sojourn[k]).collect();
 
-        let marginal = |all: Vec<f64>, given: f64, cdf: fn(&Admitted, f64) -> Option<f64>| {
-            let admitted = admitted.clone();
+        let marginal = |all: Vec<f64>, given: f64, cdf: fn(&Admitted, f64) -> Option<f64>, tail: fn(Later) -> f64| {
+            let (admitted, same) = (admitted.clone(), admitted.clone());
             let conditional = all.into_iter().map(|moment| moment / given).collect();
-            Marginal::of_moments(conditional).with_cdf(move |x, _| Some(cdf(&admitted, x)? / given))
+            Marginal::of_moments(conditional).with_cdf(move |x, _| Some(cdf(&admitted, x)? / given)).with_tail(
+                move |x| same.later(x).map(tail).filter(|&tail| tail > THINNEST_SUMMED).map(|tail| tail / given),
+            )
         };
+        let sojourn = |all: &Admitted, x| Some(all.waited(x) - all.in_service(x)?);
+        let served_sojourn = |all: &Admitted, x| Some(all.started(x) - all.in_service(x)?);
         Times {
-            wait: marginal(of_wait, 1.0, |all, x| Some(all.waited(x))),
-            sojourn: marginal(of_sojourn, 1.0, |all, x| Some(all.waited(x) - all.in_service(x)?)),
+            wait: marginal(of_wait, 1.0, |all, x| Some(all.waited(x)), |later| later.waiting),
+            sojourn: marginal(of_sojourn, 1.0, sojourn, |later| later.waiting + later.in_service),
             served,
-            served_wait: marginal(of_served_wait, served, |all, x| Some(all.started(x))),
-            served_sojourn: marginal(of_served_sojourn, served, |all, x| Some(all.started(x) - all.in_service(x)?)),
+            served_wait: marginal(of_served_wait, served, |all, x| Some(all.started(x)), |later| later.yet_to_start),
+            served_sojourn: marginal(of_served_sojourn, served, served_sojourn, |later| {
+                later.yet_to_start + later.in_service
+            }),
         }
     }
 }
@@ -207,7 +215,39 @@ struct Admitted {
     unfinished: OnceCell<Option<Piecewise>>,
 }
 
+/// The chances of where an admitted customer is, each to all its digits.
+struct Later {
+    waiting: f64,
+    /// It is waiting, and will be served.
+    yet_to_start: f64,
+    in_service: f64,
+}
+
 impl Admitted {
+    /// After the time `x`. The panels that follow the density are not asked, since their error is an absolute one.
+    fn later(&self, x: f64) -> Option<Later> {
+        let OfferedWait { stages, patience, staying, density, log_scale, .. } = &self.offered;
+        let mut edges = density.edges();
+        let end = density.end().max(x);
+        let ages = std::iter::successors(Some(self.service.mean()), |age| Some(AGES_APART * age));
+        edges.extend(ages.take_while(|&age| age < x).map(|age| x - age).chain([x]));
+
+        let mut later = Later { waiting: 0.0, yet_to_start: 0.0, in_service: self.at_once * self.service.survival(x) };
+        for (start, weight) in nodes(&sorted_within(edges, end)).filter(|&(start, _)| start < density.end()) {
+            let log_density = stages.log_density(start, OfferedWait::clock(stages, staying, start));
+            let offered = self.scale * weight * (log_density - log_scale).exp();
+            let served = offered * survival(patience.as_ref(), start);
+            if start < x {
+                later.in_service += served * self.service.survival(x - start);
+            } else {
+                later.waiting += offered;
+                later.yet_to_start += served;
+            }
+        }
+        later.waiting *= survival(patience.as_ref(), x * (1.0 + TIME_ROUNDING));
+        (!effort::is_spent()).then_some(later)
+    }
+
     /// E Wᵏ and E[Wᵏ; served], from order 0.
     fn moments_of_waits(&self, order: usize) -> (Vec<f64>, Vec<f64>) {
         let OfferedWait { staying, density, served, .. } = &self.offered;

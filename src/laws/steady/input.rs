@@ -182,13 +182,21 @@ impl Input {
         if self.classes.is_empty() {
             return base;
         }
-        if let Some(drain) = (self.phases() == 1).then(|| self.drain_of_one_phase(base[0])).flatten() {
+        let is_damped = s.re > 0.0;
+        if let Some(drain) = (self.phases() == 1 && is_damped).then(|| self.drain_of_one_phase(base[0])).flatten() {
             return Matrix::from_element(1, 1, drain);
         }
         let lifted =
             |class: &MarkedArrivals| MarkedArrivals { rates: lift(&class.rates), service: class.service.clone() };
         let classes: Vec<MarkedArrivals<Complex>> = self.classes.iter().map(lifted).collect();
-        drain_with(&base, &classes, base.clone()).unwrap_or(base * Complex::from(f64::NAN))
+        // Further left, as for a far tail, only the plain iteration is sure to find the right root.
+        let drain = if is_damped {
+            drain_with(&base, &classes, base.clone())
+        } else {
+            fixed_point(base.scale(0.0), |added| added_to_drain(&base, &classes, added), |_| false)
+                .map(|added| &base + added)
+        };
+        drain.unwrap_or(base * Complex::from(f64::NAN))
     }
 
     /// Inversions ask for millions of these, so it is found without matrices, by the secant method. The equation has
@@ -247,17 +255,20 @@ pub(super) fn drain_with<T: Scalar>(
     start: Matrix<T>,
 ) -> Option<Matrix<T>> {
     // The iteration runs on Q − base, so that a large base does not hide its error.
-    let next = |added: &Matrix<T>| {
-        let drain = base + added;
-        let mut sum = base.scale(0.0);
-        for class in classes {
-            sum += product(&class.rates, &class.service.expect_exp(&drain));
-        }
-        sum
-    };
+    let next = |added: &Matrix<T>| added_to_drain(base, classes, added);
     let admissible = |added: &Matrix<T>| is_dissipative(&(base + added), ROW_ROUNDING * norm(base));
     let added = fixed_point(start - base, next, admissible)?;
     Some(base + added)
+}
+
+/// Σ Dᵢ·E exp(Q·Xᵢ), for Q = `base` + `added`.
+fn added_to_drain<T: Scalar>(base: &Matrix<T>, classes: &[MarkedArrivals<T>], added: &Matrix<T>) -> Matrix<T> {
+    let drain = base + added;
+    let mut sum = base.scale(0.0);
+    for class in classes {
+        sum += product(&class.rates, &class.service.expect_exp(&drain));
+    }
+    sum
 }
 
 /// Whether Gershgorin's discs, and so the eigenvalues, lie to the left of `allowed`.

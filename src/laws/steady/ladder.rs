@@ -9,7 +9,7 @@ use crate::laws::decline::{Decline, Outcome};
 use crate::laws::marginal::{Marginal, pmf_of_tail};
 use crate::laws::time::Time;
 use crate::numerics::fixed_point::fixed_point;
-use crate::numerics::matrix::{Matrix, divide, eye, product};
+use crate::numerics::matrix::{Matrix, divide, eye, power, product};
 use crate::numerics::special::factorial;
 use crate::numerics::{effort, moments};
 
@@ -79,7 +79,10 @@ impl Ladder {
             row = &row * &ratio;
         }
         let moments = moments::from_factorial(&factorial_moments);
-        Marginal::of_moments(moments).with_pmf(move |length| matrix_geometric_pmf(&first, &ratio, length))
+        let (start, step) = (first.clone(), ratio.clone());
+        Marginal::of_moments(moments)
+            .with_pmf(move |length| matrix_geometric_pmf(&first, &ratio, length))
+            .with_tail(move |x| Some((&start * power(&step, x as usize)).sum()))
     }
 }
 

@@ -5,12 +5,14 @@ mod balance;
 mod batches;
 pub(super) mod by_size;
 mod clearing;
+mod decay;
 mod delays;
 mod fifo;
 mod fifo_counts;
 mod generator;
 mod geometric;
 mod gi_ph_1;
+mod heavy_tail;
 mod heavy_traffic;
 mod infinite;
 mod infinite_ages;
@@ -39,6 +41,7 @@ use super::{network, service};
 /// Exact solvers come first, the cheaper and more accurate before the more general.
 pub(super) const REGISTRY: Registry = Registry::steady(&[
     balance::LAW,
+    heavy_tail::LAW,
     gi_ph_1::LAW,
     fifo::ONE_CLASS,
     fifo::CLASSES,

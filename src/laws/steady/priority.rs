@@ -141,11 +141,14 @@ impl Level {
         let for_wait = transforms.clone();
         let at_once = &self.workload.empty * &self.arriving;
         let wait = Time::new(move |s| for_wait(s).wait, at_once.sum(), wait_moments, self.workload.roughness());
-        let wait = wait.with_rounding(self.workload.rounding(order));
+        let level = self.clone();
+        let decay = move || level.above.decay_of_draining(level.workload.decay());
+        let wait = wait.with_rounding(self.workload.rounding(order)).with_decay(decay.clone());
 
         let delays = if self.interrupted {
             let moments = moments_of(&(&until_start * series.exp_over(&self.service)));
-            Delays { wait, sojourn: self.interrupted_sojourn(move |s| transforms(s).sojourn, moments, &at_once) }
+            let sojourn = self.interrupted_sojourn(move |s| transforms(s).sojourn, moments, &at_once);
+            Delays { wait, sojourn: sojourn.with_decay_beyond(&self.service, decay) }
         } else {
             Delays::uninterrupted(wait, &self.service)
         };

@@ -82,7 +82,15 @@ impl Workload {
                 workload.passage(&Generator::of_time(s), &weights)[0]
             }
         };
-        Time::new(transform, atom, moments, self.roughness()).with_rounding(self.rounding(order))
+        let workload = self.clone();
+        Time::new(transform, atom, moments, self.roughness())
+            .with_rounding(self.rounding(order))
+            .with_decay(move || workload.decay())
+    }
+
+    /// The exponential rate at which its tail falls, at least.
+    pub fn decay(&self) -> f64 {
+        self.input.decay_of_work(self.vacations.iter().map(|vacation| &vacation.length))
     }
 
     /// The absolute error of each moment up to `order` that comes from `passage`.

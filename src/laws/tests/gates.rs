@@ -55,7 +55,7 @@ fn a_steady_law_declines_by_name_just_the_features_that_it_has_not_declared() {
     let used = assert_undeclared_features_are_named(STEADY, model_with);
     // No model of one feature has several servers with a fixed service time or priorities, priority with repeats, or no
     // room to wait. None in which everybody is served asks for the throughput, and none is a closed network.
-    // Dispatch is by lot, and polling is exhaustive.
+    // Dispatch is by lot, polling is exhaustive, and no service has a heavy tail.
     let out_of_reach = [
         "ph-d-s",
         "m-d-c",
@@ -68,6 +68,7 @@ fn a_steady_law_declines_by_name_just_the_features_that_it_has_not_declared() {
         "fuhrmann-wang",
         "least-work",
         "mean-field",
+        "renewal-tail",
     ];
     assert_eq!(used, methods_but(STEADY, &out_of_reach));
 }

@@ -106,7 +106,7 @@ impl RowWriter<'_> {
 
     /// Unless the marginal knows its tail, that is what its cdf leaves, which has few digits where it is small.
     fn put_tail(&mut self, key: Key, x: f64, marginal: &Marginal) {
-        if let Some(tail) = marginal.tail.as_ref().and_then(|tail| tail(x)) {
+        if let Some(tail) = marginal.tail.as_ref().and_then(|tail| within(ROW_EFFORT, || tail(x))) {
             self.set(key, tail);
             return;
         }
@@ -130,6 +130,7 @@ impl RowWriter<'_> {
 
     /// Says so on a row of which this absolute error leaves too few digits.
     fn note_rounding(&mut self, key: Key, error: f64) {
+        self.state_error(Entry::Row(key), error);
         let Some(row) = self.written.values.get_mut(&Entry::Row(key)) else { return };
         if row.note.is_none() && error > EXACT_TOLERANCE * row.value.abs() {
             row.note = Some(note_of_absolute_error(error));

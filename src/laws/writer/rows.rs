@@ -234,7 +234,7 @@ impl RowWriter<'_> {
             return;
         }
         if let Some(value) = self.admitted(entry.key(), value) {
-            self.written.values.insert(entry, Value { value, kind: self.kind, note: self.note.clone() });
+            self.written.values.insert(entry, Value { value, kind: self.kind, note: self.note.clone(), error: 0.0 });
         } else if let Entry::Row(key) = entry {
             let why = if effort::is_spent() {
                 "it would take too long"
@@ -248,9 +248,16 @@ impl RowWriter<'_> {
     /// A value that another writer has admitted. It is exact only if this writer's values are, too.
     pub fn adopt(&mut self, entry: Entry, value: Value) {
         if self.is_open(entry) {
-            let notes: Vec<String> = self.note.iter().cloned().chain(value.note).collect();
+            let notes: Vec<String> = self.note.iter().chain(&value.note).cloned().collect();
             let note = (!notes.is_empty()).then(|| notes.join("; "));
-            self.written.values.insert(entry, Value { value: value.value, kind: value.kind.max(self.kind), note });
+            self.written.values.insert(entry, Value { kind: value.kind.max(self.kind), note, ..value });
+        }
+    }
+
+    /// The absolute error of what has been written, which a verdict then allows for.
+    pub fn state_error(&mut self, entry: Entry, error: f64) {
+        if let Some(value) = self.written.values.get_mut(&entry) {
+            value.error = value.error.max(error);
         }
     }
 

@@ -10,6 +10,10 @@ use crate::numerics::number::Complex;
 
 /// Many points for each probability let the circle be wide, so that dividing by its radius's powers keeps digits.
 const POINTS_PER_PROBABILITY: usize = 4;
+const POINTS_PER_TAIL: usize = 6;
+const MOST_OF_A_TAIL: f64 = 2e4;
+/// Times the radius to its power, a tail must be at least this, or rounding would swamp it.
+const LEAST_LIFTED_TAIL: f64 = 1e-5;
 const FEWEST_POINTS: usize = 32;
 /// Lengths that are multiples of this transform quickly.
 const POINTS_MULTIPLE: usize = 16;
@@ -64,6 +68,17 @@ pub(crate) fn probabilities<const N: usize>(
         *probability = probability.max(0.0);
     }
     Some(pmfs)
+}
+
+/// P(N > `x`) for each of `N` generating functions that converge within this `radius`, which is above 1. On a circle
+/// near it a thin tail is of ordinary size, and so keeps its digits. `None` if it is not.
+pub(crate) fn tails<const N: usize>(pgf: &dyn Fn(Complex) -> [Complex; N], radius: f64, x: f64) -> Option<[f64; N]> {
+    let count = (x < MOST_OF_A_TAIL).then(|| x as usize + 1)?;
+    let points = (POINTS_PER_TAIL * count).max(FEWEST_POINTS).next_multiple_of(POINTS_MULTIPLE);
+    let radius = radius * ALIASING.powf(1.0 / points as f64);
+    let of_tails = |z: Complex| pgf(z).map(|value| (1.0 - value) / (1.0 - z));
+    let tails = taylor(&of_tails, (0.0, radius), points, count)?.map(|tails| tails[count - 1]);
+    tails.iter().all(|tail| tail * radius.powi(count as i32) > LEAST_LIFTED_TAIL).then_some(tails)
 }
 
 fn is_pmf(values: &[f64]) -> bool {

@@ -3,5 +3,5 @@
 mod generating;
 mod laplace;
 
-pub(crate) use generating::{probabilities, taylor};
+pub(crate) use generating::{probabilities, tails, taylor};
 pub(crate) use laplace::{COARSE, FINE, laplace, talbot};

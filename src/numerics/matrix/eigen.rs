@@ -74,6 +74,12 @@ pub(crate) fn eigen(matrix: &Matrix<Complex>) -> Option<(Vec<Complex>, Matrix<Co
     Some((values, product(&unitary, &vectors)))
 }
 
+/// The largest real part of an eigenvalue.
+pub(crate) fn abscissa(matrix: &Matrix) -> Option<f64> {
+    let (_, triangular) = schur(&matrix.map(Complex::from))?;
+    triangular.diagonal().iter().map(|value| value.re).reduce(f64::max)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -15,6 +15,8 @@ const MOST_DIGITS: i32 = 9;
 
 /// A last digit between these places is written without an exponent.
 const FINEST_FIXED_PLACE: i32 = -8;
+/// A smaller value with so fine an interval shares one exponent with it.
+const SMALLEST_FIXED_EXPONENT: i32 = -3;
 const COARSEST_FIXED_PLACE: i32 = 6;
 /// Smaller values are taken to begin here.
 const LOWEST_PLACE: i32 = -99;
@@ -29,6 +31,12 @@ pub(super) fn value(row: &Row, beside: Option<&Row>) -> String {
     }
     if let Some(half_width) = interval(row) {
         let place = last_place(half_width);
+        let exponent = first_place(row.value.abs().max(half_width));
+        if place < FINEST_FIXED_PLACE && exponent < SMALLEST_FIXED_EXPONENT {
+            let [value, half_width] =
+                [row.value, half_width].map(|each| to_place(each / 10f64.powi(exponent), place - exponent));
+            return format!("({value} ± {half_width})e{exponent}");
+        }
         return format!("{} ± {}", to_place(row.value, place), to_place(half_width, place));
     }
     match beside.and_then(interval) {

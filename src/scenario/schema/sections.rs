@@ -196,6 +196,7 @@ fn run_property(dialect: Dialect, key: &str) -> Property {
         ),
         "precision" => ("The relative half-width of the mean waits to run to", dialect.named("share")),
         "budget" => ("The most customers in all that `precision` may take", dialect.count(1, limits::BUDGET)),
+        "controls" => ("Whether control variates sharpen the estimates; true by default", of_type("boolean")),
         "times" => ("A list, or { from, to, step }", dialect.points(dialect.named("time"), limits::TIMES)),
         _ => unknown(key),
     };

@@ -32,7 +32,7 @@ impl Kernel {
             self.end_services(station, departure, context, observer);
         }
         while self.arrivals.next_time() <= now {
-            let id = self.enter_next(now, context);
+            let id = self.enter_next(now, context, observer);
             let station = self.choose_entry(id, context);
             self.send(id, station);
         }
@@ -76,8 +76,11 @@ impl Kernel {
     }
 
     #[inline(always)]
-    pub(super) fn enter_next(&mut self, now: f64, context: &mut Context) -> JobId {
+    pub(super) fn enter_next(&mut self, now: f64, context: &mut Context, observer: &mut impl Observer) -> JobId {
         let arrival = self.arrivals.pop(context.plan, &mut context.random);
+        if observer.notes_draws() {
+            observer.draws_gap(arrival.class, now, self.arrivals.cursors[arrival.class].next, self.work_ahead(0, now));
+        }
         let mut job = Job::new(arrival.class, now);
         job.origin = if arrival.is_tagged { Origin::Tagged } else { Origin::Arrival };
         let id = self.jobs.insert(job);

@@ -137,6 +137,11 @@ impl Job {
         self.origin == Origin::Initial && self.is_entering()
     }
 
+    #[inline(always)]
+    pub fn work_left(&self) -> f64 {
+        self.work
+    }
+
     /// The wait at this station, once service has started.
     #[inline(always)]
     pub fn wait(&self) -> f64 {

@@ -13,7 +13,7 @@ impl Kernel {
     /// For an instant at which no station has an event. Says whether it has passed all of it.
     #[inline(always)]
     pub(super) fn try_lone_arrival<O: Observer>(&mut self, now: f64, context: &mut Context, observer: &mut O) -> bool {
-        let id = self.enter_next(now, context);
+        let id = self.enter_next(now, context, observer);
         let station = if O::SEES_ONE_STATION { 0 } else { self.choose_entry(id, context) };
         if self.arrivals.next_time() <= now {
             self.send(id, station);

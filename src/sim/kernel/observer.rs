@@ -40,6 +40,15 @@ pub(in crate::sim) trait Observer {
     fn departs(&mut self, _job: &Job, _departure: Departure) {}
     /// From the system, just after it departs from its last station.
     fn leaves(&mut self, _job: &Job, _departure: Departure) {}
+    /// Whether it wants the next two, which are for a system of one station.
+    fn notes_draws(&self) -> bool {
+        false
+    }
+    /// One comes from outside and finds so much work ahead, and the `next` of its class is drawn.
+    fn draws_gap(&mut self, _class: usize, _now: f64, _next: f64, _work: f64) {}
+    /// A server who makes rounds leaves so much work behind, for an absence that ends at this queue.
+    fn sets_out(&mut self, _queue: usize, _now: f64, _absence: f64, _work: f64) {}
+
     /// Whether it wants the next two.
     fn counts_busy_servers(&self) -> bool {
         false

@@ -108,10 +108,15 @@ impl Rounds {
     }
 
     /// Moves the server on until it has a customer to serve, is away or rests. Says whether it has one.
-    pub fn move_on<O: Observer>(&mut self, waiting: &mut WaitingRoom, context: &mut StationContext<O>) -> bool {
+    pub fn move_on<O: Observer>(
+        &mut self,
+        waiting: &mut WaitingRoom,
+        work: f64,
+        context: &mut StationContext<O>,
+    ) -> bool {
         loop {
             self.stage = match self.stage {
-                Stage::Leaving if self.absences_take_time => self.set_out(context),
+                Stage::Leaving if self.absences_take_time => self.set_out(work, context),
                 Stage::Leaving => match self.next_queue_with_customers(waiting) {
                     Some(queue) => {
                         self.queue = queue;
@@ -132,9 +137,10 @@ impl Rounds {
         }
     }
 
-    fn set_out<O>(&mut self, context: &mut StationContext<O>) -> Stage {
+    fn set_out<O: Observer>(&mut self, work: f64, context: &mut StationContext<O>) -> Stage {
         self.queue = if self.queue + 1 == self.held.count() { 0 } else { self.queue + 1 };
         let absence = context.random.absences(context.station)[self.queue].next();
+        context.observer.sets_out(self.queue, context.now, absence, work);
         Stage::Away { until: context.now + absence }
     }
 

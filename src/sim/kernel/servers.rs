@@ -6,7 +6,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::job::{JobId, Jobs, NOBODY, RANK_LIMIT, Rank};
+use super::job::{Job, JobId, Jobs, NOBODY, RANK_LIMIT, Rank};
 use super::observer::Observer;
 use super::station_context::StationContext;
 use super::vacancies::Vacancies;
@@ -412,6 +412,20 @@ impl Servers {
             Displacement::Never => {}
             Displacement::ByRank => self.displaceable.set(server, RANK_LIMIT - context.jobs[id].rank),
             Displacement::ByWorkLeft => self.note_end(server, end),
+        }
+    }
+
+    /// Gives each service under way the work that `draw` gives for its job, when it began, and the work done since.
+    pub fn redraw(&mut self, now: f64, jobs: &mut Jobs, mut draw: impl FnMut(&Job, f64, f64) -> Option<f64>) {
+        for server in 0..self.services.len() {
+            let Service { job, is_blocked, since } = self.services[server];
+            if job == NOBODY || is_blocked {
+                continue;
+            }
+            if let Some(work) = draw(&jobs[job], since, (now - since) * self.speed(server)) {
+                jobs[job].work = work;
+                self.ends.set_time(server, (since + self.duration(work, server)).max(now + 1.0));
+            }
         }
     }
 

@@ -157,6 +157,18 @@ impl Kernel {
         self.stations[station].workload(time).round()
     }
 
+    /// Even if they are not asked for. No instant may have passed yet.
+    pub fn keep_workloads(&mut self) {
+        for station in &mut self.stations {
+            station.keep_workload();
+        }
+    }
+
+    #[inline(always)]
+    pub fn work_ahead(&self, station: usize, time: f64) -> f64 {
+        self.stations[station].work_ahead(time)
+    }
+
     pub fn present(&self) -> usize {
         self.jobs.present()
     }

@@ -1,6 +1,6 @@
 //! One station: its waiting room, its servers and how many of them are on duty.
 
-use super::job::{JobId, Jobs};
+use super::job::{Job, JobId, Jobs};
 use super::observer::Observer;
 use super::own_queues::OwnQueues;
 use super::rounds::Rounds;
@@ -39,7 +39,7 @@ pub(super) struct Station {
     /// When the set-up work ends.
     opens: f64,
     workload: Workload,
-    /// The workload is kept up only if it is asked for.
+    /// The workload is kept up only if it is asked for, or the controls need it.
     keeps_workload: bool,
 }
 
@@ -166,6 +166,17 @@ impl Station {
         self.workload.at(time) + vector::max(self.opens - time, 0.0)
     }
 
+    pub fn keep_workload(&mut self) {
+        self.keeps_workload = true;
+    }
+
+    /// The workload, with what is left of an absence in place of the set-up work.
+    #[inline(always)]
+    pub fn work_ahead(&self, time: f64) -> f64 {
+        let back = self.rounds.as_deref().map(Rounds::next_return).filter(|back| back.is_finite());
+        self.workload.at(time) + back.map_or(0.0, |back| back - time)
+    }
+
     /// When a service next ends; infinite if none is under way.
     #[inline(always)]
     pub fn next_end(&self) -> f64 {
@@ -269,6 +280,19 @@ impl Station {
         Some(id)
     }
 
+    /// Of one who waits, and has a patience.
+    pub fn move_deadline(&mut self, id: JobId, time: f64) {
+        self.waiting.deadlines.cancel(id);
+        self.waiting.deadlines.set(id, time);
+    }
+
+    /// As [`Servers::redraw`](super::servers::Servers::redraw) does. Shared services stay as they are.
+    pub fn redraw_services(&mut self, now: f64, jobs: &mut Jobs, draw: impl FnMut(&Job, f64, f64) -> Option<f64>) {
+        if let Serving::OneAtATime(servers) = &mut self.service {
+            servers.redraw(now, jobs, draw);
+        }
+    }
+
     /// Takes a customer in. Nobody starts before `choose`.
     #[inline(always)]
     pub fn admit<O: Observer>(&mut self, id: JobId, context: &mut StationContext<O>) {
@@ -369,7 +393,9 @@ impl Station {
     #[inline(always)]
     pub fn choose<O: Observer>(&mut self, context: &mut StationContext<O>) {
         let at_work = match &mut self.rounds {
-            Some(rounds) if self.staff > 0 => usize::from(rounds.move_on(&mut self.waiting, context)),
+            Some(rounds) if self.staff > 0 => {
+                usize::from(rounds.move_on(&mut self.waiting, self.workload.at(context.now), context))
+            }
             _ => self.staff,
         };
         let Self { waiting, workload, .. } = self;

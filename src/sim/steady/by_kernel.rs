@@ -3,6 +3,7 @@
 use super::engine::{Engine, Sampling, Window};
 use super::recorder::{LoggingObserver, NetworkRecorder, Recorder};
 use crate::sim::context::Context;
+use crate::sim::draw_sums::DrawSums;
 use crate::sim::halt::Halt;
 use crate::sim::kernel::Kernel;
 use crate::sim::window_log::WindowLog;
@@ -45,6 +46,9 @@ impl Engine for ByKernel {
         context: &mut Context,
         logs: &mut [WindowLog],
     ) -> Result<(), Halt> {
+        if let Some(draws) = &mut logs[0].draws {
+            self.work_at(window.from, draws);
+        }
         match logs {
             [network, stations @ ..] if !stations.is_empty() => {
                 let stations = stations.iter_mut().map(Recorder::new).collect();
@@ -52,6 +56,15 @@ impl Engine for ByKernel {
             }
             _ => self.record(window, sampling, context, Recorder::new(&mut logs[0])),
         }
+    }
+
+    fn keep_work(&mut self) {
+        self.kernel.keep_workloads();
+    }
+
+    fn work_at(&self, now: f64, draws: &mut DrawSums) -> f64 {
+        draws.schedule(self.kernel.arrivals.cursors.iter().map(|cursor| cursor.next));
+        self.kernel.work_ahead(0, now)
     }
 
     fn opens(&self) -> f64 {

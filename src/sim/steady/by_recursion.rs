@@ -4,13 +4,15 @@
 //! Everything else follows from that in vector loops.
 
 use super::class_queue::ClassQueue;
+use super::draw_levels::DrawLevels;
 use super::engine::{Engine, Sampling, Window};
 use super::instants::{Pending, Sorter, append_times};
 use super::recursions::{self, ServiceOrder};
-use super::rounds::Rounds;
+use super::rounds::{Absence, Rounds};
 use super::workload::WorkloadSampler;
 use crate::numerics::vector::vectorized;
 use crate::sim::context::Context;
+use crate::sim::draw_sums::DrawSums;
 use crate::sim::fast_path::FastPath;
 use crate::sim::fifo_servers::FifoServers;
 use crate::sim::halt::Halt;
@@ -32,6 +34,9 @@ pub(super) struct ByRecursion {
     sorter: Sorter,
     /// With several servers: the departures that lie past the windows so far.
     pending: Vec<Pending>,
+    /// Those that begin in this window.
+    absences: Vec<Absence>,
+    levels: DrawLevels,
     workload: WorkloadSampler,
 }
 
@@ -56,32 +61,68 @@ impl ByRecursion {
             order: ServiceOrder::default(),
             sorter: Sorter::default(),
             pending: Vec::new(),
+            absences: Vec::new(),
+            levels: DrawLevels::default(),
             workload: WorkloadSampler::new(opens),
         }
     }
 
-    /// Logs the arrivals up to `end`, and starts all who can start by then.
-    fn arrive_and_start(&mut self, end: f64, context: &mut Context, log: &mut WindowLog) {
+    /// Logs the arrivals of a window, starts all who can start in it, and finds their levels if draws are noted.
+    fn arrive_and_start(&mut self, window: Window, context: &mut Context, log: &mut WindowLog) {
+        let end = window.to;
+        let work_before = log.draws.as_mut().map(|draws| self.work_at(window.from, draws));
+        let needs_levels = work_before.is_some() && !self.waits_are_levels();
+        let notes_work = needs_levels && !self.servers.is_single();
+        let follows_one_server = needs_levels && self.servers.is_single();
+
         for (class, (queue, own)) in self.queues.iter_mut().zip(log.classes_mut()).enumerate() {
             queue.draw_through(end, context, class);
             own.arrivals.extend_from_slice(&queue.arrivals[queue.fresh.clone()]);
         }
         let mut merged = &[][..];
-        if let Some(total) = log.total_mut() {
+        if self.queues.len() > 1 || follows_one_server {
             merged = self.sorter.merge(self.queues.iter().map(|queue| &queue.arrivals[queue.fresh.clone()]));
+        }
+        if let Some(total) = log.total_mut() {
             append_times(merged, &mut total.arrivals);
         }
 
         self.order.prepare(&self.queues);
+        self.absences.clear();
         match (&mut self.recursion, &mut self.queues[..]) {
-            (Recursion::InOrder, [only]) => recursions::in_order(only, &mut self.servers),
+            (Recursion::InOrder, [only]) => recursions::in_order(only, &mut self.servers, notes_work),
             (Recursion::InOrder, queues) => {
-                recursions::merged_in_order(queues, merged, &mut self.servers, &mut self.order);
+                recursions::merged_in_order(queues, merged, &mut self.servers, notes_work, &mut self.order);
             }
             (Recursion::Priority, queues) => recursions::by_priority(queues, &mut self.servers, end, &mut self.order),
             (Recursion::Rounds(rounds), queues) => {
-                rounds.advance(end, queues, context.random.absences(0), &mut log.visits, &mut self.order);
+                let draws = context.random.absences(0);
+                rounds.advance(end, queues, draws, &mut log.visits, &mut self.order, &mut self.absences);
             }
+        }
+
+        let Some((draws, work)) = log.draws.as_mut().zip(work_before) else { return };
+        if follows_one_server {
+            self.levels.at_one_server(&self.queues, merged, &self.absences, window.from + work, draws);
+        } else if self.queues.len() > 1 {
+            self.levels.at_several_servers(&self.queues, merged, draws);
+        }
+    }
+
+    /// They are for one class at one server who is never away.
+    fn waits_are_levels(&self) -> bool {
+        matches!(self.recursion, Recursion::InOrder) && self.queues.len() == 1 && self.servers.is_single()
+    }
+
+    fn log_draws(&self, log: &mut WindowLog) {
+        let Some(draws) = &mut log.draws else { return };
+        for (class, queue) in self.queues.iter().enumerate() {
+            let levels = match self.queues.len() {
+                1 if self.waits_are_levels() => &log.groups[0].waits,
+                1 if !self.servers.is_single() => &queue.work_found,
+                _ => self.levels.of_class(class),
+            };
+            queue.add_draws(class, levels, draws);
         }
     }
 
@@ -154,8 +195,9 @@ impl Engine for ByRecursion {
         logs: &mut [WindowLog],
     ) -> Result<(), Halt> {
         let log = &mut logs[0];
-        self.arrive_and_start(window.to, context, log);
+        self.arrive_and_start(window, context, log);
         self.log_starts(log);
+        self.log_draws(log);
         if self.servers.is_single() {
             self.log_departures_in_order(log);
         } else {
@@ -168,6 +210,15 @@ impl Engine for ByRecursion {
             queue.forget_started();
         }
         Ok(())
+    }
+
+    fn work_at(&self, now: f64, draws: &mut DrawSums) -> f64 {
+        draws.schedule(self.queues.iter().map(ClassQueue::first_to_come));
+        let begun = match &self.recursion {
+            Recursion::Rounds(rounds) => rounds.next_decision() - now,
+            _ => self.servers.work_at(now),
+        };
+        begun + self.queues.iter().map(ClassQueue::work_waiting).sum::<f64>()
     }
 
     fn opens(&self) -> f64 {

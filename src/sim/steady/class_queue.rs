@@ -7,6 +7,7 @@ use crate::numerics::scan;
 use crate::sim::context::Context;
 use crate::sim::cursor::Cursor;
 
+use crate::sim::draw_sums::DrawSums;
 use crate::sim::window_log::count_due;
 
 /// Those who had not started by the last window, those who arrive in this one, and at least one who comes later.
@@ -19,6 +20,8 @@ pub(super) struct ClassQueue {
     /// The first `started` have been given a start in this window.
     pub starts: Vec<f64>,
     pub started: usize,
+    /// For the controls: the work that each of the fresh found at several servers.
+    pub work_found: Vec<f64>,
     /// At the last arrival drawn; `None` for a renewal stream, whose gaps are taken a block at a time.
     cursor: Option<Cursor>,
 }
@@ -30,7 +33,15 @@ impl ClassQueue {
         let mut arrivals = vec![0.0; input.initial];
         arrivals.push(first.next);
         let cursor = (!input.is_renewal()).then_some(first);
-        Self { arrivals, services: Vec::new(), fresh: 0..0, starts: Vec::new(), started: 0, cursor }
+        Self {
+            arrivals,
+            services: Vec::new(),
+            fresh: 0..0,
+            starts: Vec::new(),
+            started: 0,
+            work_found: Vec::new(),
+            cursor,
+        }
     }
 
     /// Draws customers until one arrives after `end`.
@@ -55,7 +66,24 @@ impl ClassQueue {
         self.fresh = self.fresh.end..count_due(&self.arrivals, end);
         if self.starts.len() <= self.fresh.end {
             self.starts.resize(self.fresh.end + 1, 0.0);
+            self.work_found.resize(self.fresh.end + 1, 0.0);
         }
+    }
+
+    /// Between two windows: the work of those who wait.
+    pub fn work_waiting(&self) -> f64 {
+        self.services[..self.fresh.end].iter().sum()
+    }
+
+    /// Between two windows: when the next comes.
+    pub fn first_to_come(&self) -> f64 {
+        self.arrivals[self.fresh.end]
+    }
+
+    /// Of the fresh, who found these `levels`.
+    pub fn add_draws(&self, class: usize, levels: &[f64], draws: &mut DrawSums) {
+        let Range { start, end } = self.fresh;
+        draws.add_customers(class, &self.arrivals[start..=end], &self.services[start..end], &levels[..end - start]);
     }
 
     /// When the first who has not started arrives.

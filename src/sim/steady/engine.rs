@@ -1,6 +1,7 @@
 //! What makes a steady-state path, a window at a time.
 
 use crate::sim::context::Context;
+use crate::sim::draw_sums::DrawSums;
 use crate::sim::halt::Halt;
 use crate::sim::window_log::WindowLog;
 
@@ -36,6 +37,15 @@ pub(super) trait Engine {
         context: &mut Context,
         logs: &mut [WindowLog],
     ) -> Result<(), Halt>;
+
+    /// To be called before the first window of a path whose draws will be noted.
+    fn keep_work(&mut self) {}
+
+    /// Between two windows: the work present, with what is left of an absence. It also schedules the next arrivals in
+    /// `draws`. An engine that has no controls gives 0.
+    fn work_at(&self, _now: f64, _draws: &mut DrawSums) -> f64 {
+        0.0
+    }
 
     /// When the set-up work ends, asked at the start.
     fn opens(&self) -> f64;

@@ -7,6 +7,7 @@ use super::class_queue::ClassQueue;
 use super::engine::{Engine, Sampling, Window};
 use super::instants::{Pending, Sorter, append_times};
 use crate::sim::context::Context;
+use crate::sim::draw_sums::DrawSums;
 use crate::sim::fifo_servers::FifoServers;
 use crate::sim::halt::Halt;
 use crate::sim::window_log::{CustomerLog, LATE, WindowLog};
@@ -36,7 +37,9 @@ impl Impatient {
 
     fn decide_fates(&mut self, context: &mut Context, log: &mut CustomerLog, keeps_starts: bool) {
         let fresh = self.queue.fresh.clone();
-        for (&arrival, &service) in self.queue.arrivals[fresh.clone()].iter().zip(&self.queue.services[fresh]) {
+        let customers = self.queue.arrivals[fresh.clone()].iter().zip(&self.queue.services[fresh]);
+        for ((&arrival, &service), work_found) in customers.zip(&mut self.queue.work_found) {
+            *work_found = self.servers.work_at(arrival);
             let patience = context.random.patience(0, 0).unwrap_or(f64::INFINITY);
             let start = self.servers.start(arrival);
             let mut wait = start - arrival;
@@ -96,9 +99,17 @@ impl Engine for Impatient {
         log.arrivals.extend_from_slice(&self.queue.arrivals[self.queue.fresh.clone()]);
         self.decide_fates(context, log, keeps_starts);
         self.log_instants(window.to, log);
+        if let Some(draws) = &mut logs[0].draws {
+            self.queue.add_draws(0, &self.queue.work_found, draws);
+        }
         self.queue.started = self.queue.fresh.end;
         self.queue.forget_started();
         Ok(())
+    }
+
+    fn work_at(&self, now: f64, draws: &mut DrawSums) -> f64 {
+        draws.schedule([self.queue.first_to_come()].into_iter());
+        self.servers.work_at(now)
     }
 
     fn opens(&self) -> f64 {

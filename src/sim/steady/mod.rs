@@ -6,6 +6,8 @@ mod arrival_states;
 mod by_kernel;
 mod by_recursion;
 mod class_queue;
+mod control_batches;
+mod draw_levels;
 mod engine;
 mod fifo_network;
 mod impatient;

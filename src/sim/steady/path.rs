@@ -10,6 +10,7 @@ use crate::dist::Source;
 use crate::limits;
 use crate::sim::clock::LATEST;
 use crate::sim::context::Context;
+use crate::sim::draw_sums::DrawSums;
 use crate::sim::fast_path::FastPath;
 use crate::sim::halt::Halt;
 use crate::sim::progress::Progress;
@@ -52,6 +53,30 @@ impl<'a> Path<'a> {
     /// When the set-up work ends, asked at the start.
     pub fn opens(&self) -> f64 {
         self.engine.opens()
+    }
+
+    /// To be called at the start of a path whose draws will be noted.
+    pub fn keep_work(&mut self) {
+        self.engine.keep_work();
+    }
+
+    /// Adds the draws from now on to these sums, and gives the level.
+    pub fn note_draws(&mut self, mut draws: DrawSums) -> f64 {
+        let level = self.level(&mut draws);
+        self.logs[0].draws = Some(draws);
+        level
+    }
+
+    /// With the level.
+    pub fn take_draws(&mut self) -> Option<(DrawSums, f64)> {
+        let mut draws = self.logs[0].draws.take()?;
+        let level = self.level(&mut draws);
+        Some((draws, level))
+    }
+
+    fn level(&self, draws: &mut DrawSums) -> f64 {
+        let work = self.engine.work_at(self.now, draws);
+        draws.level(work, self.now)
     }
 
     pub fn present(&self) -> usize {

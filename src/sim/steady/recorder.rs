@@ -1,5 +1,6 @@
 //! Writing what the kernel shows into the logs of a window.
 
+use crate::sim::draw_sums::DrawSums;
 use crate::sim::kernel::{Departure, Ending, Job, Observer};
 use crate::sim::window_log::{CustomerLog, LATE, ServerLog, VisitLog, WindowLog};
 
@@ -17,11 +18,14 @@ pub(super) struct Recorder<'a> {
     keeps_found: bool,
     visits: &'a mut [VisitLog],
     workloads: &'a mut Vec<f64>,
+    draws: Option<&'a mut DrawSums>,
+    /// What the next to be admitted at this instant finds.
+    work: f64,
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(log: &'a mut WindowLog) -> Self {
-        let WindowLog { groups, keeps_starts, visits, workloads, .. } = log;
+        let WindowLog { groups, keeps_starts, visits, workloads, draws, .. } = log;
         let keeps_servers = groups[0].servers.is_some();
         let keeps_found = groups[0].found.is_some();
         let totals = usize::from(groups.len() > 1);
@@ -34,6 +38,8 @@ impl<'a> Recorder<'a> {
             keeps_found,
             visits,
             workloads,
+            draws: draws.as_mut(),
+            work: 0.0,
         }
     }
 
@@ -84,7 +90,31 @@ impl Observer for Recorder<'_> {
     const SEES_ONE_STATION: bool = true;
 
     #[inline(always)]
+    fn notes_draws(&self) -> bool {
+        self.draws.is_some()
+    }
+
+    #[inline(always)]
+    fn draws_gap(&mut self, class: usize, now: f64, next: f64, work: f64) {
+        if let Some(draws) = &mut self.draws {
+            draws.add_gap(class, now, next, work);
+            self.work = work;
+        }
+    }
+
+    fn sets_out(&mut self, queue: usize, now: f64, absence: f64, work: f64) {
+        if let Some(draws) = &mut self.draws {
+            let level = draws.level(work, now);
+            draws.absences[queue].add(absence, level);
+        }
+    }
+
+    #[inline(always)]
     fn arrives(&mut self, job: &Job) {
+        if let Some(draws) = &mut self.draws {
+            draws.add_service(job.class(), job.arrived, job.work_left(), self.work);
+            self.work += job.work_left();
+        }
         self.note(job, job.arrived, |log| &mut log.arrivals);
     }
 

@@ -59,8 +59,8 @@ impl ServiceOrder {
     }
 }
 
-/// One class, first come first served.
-pub(super) fn in_order(queue: &mut ClassQueue, servers: &mut FifoServers) {
+/// One class, first come first served. With `notes_work`, the queue gets the work that each finds.
+pub(super) fn in_order(queue: &mut ClassQueue, servers: &mut FifoServers, notes_work: bool) {
     queue.started = queue.fresh.end;
     let starts = &mut queue.starts[..queue.started];
     let arrivals = &queue.arrivals[..queue.started];
@@ -71,6 +71,9 @@ pub(super) fn in_order(queue: &mut ClassQueue, servers: &mut FifoServers) {
         0
     };
     for customer in done..starts.len() {
+        if notes_work {
+            queue.work_found[customer] = servers.work_at(arrivals[customer]);
+        }
         starts[customer] = servers.start(arrivals[customer]);
         servers.occupy(starts[customer] + services[customer]);
     }
@@ -108,11 +111,16 @@ pub(super) fn merged_in_order(
     queues: &mut [ClassQueue],
     arrivals: &[ClassInstant],
     servers: &mut FifoServers,
+    notes_work: bool,
     order: &mut ServiceOrder,
 ) {
     for &arrival in arrivals {
+        let queue = &mut queues[arrival.class()];
+        if notes_work {
+            queue.work_found[queue.started] = servers.work_at(arrival.time());
+        }
         let start = servers.start(arrival.time());
-        let departure = queues[arrival.class()].start_next(start);
+        let departure = queue.start_next(start);
         servers.occupy(departure);
         order.push(start, departure);
     }

@@ -16,6 +16,18 @@ enum Stage {
     },
 }
 
+/// A switchover into a queue, or a vacation.
+#[derive(Clone, Copy)]
+pub(super) struct Absence {
+    pub start: f64,
+    pub length: f64,
+    pub queue: usize,
+}
+
+impl Absence {
+    pub const NEVER: Self = Self { start: f64::INFINITY, length: 0.0, queue: 0 };
+}
+
 pub(super) struct Rounds {
     visit: Visit,
     /// When the server next decides.
@@ -31,6 +43,10 @@ impl Rounds {
         Self { visit: station.visit, now: opens, queue: model.classes.len() - 1, stage }
     }
 
+    pub fn next_decision(&self) -> f64 {
+        self.now
+    }
+
     /// Makes all decisions up to `end`. `visits` is empty unless cycles are measured.
     pub fn advance(
         &mut self,
@@ -39,13 +55,16 @@ impl Rounds {
         absences: &mut [Variates],
         visits: &mut [VisitLog],
         order: &mut ServiceOrder,
+        taken: &mut Vec<Absence>,
     ) {
         // Local copies stay in registers.
         let Self { visit, mut now, mut queue, mut stage } = *self;
         while now <= end {
             if let Stage::Leaving = stage {
                 queue = if queue + 1 == queues.len() { 0 } else { queue + 1 };
-                now += absences[queue].next();
+                let length = absences[queue].next();
+                taken.push(Absence { start: now, length, queue });
+                now += length;
                 stage = Stage::Arriving;
                 if now > end {
                     break;

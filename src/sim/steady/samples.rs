@@ -8,8 +8,20 @@ use crate::model::{Observe, Subject};
 use crate::sim::layout::{Layout, Variable, place_of};
 use crate::sim::plan::Plan;
 use crate::sim::window_log::{CustomerLog, WindowLog, due, sees_levels, visited_queues};
-use crate::stats::{CountSample, SampleSpec, Sketch, TimeSample};
+use crate::stats::{CountSample, SampleSpec, Sketch, Slots, TimeSample};
 use crate::table::Metric;
+
+/// Until a group ends, these have sums for each class but none for all.
+const KEPT_BY_CLASS: [Metric; 8] = [
+    Metric::W,
+    Metric::S,
+    Metric::WServed,
+    Metric::SServed,
+    Metric::ServiceLevel,
+    Metric::Lost,
+    Metric::Abandoned,
+    Metric::Throughput,
+];
 
 /// Of one class, or of all.
 struct CustomerSamples {
@@ -294,6 +306,32 @@ impl<'a> Samples<'a> {
         for (cell, time) in self.joint.iter().enumerate() {
             row[self.layout.joint(0, cell)] = time / self.plan.mean_gap;
         }
+    }
+
+    /// What these variables have summed so far, in their own slots, which hold no quantiles.
+    pub fn sums_of(&self, variables: &[Variable]) -> Vec<f64> {
+        let model = self.plan.model;
+        let mut sums = vec![0.0; variables.last().map_or(0, |variable| variable.slots.end())];
+        for variable in variables {
+            let subject = variable.subject;
+            if subject.class.is_some() || model.classes.len() == 1 || !KEPT_BY_CLASS.contains(&subject.metric) {
+                self.write_variable(variable, &mut sums, None);
+                continue;
+            }
+            let slots = Slots { first: 0, ..variable.slots };
+            let mut of_class = vec![0.0; slots.end()];
+            for class in 0..model.classes.len() {
+                let own = Variable { subject: subject.for_class(Some(class)), slots, sketch: None };
+                self.write_variable(&own, &mut of_class, None);
+                // The classes share the time over which their throughputs are taken.
+                let shares_weight = subject.metric == Metric::Throughput && class > 0;
+                let first = if shares_weight { slots.power(1) } else { 0 };
+                for (sum, term) in sums[variable.slots.first..].iter_mut().zip(&of_class).skip(first) {
+                    *sum += term;
+                }
+            }
+        }
+        sums
     }
 
     /// In a time average, the mean time between arrivals counts as one observation.

@@ -1,10 +1,12 @@
 //! One unit of work in steady state: its replicas, each warmed up and then measured.
 
+use super::control_batches::ControlBatches;
 use super::path::Path;
 use super::samples::Samples;
 use crate::sim::context::Context;
+use crate::sim::controls::ControlLayout;
 use crate::sim::experiment::Experiment;
-use crate::sim::group_sums::add_by_place;
+use crate::sim::group_sums::{UnitSums, add_by_place};
 use crate::sim::halt::Halt;
 use crate::sim::monitor::{Monitor, MonitorPlan};
 use crate::sim::progress::Progress;
@@ -15,6 +17,8 @@ struct Group<'a> {
     experiment: &'a Experiment<'a>,
     samples: Samples<'a>,
     monitor: Option<Box<dyn Monitor + 'a>>,
+    control_layout: Option<&'a ControlLayout<'a>>,
+    control_batches: Option<ControlBatches<'a>>,
     row: Vec<f64>,
 }
 
@@ -22,18 +26,34 @@ impl Group<'_> {
     fn measure(&mut self, path: &mut Path, length: f64, progress: &Progress) -> Result<(), Halt> {
         let layout = &self.experiment.layout;
         self.row[layout.present_before()] += path.present() as f64;
-        let ending = path.run(length, progress, |window, logs| {
-            self.samples.observe(window, logs);
-            if let Some(monitor) = &mut self.monitor {
-                monitor.window(logs);
-            }
-        });
+        let ending = self.measure_in_batches(path, length, progress);
         self.row[layout.present_after()] += path.present() as f64;
         ending
     }
 
-    /// Adds the group's row to `rows` if anything was measured, and begins the next group.
-    fn finish(&mut self, progress: &Progress, rows: &mut Vec<Vec<f64>>) {
+    fn measure_in_batches(&mut self, path: &mut Path, mut left: f64, progress: &Progress) -> Result<(), Halt> {
+        while left > 0.0 {
+            let mut length = left;
+            if let Some(batches) = &mut self.control_batches {
+                length = length.min(batches.length());
+                batches.begin(path);
+            }
+            path.run(length, progress, |window, logs| {
+                self.samples.observe(window, logs);
+                if let Some(monitor) = &mut self.monitor {
+                    monitor.window(logs);
+                }
+            })?;
+            if let Some(batches) = &mut self.control_batches {
+                batches.end(length, path, &self.samples);
+            }
+            left -= length;
+        }
+        Ok(())
+    }
+
+    /// Adds the group's sums to those of its unit if anything was measured, and begins the next group.
+    fn finish(&mut self, progress: &Progress, sums: &mut UnitSums) {
         if !self.samples.has_data() {
             return;
         }
@@ -44,7 +64,9 @@ impl Group<'_> {
         if let Some(monitor) = &mut self.monitor {
             monitor.write(&mut row[layout.width..]);
         }
-        rows.push(row);
+        sums.rows.push(row);
+        let batches = std::mem::replace(&mut self.control_batches, self.control_layout.map(ControlBatches::new));
+        sums.products.extend(batches.map(ControlBatches::into_products));
     }
 }
 
@@ -53,13 +75,16 @@ pub(in crate::sim) fn run_unit(
     experiment: &Experiment,
     unit: usize,
     progress: &Progress,
-    rows: &mut Vec<Vec<f64>>,
+    sums: &mut UnitSums,
 ) -> Result<(), Halt> {
-    let Experiment { plan, layout, length, monitoring } = experiment;
+    let Experiment { plan, layout, length, monitoring, .. } = experiment;
+    let control_layout = experiment.control_layout().ok();
     let mut group = Group {
         experiment,
         samples: Samples::new(plan, layout),
         monitor: monitoring.map(|monitoring| monitoring.monitor(plan, progress.control, unit as u64)),
+        control_layout: control_layout.as_ref(),
+        control_batches: control_layout.as_ref().map(ControlBatches::new),
         row: vec![0.0; experiment.width()],
     };
     let fast_path = experiment.fast_path();
@@ -70,15 +95,18 @@ pub(in crate::sim) fn run_unit(
         let mut context = Context::new(plan, progress.control, replica, Substream::Path);
         context.random.note_states_of(monitoring.map_or(&[], MonitorPlan::wants_states_of));
         let mut path = Path::new(context, replica, fast_path);
+        if control_layout.is_some() {
+            path.keep_work();
+        }
         path.run(warmup.max(path.opens()), progress, |_, _| {})?;
         for _ in 1..length.batches() {
             group.measure(&mut path, batch, progress)?;
-            group.finish(progress, rows);
+            group.finish(progress, sums);
         }
         let ending = group.measure(&mut path, batch, progress);
         add_by_place(&mut progress.unfinished_busy(), &path.ages_of_busy_periods());
         ending
     });
-    group.finish(progress, rows);
+    group.finish(progress, sums);
     ending
 }

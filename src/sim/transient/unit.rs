@@ -25,7 +25,7 @@ pub(in crate::sim) fn run_unit(
     progress: &Progress,
     rows: &mut Vec<Vec<f64>>,
 ) -> Result<(), Halt> {
-    let Experiment { plan, layout, length, monitoring } = experiment;
+    let Experiment { plan, layout, length, monitoring, .. } = experiment;
     let control = progress.control;
     let mut context = Context::new(plan, control, unit as u64, Substream::Path);
     context.random.note_states_of(monitoring.map_or(&[], MonitorPlan::wants_states_of));

@@ -133,7 +133,7 @@ impl SavedWork {
             return Ok(None);
         }
 
-        let estimates = experiment.estimates(self.replicas)?;
+        let estimates = experiment.with_rare_events(experiment.estimates(self.replicas)?, &options.control);
         let results = analysis.conclude(Some(estimates), &options.control);
         Ok(Some(Merged::Single(Box::new(results))))
     }

@@ -67,8 +67,17 @@ fn solve(queue: &ServiceQueue, writer: &mut RowWriter) -> Outcome {
     let levels = Levels::new(arrivals, &service, servers, queue.places(), abandonment_rate)?;
     let equilibrium = levels.solve()?;
     let (present, found) = (equilibrium.present.clone(), equilibrium.found.clone());
-    let congestion = Congestion { servers, full: queue.places(), mean_service, rate, present, found, abandoned: 0.0 }
-        .with_abandonment_rate(abandonment_rate);
+    let congestion = Congestion {
+        servers,
+        full: queue.places(),
+        mean_service,
+        rate,
+        present,
+        found,
+        abandoned: 0.0,
+        keeps_tails: true,
+    }
+    .with_abandonment_rate(abandonment_rate);
     congestion.check_busy_servers()?;
 
     let order = queue.question.order();

@@ -180,6 +180,7 @@ impl ShortRun {
         if self.has_precision {
             table["precision"] = 0.05.into();
             table["budget"] = 100_000.into();
+            table["controls"] = false.into();
         }
         table
     }
