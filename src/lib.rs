@@ -15,8 +15,11 @@
 //! # Ok::<(), qlaws::Error>(())
 //! ```
 //!
-//! The default features are `cli`, which builds the command, and `xlsx`, which reads workbooks. Turn them off to use the
-//! library without their dependencies.
+//! A scenario comes from a file or its text, from [`Kendall`]'s notation, from [`Scenario::builder`], or from a log through
+//! [`Fit`]. [`Measure`] gives the same table for a real system, and a [`Chart`] says how to draw one.
+//!
+//! The default features are `cli`, which builds the command; `images`, which makes PDF and PNG files; and `xlsx`, which
+//! reads workbooks. Turn them off to use the library without their dependencies.
 
 // Some of the crate's own machinery has only the command as its user.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -54,7 +57,10 @@ pub use error::{Error, ErrorKind};
 pub use fit::{Fit, Fitted};
 pub use measure::Measure;
 pub use options::Options;
-pub use report::Format;
-pub use scenario::{Class, Discipline, Dispatch, Distribution, Preemption, Scenario, ScenarioBuilder, ShiftEnd};
+pub use report::{Chart, Format, ImageFormat};
+pub use scenario::{
+    Class, Discipline, Dispatch, Distribution, Kendall, Preemption, Profile, Scenario, ScenarioBuilder, ShiftEnd,
+    Station, Value,
+};
 pub use study::reproduce;
 pub use table::{At, Kind, LawUse, Lookup, Metric, Parameters, PlannedShift, Results, Row, Staffing, Stat, Verdict};

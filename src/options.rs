@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::table::{Metric, Stat};
 use crate::{limits, words};
 
 /// How to run a scenario. What is not set here is taken from the scenario, or chosen to suit it.
@@ -32,6 +33,17 @@ pub(crate) struct Settings {
     pub parameters: Vec<(String, String)>,
     pub force_laws: bool,
     pub controls: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub asked: Option<Asked>,
+}
+
+/// Rows that are to be worked out beside those of `[observe]`, since a filter picks them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Asked {
+    pub metric: Option<Metric>,
+    pub stat: Option<Stat>,
+    /// In the scenario's unit.
+    pub at: Option<f64>,
 }
 
 impl Options {
@@ -46,6 +58,11 @@ impl Options {
 
     pub(crate) fn with_settings(self, settings: Settings) -> Self {
         Self { settings, ..self }
+    }
+
+    pub(crate) fn asking(mut self, asked: Asked) -> Self {
+        self.settings.asked = (asked.metric.is_some() || asked.stat.is_some()).then_some(asked);
+        self
     }
 
     /// The seed of all random streams.

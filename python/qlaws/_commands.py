@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, TypedDict, Unpack
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Unpack, cast
 
 from . import _native
 from ._dask import spread
 from ._inputs import Scenario, Time, source_of, time_text
+from ._kendall import Queue, source_in_notation
+from ._progress import Listener, listening
 from ._results import Results, warn
+from ._wishes import View, as_json
 
 if TYPE_CHECKING:
     from distributed import Client
 
 
-class Options(TypedDict, total=False):
+_FILTERS = ("metric", "stat", "at")
+
+
+class Options(Queue, total=False):
     """The keyword arguments that stand above a scenario's own settings. `None` is the same as leaving one out."""
 
     seed: int | None
@@ -35,6 +43,14 @@ class Options(TypedDict, total=False):
     """Whether control variates sharpen the estimates where they can. By default they do."""
     threads: int | None
     """By default one for each core, or one for each shard on Dask. It changes no digit."""
+    progress: bool | Listener | None
+    """Show how far the work is on standard error, or call this with a stage and the share of it that is done."""
+    metric: str | None
+    """Work out this metric too, and show only its rows. `rows` and `to_pandas()` still hold all."""
+    stat: str | None
+    """The same for a statistic, such as `quantile`."""
+    at: Time | None
+    """The probability, count or time of that statistic."""
 
 
 def run(
@@ -43,7 +59,7 @@ def run(
     """Simulate a system, solve it with every law that applies, and compare the two.
 
     Args:
-        scenario: A path, TOML or JSON text, a dict of the same shape, or what `fit` gave.
+        scenario: A path, TOML or JSON text, a dict of the same shape, what `fit` gave, or a queue such as `"M/M/3"`.
         client: A Dask client whose workers share the replicas. It changes no digit.
         shards: How many tasks the client gets; by default four for each worker thread, and at least 32.
         **options: `seed`, `replicas`, `customers`, `precision`, `parameters` and the rest of `Options`.
@@ -68,14 +84,30 @@ def solve(scenario: Scenario, **options: Unpack[Options]) -> Results:
 
 
 def sweep(
-    scenario: Scenario, *, client: Client | None = None, shards: int | None = None, **options: Unpack[Options]
+    scenario: Scenario,
+    *,
+    only: Literal["simulate", "solve"] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    client: Client | None = None,
+    shards: int | None = None,
+    **options: Unpack[Options],
 ) -> Results:
     """Do what `run` does at every point of the scenario's `[sweep]`.
 
-    The arguments are those of `run`, and a client's workers share the points. A point that is unstable or invalid
-    gives a warning and no rows.
+    A point that is unstable or invalid gives a warning and no rows. The other arguments are those of `run`, and a
+    client's workers share the points.
+
+    Args:
+        only: Do this half of the work.
+        checkpoint: A file that keeps the finished points, so that the same call goes on after an interruption. It is
+            removed at the end.
     """
-    return _execute("sweep", scenario, options, client, shards)
+    if only not in (None, "simulate", "solve"):
+        raise _native.Error(f"`only` is {only!r}; give 'simulate' or 'solve'")
+    if checkpoint is not None and client is not None:
+        raise _native.Error("a sweep on a Dask `client` keeps no `checkpoint`; leave one of the two out")
+    command = "sweep" if only is None else f"sweep {only}"
+    return _execute(command, scenario, options, client, shards, None if checkpoint is None else Path(checkpoint))
 
 
 def optimize(scenario: Scenario, **options: Unpack[Options]) -> Results:
@@ -101,9 +133,10 @@ def staff(
         Error: The scenario is wrong, or a target cannot be read or cannot be met.
     """
     listed = [targets] if isinstance(targets, str) else list(targets)
-    results = Results(
-        _native.staff(source_of(scenario), listed, None if interval is None else time_text(interval), options)
-    )
+    source = _source("staff", scenario, options)
+    with listening(options.get("progress")) as listener:
+        length = None if interval is None else time_text(interval)
+        results = Results(_native.staff(source, listed, length, _settings(options, listener)), _view(options))
     warn(results.warnings, depth=1)
     return results
 
@@ -115,23 +148,78 @@ def reproduce(*names: str, **options: Unpack[Options]) -> Results:
         *names: Such as `table2` or `figure7`, or the groups `tables` (the default), `figures` and `all`.
         **options: As for `run`.
     """
-    results = Results(_native.reproduce(names, options))
+    source_in_notation("", options, None)
+    with listening(options.get("progress")) as listener:
+        results = Results(_native.reproduce(names, _settings(options, listener)), _view(options))
     warn(results.warnings, depth=1)
     return results
 
 
+def shard(
+    command: Literal["run", "simulate", "sweep"], scenario: Scenario, share: str, **options: Unpack[Options]
+) -> str:
+    """Do one `share` of a command's work, such as `"2/8"`, and give the text of a part for `merge`."""
+    with listening(options.get("progress")) as listener:
+        settings = _settings(options, listener)
+        packed, _ = _native.pack(command, _source(command, scenario, options), settings)
+        return _native.shard(command, packed, share, settings)
+
+
+def merge(parts: Iterable[str | os.PathLike[str]]) -> Results:
+    """Join the parts that `shard` or `--shard` gave: their texts, or the paths of their files."""
+    results = Results(_native.merge([_text_of(part) for part in parts]))
+    warn(results.warnings, depth=1)
+    return results
+
+
+def load(saved: str | os.PathLike[str]) -> Results:
+    """Read results that were saved as JSON, from their file or their text."""
+    return Results(_native.Table(_text_of(saved)))
+
+
+def _text_of(saved: str | os.PathLike[str]) -> str:
+    if isinstance(saved, str) and "\n" in saved:
+        return saved
+    try:
+        return Path(saved).read_text(encoding="utf-8-sig")
+    except (OSError, UnicodeError) as cause:
+        raise _native.Error(f"cannot read {saved}: {cause}") from cause
+
+
+def _source(command: str, scenario: Scenario, options: Options) -> str | Path:
+    return source_in_notation(scenario if isinstance(scenario, str) else "", options, command) or source_of(scenario)
+
+
+def _view(options: Options) -> View:
+    return cast(View, {name: value for name, value in options.items() if name in _FILTERS and value is not None})
+
+
+def _settings(options: Options, listener: Listener | None) -> dict[str, object]:
+    own = {name: value for name, value in options.items() if name not in {*Queue.__annotations__, *_FILTERS}}
+    return {**own, "wish": as_json(_view(options)), "progress": listener}
+
+
 def _execute(
-    command: str, scenario: Scenario, options: Options, client: Client | None = None, shards: int | None = None
+    command: str,
+    scenario: Scenario,
+    options: Options,
+    client: Client | None = None,
+    shards: int | None = None,
+    checkpoint: Path | None = None,
 ) -> Results:
     if client is None and shards is not None:
         raise _native.Error("`shards` is the number of tasks for a Dask client; give `client` too, or leave it out")
 
-    source = source_of(scenario)
-    if client is None:
-        table = _native.execute(command, source, options)
-    else:
-        table = spread(client, command, source, options, shards)
+    source = _source(command, scenario, options)
+    with listening(options.get("progress")) as listener:
+        settings = _settings(options, listener)
+        if client is not None:
+            table = spread(client, command, source, settings, shards)
+        elif command.startswith("sweep"):
+            table = _native.sweep(command, source, checkpoint, settings)
+        else:
+            table = _native.execute(command, source, settings)
 
-    results = Results(table)
+    results = Results(table, _view(options))
     warn(results.warnings, depth=2)
     return results

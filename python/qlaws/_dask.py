@@ -31,7 +31,7 @@ def spread(
     packed, pieces_of_work = _native.pack(command, source, options)
     count = min(wanted, pieces_of_work, _MOST_SHARDS)
     # A worker runs a task on each of its threads, so more threads in a task would crowd its cores.
-    settings = {**options, "threads": options.get("threads") or 1}
+    settings = {**options, "threads": options.get("threads") or 1, "progress": None}
 
     job = os.urandom(_KEY_BYTES).hex()
     # The scenario is a task and not scattered data, which Dask cannot make again if its worker is lost.
@@ -48,6 +48,11 @@ def spread(
     )
 
     try:
+        if callable(listener := options.get("progress")):
+            from distributed import as_completed
+
+            for done, _ in enumerate(as_completed(parts, loop=client.loop), start=1):
+                listener("shards", done / count)
         texts = client.gather(parts)
     finally:
         # A notebook keeps the last traceback, and with it futures that would otherwise go on running.

@@ -8,6 +8,8 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from ._charts import Chart, framed
+
 
 @dataclass(frozen=True)
 class Fitted:
@@ -21,6 +23,11 @@ class Fitted:
     """The rows that were set aside, and where the model may not fit."""
     html: str = field(default="", compare=False, repr=False)
     """A web page with all of these, and with charts of the data beside the fitted laws."""
+    charts: list[Chart] = field(default_factory=list, compare=False, repr=False)
+    """Those charts, one by one."""
+
+    def _repr_html_(self) -> str:
+        return framed(self.html)
 
     def __str__(self) -> str:
         return self.toml

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypedDict, Unpack
 
 from . import _native
+from ._charts import Chart
 from ._inputs import Fitted, Scenario, Time, source_of, time_text
 from ._results import Results, warn
 
@@ -78,9 +79,9 @@ def fit(
         Error: The data cannot be read, can be read in two ways, or gives no scenario.
     """
     keywords = _keywords(data, reading, mean_service=mean_service, family=family)
-    toml, diagnostics, warnings, html = _native.fit(_source(data), keywords)
+    toml, diagnostics, warnings, html, drawings = _native.fit(_source(data), keywords)
     warn(warnings, depth=1)
-    return Fitted(toml, diagnostics, warnings, html)
+    return Fitted(toml, diagnostics, warnings, html, [Chart(*drawing) for drawing in drawings])
 
 
 def measure(
@@ -99,7 +100,8 @@ def measure(
 
     Args:
         data: As for `fit`.
-        against: A scenario to judge by the log. The result's `passes_check` says whether they agree.
+        against: A scenario to judge by the log, such as what `kendall` gives. The result's `passes_check` says
+            whether they agree.
         cdf_at: The times at which to give the cdfs and the service level.
         quantiles: In place of 0.5, 0.9 and 0.99.
         parameters: Other values for the scenario's parameters.

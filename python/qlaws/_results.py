@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-import html
 import json
+import os
 import warnings
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, TypedDict
+from pathlib import Path
+from typing import TYPE_CHECKING, TypedDict, Unpack
 
 from . import _native
+from ._charts import IMAGE_FORMATS, Chart, framed, replace_file
+from ._wishes import ChartStyle, View, as_json
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -33,6 +36,7 @@ Row = TypedDict(
         "table": str | None,
         "case": str | None,
         "parameters": dict[str, float | str] | None,
+        "error": float | None,
     },
 )
 Row.__doc__ = "One value and all that is needed to read it: a row of `--format json`."
@@ -51,7 +55,7 @@ class Staffing(TypedDict):
     """The servers times the length of each shift, added up; `None` in steady state."""
 
 
-_COLUMNS_OF_NUMBERS = ["t", "value", "half_width", "efficiency"]
+_COLUMNS_OF_NUMBERS = ["t", "value", "half_width", "efficiency", "error"]
 # Those that a look-up may leave open.
 _OPTIONAL_COLUMNS = ["at", "t", "kind", "method", "table", "case", "parameters"]
 
@@ -72,8 +76,12 @@ class Results:
     `print` shows the terminal's report, and a notebook shows the one with charts. Results can be pickled.
     """
 
-    def __init__(self, table: _native.Table) -> None:
+    # Also that of results which were pickled without one.
+    _view: View = {}
+
+    def __init__(self, table: _native.Table, view: View | None = None) -> None:
         self._table = table
+        self._view = view or {}
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -86,6 +94,12 @@ class Results:
         """The plan, if these are the results of `staff`."""
         plan = json.loads(self.render("json")).get("staffing")
         return None if plan is None else Staffing(shifts=plan["shifts"], server_time=plan["server_time"])
+
+    @cached_property
+    def laws(self) -> list[dict[str, str | None]]:
+        """The methods that were considered: each one's `method`, `system`, `source`, and why it was `declined`."""
+        laws: list[dict[str, str | None]] = json.loads(self.render("json"))["laws"]
+        return laws
 
     @property
     def warnings(self) -> list[str]:
@@ -157,24 +171,42 @@ class Results:
 
         points = pandas.DataFrame([row["parameters"] or {} for row in self.rows])
         # A parameter may have the name of a column.
-        points = points.rename(columns={name: f"parameter_{name}" for name in columns})
-        return frame.join(points)
+        points = points.rename(columns={name: f"parameter_{name}" for name in columns if name != "error"})
+        errors = frame.pop("error").rename("relative_error" if "error" in points else "error")
+        return frame.join(points).join(errors)
 
-    def render(self, format: str) -> str:
-        """Give the text of a `table`, `json`, `csv`, `markdown`, `latex` or `html` file."""
-        return self._table.render(format)
+    def render(self, format: str, **view: Unpack[View]) -> str:
+        """Give the text of a `table`, `json`, `csv`, `markdown`, `latex` or `html` file, with the rows of a `View`."""
+        text, _ = self._table.render(format, as_json(view or self._view))
+        return text
+
+    def chart(self, name: str | None = None, **style: Unpack[ChartStyle]) -> Chart:
+        """Draw the chart of this name, or else the leading one. A notebook shows it, and it can be saved."""
+        (drawing,) = self._table.draw(as_json({**self._view, **style, "name": name}), False)
+        return Chart(*drawing)
+
+    def charts(self, **style: Unpack[ChartStyle]) -> list[Chart]:
+        """Draw the few charts that matter, or with `all=True` every one."""
+        return [Chart(*drawing) for drawing in self._table.draw(as_json({**self._view, **style}), True)]
+
+    def save(self, path: str | os.PathLike[str], **view: Unpack[View]) -> None:
+        """Write a file, whole or not at all, in the format that its ending names. `load` reads a `.json` one."""
+        ending = Path(path).suffix.removeprefix(".").lower()
+        if ending in IMAGE_FORMATS:
+            (drawing,) = self._table.draw(as_json(view or self._view), False)
+            Chart(*drawing).save(path)
+        else:
+            replace_file(path, self.render(ending, **view).encode())
 
     def __str__(self) -> str:
-        return str(self._table)
+        text, warnings = self._table.render("table", as_json(self._view))
+        return "".join(f"warning: {warning}\n" for warning in warnings) + text
 
     def __repr__(self) -> str:
         return self.render("table")
 
     def _repr_html_(self) -> str:
-        # The report is a whole page. In a frame its styles leave the notebook alone, and no script can run.
-        page = html.escape(self.render("html"))
-        style = "width: 100%; height: 40rem; border: 0; resize: vertical"
-        return f'<iframe sandbox title="qlaws report" style="{style}" srcdoc="{page}"></iframe>'
+        return framed(self.render("html"))
 
 
 def _why_no_value(query: Mapping[str, object], matches: list[dict[str, object]]) -> str:

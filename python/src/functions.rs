@@ -35,11 +35,31 @@ pub fn execute(py: Python<'_>, command: &str, source: Source, settings: Settings
         "run" => Scenario::run,
         "simulate" => Scenario::simulate,
         "solve" => Scenario::solve,
-        "sweep" => Scenario::sweep,
         "optimize" => Scenario::optimize,
         _ => return Err(PyValueError::new_err(format!("there is no command `{command}`"))),
     };
-    let results = interruptibly(py, settings, move |options| method(&source.scenario()?, options))?;
+    let wish = settings.wish();
+    let results = interruptibly(py, settings, move |options| {
+        let scenario = source.scenario()?;
+        method(&scenario, &binding::asking(&scenario, &wish, options)?)
+    })?;
+    Ok(Table { results })
+}
+
+#[pyfunction]
+pub fn sweep(
+    py: Python<'_>,
+    command: String,
+    source: Source,
+    checkpoint: Option<PathBuf>,
+    mut settings: Settings,
+) -> PyResult<Table> {
+    let wish = settings.wish();
+    settings.holds_a_file = checkpoint.is_some();
+    let results = interruptibly(py, settings, move |options| {
+        let scenario = source.scenario()?;
+        binding::sweep(&scenario, &command, checkpoint.as_deref(), &binding::asking(&scenario, &wish, options)?)
+    })?;
     Ok(Table { results })
 }
 
@@ -69,15 +89,23 @@ pub fn reproduce(py: Python<'_>, names: Vec<String>, settings: Settings) -> PyRe
     Ok(Table { results })
 }
 
-/// Gives the TOML, the diagnostics, the warnings and the web page.
+/// The TOML, the diagnostics, the warnings, the web page and the charts.
+type Fitted = (String, Vec<String>, Vec<String>, String, Vec<binding::Drawing>);
+
 #[pyfunction]
-pub fn fit(source: Source, keywords: &Bound<'_, PyDict>) -> PyResult<(String, Vec<String>, Vec<String>, String)> {
+pub fn fit(source: Source, keywords: &Bound<'_, PyDict>) -> PyResult<Fitted> {
     let fit = fit_from(keywords)?;
     let fitted = interruptibly(keywords.py(), Settings::default(), move |_| match source {
         Source::Text(text) => fit.of_text(&text),
         Source::File(path) => fit.of_path(path),
     })?;
-    Ok((fitted.toml().into(), fitted.diagnostics().into(), fitted.warnings().into(), fitted.html()))
+    Ok((
+        fitted.toml().into(),
+        fitted.diagnostics().into(),
+        fitted.warnings().into(),
+        fitted.html(),
+        binding::draw_fit(&fitted),
+    ))
 }
 
 #[pyfunction]
@@ -106,13 +134,18 @@ pub fn measure(
 /// Gives the scenario with the data of its files, and how many shards it has work for.
 #[pyfunction]
 pub fn pack(py: Python<'_>, command: String, source: Source, settings: Settings) -> PyResult<(String, usize)> {
-    interruptibly(py, settings, move |options| binding::pack(&source.scenario()?, &command, options))
+    let wish = settings.wish();
+    interruptibly(py, settings, move |options| {
+        let scenario = source.scenario()?;
+        binding::pack(&scenario, &command, &binding::asking(&scenario, &wish, options)?)
+    })
 }
 
 /// Gives the part of one `share`, such as "2/8", of a packed scenario.
 #[pyfunction]
 pub fn shard(py: Python<'_>, command: String, packed: String, share: String, settings: Settings) -> PyResult<String> {
-    interruptibly(py, settings, move |options| binding::shard(&packed, &command, &share, options))
+    let wish = settings.wish();
+    interruptibly(py, settings, move |options| binding::shard(&packed, &command, &share, &wish, options))
 }
 
 #[pyfunction]

@@ -12,6 +12,18 @@ pub struct Settings {
     pub options: Options,
     /// Whether the options give a number of threads, which they do not tell themselves.
     pub has_threads: bool,
+    /// The rows that the filters pick, as JSON.
+    pub wish: Option<String>,
+    /// It is called with a stage of the work, and the share of it that is done.
+    pub progress: Option<Py<PyAny>>,
+    /// Whether the work holds a file, which it must let go before the caller can try again.
+    pub holds_a_file: bool,
+}
+
+impl Settings {
+    pub fn wish(&self) -> String {
+        self.wish.clone().unwrap_or_else(|| "{}".into())
+    }
 }
 
 impl<'py> FromPyObject<'_, 'py> for Settings {
@@ -19,13 +31,16 @@ impl<'py> FromPyObject<'_, 'py> for Settings {
 
     fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
         let keywords = object.cast::<PyDict>()?.to_owned();
-        let mut options = Options::new();
-        let mut has_threads = false;
+        let mut settings = Self::default();
         for keyword in given(&keywords) {
-            has_threads |= keyword.name == "threads";
-            options = with_option(options, &keyword)?;
+            settings.has_threads |= keyword.name == "threads";
+            match keyword.name.as_str() {
+                "wish" => settings.wish = Some(keyword.text()),
+                "progress" => settings.progress = Some(keyword.value.unbind()),
+                _ => settings.options = with_option(settings.options, &keyword)?,
+            }
         }
-        Ok(Self { options, has_threads })
+        Ok(settings)
     }
 }
 

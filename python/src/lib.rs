@@ -3,6 +3,7 @@
 mod error;
 mod functions;
 mod keywords;
+mod lookups;
 mod query;
 mod results;
 mod work;
@@ -14,7 +15,9 @@ mod _native {
     #[pymodule_export]
     use crate::error::{Error, UnstableError};
     #[pymodule_export]
-    use crate::functions::{execute, fit, main, measure, merge, pack, reproduce, shard, staff};
+    use crate::functions::{execute, fit, main, measure, merge, pack, reproduce, shard, staff, sweep};
+    #[pymodule_export]
+    use crate::lookups::{examples, explain, image, kendall, schema};
     #[pymodule_export]
     use crate::results::Table;
 

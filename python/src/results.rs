@@ -22,16 +22,17 @@ impl Table {
 
     /// Results are pickled as their JSON.
     fn __getnewargs__(&self, py: Python<'_>) -> PyResult<(String,)> {
-        Ok((self.render(py, "json")?,))
+        Ok((self.render(py, "json", "{}")?.0,))
     }
 
-    fn render(&self, py: Python<'_>, format: &str) -> PyResult<String> {
+    /// The text, and the warnings that go with it.
+    fn render(&self, py: Python<'_>, format: &str, wish: &str) -> PyResult<(String, Vec<String>)> {
         let format = format.parse().map_err(exception)?;
-        Ok(py.detach(|| self.results.render(format)))
+        py.detach(|| binding::render(&self.results, format, wish)).map_err(exception)
     }
 
-    fn __str__(&self) -> String {
-        self.results.to_string()
+    fn draw(&self, wish: &str, several: bool) -> PyResult<Vec<binding::Drawing>> {
+        binding::draw(&self.results, wish, several).map_err(exception)
     }
 
     fn warnings(&self) -> Vec<String> {

@@ -1,9 +1,9 @@
 //! Long work that leaves the interpreter free and ends at Ctrl-C.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use pyo3::exceptions::PyRuntimeError;
@@ -15,6 +15,7 @@ use crate::error::exception;
 use crate::keywords::Settings;
 
 const TIME_BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
+const TIME_TO_LET_GO: Duration = Duration::from_secs(5);
 /// What the command has on its main thread.
 const STACK_BYTES: usize = 8 << 20;
 /// As rayon reads a number of threads.
@@ -28,7 +29,19 @@ pub fn interruptibly<T: Send + 'static>(
 ) -> PyResult<T> {
     let pool = new_pool(&settings)?;
     let cancel = Arc::new(AtomicBool::new(false));
-    let options = settings.options.cancel_on(cancel.clone());
+    let latest = Arc::new(Mutex::new(None));
+    let mut options = settings.options.cancel_on(cancel.clone());
+    if settings.progress.is_some() {
+        let latest = latest.clone();
+        options = options.on_progress(move |stage, share| {
+            *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some((stage.to_owned(), share));
+        });
+    }
+    let tell_progress = move |py: Python<'_>| {
+        let news = latest.lock().unwrap_or_else(PoisonError::into_inner).take();
+        settings.progress.as_ref().zip(news).map_or(Ok(()), |(listener, news)| listener.call1(py, news).map(drop))
+    };
+    let grace = if settings.holds_a_file { TIME_TO_LET_GO } else { Duration::ZERO };
 
     let (sender, receiver) = mpsc::channel();
     pool.spawn(move || {
@@ -37,7 +50,7 @@ pub fn interruptibly<T: Send + 'static>(
         sender.send(outcome).ok();
     });
 
-    match py.detach(move || receive_unless_interrupted(&receiver, &cancel))? {
+    match py.detach(move || receive_unless_interrupted(&receiver, &cancel, grace, tell_progress))? {
         Ok(result) => result.map_err(exception),
         Err(payload) => panic::resume_unwind(payload),
     }
@@ -51,16 +64,25 @@ fn new_pool(settings: &Settings) -> PyResult<ThreadPool> {
     pool.map_err(|cause| PyRuntimeError::new_err(format!("cannot start threads: {cause}; ask for fewer")))
 }
 
-/// Nothing waits for cancelled work: it winds down on its own threads.
-fn receive_unless_interrupted<T>(receiver: &Receiver<T>, cancel: &AtomicBool) -> PyResult<T> {
+/// Cancelled work is waited for no longer than the `grace`: it winds down on its own threads.
+fn receive_unless_interrupted<T>(
+    receiver: &Receiver<T>,
+    cancel: &AtomicBool,
+    grace: Duration,
+    tell_progress: impl Fn(Python<'_>) -> PyResult<()>,
+) -> PyResult<T> {
     loop {
-        if let Ok(outcome) = receiver.recv_timeout(TIME_BETWEEN_SIGNAL_CHECKS) {
-            return Ok(outcome);
-        }
+        let outcome = receiver.recv_timeout(TIME_BETWEEN_SIGNAL_CHECKS);
         // A daemon thread may outlive the interpreter, hence `try_attach`.
-        if let Some(Err(interrupt)) = Python::try_attach(|py| py.check_signals()) {
+        if let Some(Err(interrupt)) = Python::try_attach(|py| py.check_signals().and_then(|()| tell_progress(py))) {
             cancel.store(true, Ordering::Relaxed);
+            if outcome.is_err() {
+                receiver.recv_timeout(grace).ok();
+            }
             return Err(interrupt);
+        }
+        if let Ok(outcome) = outcome {
+            return Ok(outcome);
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::numerics::effort;
 use crate::options::Options;
 use crate::scenario::Resolved;
 use crate::sim::{Estimates, Experiment, MonitorPlan};
-use crate::table::{Kind, Results, Row};
+use crate::table::{Kind, Results, Row, fill_in_errors};
 
 /// An interrupted run still gets the formulas that take no more than about this many nanoseconds.
 const EFFORT_AFTER_INTERRUPT: f64 = 3e8;
@@ -194,6 +194,7 @@ impl RowsByKey {
         let mut rows = Vec::new();
         for mut of_key in self.0.into_values() {
             of_key.sort_by_key(|row| row.kind);
+            fill_in_errors(&mut of_key);
             rows.append(&mut of_key);
         }
         rows

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::log_flags::{FitFlags, MeasureFlags};
+use super::scenario_flags::{KendallFlags, ScenarioFlags};
 use super::shared_flags::SharedFlags;
 use crate::check::Mode;
 use crate::study::Shard;
@@ -12,12 +13,7 @@ use crate::units::Amount;
 
 /// Simulate a queueing system, solve it with every law that applies, and see how far each formula is from the truth.
 #[derive(Parser)]
-#[command(
-    name = "qlaws",
-    bin_name = "qlaws",
-    version,
-    after_help = "Start with: qlaws examples mm1 > mm1.toml && qlaws run mm1.toml"
-)]
+#[command(name = "qlaws", bin_name = "qlaws", version)]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -29,10 +25,10 @@ pub(super) struct Arguments {
 pub(super) enum Command {
     /// Simulate, solve, and compare the two
     Run(ShardedScenario),
-    /// Give the simulated rows only
+    /// Give the simulation only
     Simulate(ShardedScenario),
-    /// Give the analytic rows only
-    Solve(WholeScenario),
+    /// Give the formulas only
+    Solve(ScenarioFlags),
     /// Make the papers' tables and figures afresh
     Reproduce {
         /// table2, table3, table5, table7, table8, table12, figure3 … figure10, lcfs, rbm; or tables (the default), figures, all
@@ -53,9 +49,11 @@ pub(super) enum Command {
     /// Find the fewest servers that meet your targets
     Staff(StaffFlags),
     /// Find the priority policy of least cost
-    Optimize(WholeScenario),
+    Optimize(ScenarioFlags),
     /// Show a saved JSON result in any format, without simulating
     Report { result: PathBuf },
+    /// Say in plain words what a name means, such as dl, scv or efficiency
+    Explain { names: Vec<String> },
     /// List the built-in scenarios, or print one
     Examples { name: Option<String> },
     /// Print a JSON Schema of scenarios, for editors
@@ -65,43 +63,37 @@ pub(super) enum Command {
 }
 
 #[derive(Args)]
-pub(super) struct WholeScenario {
-    /// A .toml or .json file, or - for standard input
-    pub scenario: PathBuf,
-}
-
-#[derive(Args)]
 pub(super) struct ShardedScenario {
-    /// A .toml or .json file, or - for standard input
-    pub scenario: PathBuf,
-    /// Do the I-th of N shares of the work, and write a part for `qlaws merge`
+    /// Do the I-th of N shares, and write a part for `qlaws merge`
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,
+    #[command(flatten)]
+    pub source: ScenarioFlags,
 }
 
 #[derive(Args)]
 #[command(after_help = "As CSV the output is the plan, which `servers = { file = \"plan.csv\" }` reads.")]
 pub(super) struct StaffFlags {
-    /// A .toml or .json file, or - for standard input; its `servers` is passed over
-    pub scenario: PathBuf,
     /// Such as 'service_level(0.33) >= 0.8' or 'abandoned <= 0.05', in quotes; may be repeated
     #[arg(long = "target", value_name = "TARGET", required = true)]
     pub targets: Vec<String>,
     /// With `times`: the length of the intervals that each get their own number of servers
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     pub interval: Option<Amount>,
+    #[command(flatten)]
+    pub source: ScenarioFlags,
 }
 
 #[derive(Args)]
 pub(super) struct SweepFlags {
-    #[command(flatten)]
-    pub work: ShardedScenario,
     /// Finish the sweep whose progress is saved beside --output
     #[arg(long)]
     pub resume: bool,
     /// Only simulate or only solve at each point
     #[arg(long, value_name = "WHAT")]
     only: Option<Only>,
+    #[command(flatten)]
+    pub work: ShardedScenario,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -121,17 +113,25 @@ impl SweepFlags {
 }
 
 impl Command {
+    /// What names its scenario, and the flags that go with Kendall's notation.
+    pub fn scenario(&self) -> Option<(Option<&Path>, &KendallFlags)> {
+        let source = match self {
+            Self::Run(work) | Self::Simulate(work) | Self::Sweep(SweepFlags { work, .. }) => &work.source,
+            Self::Solve(source) | Self::Optimize(source) | Self::Staff(StaffFlags { source, .. }) => source,
+            Self::Measure(flags) => return Some((flags.against.as_deref(), &flags.kendall)),
+            _ => return None,
+        };
+        Some((Some(&source.scenario), &source.kendall))
+    }
+
     /// The files that it names.
     pub fn inputs(&self) -> Vec<&Path> {
         match self {
-            Self::Run(work) | Self::Simulate(work) | Self::Sweep(SweepFlags { work, .. }) => vec![&work.scenario],
-            Self::Solve(work) | Self::Optimize(work) => vec![&work.scenario],
-            Self::Staff(flags) => vec![&flags.scenario],
             Self::Merge { parts } => parts.iter().map(PathBuf::as_path).collect(),
             Self::Fit(flags) => vec![&flags.log.data],
             Self::Measure(flags) => flags.against.iter().chain([&flags.log.data]).map(PathBuf::as_path).collect(),
             Self::Report { result } => vec![result],
-            Self::Reproduce { .. } | Self::Examples { .. } | Self::Schema | Self::Completions { .. } => Vec::new(),
+            _ => Vec::from_iter(self.scenario().and_then(|(path, _)| path)),
         }
     }
 

@@ -1,5 +1,6 @@
 //! Standard error: the progress bar, warnings and remarks; and the signals that stop the work.
 
+use std::env;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Once};
@@ -11,11 +12,22 @@ use signal_hook::flag;
 
 use super::status::INTERRUPTED;
 use crate::options::Options;
+use crate::report::wrapped;
 
 /// Fine enough for a smooth estimate of the time left.
 const BAR_STEPS: u64 = 1_000_000;
 const BAR_TEMPLATE: &str = "{msg} {wide_bar} {percent}%, {eta} left";
 const REDRAW_INTERVAL: Duration = Duration::from_millis(200);
+
+/// No table is readable in less.
+const LEAST_WIDTH: usize = 40;
+
+/// That which `COLUMNS` gives, or else that of the stream if it is a terminal.
+pub(super) fn width_of(stream: &::console::Term) -> Option<usize> {
+    let given = env::var("COLUMNS").ok().and_then(|columns| columns.trim().parse().ok());
+    let width = given.or_else(|| stream.size_checked().map(|(_, columns)| usize::from(columns)));
+    width.filter(|&width| width > 0).map(|width| width.max(LEAST_WIDTH))
+}
 
 pub(super) struct Console {
     quiet: bool,
@@ -72,7 +84,8 @@ impl Console {
     }
 
     pub fn warn(&self, text: &str) {
-        self.tell(&format!("warning: {text}"));
+        let line = format!("warning: {text}");
+        self.tell(&width_of(&::console::Term::stderr()).map_or(line.clone(), |width| wrapped(&line, width)));
     }
 
     /// What `--quiet` leaves out.

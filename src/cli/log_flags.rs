@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::scenario_flags::KendallFlags;
 use crate::error::Result;
 use crate::fit::Fit;
 use crate::units::Amount;
@@ -94,6 +95,8 @@ pub(super) struct MeasureFlags {
     /// The quantiles to give; by default 0.5,0.9,0.99
     #[arg(long, value_name = "SHARES", value_delimiter = ',')]
     pub quantiles: Vec<f64>,
+    #[command(flatten)]
+    pub kendall: KendallFlags,
 }
 
 impl LogFlags {

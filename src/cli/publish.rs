@@ -1,16 +1,18 @@
 //! Putting results where the flags say: the output, the charts, and the warnings.
 
+use std::io::{self, IsTerminal};
+use std::iter;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::{io, iter};
 
 use super::arguments::{Arguments, Command};
-use super::console::Console;
+use super::console::{Console, width_of};
 use super::destination::{Destination, create_folder};
+use super::shared_flags::{Output, SharedFlags};
 use super::status::Finding;
 use crate::control::Awaited;
 use crate::error::{Error, Result};
-use crate::report::{self, Figure, Format, PointRows, View};
+use crate::report::{self, Chart, Figure, Format, ImageFormat, PointRows, View};
 use crate::study::{SavedPoints, Sweep};
 use crate::table::Results;
 use crate::units::TimeUnit;
@@ -18,7 +20,7 @@ use crate::words;
 
 pub(super) struct Publisher<'a> {
     pub destination: Destination,
-    pub format: Format,
+    pub output: Output,
     pub console: &'a Console,
     arguments: &'a Arguments,
     plots: Option<PathBuf>,
@@ -41,8 +43,9 @@ impl<'a> Publisher<'a> {
     pub fn new(arguments: &'a Arguments, console: &'a Console) -> Result<Self> {
         let shared = &arguments.shared;
         let exhibit_files = ExhibitFiles::asked_by(arguments);
+        check_charts_are_drawn(arguments, exhibit_files.is_some())?;
         let exhibit_folder = exhibit_files.as_ref().map(|files| files.folder.clone());
-        for folder in exhibit_folder.iter().chain(&shared.plots) {
+        for folder in exhibit_folder.iter().chain(&shared.charts.plots) {
             create_folder(folder)?;
         }
 
@@ -54,14 +57,15 @@ impl<'a> Publisher<'a> {
         destination.check_writable()?;
 
         let ending = shared.output.as_deref().and_then(Path::extension).map(|ending| ending.to_string_lossy());
-        let chosen_format = shared.format.or(ending.as_deref().and_then(Format::of_ending));
+        let chosen_format =
+            output_of(shared).filter(|output| exhibit_files.is_none() || matches!(output, Output::Text(_)));
         let is_ending_unknown = chosen_format.is_none() && exhibit_files.is_none();
         Ok(Self {
             destination,
-            format: chosen_format.unwrap_or(Format::Table),
+            output: chosen_format.unwrap_or(Output::Text(Format::Table)),
             console,
             arguments,
-            plots: shared.plots.clone().or(exhibit_folder),
+            plots: shared.charts.plots.clone().or(exhibit_folder),
             exhibit_files,
             unknown_ending: ending.filter(|_| is_ending_unknown).map(String::from),
         })
@@ -69,16 +73,21 @@ impl<'a> Publisher<'a> {
 
     /// For results whose times are in `unit`. Of a log, `--class` names the column.
     pub fn view(&self, unit: Option<TimeUnit>) -> Result<View> {
-        let view = self.arguments.shared.view(unit)?;
+        let view = View { width: self.width(), ..self.arguments.shared.view(unit)? };
         Ok(if matches!(self.arguments.command, Command::Measure(_)) { View { class: None, ..view } } else { view })
+    }
+
+    /// A file is laid out alike wherever it is made.
+    fn width(&self) -> Option<usize> {
+        matches!(self.destination, Destination::StandardOutput).then(|| width_of(&::console::Term::stdout())).flatten()
     }
 
     /// A file for programs or for keeping has every row. The terminal's excerpt does not wait for slow ones.
     pub fn awaited(&self, unit: Option<TimeUnit>) -> Awaited {
-        let view = match (self.format, self.view(unit)) {
+        let view = match (self.output, self.view(unit)) {
             _ if self.plots.is_some() => return Awaited::All,
-            (Format::Table, Ok(view)) => view,
-            (Format::Csv, Ok(view)) => view.for_csv(),
+            (Output::Text(Format::Table), Ok(view)) => view,
+            (Output::Text(Format::Csv), Ok(view)) => view.for_csv(),
             _ => return Awaited::All,
         };
         if view.is_narrowed() {
@@ -92,8 +101,18 @@ impl<'a> Publisher<'a> {
 
     /// For the commands whose output is no result.
     pub fn print(&self, text: &str) -> Result<Finding> {
+        if let Output::Image(_) = self.output {
+            return Err(Error::input(
+                "this gives text, and no chart; choose another `--format` or ending of `--output`",
+            ));
+        }
         self.destination.write_text(text)?;
         Ok(Finding::Done)
+    }
+
+    pub fn print_prose(&self, lines: &[String]) -> Result<Finding> {
+        let width = self.width().unwrap_or(usize::MAX);
+        self.print(&String::from_iter(lines.iter().map(|line| report::wrapped(line, width) + "\n")))
     }
 
     pub fn publish(&self, results: &Results) -> Result<Finding> {
@@ -109,27 +128,37 @@ impl<'a> Publisher<'a> {
     fn publish_with(&self, results: &Results, further: FurtherRows) -> Result<Finding> {
         self.console.clear();
         let view = &self.view(results.frame().unit)?;
-        self.warn_of_results(results);
+        self.warn_of_results(results, further, view);
         self.warn_of_flags(results, further, view);
 
-        if self.plots.is_some() {
+        let figures = || {
             let gathered = view.gather(results, further()).map_err(|cause| Error::input(cause.to_string()))?;
-            self.write_charts(&report::figures(&gathered, view))?;
-        }
+            Ok::<_, Error>(report::figures(&gathered, view))
+        };
         if let Some(files) = &self.exhibit_files {
-            files.write(results, view)?;
+            files.write(results, &View { width: None, ..view.clone() })?;
         }
-        self.destination.write(|out| report::write(out, results, further(), self.format, view))?;
+        // The results come first, so that a fault in the flags of the charts does not lose them.
+        match self.output {
+            Output::Text(format) => {
+                self.destination.write(|out| report::write(out, results, further(), format, view))?
+            }
+            Output::Image(format) => self.write_chart(figures()?, format)?,
+        }
+        if self.plots.is_some() {
+            self.write_charts(&figures()?)?;
+        }
 
-        let shows_a_table = self.format == Format::Table && self.destination.path().is_none();
+        let shows_a_table = self.output == Output::Text(Format::Table) && self.destination.path().is_none();
         if !shows_a_table {
             self.tell_the_end(results);
         }
         Ok(if results.passes_check() { Finding::Done } else { Finding::Disagreement })
     }
 
-    fn warn_of_results(&self, results: &Results) {
-        for warning in &results.warnings {
+    fn warn_of_results(&self, results: &Results, further: FurtherRows, view: &View) {
+        let format = if let Output::Text(format) = self.output { format } else { Format::Table };
+        for warning in &report::warnings_of(results, further(), format, view) {
             self.console.warn(warning);
         }
         if results.partial {
@@ -140,10 +169,10 @@ impl<'a> Publisher<'a> {
     /// Of those that do not do what the user must have meant.
     fn warn_of_flags(&self, results: &Results, further: FurtherRows, view: &View) {
         if view.is_narrowed() {
-            if self.format == Format::Json && self.plots.is_none() {
+            if self.output == Output::Text(Format::Json) && self.plots.is_none() {
                 self.console.warn("JSON always holds every row; `--format csv` gives only the chosen ones");
             }
-            if self.format == Format::Csv && !self.csv_has_any_row(results, further, view) {
+            if self.output == Output::Text(Format::Csv) && !self.csv_has_any_row(results, further, view) {
                 self.console.warn(
                     "no row matches `--metric`, `--stat`, `--class`, `--station` and `--at`; leave them out to see all",
                 );
@@ -166,20 +195,61 @@ impl<'a> Publisher<'a> {
     /// If `--plots` asks for them.
     pub fn write_charts(&self, figures: &[Figure]) -> Result<()> {
         let Some(folder) = &self.plots else { return Ok(()) };
-        for figure in figures {
-            Destination::at(&folder.join(format!("{}.svg", figure.name))).write_text(&figure.svg())?;
+        let shared = &self.arguments.shared;
+        let of_output = if let Some(Output::Image(format)) = output_of(shared) { format } else { ImageFormat::Svg };
+        let format = shared.charts.plot_format.unwrap_or(of_output);
+        let chosen = report::several_of(figures.to_vec(), &shared.charts.chart(), shared.all)?;
+        for figure in &chosen {
+            let image = figure.image(format)?;
+            Destination::at(&folder.join(format!("{}.{}", figure.name, format.ending())))
+                .write(|out| out.write_all(&image))?;
         }
 
         // Nobody misses the charts of the papers' tables.
         if !figures.is_empty() || self.exhibit_files.is_none() {
-            self.console.remark(&format!("Wrote {} to {}", words::counted(figures.len(), "chart"), folder.display()));
+            let more = if chosen.len() < figures.len() {
+                format!("; `--chart all` writes {}", figures.len())
+            } else {
+                String::new()
+            };
+            self.console.remark(&format!(
+                "Wrote {} to {}{more}",
+                words::counted(chosen.len(), "chart"),
+                folder.display()
+            ));
+        }
+        Ok(())
+    }
+
+    /// To the output.
+    pub fn write_chart(&self, figures: Vec<Figure>, format: ImageFormat) -> Result<()> {
+        const MOST_NAMED: usize = 12;
+        if format != ImageFormat::Svg
+            && matches!(self.destination, Destination::StandardOutput)
+            && io::stdout().is_terminal()
+        {
+            return Err(Error::input("a terminal cannot show this chart; give `--output FILE`"));
+        }
+        let chart = self.arguments.shared.charts.chart();
+        let names: Vec<String> = figures.iter().map(|figure| figure.name.clone()).collect();
+        let figure = report::one_of(figures, &chart)?;
+        let image = figure.image(format)?;
+        self.destination.write(|out| out.write_all(&image))?;
+
+        let others: Vec<&String> = names.iter().filter(|name| **name != figure.name).take(MOST_NAMED).collect();
+        if chart.name.is_none() && !others.is_empty() {
+            self.console.remark(&format!(
+                "Drew {}. `--chart` picks another, such as {}.",
+                figure.name,
+                words::listed(others, "or")
+            ));
         }
         Ok(())
     }
 
     /// What a table says at its end would otherwise go unseen.
     fn tell_the_end(&self, results: &Results) {
-        if matches!(self.format, Format::Json | Format::Csv) {
+        if matches!(self.output, Output::Text(Format::Json | Format::Csv)) {
             for reason in &results.left_out {
                 self.console.remark(&format!("Left out: {reason}."));
             }
@@ -194,6 +264,22 @@ impl<'a> Publisher<'a> {
     }
 }
 
+/// As `--format` says, or else the ending of `--output`.
+fn output_of(shared: &SharedFlags) -> Option<Output> {
+    shared.format.or_else(|| Output::of_ending(&shared.output.as_deref()?.extension()?.to_string_lossy()))
+}
+
+fn check_charts_are_drawn(Arguments { shared, .. }: &Arguments, has_exhibit_files: bool) -> Result<()> {
+    let has_folder = shared.charts.plots.is_some() || has_exhibit_files;
+    let is_styled = shared.charts.chart() != Chart::new() && !matches!(output_of(shared), Some(Output::Image(_)));
+    if !has_folder && (is_styled || shared.charts.plot_format.is_some()) {
+        return Err(Error::input(
+            "the flags of charts have no file to draw; give `--plots DIR`, or an `--output` that ends with .svg, .pdf or .png",
+        ));
+    }
+    Ok(())
+}
+
 impl ExhibitFiles {
     /// `--output` names a folder if it is one, or is new and has no ending.
     fn asked_by(Arguments { command, shared }: &Arguments) -> Option<Self> {
@@ -201,8 +287,8 @@ impl ExhibitFiles {
         let Destination::File(path) = Destination::at(shared.output.as_ref()?) else { return None };
         let is_folder = path.is_dir() || (path.extension().is_none() && !path.exists());
         let formats = match shared.format {
-            Some(format) => vec![format],
-            None => vec![Format::Markdown, Format::Csv],
+            Some(Output::Text(format)) => vec![format],
+            Some(Output::Image(_)) | None => vec![Format::Markdown, Format::Csv],
         };
         is_folder.then_some(Self { folder: path, formats })
     }

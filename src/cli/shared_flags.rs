@@ -1,82 +1,108 @@
 //! The flags that all commands take.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use clap::Args;
 
+use super::chart_flags::ChartFlags;
 use crate::error::Error;
 use crate::options::{Options, Settings};
-use crate::report::{Format, View};
+use crate::report::{Format, ImageFormat, View};
+use crate::scenario::Scenario;
 use crate::table::{Metric, Stat};
 use crate::units::{Amount, TimeUnit};
 use crate::words;
 
+const OUTPUT: &str = "Output";
+const ROWS: &str = "Rows";
+const EFFORT: &str = "Simulation and parameters";
+
 #[derive(Args)]
-#[command(next_help_heading = "Shared options")]
 pub(super) struct SharedFlags {
-    /// table, json, csv, markdown, latex or html; by default as the ending of --output says, else table
-    #[arg(long, global = true)]
-    pub format: Option<Format>,
-    /// Write here, whole or not at all. For `reproduce` it may be a folder
-    #[arg(long, short, global = true, value_name = "PATH")]
+    /// table, json, csv, markdown, latex, html; svg, pdf, png
+    #[arg(long, global = true, help_heading = OUTPUT)]
+    pub format: Option<Output>,
+    /// Write here, in the format that the ending names
+    #[arg(long, short, global = true, value_name = "PATH", help_heading = OUTPUT)]
     pub output: Option<PathBuf>,
-    /// Also write the charts to this folder, as SVG files
-    #[arg(long, global = true, value_name = "DIR")]
-    pub plots: Option<PathBuf>,
     /// The seed of all random streams
-    #[arg(long, global = true, value_name = "N")]
+    #[arg(long, global = true, value_name = "N", help_heading = EFFORT)]
     seed: Option<u64>,
     /// By default one for each core; it changes no digit
-    #[arg(long, global = true, value_name = "N")]
+    #[arg(long, global = true, value_name = "N", help_heading = EFFORT)]
     threads: Option<usize>,
     /// The number of independent replicas
-    #[arg(long, global = true, value_name = "N", value_parser = count)]
+    #[arg(long, global = true, value_name = "N", value_parser = count, help_heading = EFFORT)]
     replicas: Option<u64>,
     /// The customers measured in each steady-state replica
-    #[arg(long, global = true, value_name = "N", value_parser = count)]
+    #[arg(long, global = true, value_name = "N", value_parser = count, help_heading = EFFORT)]
     customers: Option<u64>,
-    /// Run until the mean waits are this precise, such as 0.01 or 1%
-    #[arg(long, global = true, value_name = "REL", value_parser = share, allow_negative_numbers = true)]
+    /// Run until the mean waits are this precise, such as 1%
+    #[arg(long, global = true, value_name = "REL", value_parser = share, allow_negative_numbers = true, help_heading = EFFORT)]
     precision: Option<f64>,
-    /// The most customers in all that --precision may take; by default 2e9
-    #[arg(long, global = true, value_name = "N", value_parser = count)]
+    /// The most customers that --precision may take (2e9)
+    #[arg(long, global = true, value_name = "N", value_parser = count, help_heading = EFFORT)]
     budget: Option<u64>,
     /// Give the plain estimates, without control variates
-    #[arg(long, global = true)]
+    #[arg(long, global = true, help_heading = EFFORT)]
     no_controls: bool,
     /// Give a parameter another value; may be repeated
-    #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = assignment)]
+    #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = assignment, help_heading = EFFORT)]
     set: Vec<(String, String)>,
-    /// Exit with status 1 if an exact formula or a law disagrees with the simulation, or a model with a log
-    #[arg(long, global = true)]
+    /// Exit with status 1 if what should agree does not
+    #[arg(long, global = true, help_heading = OUTPUT)]
     pub check: bool,
-    /// Apply laws even where their assumptions fail, marked as approximations
-    #[arg(long, global = true)]
+    /// Apply laws even where their assumptions fail
+    #[arg(long, global = true, help_heading = ROWS)]
     force_laws: bool,
-    /// Say which laws were used, with their sources, and why the others were not
-    #[arg(long, global = true)]
+    /// Say which methods were used, and why not the others
+    #[arg(long, global = true, help_heading = ROWS)]
     explain: bool,
     /// Show every row
-    #[arg(long, global = true)]
-    all: bool,
-    /// Show only this metric, such as W or L
-    #[arg(long, global = true, value_parser = metric)]
+    #[arg(long, global = true, help_heading = ROWS)]
+    pub all: bool,
+    /// Give this metric: W (wait), S (stay), L (present), Q…
+    #[arg(long, global = true, value_parser = metric, help_heading = ROWS)]
     metric: Option<Metric>,
-    /// Show only this statistic, such as mean, cdf or quantile
-    #[arg(long, global = true, value_parser = stat)]
+    /// Give this statistic: mean, variance, cdf, tail, quantile…
+    #[arg(long, global = true, value_parser = stat, help_heading = ROWS)]
     stat: Option<Stat>,
-    /// Show only the statistic at this count, probability or time, such as 20s
-    #[arg(long, global = true, value_name = "X")]
+    /// …at this probability, count or time, such as 0.99 or 20s
+    #[arg(long, global = true, value_name = "X", help_heading = ROWS)]
     at: Option<Amount>,
-    /// Show only this class. For `fit` and `measure`: the column of classes
-    #[arg(long, global = true, value_name = "NAME")]
+    /// Only this class; of a log, the column of classes
+    #[arg(long, global = true, value_name = "NAME", help_heading = ROWS)]
     pub class: Option<String>,
-    /// Show only the visits to this station of a network
-    #[arg(long, global = true, value_name = "NAME")]
+    /// Only this station of a network
+    #[arg(long, global = true, value_name = "NAME", help_heading = ROWS)]
     station: Option<String>,
-    /// Show no progress and no remarks; warnings and errors still show
-    #[arg(long, short, global = true)]
+    /// Show no progress and no remarks
+    #[arg(long, short, global = true, help_heading = OUTPUT)]
     pub quiet: bool,
+    #[command(flatten)]
+    pub charts: ChartFlags,
+}
+
+/// A report, or one chart.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Output {
+    Text(Format),
+    Image(ImageFormat),
+}
+
+impl Output {
+    pub fn of_ending(ending: &str) -> Option<Self> {
+        Format::of_ending(ending).map(Self::Text).or_else(|| ending.parse().ok().map(Self::Image))
+    }
+}
+
+impl FromStr for Output {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        name.parse().map(Self::Image).or_else(|_| name.parse().map(Self::Text))
+    }
 }
 
 impl SharedFlags {
@@ -90,11 +116,22 @@ impl SharedFlags {
             parameters: self.set.clone(),
             force_laws: self.force_laws,
             controls: self.no_controls.then_some(false),
+            asked: None,
         });
         match self.threads {
             Some(threads) => options.threads(threads),
             None => options,
         }
+    }
+
+    /// The statistic that the filters pick, and its argument.
+    pub fn point(&self) -> Option<(Stat, Amount)> {
+        self.stat.zip(self.at)
+    }
+
+    /// They also ask for the rows that the filters pick.
+    pub fn options_for(&self, scenario: &Scenario) -> Result<Options, Error> {
+        Ok(self.options().asking(self.view(scenario.time_frame()?.unit)?.asked()))
     }
 
     /// For results whose times are in `unit`.
@@ -108,6 +145,7 @@ impl SharedFlags {
             class: self.class.clone(),
             station: self.station.clone(),
             at: at.transpose()?,
+            width: None,
         })
     }
 }

@@ -8,16 +8,17 @@ use tempfile::NamedTempFile;
 use super::arguments::SweepFlags;
 use super::destination::Destination;
 use super::publish::Publisher;
+use super::scenario_flags::Purpose;
 use super::shared_flags::SharedFlags;
-use super::source::{read_scenario, with_help};
+use super::source::with_help;
 use super::status::Finding;
 use crate::error::{Error, ErrorKind, Result};
 use crate::study::{Journal, Shard, Sweep};
 use crate::words::counted;
 
 pub(super) fn sweep(flags: &SweepFlags, shared: &SharedFlags, publisher: &Publisher) -> Result<Finding> {
-    let scenario = read_scenario(&flags.work.scenario)?;
-    let sweep = Sweep::new(&scenario, flags.mode(), &publisher.console.attach(shared.options()))?;
+    let scenario = flags.work.source.read(Purpose::Sweep)?;
+    let sweep = Sweep::new(&scenario, flags.mode(), &publisher.console.attach(shared.options_for(&scenario)?))?;
     publisher.destination.check_is_none_of(&scenario.data_paths())?;
 
     let progress = ProgressFile::for_output(&publisher.destination)?;

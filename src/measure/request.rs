@@ -15,7 +15,7 @@ use crate::logs::remarks::Remarks;
 use crate::logs::{Customers, Log, ReadLog, Records};
 use crate::options::{Options, Settings};
 use crate::scenario::{Resolved, Scenario};
-use crate::table::{Kind, Results, Row};
+use crate::table::{Kind, Results, Row, fill_in_errors};
 use crate::units::{Amount, TimeFrame, TimeUnit};
 use crate::words::{count, counted};
 
@@ -199,6 +199,7 @@ impl Measure {
         }
 
         results.rows = joined(measured, of_model_by_row, &laws);
+        fill_in_errors(&mut results.rows);
         results.laws = summary::law_uses(&results.rows);
         results.summary = summary::of_laws(&results.rows);
         results.summary.extend(resolved.into_iter().flat_map(|_| summary::of_model(&results.rows, frame)));

@@ -14,7 +14,7 @@ impl<'a> Quantity<'a> {
     /// Groups neighbouring rows.
     pub fn group(rows: impl IntoIterator<Item = &'a Row>) -> Vec<Self> {
         let rows: Vec<&Row> = rows.into_iter().collect();
-        let groups = rows.chunk_by(|a, b| are_of_one_quantity(a, b));
+        let groups = rows.chunk_by(|a, b| a.is_about_the_same_as(b));
         groups.map(|rows| Self { rows: rows.to_vec() }).collect()
     }
 
@@ -50,17 +50,6 @@ impl<'a> Quantity<'a> {
         let ratio = row.value / self.reference()?.value;
         (ratio.is_finite() && row.stat != Stat::Distance).then_some(ratio)
     }
-}
-
-fn are_of_one_quantity(a: &Row, b: &Row) -> bool {
-    a.metric == b.metric
-        && a.class == b.class
-        && a.station == b.station
-        && a.stat == b.stat
-        && a.at == b.at
-        && a.t == b.t
-        && a.case == b.case
-        && a.parameters == b.parameters
 }
 
 pub(super) fn all_rows<'a>(quantities: &[Quantity<'a>]) -> impl Iterator<Item = &'a Row> {

@@ -2,6 +2,8 @@
 
 use std::io;
 
+use super::warnings;
+use crate::options::Asked;
 use crate::table::{Arrangement, Metric, Results, Row, Stat};
 
 /// The rows of one point of a sweep, as read from a part. They come a point at a time, so that a long sweep need
@@ -18,6 +20,8 @@ pub(crate) struct View {
     pub class: Option<String>,
     pub station: Option<String>,
     pub at: Option<f64>,
+    /// Of a terminal, in letters.
+    pub width: Option<usize>,
 }
 
 impl View {
@@ -30,11 +34,35 @@ impl View {
     }
 
     pub fn admits(&self, row: &Row) -> bool {
-        self.metric.is_none_or(|metric| row.metric == metric)
+        self.admits_subject(row.metric, &row.class, row.station.as_deref())
             && self.admits_stat(row)
-            && self.class.as_ref().is_none_or(|class| row.class == *class)
-            && self.admits_station(row.station.as_deref())
             && self.at.is_none_or(|at| row.is_at(at))
+    }
+
+    pub fn admits_subject(&self, metric: Metric, class: &str, station: Option<&str>) -> bool {
+        self.metric.is_none_or(|wanted| metric == wanted)
+            && self.class.as_ref().is_none_or(|wanted| class == wanted)
+            && self.admits_station(station)
+    }
+
+    pub fn asked(&self) -> Asked {
+        Asked { metric: self.metric, stat: self.stat, at: self.at }
+    }
+
+    /// Whether it leaves the choice of statistics to the scenario.
+    pub fn takes_usual_stats(&self) -> bool {
+        self.stat.is_none() && self.at.is_none() && !self.all
+    }
+
+    /// Those of `gathered` results that bear on what a document shows of them.
+    pub fn warnings(&self, gathered: &Results) -> Vec<String> {
+        let named = gathered.named_metrics();
+        let shows_every_metric = self.all || self.is_narrowed() || gathered.arrangement() != Arrangement::Single;
+        let is_shown = |row: &&Row| {
+            let is_usual = row.metric.is_main() || row.metric.judges_service() || named.contains(&row.metric);
+            self.admits(row) && (is_usual || shows_every_metric)
+        };
+        warnings::about(gathered, gathered.rows.iter().filter(is_shown))
     }
 
     /// In any letter case, as in a scenario.
@@ -43,11 +71,11 @@ impl View {
         name.is_some_and(|name| name.to_lowercase() == wanted.to_lowercase())
     }
 
-    /// Only the means and the service level, unless something more was asked for.
+    /// Variances and distances come with every run, and are shown only if a flag asks for them.
     fn admits_stat(&self, row: &Row) -> bool {
         match self.stat {
             Some(wanted) => row.stat == wanted,
-            None => row.is_summary() || self.all || self.at.is_some(),
+            None => row.is_summary() || row.is_on_request() || self.all || self.at.is_some(),
         }
     }
 
@@ -65,6 +93,13 @@ impl View {
         }
         for point in further {
             gathered.rows.extend(self.focus(point?));
+        }
+        // A service level brings the cdfs at 0 with it.
+        if results.arrangement() == Arrangement::Sweep
+            && self.takes_usual_stats()
+            && results.observed("cdf_at").is_none()
+        {
+            gathered.rows.retain(|row| row.stat != Stat::Cdf || row.is_summary());
         }
         Ok(gathered)
     }

@@ -9,6 +9,7 @@
 //! 4. [`written`] holds the scenario itself. [`parameters`] puts in the values of a run, [`system`] joins the parts,
 //!    and [`resolve`] and [`sweep`] give one model or many.
 
+mod asked;
 mod batch;
 mod builder;
 mod by_station;
@@ -22,6 +23,7 @@ mod field;
 mod files;
 mod from_json;
 mod from_toml;
+mod kendall;
 mod keys;
 mod markov_arrivals;
 mod number;
@@ -49,7 +51,10 @@ mod trace;
 mod tree;
 mod written;
 
-pub use builder::{Class, Discipline, Dispatch, Distribution, Preemption, ScenarioBuilder, ShiftEnd};
+pub use builder::{
+    Class, Discipline, Dispatch, Distribution, Preemption, Profile, ScenarioBuilder, ShiftEnd, Station, Value,
+};
+pub use kendall::Kendall;
 pub(crate) use resolve::Resolved;
 pub(crate) use schema::schema;
 pub(crate) use staffing::schedule_as_json;

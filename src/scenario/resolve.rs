@@ -5,7 +5,7 @@ use serde_json::Value as Json;
 use super::parameters::{self, Assignment, TopLevel};
 use super::system::Servers;
 use super::written::Scenario;
-use super::{system, to_json};
+use super::{asked, observe, system, to_json};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Model, Stability};
 use crate::options::Options;
@@ -40,13 +40,17 @@ impl Scenario {
         options.check()?;
         let set = parameters::set_in(options.settings());
         parameters::read_top_level(self, point, &set, |top| {
-            let model = system::read(top, options.settings(), servers)?;
+            let mut model = system::read(top, options.settings(), servers)?;
             for assignment in point.iter().chain(&set) {
                 self.check_used(&assignment.name, top)?;
             }
 
-            let scenario = to_json::resolved(top, &model.run);
-            let warnings = top.table.field.reader.take_warnings();
+            let mut scenario = to_json::resolved(top, &model.run);
+            let mut warnings = top.table.field.reader.take_warnings();
+            if let Some(rows) = options.settings().asked {
+                asked::record(asked::add(&mut model, rows, &mut warnings)?, &mut scenario);
+                observe::check_size(&model, None)?;
+            }
             Ok(Resolved { model, scenario, warnings })
         })
     }

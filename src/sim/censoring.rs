@@ -9,7 +9,7 @@ use super::experiment::Experiment;
 use super::layout::{Variable, place_of};
 use super::run_length::round_up;
 use crate::model::{Key, Statistic};
-use crate::table::Metric;
+use crate::table::{Metric, RowWarning};
 
 /// With fewer periods in a whole run, their spread is no guide either.
 const LEAST_PERIODS: f64 = 30.0;
@@ -38,12 +38,9 @@ impl Experiment<'_> {
             }
             censored.extend(keys);
         }
-        let warning = format!(
-            "too few busy periods end within a replica, and the longest are cut off, so the estimate is too low: {}; use \
-             `--customers {}` or more, if that can be afforded",
-            self.plan.model.name_rows(&censored),
-            round_up((ADVISED_PERIODS * longest_age).max(2.0 * self.length.customers as f64))
-        );
+        let advised = round_up((ADVISED_PERIODS * longest_age).max(2.0 * self.length.customers as f64));
+        let remedy = format!("use `--customers {advised}` or more, if that can be afforded");
+        let warning = RowWarning::FewPeriodsEnd.sentence(&self.plan.model.name_rows(&censored), &remedy);
         estimates.cast_doubt(&censored, Doubt::FewPeriodsEnd, warning);
         // A run to a precision is only as long as its waits need. The rows' own notes say the rest.
         if !censored.is_empty() && self.plan.model.run.precision.is_some() && self.controls.is_ok() {

@@ -6,7 +6,7 @@ use super::controls::NoControls;
 use super::run_length::RunLength;
 use crate::model::{Key, Model, Statistic, Subject};
 use crate::stats::{EmpiricalCdf, Estimate, Jackknife, Slots};
-use crate::table::{Kind, LawUse, Metric, Row};
+use crate::table::{Kind, LawUse, Metric, Row, RowWarning};
 
 /// A variance below this share of the second moment is what rounding leaves of 0.
 const ROUNDING: f64 = 1e-12;
@@ -33,14 +33,14 @@ impl Doubt {
     pub fn note(self) -> &'static str {
         match self {
             Self::NoInterval => "too few observations for an interval",
-            Self::FewBeyondQuantile => "too few observations lie beyond this quantile",
-            Self::HeavyTail => "heavy tail: the interval is not reliable",
-            Self::LongTail => "long tail: the interval is not reliable",
+            Self::FewBeyondQuantile => RowWarning::FewBeyondQuantile.note(),
+            Self::HeavyTail => RowWarning::HeavyTail.note(),
+            Self::LongTail => RowWarning::LongTail.note(),
             Self::FewReplicas => "too few replicas: the interval is not reliable",
             Self::ShortRun => "the run is too short: the interval is not reliable",
             Self::ShortWarmup => "the warm-up is too short: the estimate is biased",
-            Self::FewSamples => "a few samples carry the variance: the interval is not reliable",
-            Self::FewPeriodsEnd => "too few busy periods end: the estimate is too low",
+            Self::FewSamples => RowWarning::FewSamples.note(),
+            Self::FewPeriodsEnd => RowWarning::FewPeriodsEnd.note(),
         }
     }
 

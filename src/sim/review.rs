@@ -11,7 +11,7 @@ use super::unseen_tail::UnseenTail;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Key, NoRule, Stability, Statistic, Subject};
 use crate::stats::Jackknife;
-use crate::table::Metric;
+use crate::table::{Metric, RowWarning};
 use crate::words::{count, number};
 
 /// A replica should span this many relaxation times, and the whole run this many, for its interval to hold.
@@ -172,11 +172,8 @@ impl Experiment<'_> {
             self.name_rows(&infinite)
         );
         estimates.warn(&infinite, warning);
-        let warning = format!(
-            "under so heavy a tail the estimate has infinite variance, so it tends to be too low and its interval too \
-             narrow: {}; rely on `quantiles` or `cdf_at` instead",
-            self.name_rows(&of_infinite_variance)
-        );
+        let warning = RowWarning::HeavyTail
+            .sentence(&self.name_rows(&of_infinite_variance), "rely on `quantiles` or `cdf_at` instead");
         estimates.cast_doubt(&of_infinite_variance, Doubt::HeavyTail, warning);
     }
 
@@ -188,20 +185,15 @@ impl Experiment<'_> {
         let biased = estimates.keys_where(|subject, statistic, measured| {
             measured.doubt.is_none() && tail.spoils((subject, statistic), measured.uncontrolled())
         });
-        let warning = format!(
-            "the run is too short for so long a tail: much rests on times too rare for it to have drawn, so the \
-             interval tends to be too narrow: {}; run far longer, and compare several seeds",
-            self.name_rows(&biased)
-        );
+        let warning =
+            RowWarning::LongTail.sentence(&self.name_rows(&biased), "run far longer, and compare several seeds");
         estimates.cast_doubt(&biased, Doubt::LongTail, warning);
     }
 
     fn review_quantiles(&self, estimates: &mut Estimates) {
         let sparse = estimates.keys_where(|_, _, measured| measured.doubt == Some(Doubt::FewBeyondQuantile));
-        let warning = format!(
-            "too few observations lie beyond the {}; run longer, or ask for a less extreme quantile",
-            self.name_rows(&sparse)
-        );
+        let warning = RowWarning::FewBeyondQuantile
+            .sentence(&self.name_rows(&sparse), "run longer, or ask for a less extreme quantile");
         estimates.warn(&sparse, warning);
     }
 

@@ -14,7 +14,7 @@ use crate::options::Options;
 use crate::scenario::{Resolved, Scenario};
 use crate::sim::Estimates;
 use crate::stats::student_quantile;
-use crate::table::{Kind, Metric, Results, Row, Stat};
+use crate::table::{Kind, Metric, Results, Row, Stat, fill_in_errors};
 use crate::words;
 
 /// What the achievable region covers, less preemption.
@@ -64,6 +64,7 @@ fn optimize(given: Resolved, options: &Options) -> Result<Results> {
         results.warnings.push(approximation_warning(&region));
     }
 
+    fill_in_errors(&mut results.rows);
     let (judged, failures) = check::tally(&results.rows);
     results.command = "optimize".into();
     results.failures = failures;

@@ -11,7 +11,7 @@ use crate::check::{Analysis, Mode};
 use crate::error::{ErrorKind, Result};
 use crate::options::Options;
 use crate::scenario::{ParameterGrid, Resolved, Scenario};
-use crate::table::{Results, Row};
+use crate::table::{Results, Row, fill_in_errors};
 use crate::words::counted;
 
 /// A thread that waits for its replicas takes up another point, so only this many for each are let in at a time.
@@ -22,7 +22,11 @@ impl Scenario {
     /// Does what [`run`](Self::run) does at every point of the scenario's `[sweep]`. A point that is unstable or
     /// invalid gives a warning and no rows.
     pub fn sweep(&self, options: &Options) -> Result<Results> {
-        let sweep = Sweep::new(self, Mode::Run, options)?;
+        self.sweep_in(Mode::Run, options)
+    }
+
+    pub(crate) fn sweep_in(&self, mode: Mode, options: &Options) -> Result<Results> {
+        let sweep = Sweep::new(self, mode, options)?;
         let every_index: Vec<usize> = (0..sweep.len()).collect();
         let mut points = sweep.run_and_hold(&every_index)?;
         points.sort_by_key(|point| point.index);
@@ -119,7 +123,9 @@ impl Sweep {
         analysis.execute(&self.options.control.silent())
     }
 
-    pub fn rows_of(&self, point: FinishedPoint) -> Vec<Row> {
+    pub fn rows_of(&self, mut point: FinishedPoint) -> Vec<Row> {
+        // The parts of earlier releases have none.
+        fill_in_errors(&mut point.rows);
         let parameters = self.grid.parameters(point.index);
         point.rows.into_iter().map(|row| Row { parameters: Some(parameters.clone()), ..row }).collect()
     }
@@ -136,6 +142,9 @@ impl Sweep {
         let model = &self.first.model;
         let mut results = Results::new(Results::SWEEP, model.run.seed);
         results.scenario = self.scenario.with_settings(self.options.settings());
+        if let Some(observe) = self.first.scenario.get("observe").filter(|_| self.options.settings().asked.is_some()) {
+            results.scenario["observe"] = observe.clone();
+        }
         results.title = model.title();
         results.description = model.describe();
         results.set_frame(model.frame);

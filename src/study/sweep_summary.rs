@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::check::{self, Mode};
-use crate::table::{Parameters, Refusal, Results, Row};
+use crate::table::{Parameters, Refusal, Results, Row, RowWarning};
 use crate::words::{count, counted};
 
 /// The rest are only counted.
@@ -20,12 +20,38 @@ pub(crate) struct FinishedPoint {
     pub refusal: Option<String>,
 }
 
+/// Warnings that differ only in their numbers or their rows.
+struct LikeWarnings {
+    first: String,
+    first_point: Parameters,
+    further_points: usize,
+}
+
+impl LikeWarnings {
+    fn takes(&self, warning: &str) -> bool {
+        let words = |text: &str| text.replace(|sign: char| sign.is_ascii_digit() || ".,".contains(sign), "");
+        match RowWarning::of_text(warning) {
+            Some(kind) => RowWarning::of_text(&self.first) == Some(kind),
+            None => words(warning) == words(&self.first),
+        }
+    }
+
+    fn sentence(self) -> String {
+        match self.further_points {
+            0 => format!("at {}: {}", self.first_point, self.first),
+            further => {
+                format!("at {}, and likewise at {}: {}", self.first_point, counted(further, "more point"), self.first)
+            }
+        }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct SweepSummary {
     points: usize,
     judged_rows: usize,
     failed_rows: usize,
-    warnings: Vec<String>,
+    warnings: Vec<LikeWarnings>,
     further_warnings: usize,
     refusals: Vec<Refusal>,
 }
@@ -51,8 +77,14 @@ impl SweepSummary {
     }
 
     fn warn(&mut self, parameters: &Parameters, warning: &str) {
-        if self.warnings.len() < MOST_WARNINGS {
-            self.warnings.push(format!("at {parameters}: {warning}"));
+        if let Some(like) = self.warnings.iter_mut().find(|like| like.takes(warning)) {
+            like.further_points += 1;
+        } else if self.warnings.len() < MOST_WARNINGS || RowWarning::of_text(warning).is_some() {
+            self.warnings.push(LikeWarnings {
+                first: warning.into(),
+                first_point: parameters.clone(),
+                further_points: 0,
+            });
         } else {
             self.further_warnings += 1;
         }
@@ -64,9 +96,9 @@ impl SweepSummary {
         results.partial = self.points < planned_points;
         results.failures = self.failed_rows;
         results.refused = self.refusals;
-        results.warnings = self.warnings;
+        results.warnings = self.warnings.into_iter().map(LikeWarnings::sentence).collect();
         if self.further_warnings > 0 {
-            results.warnings.push(format!("and {} like these", counted(self.further_warnings, "more warning")));
+            results.warnings.push(format!("and {}", counted(self.further_warnings, "more warning")));
         }
     }
 

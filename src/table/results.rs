@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::columns::{Metric, Parameters, Stat};
 use super::curve::Curve;
+use super::errors::fill_in_errors;
 use super::exhibit::Exhibit;
 use super::lookup::Lookup;
 use super::network::NetworkMap;
@@ -139,7 +140,8 @@ impl Results {
         }
     }
 
-    pub(crate) fn add_exhibit(&mut self, exhibit: Exhibit, rows: Vec<Row>) {
+    pub(crate) fn add_exhibit(&mut self, exhibit: Exhibit, mut rows: Vec<Row>) {
+        fill_in_errors(&mut rows);
         self.rows.extend(rows.into_iter().map(|row| Row { table: Some(exhibit.name.clone()), ..row }));
         self.exhibits.push(exhibit);
     }
@@ -157,7 +159,30 @@ impl Results {
                 "the result has format {format}, and this release reads format {FORMAT}; upgrade qlaws"
             )));
         }
-        serde_json::from_str(text).map_err(refuse)
+        let mut results: Self = serde_json::from_str(text).map_err(refuse)?;
+        // Earlier releases did not save them.
+        fill_in_errors(&mut results.rows);
+        Ok(results)
+    }
+
+    /// What the scenario's `[observe]` says under this key, however that is spelt.
+    pub(crate) fn observed(&self, key: &str) -> Option<&serde_json::Value> {
+        let is_meant = |own: &str| own.replace([' ', '-'], "_").eq_ignore_ascii_case(key);
+        self.scenario.get("observe")?.as_object()?.iter().find(|(own, _)| is_meant(own)).map(|(_, value)| value)
+    }
+
+    /// Those that the scenario names, and does not leave to the default.
+    pub(crate) fn named_metrics(&self) -> Vec<Metric> {
+        let names = self
+            .observed("metrics")
+            .map_or(&[][..], |names| names.as_array().map_or(std::slice::from_ref(names), Vec::as_slice));
+        let is_named = |metric: &Metric| {
+            names
+                .iter()
+                .filter_map(|name| name.as_str())
+                .any(|name| name.replace([' ', '-'], "_").eq_ignore_ascii_case(metric.name()))
+        };
+        Metric::OBSERVABLE.into_iter().filter(is_named).collect()
     }
 
     /// Every row.

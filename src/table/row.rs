@@ -42,6 +42,8 @@ pub struct Row {
     pub case: Option<String>,
     /// From `sweep`: the point.
     pub parameters: Option<Parameters>,
+    /// The value divided by the exact one, less 1; without an exact one, by the measured or else the simulated one.
+    pub error: Option<f64>,
 }
 
 impl Row {
@@ -73,6 +75,7 @@ impl Row {
             table: None,
             case: None,
             parameters: None,
+            error: None,
         }
     }
 
@@ -89,6 +92,18 @@ impl Row {
     /// Whether it is what stands for its metric in short: a mean, or a service level, which has none.
     pub(crate) fn is_summary(&self) -> bool {
         self.stat == Stat::Mean || self.metric == Metric::ServiceLevel
+    }
+
+    /// Whether a run has this statistic only if `[observe]` asks for it.
+    pub(crate) fn is_on_request(&self) -> bool {
+        !matches!(self.stat, Stat::Mean | Stat::Variance | Stat::Distance)
+    }
+
+    /// Whether the two differ at most in their methods and in what those give.
+    pub(crate) fn is_about_the_same_as(&self, other: &Self) -> bool {
+        (self.metric, self.stat, self.t) == (other.metric, other.stat, other.t)
+            && (&self.class, &self.station, &self.at) == (&other.class, &other.station, &other.at)
+            && (&self.table, &self.case, &self.parameters) == (&other.table, &other.case, &other.parameters)
     }
 
     /// The statistic's argument, unless it has none or a list of counts.

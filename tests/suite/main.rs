@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod architecture;
+mod building;
 mod bursts;
 mod controls;
 mod fitting;
@@ -23,6 +24,8 @@ mod wrong_numbers;
 
 #[cfg(feature = "cli")]
 mod command {
+    mod asking;
+    mod charts;
     pub mod folder;
     mod formats;
     mod haste;

@@ -1,5 +1,6 @@
 //! A range of values with round ticks.
 
+const LEAST_STEPS: f64 = 3.0;
 const MOST_STEPS: f64 = 7.0;
 /// Round steps, as multiples of a power of ten.
 const STEP_FACTORS: [f64; 3] = [1.0, 2.0, 5.0];
@@ -22,11 +23,12 @@ pub(super) struct Axis {
 
 impl Axis {
     /// From the least to the greatest of those `values` that are finite.
-    pub fn over(values: impl Iterator<Item = f64>, ticks: Ticks) -> Self {
+    pub fn over(values: impl Iterator<Item = f64>, ticks: Ticks, room_in_steps: f64) -> Self {
         let (low, high) = range_to_show(values);
+        let step = round_step(high - low, room_in_steps.clamp(LEAST_STEPS, MOST_STEPS));
         let step = match ticks {
-            Ticks::WholeNumbers => round_step(high - low).max(1.0),
-            Ticks::Any => round_step(high - low),
+            Ticks::WholeNumbers => step.max(1.0),
+            Ticks::Any => step,
         };
         Self { low, high, step }
     }
@@ -68,8 +70,8 @@ fn range_to_show(values: impl Iterator<Item = f64>) -> (f64, f64) {
 }
 
 /// The least round step that covers `length` in few enough steps.
-fn round_step(length: f64) -> f64 {
-    let power_of_ten = 10f64.powf((length / MOST_STEPS).log10().floor());
+fn round_step(length: f64, most_steps: f64) -> f64 {
+    let power_of_ten = 10f64.powf((length / most_steps).log10().floor());
     let mut steps = STEP_FACTORS.into_iter().map(|factor| factor * power_of_ten);
-    steps.find(|step| length / step <= MOST_STEPS).unwrap_or(10.0 * power_of_ten)
+    steps.find(|step| length / step <= most_steps).unwrap_or(10.0 * power_of_ten)
 }

@@ -68,6 +68,11 @@ impl DataSeries {
         Self { label: label.into(), colour: index, style: Style::Line { dashes: index }, points }
     }
 
+    /// By which it can be chosen. In a paper's figure its label has two parts: the case, and the method.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.label.split(", ")
+    }
+
     pub fn is_line(&self) -> bool {
         matches!(self.style, Style::Line { .. })
     }

@@ -2,9 +2,10 @@
 
 use super::data_series::{DataPoint, DataSeries, SOLID_BLACK, Style};
 use super::figure::Figure;
-use super::line_chart::{Scale, line_chart};
+use super::frame::Labels;
+use super::line_chart::Scale;
 use super::methods::{point_at, series_by_method};
-use super::panel::{Labels, Panel};
+use super::panel::{Panel, line_chart};
 use crate::report::grouping::Labelled;
 use crate::table::{Exhibit, Kind, Plot, Results, Row, SteadyLimit};
 
@@ -30,6 +31,7 @@ pub(crate) fn figure_of_exhibit(results: &Results, exhibit: &Exhibit) -> Option<
         name: exhibit.name.clone(),
         panels: by_panel.into_iter().filter_map(|rows| panel(&rows.label, rows.items, plot)).collect(),
         caption: format!("{}. {}", exhibit.title, exhibit.caption),
+        size: None,
     })
 }
 

@@ -1,6 +1,6 @@
 //! Efficiency over two parameters. Darker is further from the truth, so the map also reads in grey.
 
-use super::panel::{self, BOTTOM, LEFT, Labels, PLOT_CENTRE, PLOT_HEIGHT, PLOT_WIDTH, Panel, TOP};
+use super::frame::{self, Drawn, Frame, LEFT, Labels, Room, TOP};
 use super::svg::{Anchor, HALF_LETTER_HEIGHT, label, shortened};
 
 /// A range of relative errors, with its colours.
@@ -31,20 +31,26 @@ const HEIGHT_FOR_NUMBER: f64 = 15.0;
 const EFFICIENCY_WITH_EXPONENT: f64 = 999.0;
 
 const MOST_TICKS: usize = 9;
+const LETTERS_IN_A_TICK: usize = 6;
 const LETTERS_IN_Y_TICK: usize = 7;
 
-const FIRST_SWATCH: Rectangle = Rectangle { x: LEFT + 22.0, y: BOTTOM + 46.0, width: 40.0, height: 12.0 };
-const EDGES_BASELINE: f64 = BOTTOM + 72.0;
-const KEY_BASELINE: f64 = BOTTOM + 88.0;
-const HEIGHT: f64 = BOTTOM + 100.0;
+const SWATCH_HEIGHT: f64 = 12.0;
+/// Below the plotting area.
+const SWATCH_TOP: f64 = 46.0;
+const EDGES_BASELINE: f64 = 72.0;
+const KEY_BASELINE: f64 = 88.0;
+const ROOM_BELOW: f64 = 100.0;
 
-pub(super) struct HeatMap<'a> {
+#[derive(Debug, Clone)]
+pub(super) struct HeatMap {
+    pub method: String,
     /// The values of the two parameters, from the left and from the bottom.
-    pub x_values: &'a [String],
-    pub y_values: &'a [String],
+    pub x_values: Vec<String>,
+    pub y_values: Vec<String>,
     pub tiles: Vec<Tile>,
 }
 
+#[derive(Debug, Clone)]
 pub(super) struct Tile {
     pub x_index: usize,
     pub y_index: usize,
@@ -67,30 +73,32 @@ impl Rectangle {
     }
 }
 
-impl HeatMap<'_> {
-    pub fn panel(&self, labels: Labels) -> Panel {
-        let mut body = Rectangle { x: LEFT, y: TOP, width: PLOT_WIDTH, height: PLOT_HEIGHT }.filled(NO_VALUE);
+impl HeatMap {
+    pub fn draw(&self, labels: Labels, room: Room) -> Drawn {
+        let frame = Frame::new(room, ROOM_BELOW);
+        let mut body =
+            Rectangle { x: LEFT, y: TOP, width: frame.plot_width(), height: frame.plot_height() }.filled(NO_VALUE);
         for tile in &self.tiles {
-            body += &self.draw(tile);
+            body += &self.draw_tile(tile, frame);
         }
-        body += &self.tick_labels();
-        body += &key();
-        Panel::framed(labels, &body, HEIGHT)
+        body += &self.tick_labels(frame);
+        body += &key(frame);
+        frame.around(labels, &body)
     }
 
-    fn tile_width(&self) -> f64 {
-        PLOT_WIDTH / self.x_values.len() as f64
+    fn tile_width(&self, frame: Frame) -> f64 {
+        frame.plot_width() / self.x_values.len() as f64
     }
 
-    fn tile_height(&self) -> f64 {
-        PLOT_HEIGHT / self.y_values.len() as f64
+    fn tile_height(&self, frame: Frame) -> f64 {
+        frame.plot_height() / self.y_values.len() as f64
     }
 
-    fn draw(&self, tile: &Tile) -> String {
-        let width = self.tile_width();
-        let height = self.tile_height();
+    fn draw_tile(&self, tile: &Tile, frame: Frame) -> String {
+        let width = self.tile_width(frame);
+        let height = self.tile_height(frame);
         let x = LEFT + tile.x_index as f64 * width;
-        let y = BOTTOM - (tile.y_index + 1) as f64 * height;
+        let y = frame.bottom - (tile.y_index + 1) as f64 * height;
 
         let error = tile.efficiency - 1.0;
         let band = BANDS.iter().find(|band| error.abs() < band.error_below).unwrap_or(&BANDS[0]);
@@ -104,24 +112,26 @@ impl HeatMap<'_> {
         svg
     }
 
-    fn tick_labels(&self) -> String {
+    fn tick_labels(&self, frame: Frame) -> String {
         let mut svg = String::new();
-        let letters_in_x_tick = panel::LETTERS_ACROSS / self.x_values.len().min(MOST_TICKS);
-        for (index, value) in ticks(self.x_values) {
-            let x = LEFT + (index as f64 + 0.5) * self.tile_width();
-            svg += &panel::x_tick_label(x, &shortened(value, letters_in_x_tick));
+        let most_x_ticks = (frame.letters_across() / LETTERS_IN_A_TICK).clamp(1, MOST_TICKS);
+        let letters_in_x_tick = frame.letters_across() / self.x_values.len().min(most_x_ticks);
+        for (index, value) in ticks(&self.x_values, most_x_ticks) {
+            let x = LEFT + (index as f64 + 0.5) * self.tile_width(frame);
+            svg += &frame.x_tick_label(x, &shortened(value, letters_in_x_tick));
         }
-        for (index, value) in ticks(self.y_values) {
-            let y = BOTTOM - (index as f64 + 0.5) * self.tile_height();
-            svg += &panel::y_tick_label(y, &shortened(value, LETTERS_IN_Y_TICK));
+        let most_y_ticks = ((frame.plot_height() / HEIGHT_FOR_NUMBER) as usize).clamp(1, MOST_TICKS);
+        for (index, value) in ticks(&self.y_values, most_y_ticks) {
+            let y = frame.bottom - (index as f64 + 0.5) * self.tile_height(frame);
+            svg += &frame::y_tick_label(y, &shortened(value, LETTERS_IN_Y_TICK));
         }
         svg
     }
 }
 
 /// The values that get a label, with their indices.
-fn ticks(values: &[String]) -> impl Iterator<Item = (usize, &String)> {
-    values.iter().enumerate().step_by(values.len().div_ceil(MOST_TICKS))
+fn ticks(values: &[String], most: usize) -> impl Iterator<Item = (usize, &String)> {
+    values.iter().enumerate().step_by(values.len().div_ceil(most))
 }
 
 fn percentage(efficiency: f64) -> String {
@@ -129,17 +139,23 @@ fn percentage(efficiency: f64) -> String {
     if efficiency.abs() < EFFICIENCY_WITH_EXPONENT { format!("{percent:.0}") } else { format!("{percent:.0e}") }
 }
 
-fn key() -> String {
+fn key(frame: Frame) -> String {
     let too_low = BANDS.iter().rev().map(|band| band.too_low);
     // The nearest band has one colour for both sides.
     let too_high = BANDS[1..].iter().map(|band| band.too_high);
 
     let mut svg = String::new();
-    let mut swatch = FIRST_SWATCH;
+    let width = frame.plot_width() / BAND_EDGES.len() as f64;
+    let mut swatch = Rectangle { x: LEFT, y: frame.bottom + SWATCH_TOP, width, height: SWATCH_HEIGHT };
     for (colour, edge) in too_low.chain(too_high).zip(BAND_EDGES) {
         svg += &swatch.filled(colour);
         swatch.x += swatch.width;
-        svg += &label(swatch.x, EDGES_BASELINE, Anchor::Middle, edge);
+        svg += &label(swatch.x, frame.bottom + EDGES_BASELINE, Anchor::Middle, edge);
     }
-    svg + &label(PLOT_CENTRE, KEY_BASELINE, Anchor::Middle, "per cent of the true value; grey has none")
+    svg + &label(
+        frame.centre(),
+        frame.bottom + KEY_BASELINE,
+        Anchor::Middle,
+        "per cent of the true value; grey has none",
+    )
 }

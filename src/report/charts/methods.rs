@@ -1,8 +1,9 @@
 //! Rows as the lines of a chart, one for each method.
 
 use super::data_series::{DataPoint, DataSeries, SOLID_BLACK, Style, all_points};
-use super::line_chart::{Scale, line_chart};
-use super::panel::{Labels, Panel};
+use super::frame::Labels;
+use super::line_chart::Scale;
+use super::panel::{Panel, line_chart};
 use crate::table::{Kind, Row};
 use crate::units::TimeFrame;
 

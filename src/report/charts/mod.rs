@@ -1,10 +1,14 @@
 //! Which charts a result has, and how they are drawn.
 
 mod axis;
+mod chart;
+mod choice;
 mod data_series;
 mod exhibit;
 mod figure;
+mod frame;
 mod heat_map;
+mod image;
 mod line_chart;
 mod methods;
 mod network;
@@ -15,9 +19,13 @@ mod staffing;
 mod svg;
 mod sweep;
 
+pub use chart::Chart;
+pub(crate) use chart::Size;
+pub(crate) use choice::{one_of, several_of};
 pub(super) use exhibit::figure_of_exhibit;
 pub(crate) use figure::Figure;
 use figure::MOST_FIGURES;
+pub use image::ImageFormat;
 use panel::Panel;
 
 use super::view::View;

@@ -6,7 +6,8 @@
 use std::cmp::Ordering;
 
 use super::figure::Figure;
-use super::panel::{self, Panel};
+use super::frame::{Drawn, Labels, USUAL_WIDTH};
+use super::panel::{Content, Panel, Rank};
 use super::svg::{Anchor, HALF_LETTER_HEIGHT, LETTER_WIDTH, label, shortened};
 use crate::table::{MappedStation, NetworkMap};
 use crate::words::{count, counted, rounded};
@@ -207,7 +208,7 @@ pub(super) fn figure(network: &NetworkMap) -> Figure {
 
     let lanes = |side: i32| f64::from(arrows.iter().map(|arrow| side * arrow.lane).fold(0, i32::max));
     let room = |side| MARGIN + BOX_WIDTH / 2.0 + (lanes(side) + 0.5) * LANE_WIDTH;
-    let width = panel::WIDTH.max(room(-1) + room(1));
+    let width = USUAL_WIDTH.max(room(-1) + room(1));
     let centre = (width / 2.0).clamp(room(-1), (width - room(1)).max(room(-1)));
     let largest_rate = arrows.iter().filter_map(|arrow| arrow.rate).fold(f64::MIN_POSITIVE, f64::max);
     let drawing = Drawing { arrows, centre, largest_rate };
@@ -223,7 +224,8 @@ pub(super) fn figure(network: &NetworkMap) -> Figure {
     svg.extend(drawing.arrows.iter().map(|arrow| drawing.arrow(arrow)));
     svg.extend(drawing.arrows.iter().map(|arrow| drawing.rate_label(arrow)));
 
-    let panel = Panel { title: title.into(), svg, width, height: top_of(exit_row) + BOX_HEIGHT + MARGIN };
+    let drawn = Drawn { svg, width, height: top_of(exit_row) + BOX_HEIGHT + MARGIN };
+    let panel = Panel::new(Labels { title, x: "", y: "" }, Content::Drawing(drawn)).ranked(Rank::Context);
     Figure { caption: caption(network, rows.len(), drawing.arrows.len()), ..Figure::of(panel) }
 }
 

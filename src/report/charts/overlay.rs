@@ -1,8 +1,9 @@
 //! Data as dots, beside the line that was fitted to them.
 
 use super::data_series::{DataPoint, DataSeries, SOLID_BLACK, Style};
-use super::line_chart::{Scale, line_chart};
-use super::panel::{Labels, Panel};
+use super::frame::Labels;
+use super::line_chart::Scale;
+use super::panel::{Panel, line_chart};
 use crate::table::Overlay;
 
 const COLOUR_OF_FIT: usize = 1;

@@ -1,69 +1,94 @@
-//! One framed chart: its plotting area, and the text around it.
+//! One chart as data, which can still be restyled and drawn at any size.
 
-use super::svg::{Anchor, HALF_LETTER_HEIGHT, label, shortened};
+use super::chart::Chart;
+use super::data_series::{DataSeries, all_points};
+use super::frame::{Drawn, Labels, Room};
+use super::heat_map::HeatMap;
+use super::line_chart::{Lines, Scale};
 
-pub(super) const WIDTH: f64 = 480.0;
+/// How much a chart matters among those of a result.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Rank {
+    /// It shows an answer that most readers want.
+    Main,
+    /// It shows the input.
+    Context,
+    Minor,
+}
 
-/// The edges of the plotting area.
-pub(super) const LEFT: f64 = 62.0;
-pub(super) const RIGHT: f64 = 466.0;
-pub(super) const TOP: f64 = 30.0;
-pub(super) const BOTTOM: f64 = 270.0;
-pub(super) const PLOT_WIDTH: f64 = RIGHT - LEFT;
-pub(super) const PLOT_HEIGHT: f64 = BOTTOM - TOP;
-pub(super) const PLOT_CENTRE: f64 = (LEFT + RIGHT) / 2.0;
-
-const TITLE_BASELINE: f64 = 18.0;
-const X_TICK_BASELINE: f64 = BOTTOM + 16.0;
-const X_LABEL_BASELINE: f64 = BOTTOM + 34.0;
-const Y_TICK_END: f64 = LEFT - 5.0;
-/// From the left edge, since the label is turned.
-const Y_LABEL_BASELINE: f64 = 14.0;
-
-/// The letters that fit across the panel, and along each side of the plotting area.
-const LETTERS_IN_TITLE: usize = 66;
-pub(super) const LETTERS_ACROSS: usize = 60;
-const LETTERS_UP: usize = 40;
-
-/// What is written around the plotting area.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Labels<'a> {
-    pub title: &'a str,
-    pub x: &'a str,
-    pub y: &'a str,
+#[derive(Debug, Clone)]
+pub(super) enum Content {
+    Lines(Lines),
+    HeatMap(HeatMap),
+    /// It has a size and labels of its own.
+    Drawing(Drawn),
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct Panel {
     pub title: String,
-    pub svg: String,
-    pub width: f64,
-    pub height: f64,
+    x_label: String,
+    y_label: String,
+    content: Content,
+    pub rank: Rank,
+}
+
+/// `None` if no series has more than one point. The `scale` is that of the y axis.
+pub(super) fn line_chart(labels: Labels, scale: Scale, all_series: Vec<DataSeries>) -> Option<Panel> {
+    let has_a_line = all_series.iter().any(|series| series.points.len() > 1);
+    has_a_line.then(|| Panel::new(labels, Content::Lines(Lines { scales: [Scale::Linear, scale], all_series })))
 }
 
 impl Panel {
-    /// `body` with a frame, a title and the names of the axes.
-    pub fn framed(labels: Labels, body: &str, height: f64) -> Self {
-        let area = format!("x=\"{LEFT}\" y=\"{TOP}\" width=\"{PLOT_WIDTH}\" height=\"{PLOT_HEIGHT}\"");
-        let title = label(WIDTH / 2.0, TITLE_BASELINE, Anchor::Middle, &shortened(labels.title, LETTERS_IN_TITLE));
-        let y_label = label(-(TOP + BOTTOM) / 2.0, Y_LABEL_BASELINE, Anchor::Middle, &shortened(labels.y, LETTERS_UP));
-        let x_label = label(PLOT_CENTRE, X_LABEL_BASELINE, Anchor::Middle, &shortened(labels.x, LETTERS_ACROSS));
-
-        let mut svg = body.to_owned();
-        svg += &format!("<rect {area} fill=\"none\" stroke=\"#333\"/>\n");
-        svg += &format!("<g font-weight=\"bold\">{title}</g>");
-        svg += &format!("<g transform=\"rotate(-90)\">{y_label}</g>");
-        svg += &x_label;
-        Self { title: labels.title.into(), svg, width: WIDTH, height }
+    pub fn new(labels: Labels, content: Content) -> Self {
+        Self {
+            title: labels.title.into(),
+            x_label: labels.x.into(),
+            y_label: labels.y.into(),
+            content,
+            rank: Rank::Main,
+        }
     }
-}
 
-/// Text under the plotting area, centred on `x`.
-pub(super) fn x_tick_label(x: f64, text: &str) -> String {
-    label(x, X_TICK_BASELINE, Anchor::Middle, text)
-}
+    pub fn ranked(self, rank: Rank) -> Self {
+        Self { rank, ..self }
+    }
 
-/// Text left of the plotting area, level with `y`.
-pub(super) fn y_tick_label(y: f64, text: &str) -> String {
-    label(Y_TICK_END, y + HALF_LETTER_HEIGHT, Anchor::End, text)
+    pub fn curve_names(&self) -> Vec<&str> {
+        match &self.content {
+            Content::Lines(lines) => lines.all_series.iter().flat_map(DataSeries::names).collect(),
+            Content::HeatMap(map) => vec![&map.method],
+            Content::Drawing(_) => Vec::new(),
+        }
+    }
+
+    /// With all that the `chart` says but its title and size. `None` if nothing of it is left to show.
+    pub fn styled(mut self, chart: &Chart) -> Option<Self> {
+        let is_chosen =
+            |name: &str| chart.curves.is_empty() || chart.curves.iter().any(|own| own.eq_ignore_ascii_case(name));
+        self.x_label = chart.x_label.clone().unwrap_or(self.x_label);
+        self.y_label = chart.y_label.clone().unwrap_or(self.y_label);
+        let shows_something = match &mut self.content {
+            Content::Lines(lines) => {
+                lines.all_series.retain(|series| series.names().any(is_chosen));
+                if let Some(axes) = chart.logarithmic {
+                    lines.scales =
+                        axes.map(|is_logarithmic| if is_logarithmic { Scale::Logarithmic } else { Scale::Linear });
+                }
+                all_points(&lines.shown()).next().is_some()
+            }
+            Content::HeatMap(map) => is_chosen(&map.method),
+            Content::Drawing(_) => chart.curves.is_empty(),
+        };
+        shows_something.then_some(self)
+    }
+
+    pub fn draw(&self, room: Room) -> Drawn {
+        let labels = Labels { title: &self.title, x: &self.x_label, y: &self.y_label };
+        match &self.content {
+            Content::Lines(lines) => lines.draw(labels, room),
+            Content::HeatMap(map) => map.draw(labels, room),
+            Content::Drawing(drawn) => drawn.clone(),
+        }
+    }
 }

@@ -2,9 +2,10 @@
 
 use super::data_series::{DataPoint, DataSeries};
 use super::figure::MOST_FIGURES;
-use super::line_chart::{Scale, line_chart};
+use super::frame::Labels;
+use super::line_chart::Scale;
 use super::methods::{chart_over_time, draw_model_as_line, point_at, series_by_method, series_of};
-use super::panel::{Labels, Panel};
+use super::panel::{Panel, Rank, line_chart};
 use crate::report::grouping::{Labelled, distinct};
 use crate::report::view::View;
 use crate::table::{At, Curve, Metric, Results, Row, Stat};
@@ -17,15 +18,40 @@ const LEAST_TAIL: f64 = 1e-5;
 
 pub(super) fn panels(results: &Results, view: &View) -> Vec<Panel> {
     let mut panels = Vec::new();
-    panels.extend(arrival_rates(results));
-    panels.extend(over_time(&results.rows, view, results.frame()));
+    panels.extend(arrival_rates(results).map(|panel| panel.ranked(Rank::Context)));
+    let courses = over_time(&results.rows, view, results.frame());
+    let has_courses = !courses.is_empty();
+    panels.extend(courses);
     if results.curves.is_empty() {
-        panels.extend(distributions_from_rows(&results.rows));
+        let rank = if has_courses { Rank::Minor } else { Rank::Main };
+        panels.extend(distributions_from_rows(&results.rows, view).into_iter().map(|panel| panel.ranked(rank)));
     }
-    for distribution in Labelled::group(&results.curves, |curve| curve.label()) {
-        panels.extend(whole_distribution(&distribution.label, &distribution.items, results.frame()));
+    let curves =
+        results.curves.iter().filter(|curve| view.admits_subject(curve.metric, &curve.class, curve.station.as_deref()));
+    for Labelled { label, items } in Labelled::group(curves, |curve| curve.label()) {
+        let ranks = ranks_of_distribution(items[0], view, has_courses);
+        let both = whole_distribution(&label, &items, results.frame()).into_iter().zip(ranks);
+        panels.extend(both.filter_map(|(panel, rank)| Some(panel?.ranked(rank))));
     }
     panels
+}
+
+/// Of its cdf or pmf, and of its tail.
+fn ranks_of_distribution(curve: &Curve, view: &View, has_courses: bool) -> [Rank; 2] {
+    let is_about_the_whole =
+        (view.class.is_some() || curve.class == Row::ALL) && (view.station.is_some() || curve.station.is_none());
+    let are_main = match (view.stat, curve.metric) {
+        _ if !is_about_the_whole => [false, false],
+        (Some(Stat::Tail), _) => [false, true],
+        (Some(Stat::Cdf | Stat::Pmf), _) => [true, false],
+        _ if has_courses => [false, false],
+        (_, Metric::W) => [true, true],
+        _ if view.metric.is_some() => [true, true],
+        (_, Metric::S) => [false, true],
+        (_, Metric::L) => [true, false],
+        _ => [false, false],
+    };
+    are_main.map(|is_main| if is_main { Rank::Main } else { Rank::Minor })
 }
 
 fn arrival_rates(results: &Results) -> Option<Panel> {
@@ -53,13 +79,18 @@ fn over_time(rows: &[Row], view: &View, frame: TimeFrame) -> Vec<Panel> {
         Labelled::group(chosen, |row| row.label_without_time()).into_iter().take(MOST_FIGURES)
     {
         let quantity = items[0].unit_in(frame).map_or(label.clone(), |unit| format!("{label} ({unit})"));
-        panels.extend(chart_over_time(&format!("{label} over time"), &quantity, items, frame));
+        let first = items[0];
+        let is_for_planners = first.metric.judges_service() && first.metric.follows_a_customer();
+        let is_main = view.is_narrowed()
+            || (first.is_overall() && (is_for_planners || matches!(first.metric, Metric::L | Metric::W)));
+        let panel = chart_over_time(&format!("{label} over time"), &quantity, items, frame);
+        panels.extend(panel.map(|panel| panel.ranked(if is_main { Rank::Main } else { Rank::Minor })));
     }
     panels
 }
 
 /// The pmf of a count or the cdf of a time, and then its tail. `curves` has one curve for each method.
-fn whole_distribution(name: &str, curves: &[&Curve], frame: TimeFrame) -> Vec<Panel> {
+fn whole_distribution(name: &str, curves: &[&Curve], frame: TimeFrame) -> [Option<Panel>; 2] {
     let chart = |title: &str, x: &str, y: &str, scale: Scale, points_of: fn(&Curve) -> Vec<DataPoint>| {
         let mut all_series: Vec<DataSeries> =
             curves.iter().map(|curve| series_of(&curve.method, curve.kind, points_of(curve))).collect();
@@ -77,7 +108,7 @@ fn whole_distribution(name: &str, curves: &[&Curve], frame: TimeFrame) -> Vec<Pa
         chart("cdf", x, &format!("P({metric} ≤ x)"), Scale::Linear, cdf_points)
     };
     let tail = chart("tail", x, &format!("P({metric} > {x})"), Scale::Logarithmic, tail_points);
-    body.into_iter().chain(tail).collect()
+    [body, tail]
 }
 
 fn cdf_points(curve: &Curve) -> Vec<DataPoint> {
@@ -103,21 +134,26 @@ fn tail_points(curve: &Curve) -> Vec<DataPoint> {
     tail.filter(|point| point.y > LEAST_TAIL).collect()
 }
 
-/// Where no whole distributions were kept: the pmf and cdf rows that were asked for, at the last time.
-fn distributions_from_rows(rows: &[Row]) -> Vec<Panel> {
+/// Where no whole distributions were kept: the pmf, cdf and tail rows that were asked for, at the last time.
+fn distributions_from_rows(rows: &[Row], view: &View) -> Vec<Panel> {
     let last_time = rows.iter().filter_map(|row| row.t).reduce(f64::max);
     let is_drawn = |row: &&Row| {
-        matches!(row.stat, Stat::Pmf | Stat::Cdf) && row.metric.is_main() && row.t == last_time && row.station.is_none()
+        let is_usual = row.metric.is_main() && row.station.is_none();
+        let is_chosen = if view.is_narrowed() { view.admits(row) } else { is_usual };
+        matches!(row.stat, Stat::Pmf | Stat::Cdf | Stat::Tail) && row.t == last_time && is_chosen
     };
     let drawn: Vec<&Row> = rows.iter().filter(is_drawn).collect();
 
     let mut panels = Vec::new();
-    for distribution in drawn.chunk_by(|a, b| a.metric == b.metric && a.class == b.class).take(MOST_FIGURES) {
+    let are_alike =
+        |a: &&Row, b: &&Row| (a.metric, a.stat, &a.class, &a.station) == (b.metric, b.stat, &b.class, &b.station);
+    for distribution in drawn.chunk_by(are_alike).take(MOST_FIGURES) {
         // A row whose argument is the letter x gives the names, such as "P(W ≤ x)".
         let at_x = Row { at: Some(At::Counts("x".into())), ..distribution[0].clone() };
         let labels = Labels { title: &at_x.label(), x: "x", y: &at_x.quantity() };
         let all_series = series_by_method(distribution.iter().copied(), |row| Some(point_at(row.argument()?, row)));
-        panels.extend(line_chart(labels, Scale::Linear, all_series));
+        let scale = if at_x.stat == Stat::Tail { Scale::Logarithmic } else { Scale::Linear };
+        panels.extend(line_chart(labels, scale, all_series));
     }
     panels
 }

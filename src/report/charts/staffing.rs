@@ -1,8 +1,9 @@
 //! The charts of a staffing plan over time: the load with the staff, and each target.
 
 use super::data_series::{DataPoint, DataSeries};
-use super::line_chart::{Scale, line_chart};
-use super::panel::{Labels, Panel};
+use super::frame::Labels;
+use super::line_chart::Scale;
+use super::panel::{Panel, line_chart};
 use crate::table::{PlannedShift, Staffing};
 use crate::units::TimeFrame;
 

@@ -1,10 +1,11 @@
 //! The charts of a sweep. They are about the quantity of its first row.
 
 use super::data_series::{DataSeries, all_points};
+use super::frame::Labels;
 use super::heat_map::{HeatMap, Tile};
-use super::line_chart::{Scale, line_chart};
+use super::line_chart::Scale;
 use super::methods::{chart_over_time, point_at, series_by_method};
-use super::panel::{Labels, Panel};
+use super::panel::{Content, Panel, Rank, line_chart};
 use crate::report::grouping::{Labelled, distinct};
 use crate::report::quantity::{Quantity, all_rows, approximations};
 use crate::table::{Parameters, Row};
@@ -13,6 +14,8 @@ use crate::units::TimeFrame;
 /// A slice is the points at which the parameters that a chart has no axis for are the same.
 const MOST_SLICES: usize = 12;
 const MOST_SLICES_ALONG_A_PARAMETER: usize = 6;
+
+const MAIN_PANELS: usize = 4;
 
 /// One quantity at all points of a sweep.
 struct SweptQuantity<'a> {
@@ -23,6 +26,14 @@ struct SweptQuantity<'a> {
 }
 
 pub(super) fn panels(rows: &[Row], frame: TimeFrame) -> Vec<Panel> {
+    let mut panels = in_order(rows, frame);
+    for panel in panels.iter_mut().skip(MAIN_PANELS) {
+        panel.rank = Rank::Minor;
+    }
+    panels
+}
+
+fn in_order(rows: &[Row], frame: TimeFrame) -> Vec<Panel> {
     let Some(swept) = SweptQuantity::of_first(rows) else { return Vec::new() };
     let varied = swept.varied_parameters();
     if swept.has_several_times() {
@@ -100,8 +111,14 @@ impl<'a> SweptQuantity<'a> {
             for method in methods {
                 let tiles: Vec<Tile> = slice.items.iter().filter_map(|value| tile(value, method)).collect();
                 if !tiles.is_empty() {
-                    let map = HeatMap { x_values: &x_values, y_values: &y_values, tiles };
-                    panels.push(map.panel(Labels { title: &format!("{method}: {}", slice.label), x, y }));
+                    let map = HeatMap {
+                        method: (*method).into(),
+                        x_values: x_values.clone(),
+                        y_values: y_values.clone(),
+                        tiles,
+                    };
+                    let labels = Labels { title: &format!("{method}: {}", slice.label), x, y };
+                    panels.push(Panel::new(labels, Content::HeatMap(map)));
                 }
             }
         }

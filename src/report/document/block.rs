@@ -21,6 +21,8 @@ pub(crate) enum Block {
         passes: bool,
     },
     Figures(Vec<Figure>),
+    /// What the names in the tables mean, where the format has room for it.
+    Meanings(Vec<String>),
     /// Text to show as it is, where the format has room for it.
     Verbatim {
         heading: String,
@@ -35,7 +37,9 @@ impl Block {
 
     pub(super) fn is_blank(&self) -> bool {
         match self {
-            Self::Lines(lines) | Self::Notes(lines) | Self::Verdict { lines, .. } => lines.is_empty(),
+            Self::Lines(lines) | Self::Notes(lines) | Self::Meanings(lines) | Self::Verdict { lines, .. } => {
+                lines.is_empty()
+            }
             _ => false,
         }
     }

@@ -78,6 +78,16 @@ pub(super) fn percent(ratio: Option<f64>) -> String {
     }
 }
 
+pub(super) fn signed_percent(error: Option<f64>) -> String {
+    /// Smaller errors round to 0, which has no sign.
+    const LEAST_SHOWN: f64 = 5e-4;
+    match error {
+        Some(error) if error.abs() < LEAST_SHOWN => percent(Some(0.0)),
+        Some(error) if error > 0.0 => format!("+{}", percent(Some(error))),
+        _ => percent(error),
+    }
+}
+
 fn interval(row: &Row) -> Option<f64> {
     row.half_width.filter(|&half_width| half_width > 0.0)
 }

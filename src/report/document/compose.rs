@@ -4,20 +4,28 @@ use super::block::{Block, Document};
 use super::{exhibit, single, staffing, sweep};
 use crate::report::charts;
 use crate::report::format::Format;
+use crate::report::glossary::{self, Entry};
+use crate::report::grouping::distinct;
 use crate::report::view::View;
-use crate::table::{Arrangement, Results};
+use crate::table::{Arrangement, Kind, Results, Row};
 
 pub(crate) fn compose(results: &Results, view: &View, format: Format) -> Document {
     // A web page has room for charts and is read from its top; a terminal is left showing the end.
     let is_web_page = format == Format::Html;
     let verdict = Block::Verdict { lines: results.summary.clone(), passes: results.passes_check() };
 
-    let mut blocks = opening(results, format);
+    let mut blocks = opening(results, view, format);
     let verdict_on_top = blocks.len();
     blocks.extend(body(results, view, is_web_page));
     blocks.push(Block::Notes(results.left_out.iter().map(|reason| format!("Left out: {reason}.")).collect()));
     if view.explain {
         blocks.extend(explanation(results));
+        blocks.extend([Block::Heading("In plain words".into()), Block::Notes(meanings(results))]);
+    } else {
+        blocks.push(Block::Meanings(meanings(results)));
+    }
+    if format == Format::Table && !view.explain {
+        point_to_the_glossary(results, &mut blocks);
     }
     blocks.extend(how_to_repeat(results));
     if is_web_page {
@@ -30,7 +38,7 @@ pub(crate) fn compose(results: &Results, view: &View, format: Format) -> Documen
     Document { title: results.title.clone(), blocks }
 }
 
-fn opening(results: &Results, format: Format) -> Vec<Block> {
+fn opening(results: &Results, view: &View, format: Format) -> Vec<Block> {
     let on_terminal = format == Format::Table;
     // A system without a name has its notation for a title, which the next line repeats.
     let title_is_repeated =
@@ -48,7 +56,8 @@ fn opening(results: &Results, format: Format) -> Vec<Block> {
     }
     // On a terminal the warnings go to standard error; a file has to carry its own.
     if !on_terminal {
-        blocks.push(Block::Lines(results.warnings.iter().map(|warning| format!("Warning: {warning}.")).collect()));
+        blocks
+            .push(Block::Lines(view.warnings(results).iter().map(|warning| format!("Warning: {warning}.")).collect()));
     }
     blocks
 }
@@ -68,10 +77,34 @@ fn body(results: &Results, view: &View, is_web_page: bool) -> Vec<Block> {
             blocks.extend(figures());
             blocks
         }
-        Arrangement::Sweep => sweep::blocks(results, figures()),
+        Arrangement::Sweep => sweep::blocks(results, view, figures()),
         Arrangement::Exhibits => {
             results.exhibits.iter().flat_map(|each| exhibit::blocks(results, each, view, is_web_page)).collect()
         }
+    }
+}
+
+/// Of the metrics and methods that the rows have, and of the columns that judge them.
+fn meanings(results: &Results) -> Vec<String> {
+    let metrics = distinct(results.rows.iter().map(|row| row.metric.name()));
+    let methods = distinct(results.rows.iter().map(|row| row.method.as_str()));
+    let is_used = |name: &&str| {
+        metrics.contains(name) || methods.contains(name) || ["error", "efficiency", "verdict"].contains(name)
+    };
+    glossary::entries().iter().filter(|entry| entry.names.iter().any(is_used)).map(Entry::line).collect()
+}
+
+/// It joins the last of the notes, so that the report ends no further down.
+fn point_to_the_glossary(results: &Results, blocks: &mut Vec<Block>) {
+    let is_formula = |row: &&Row| matches!(row.kind, Kind::Exact | Kind::Approximation | Kind::Law);
+    let Some(row) = results.rows.iter().filter(is_formula).min_by_key(|row| row.kind != Kind::Approximation) else {
+        return;
+    };
+    let pointer = format!("`qlaws explain {}` says what a name means.", row.method);
+    blocks.retain(|block| !block.is_blank() && !matches!(block, Block::Meanings(_)));
+    match blocks.last_mut() {
+        Some(Block::Notes(notes)) => notes.push(pointer),
+        _ => blocks.push(Block::Notes(vec![pointer])),
     }
 }
 

@@ -1,12 +1,37 @@
-//! What a short report of a steady state shows: the main means, and then whatever else was asked for, as far as it
-//! fits. The leading metric is that of the first row.
+//! What a short report of a steady state shows: the main means, what the scenario asks for, and the classes as far as
+//! they fit. The leading metric is that of the first row.
 
 use crate::report::grouping::distinct;
 use crate::report::quantity::Quantity;
-use crate::table::{Kind, Metric, Row, Stat};
+use crate::table::{Kind, Metric, Results, Row, Stat};
 
 /// With more classes than this, their means are left out.
 const MOST_CLASSES: usize = 10;
+
+/// What the scenario asks for may take so many lines beyond a screen.
+const MOST_LINES_ASKED_FOR: usize = 400;
+
+/// What a scenario's `[observe]` asks for in so many words.
+pub(super) struct Wishes {
+    metrics: Vec<Metric>,
+    /// Otherwise the cdfs at 0 have only come with a service level.
+    has_cdf_points: bool,
+}
+
+impl Wishes {
+    pub fn of(results: &Results) -> Self {
+        // A plan's scenario lists the metrics of its targets too.
+        let metrics = if results.staffing.is_some() { Vec::new() } else { results.named_metrics() };
+        Self { metrics, has_cdf_points: results.observed("cdf_at").is_some() && results.staffing.is_none() }
+    }
+
+    pub fn include(&self, row: &Row) -> bool {
+        let is_named = self.metrics.contains(&row.metric);
+        let is_asked_for = row.is_on_request() && (row.stat != Stat::Cdf || self.has_cdf_points);
+        let is_of_note = is_named || row.metric.is_main() || row.metric == Metric::ServiceLevel;
+        row.is_overall() && ((is_named && row.is_summary()) || (is_asked_for && is_of_note))
+    }
+}
 
 /// The first have the first claim to the room.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,19 +40,16 @@ enum Importance {
     Essential,
     ServiceLevel,
     ClassMean,
-    LeadingDistribution,
-    CountDistribution,
-    SojournDistribution,
-    LeadingDetail,
+    AskedFor,
+    ClassDistribution,
 }
 
 /// What the importance of a row depends on, beside the row itself.
-struct Ranking {
+struct Ranking<'a> {
+    wishes: &'a Wishes,
     leading_metric: Metric,
     has_few_classes: bool,
     has_main_metrics: bool,
-    /// The point 0 of the cdfs may then be there for its sake alone.
-    has_service_level: bool,
 }
 
 struct RankedQuantity<'a> {
@@ -38,8 +60,8 @@ struct RankedQuantity<'a> {
 }
 
 /// The most important quantities that fit in `most_lines`, in their own order and with their main rows.
-pub(super) fn digest<'a>(quantities: &[Quantity<'a>], most_lines: usize) -> Vec<Quantity<'a>> {
-    let Some(ranking) = Ranking::new(quantities) else { return Vec::new() };
+pub(super) fn digest<'a>(quantities: &[Quantity<'a>], wishes: &Wishes, most_lines: usize) -> Vec<Quantity<'a>> {
+    let Some(ranking) = Ranking::new(quantities, wishes) else { return Vec::new() };
     let mut candidates = Vec::new();
     for (place, quantity) in quantities.iter().enumerate() {
         if let Some(importance) = quantity.rows.iter().filter_map(|row| ranking.importance(row)).min() {
@@ -50,27 +72,31 @@ pub(super) fn digest<'a>(quantities: &[Quantity<'a>], most_lines: usize) -> Vec<
 
     let mut chosen = Vec::new();
     let mut lines = 0;
+    let mut lines_asked_for = 0;
     for candidate in candidates {
+        let is_asked_for =
+            wishes.include(candidate.quantity.first()) || candidate.importance == Importance::ClassDistribution;
+        let (used, most) =
+            if is_asked_for { (&mut lines_asked_for, MOST_LINES_ASKED_FOR) } else { (&mut lines, most_lines) };
         // The simulated row shares a line with the first formula.
-        lines += (candidate.quantity.rows.len() - 1).max(1);
-        if lines > most_lines {
-            break;
+        *used += (candidate.quantity.rows.len() - 1).max(1);
+        if *used <= most {
+            chosen.push(candidate);
         }
-        chosen.push(candidate);
     }
 
     chosen.sort_by_key(|candidate| candidate.place);
     chosen.into_iter().map(|candidate| candidate.quantity).collect()
 }
 
-impl Ranking {
-    fn new(quantities: &[Quantity]) -> Option<Self> {
+impl<'w> Ranking<'w> {
+    fn new(quantities: &[Quantity], wishes: &'w Wishes) -> Option<Self> {
         let rows = || quantities.iter().map(Quantity::first);
         let classes_and_all = distinct(rows().map(|row| &row.class));
         Some(Self {
             leading_metric: rows().next()?.metric,
             has_few_classes: classes_and_all.len() <= MOST_CLASSES + 1,
-            has_service_level: rows().any(|row| row.metric == Metric::ServiceLevel),
+            wishes,
             has_main_metrics: rows().any(|row| row.metric.is_main() && row.stat != Stat::Distance),
         })
     }
@@ -81,19 +107,15 @@ impl Ranking {
             Some(Importance::Essential)
         } else if row.metric.judges_service() {
             self.importance_of_service(row)
-        } else if self.is_beside_the_point(row) {
+        } else if self.wishes.include(row) {
+            Some(if row.is_summary() { Importance::Essential } else { Importance::AskedFor })
+        } else if self.has_main_metrics && !row.metric.is_main() {
             None
         } else if row.is_overall() {
-            self.importance_overall(row)
+            (row.stat == Stat::Mean).then_some(Importance::Essential)
         } else {
             self.importance_by_class_or_station(row)
         }
-    }
-
-    /// A minor metric beside the main ones, or the chance of a stay of 0, which comes with a service level at 0.
-    fn is_beside_the_point(&self, row: &Row) -> bool {
-        let is_no_stay = row.metric == Metric::S && row.stat == Stat::Cdf && row.is_at(0.0);
-        (is_no_stay && self.has_service_level) || (self.has_main_metrics && !row.metric.is_main())
     }
 
     /// Of many service levels, the later ones give way to the means.
@@ -107,25 +129,14 @@ impl Ranking {
         }
     }
 
-    fn importance_overall(&self, row: &Row) -> Option<Importance> {
-        let is_leading = row.metric == self.leading_metric;
-        match row.stat {
-            Stat::Mean => Some(Importance::Essential),
-            Stat::Quantile | Stat::Cdf | Stat::Tail if is_leading => Some(Importance::LeadingDistribution),
-            Stat::Pmf | Stat::JointPmf | Stat::Tail if is_leading || row.metric == Metric::L => {
-                Some(Importance::CountDistribution)
-            }
-            Stat::Quantile | Stat::Cdf | Stat::Tail if row.metric == Metric::S => Some(Importance::SojournDistribution),
-            Stat::Moment if is_leading => Some(Importance::LeadingDetail),
-            _ => None,
-        }
-    }
-
     fn importance_by_class_or_station(&self, row: &Row) -> Option<Importance> {
         let is_leading = row.metric == self.leading_metric;
         match row.stat {
             Stat::Mean if is_leading && self.has_few_classes => Some(Importance::ClassMean),
-            Stat::Quantile | Stat::Cdf | Stat::Tail if is_leading => Some(Importance::LeadingDetail),
+            Stat::Cdf if !self.wishes.has_cdf_points => None,
+            Stat::Quantile | Stat::Cdf | Stat::Tail if is_leading && self.has_few_classes => {
+                Some(Importance::ClassDistribution)
+            }
             _ => None,
         }
     }

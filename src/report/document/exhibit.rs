@@ -47,6 +47,7 @@ fn beside_printed(quantities: &[Quantity]) -> TextTable {
 
     let mut table = TextTable::default();
     table.add_columns(Alignment::Left, ["case", "class"]);
+    table.labels = table.header.len();
     table.add_columns(Alignment::Right, ["simulated", "exact", "printed actual"]);
     for &method in &methods {
         table.add_columns(Alignment::Right, [method, &format!("printed {method}")]);

@@ -1,7 +1,7 @@
 //! The tables of a log: its main rows beside the model's, its course through the day, and the laws.
 
 use super::block::{Block, headed_table_blocks, table_blocks};
-use super::cells::{bare_value, percent, value, verdict};
+use super::cells::{bare_value, signed_percent, value, verdict};
 use super::text_table::{Alignment, TextTable};
 use crate::report::grouping::Labelled;
 use crate::report::quantity::{Quantity, all_rows};
@@ -44,7 +44,7 @@ pub(super) fn blocks(results: &Results) -> Vec<Block> {
 fn beside_the_model(quantities: &[Quantity], frame: TimeFrame) -> TextTable {
     let mut table = TextTable::default();
     table.add_columns(Alignment::Left, ["quantity"]);
-    table.add_columns(Alignment::Right, ["measured", "model", "model / measured"]);
+    table.add_columns(Alignment::Right, ["measured", "model", "error"]);
     table.add_columns(Alignment::Left, ["verdict"]);
     for quantity in quantities {
         let [measured, model] = [Kind::Measured, Kind::Estimate].map(|kind| quantity.of_kind(kind));
@@ -52,7 +52,7 @@ fn beside_the_model(quantities: &[Quantity], frame: TimeFrame) -> TextTable {
         let Some(measured) = measured.filter(|row| row.is_summary() || row.stat == Stat::Quantile) else { continue };
         let mut cells = vec![measured.label_in(frame), value(measured, None) + &table.mark(measured.note.as_deref())];
         if let Some(model) = model {
-            cells.extend([bare_value(model, Some(measured)), percent(model.efficiency), verdict(model).into()]);
+            cells.extend([bare_value(model, Some(measured)), signed_percent(model.error), verdict(model).into()]);
         }
         table.lines.push(table.padded(cells));
     }

@@ -12,6 +12,7 @@ pub(super) fn table(quantities: &[Quantity], labels: &[&str], label_cells: impl 
     let shows_laws = quantities.iter().any(|quantity| quantity.of_kind(Kind::Exact).is_none());
 
     let mut table = TextTable::default();
+    table.labels = labels.len();
     for &label in labels {
         table.add_columns(if label == "t" { Alignment::Right } else { Alignment::Left }, [label]);
     }

@@ -1,9 +1,9 @@
 //! The tables of one system.
 
 use super::block::{Block, table_blocks};
-use super::digest::digest;
+use super::digest::{Wishes, digest};
 use super::{cells, listing, measured, pivot, stations};
-use crate::report::grouping::{Labelled, distinct};
+use crate::report::grouping::Labelled;
 use crate::report::quantity::{Quantity, all_rows};
 use crate::report::view::View;
 use crate::table::{Metric, Results, Row, Stat};
@@ -17,8 +17,7 @@ const MOST_LINES_ON_A_WEB_PAGE: usize = 200;
 
 /// Over time: the lines of a table, and the tables, unless the reader has chosen the rows.
 const MOST_TIMES: usize = 25;
-const MOST_TABLES: usize = 4;
-const MEANS_OVER_TIME: usize = 2;
+const MOST_TABLES: usize = 24;
 const MOST_CHOSEN_TABLES: usize = 200;
 
 /// Tables, and how many of the result's rows they account for.
@@ -55,12 +54,12 @@ pub(super) fn blocks(results: &Results, view: &View, is_web_page: bool) -> Vec<B
     }
 
     let excerpt = if first.t.is_some() {
-        over_time(quantities, view, frame)
+        over_time(quantities, view, &Wishes::of(results), frame)
     } else if view.is_narrowed() {
         listed(&quantities, frame)
     } else {
         let most_lines = if is_web_page { MOST_LINES_ON_A_WEB_PAGE } else { MOST_LINES };
-        listed(&digest(&quantities, most_lines), frame)
+        listed(&digest(&quantities, &Wishes::of(results), most_lines), frame)
     };
     blocks.extend(excerpt.blocks);
     let hidden = results.rows.len().saturating_sub(shown + excerpt.rows);
@@ -76,6 +75,9 @@ fn no_match(results: &Results, view: &View) -> String {
     match &view.station {
         Some(wanted) if !stations().any(|name| view.admits_station(Some(name))) && results.network.is_some() => {
             format!("There is no station `{wanted}`: {}", suggestion(wanted, stations()))
+        }
+        _ if matches!(view.stat, Some(Stat::Cdf | Stat::Tail)) && view.at.is_none() => {
+            "No row matches; say with `--at` at which time or count.".into()
         }
         _ => "No row matches; `--all` alone shows those there are.".into(),
     }
@@ -93,14 +95,12 @@ fn by_policy(mut quantities: Vec<Quantity>) -> Vec<Block> {
 }
 
 /// A table for each of the main quantities, with a line for each time.
-fn over_time(mut quantities: Vec<Quantity>, view: &View, frame: TimeFrame) -> Excerpt {
+fn over_time(mut quantities: Vec<Quantity>, view: &View, wishes: &Wishes, frame: TimeFrame) -> Excerpt {
     let mut most_tables = MOST_CHOSEN_TABLES;
     let mut most_times = usize::MAX;
     if !view.is_narrowed() {
-        keep_main_over_time(&mut quantities);
-        // A service system also has its shares to show.
-        let shares = quantities.iter().map(|quantity| quantity.first().metric).filter(|metric| metric.judges_service());
-        most_tables = MOST_TABLES.max(MEANS_OVER_TIME + distinct(shares).len());
+        keep_main_over_time(&mut quantities, wishes);
+        most_tables = MOST_TABLES;
         most_times = MOST_TIMES;
     }
 
@@ -120,14 +120,14 @@ fn over_time(mut quantities: Vec<Quantity>, view: &View, frame: TimeFrame) -> Ex
     excerpt
 }
 
-/// The overall means of W and L the shares lost, gone and served in time, and the distribution of W; other means only if neither metric was asked for.
-fn keep_main_over_time(quantities: &mut Vec<Quantity>) {
+/// Over all classes: the means of W and L, the shares lost, gone and served in time, and what the scenario asks for.
+fn keep_main_over_time(quantities: &mut Vec<Quantity>, wishes: &Wishes) {
     let is_w_or_l = |row: &Row| matches!(row.metric, Metric::W | Metric::L);
     let has_w_or_l = quantities.iter().map(Quantity::first).any(is_w_or_l);
     let is_main = |row: &Row| match row.stat {
         _ if row.metric.judges_service() && row.metric.follows_a_customer() => true,
+        _ if wishes.include(row) => true,
         Stat::Mean => is_w_or_l(row) || !has_w_or_l,
-        Stat::Cdf | Stat::Tail | Stat::Quantile => row.metric == Metric::W,
         _ => false,
     };
     quantities.retain(|quantity| quantity.first().is_overall() && is_main(quantity.first()));

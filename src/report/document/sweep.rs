@@ -4,18 +4,27 @@ use super::block::{Block, headed_table_blocks};
 use super::cells::{instant, percent, value};
 use super::pivot;
 use super::text_table::{Alignment, TextTable};
-use crate::report::grouping::distinct;
+use crate::report::grouping::{Labelled, distinct};
 use crate::report::quantity::{Quantity, all_rows, approximations};
+use crate::report::view::View;
 use crate::table::{Parameters, Refusal, Results, Row};
 use crate::units::TimeFrame;
 use crate::words::count;
 
 /// `results` holds only the rows in focus. With `figures` the overview comes first, and else last.
-pub(super) fn blocks(results: &Results, figures: Option<Block>) -> Vec<Block> {
-    let Some(first_point) = results.rows.first().and_then(|row| row.parameters.as_ref()) else {
+pub(super) fn blocks(results: &Results, view: &View, mut figures: Option<Block>) -> Vec<Block> {
+    let quantities = Quantity::group(&results.rows);
+    if quantities.is_empty() || !view.takes_usual_stats() {
+        return of_quantities(results, quantities, figures);
+    }
+    let each = Labelled::group(quantities, |quantity| quantity.first().label_without_time());
+    each.into_iter().flat_map(|quantity| of_quantities(results, quantity.items, figures.take())).collect()
+}
+
+fn of_quantities(results: &Results, quantities: Vec<Quantity>, figures: Option<Block>) -> Vec<Block> {
+    let Some(first_point) = quantities.first().and_then(|quantity| quantity.first().parameters.as_ref()) else {
         return vec![Block::line("No row matches; choose others with `--metric`, `--stat` and `--class`.")];
     };
-    let quantities = Quantity::group(&results.rows);
     let frame = results.frame();
     let names = distinct(quantities.iter().map(|quantity| quantity.first().label_in(frame)));
     let has_one_name = names.len() == 1;
@@ -82,6 +91,7 @@ fn extremes(quantities: &[Quantity], frame: TimeFrame) -> Vec<Block> {
     if let Some(point) = references.first().and_then(|row| row.parameters.as_ref()) {
         table.add_columns(Alignment::Right, point.names());
     }
+    table.labels = table.header.len();
     table.add_columns(Alignment::Right, ["lowest", "at t", "highest", "at t"]);
 
     for history in references.chunk_by(|a, b| a.parameters == b.parameters).filter(|rows| rows.len() > 1) {

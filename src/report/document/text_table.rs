@@ -13,6 +13,10 @@ pub(crate) struct TextTable {
     pub alignments: Vec<Alignment>,
     /// The cells of each line.
     pub lines: Vec<Vec<String>>,
+    /// So many of the first columns say what a line is about; at least one does.
+    pub labels: usize,
+    /// The same rows, laid out for a small width. It shares the footnotes.
+    pub narrow: Option<Box<TextTable>>,
     notes: Vec<String>,
 }
 
@@ -44,7 +48,20 @@ impl TextTable {
         self.notes.iter().zip(1..).map(|(note, number)| format!("[{number}] {note}")).collect()
     }
 
+    pub(super) fn with_columns(&self, columns: &[usize]) -> Self {
+        let pick = |cells: &Vec<String>| columns.iter().map(|&column| cells[column].clone()).collect();
+        Self {
+            header: pick(&self.header),
+            alignments: columns.iter().map(|&column| self.alignments[column]).collect(),
+            lines: self.lines.iter().map(pick).collect(),
+            ..Self::default()
+        }
+    }
+
     pub(super) fn remove_empty_columns(&mut self) {
+        if let Some(narrow) = &mut self.narrow {
+            narrow.remove_empty_columns();
+        }
         for column in (0..self.header.len()).rev() {
             if self.lines.iter().all(|cells| cells[column].is_empty()) {
                 self.remove_column(column);
@@ -53,6 +70,7 @@ impl TextTable {
     }
 
     fn remove_column(&mut self, column: usize) {
+        self.labels -= usize::from(column < self.labels);
         self.header.remove(column);
         self.alignments.remove(column);
         for cells in &mut self.lines {

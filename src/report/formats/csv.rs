@@ -26,6 +26,9 @@ const COLUMNS: [&str; 15] = [
     "case",
 ];
 
+/// It comes last, after a sweep's parameters.
+const ERROR: &str = "error";
+
 /// A spreadsheet would run a cell that begins with one of these.
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
@@ -80,6 +83,8 @@ fn header(point: Option<&Parameters>) -> Vec<String> {
     for name in point.into_iter().flat_map(Parameters::names) {
         names.push(if COLUMNS.contains(&name) { format!("parameter_{name}") } else { text(name) });
     }
+    // A parameter of that name had its column first, and keeps it.
+    names.push(if names.iter().any(|name| name == ERROR) { "relative_error" } else { ERROR }.into());
     names
 }
 
@@ -105,6 +110,7 @@ fn cells(row: &Row) -> Vec<String> {
     if let Some(point) = &row.parameters {
         cells.extend(point.names().map(|name| parameter(point, name)));
     }
+    cells.push(number(row.error));
     cells
 }
 

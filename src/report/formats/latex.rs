@@ -70,7 +70,7 @@ fn block(block: &Block) -> Option<String> {
         Block::Lines(lines) | Block::Verdict { lines, .. } => Some(paragraph(lines) + "\n"),
         Block::Notes(lines) => Some(format!("{{\\small {}\\par}}\n", paragraph(lines))),
         Block::Table(shown) => Some(table(shown)),
-        Block::Figures(_) | Block::Verbatim { .. } => None,
+        Block::Figures(_) | Block::Verbatim { .. } | Block::Meanings(_) => None,
     }
 }
 

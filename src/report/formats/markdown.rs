@@ -18,7 +18,7 @@ fn block(block: &Block) -> Option<String> {
         Block::Lines(lines) | Block::Verdict { lines, .. } => Some(joined(lines, "\\\n") + "\n"),
         Block::Notes(lines) => Some(lines.iter().map(|line| format!("- {}\n", escaped(line))).collect()),
         Block::Table(shown) => Some(table(shown)),
-        Block::Figures(_) | Block::Verbatim { .. } => None,
+        Block::Figures(_) | Block::Verbatim { .. } | Block::Meanings(_) => None,
     }
 }
 

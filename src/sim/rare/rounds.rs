@@ -15,7 +15,7 @@ use crate::model::{Key, Statistic};
 use crate::sim::estimates::{Doubt, Estimates, Measured, is_rare_event};
 use crate::sim::experiment::Experiment;
 use crate::stats::{Jackknife, student_quantile};
-use crate::table::{LawUse, Metric};
+use crate::table::{LawUse, Metric, RowWarning};
 use crate::words::{given, rounded_above};
 
 const STAGE: &str = "rare events";
@@ -185,10 +185,7 @@ impl Experiment<'_> {
     fn review_rare_rows(&self, estimates: &mut Estimates) {
         let model = self.plan.model;
         let doubtful = estimates.keys_where(|_, _, measured| measured.doubt == Some(Doubt::FewSamples));
-        let warning = format!(
-            "a few samples carry the variance of {}, so the interval may be too narrow; give it longer with `--precision`",
-            model.name_rows(&doubtful)
-        );
+        let warning = RowWarning::FewSamples.sentence(&model.name_rows(&doubtful), "give it longer with `--precision`");
         estimates.cast_doubt(&doubtful, Doubt::FewSamples, warning);
 
         let Some(target) = model.run.precision else { return };

@@ -61,6 +61,7 @@ impl Folder {
         command.args(arguments.split_whitespace());
         command.current_dir(self.0.path());
         command.env_remove("QLAWS_PORTABLE");
+        command.env_remove("COLUMNS");
         command
     }
 
