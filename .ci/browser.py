@@ -1,4 +1,7 @@
-"""Opens each kind of HTML report in Chromium, wide and narrow. Needs `qlaws` and `chromium` on the PATH."""
+"""Opens each kind of HTML report in Chromium, as a desktop, a tablet and a phone would. Nothing may scroll sideways.
+
+Run it from the repository's root, with `qlaws` and `chromium` on the PATH.
+"""
 
 import html
 import json
@@ -24,13 +27,22 @@ PAGES = {
     "over time": (["run", "-", "--replicas=2000"], SCENARIO + "[run]\ntimes = [1, 2, 5, 10]\n"),
     "sweep": (["sweep", "-", "--customers=2000"], SCENARIO + "[sweep]\nrho = [0.3, 0.5, 0.7]\n"),
     "reproduce": (["reproduce", "table3", "figure3", "--precision=5%"], ""),
+    "network": (["run", "scenarios/clinic.toml", "--customers=2000"], ""),
+    "staff": (["staff", "scenarios/call-centre-day.toml", "--target=W <= 0.5", "--interval=60"], ""),
+    "measure": (["measure", "docs/examples/made-up-desk.csv", "--against=docs/examples/desk-plan.toml"], ""),
+    "fit": (["fit", "docs/examples/made-up-desk.csv"], ""),
 }
 PROBE = """<script>
 onload = () => {
+  const shown = (page, what) => [...page.querySelectorAll(what)].filter((each) => each.getBoundingClientRect().width);
+  const overflow = (box) => box.scrollWidth - box.clientWidth;
+  const scale = ({ a, b }) => Math.hypot(a, b);
+  const letters = (text) => parseFloat(getComputedStyle(text).fontSize) * scale(text.getScreenCTM());
   const facts = [...document.querySelectorAll("iframe")].map(({ contentDocument: page, contentWindow: view }) => ({
-    overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-    charts: [...page.querySelectorAll("svg")].filter((chart) => chart.getBoundingClientRect().width > 250).length,
-    tables: page.querySelectorAll("table").length,
+    overflow: Math.max(...shown(page, "html, .scroll").map(overflow)),
+    letters: Math.min(100, ...shown(page, "svg text").map(letters)),
+    charts: shown(page, "svg").length,
+    tables: shown(page, "table").length,
     foreign: page.querySelectorAll("b, script, link, [src]").length,
     loads: view.performance.getEntriesByType("resource").length,
     title: page.querySelector("h1")?.textContent,
@@ -39,9 +51,11 @@ onload = () => {
   document.querySelector("output").textContent = JSON.stringify(facts);
 };
 </script>"""
-WIDTHS = [1300, 360]
+WIDTHS = [1300, 768, 360]
+# Of a chart's letters as they are shown, in pixels.
+LEAST_HEIGHT = 8
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
---disable-component-update --disable-sync --dump-dom""".split()
+--disable-component-update --disable-sync --hide-scrollbars --dump-dom""".split()
 
 
 def faults(page: str, title: str | None, folder: Path) -> list[str]:
@@ -57,6 +71,7 @@ def faults(page: str, title: str | None, folder: Path) -> list[str]:
         f"{width} pixels wide: {facts}"
         for width, facts in zip(WIDTHS, json.loads(html.unescape(found)), strict=True)
         if facts["overflow"] > 0
+        or facts["letters"] < LEAST_HEIGHT
         or facts["foreign"] + facts["loads"] > 0
         or 0 in (facts["charts"], facts["tables"])
         or title not in (None, facts["title"])

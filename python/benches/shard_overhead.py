@@ -1,4 +1,4 @@
-"""Measures what one more shard costs, and prints the table of docs/clusters.md.
+"""Measures what one more shard costs, and prints the table of docs/guides/clusters.md.
 
 The same work is cut into 2 shards and into many, and the difference in CPU time is divided by the difference in
 shards. CPU time, unlike elapsed time, changes little when the machine has other work. The work is kept small, so

@@ -36,7 +36,13 @@ impl View {
     pub fn admits(&self, row: &Row) -> bool {
         self.admits_subject(row.metric, &row.class, row.station.as_deref())
             && self.admits_stat(row)
-            && self.at.is_none_or(|at| row.is_at(at))
+            && self.at.is_none_or(|at| row.is_at(at) && self.is_point_of(at, row))
+    }
+
+    /// Who asks for the chance of more than 0.5 means a time, and no count.
+    fn is_point_of(&self, at: f64, row: &Row) -> bool {
+        let is_chance_of_count = row.metric.is_count() && matches!(row.stat, Stat::Cdf | Stat::Tail);
+        !is_chance_of_count || at.fract() == 0.0 || self.metric.is_some()
     }
 
     pub fn admits_subject(&self, metric: Metric, class: &str, station: Option<&str>) -> bool {

@@ -1,7 +1,7 @@
 //! Whether the rows are events: ids of cases that repeat, each time with the next activity.
 
 use super::chooser::{Chooser, Given};
-use super::clocks::Stamps;
+use super::instants::Stamps;
 use super::outcomes;
 use super::shape::{EventColumns, Step};
 use crate::error::{Error, Result};

@@ -3,7 +3,7 @@
 use super::chooser::{Chooser, Given};
 use super::day_columns::{days_of, with_dates_beside, with_given_days};
 use super::doubts;
-use super::instants::{IN_ORDER, MOST_OUT_OF_TURN, Sampled, candidates, given_stamp};
+use super::instants::{IN_ORDER, MOST_OUT_OF_TURN, Sampled, Stamps, candidates, given_stamp};
 use crate::error::Result;
 use crate::logs::headers::{ARRIVALS, ENDS, STARTS};
 use crate::logs::sample::{self, known, median, share};
@@ -17,13 +17,6 @@ const MOST_STAMPS: usize = 24;
 const LONGEST_VISIT: f64 = 30.0 * DAY;
 /// What rounding leaves of a difference of 0.
 const SAME_INSTANT: f64 = 1e-6;
-
-#[derive(Default)]
-pub(super) struct Stamps {
-    pub arrival: Option<Sampled>,
-    /// In the order in which they happen. Their values are the times since the arrival.
-    pub later: Vec<Sampled>,
-}
 
 pub(super) fn find(chooser: &mut Chooser, arrival: &Given, service: &Given) -> Result<Stamps> {
     let survey = chooser.survey;

@@ -1,8 +1,7 @@
 //! Readings that the cells allow, but that would be badly wrong if a likely other one were meant.
 
 use super::chooser::Chooser;
-use super::clocks::Stamps;
-use super::instants::Sampled;
+use super::instants::{Sampled, Stamps};
 use crate::error::Result;
 use crate::logs::cells::timestamp::Timestamp;
 use crate::logs::cells::zone::Zone;

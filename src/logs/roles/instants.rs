@@ -29,6 +29,14 @@ const FALSE_MIDNIGHT_RATIO: usize = 5;
 /// A later stamp may lie before the arrival in this share of the rows, by error.
 pub(super) const MOST_OUT_OF_TURN: f64 = 0.1;
 
+/// The instants of a row.
+#[derive(Default)]
+pub(super) struct Stamps {
+    pub arrival: Option<Sampled>,
+    /// In the order in which they happen. Their values are the times since the arrival.
+    pub later: Vec<Sampled>,
+}
+
 /// A stamp, and its values in the first rows.
 #[derive(Clone)]
 pub(super) struct Sampled {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::chooser::{Chooser, Given};
-use super::clocks::Stamps;
+use super::instants::Stamps;
 use super::shape::CountColumns;
 use super::{doubts, durations};
 use crate::error::Result;

@@ -1,8 +1,7 @@
 //! The start and the end of a customer's service, from the later stamps and the durations of its row.
 
 use super::chooser::{Chooser, Given};
-use super::clocks::Stamps;
-use super::instants::Sampled;
+use super::instants::{Sampled, Stamps};
 use super::shape::{Moment, VisitColumns};
 use super::{doubts, durations};
 use crate::error::Result;

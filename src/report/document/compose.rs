@@ -25,7 +25,7 @@ pub(crate) fn compose(results: &Results, view: &View, format: Format) -> Documen
         blocks.push(Block::Meanings(meanings(results)));
     }
     if format == Format::Table && !view.explain {
-        point_to_the_glossary(results, &mut blocks);
+        point_to_the_glossary(results, view, &mut blocks);
     }
     blocks.extend(how_to_repeat(results));
     if is_web_page {
@@ -95,8 +95,8 @@ fn meanings(results: &Results) -> Vec<String> {
 }
 
 /// It joins the last of the notes, so that the report ends no further down.
-fn point_to_the_glossary(results: &Results, blocks: &mut Vec<Block>) {
-    let is_formula = |row: &&Row| matches!(row.kind, Kind::Exact | Kind::Approximation | Kind::Law);
+fn point_to_the_glossary(results: &Results, view: &View, blocks: &mut Vec<Block>) {
+    let is_formula = |row: &&Row| view.admits(row) && matches!(row.kind, Kind::Exact | Kind::Approximation | Kind::Law);
     let Some(row) = results.rows.iter().filter(is_formula).min_by_key(|row| row.kind != Kind::Approximation) else {
         return;
     };
