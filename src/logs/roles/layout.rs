@@ -17,12 +17,12 @@ pub(super) fn is_stamped_on_leaving(survey: &Survey, visit: &VisitColumns) -> bo
         [visit.start.and_then(Moment::length), visit.service, visit.end.and_then(Moment::length)]
             .map(|length| length.map(|length| length.sample(survey, unit)));
     let (waits, stays) = match (waits, services, stays) {
-        (Some(waits), _, Some(stays)) => (waits, stays),
+        (Some(waits), _, Some(stays)) => (of_the_served(&waits, &stays), stays),
         (Some(waits), Some(services), None) => {
-            let stays = waits.iter().zip(services).map(|(wait, service)| wait + service).collect();
-            (waits, stays)
+            let stays: Vec<f64> = waits.iter().zip(services).map(|(wait, service)| wait + service).collect();
+            (of_the_served(&waits, &stays), stays)
         }
-        (None, Some(services), Some(stays)) => (sample::differences(&stays, &services), stays),
+        (None, Some(services), Some(stays)) => (of_the_served(&sample::differences(&stays, &services), &stays), stays),
         (None, Some(stays), None) => (stays.clone(), stays),
         _ => return false,
     };
@@ -30,6 +30,11 @@ pub(super) fn is_stamped_on_leaving(survey: &Survey, visit: &VisitColumns) -> bo
     let as_arrivals = overtaken(&times, &waits);
     as_arrivals >= LEAST_OVERTAKEN
         && as_arrivals > TIMES_AS_MANY * overtaken(&sample::differences(&times, &stays), &waits)
+}
+
+/// Those who give up leave the queue out of turn under either reading, so their waits count as unknown.
+fn of_the_served(waits: &[f64], stays: &[f64]) -> Vec<f64> {
+    waits.iter().zip(stays).map(|(&wait, &stay)| if stay > wait { wait } else { f64::NAN }).collect()
 }
 
 /// How many are done waiting after the next to arrive.

@@ -92,8 +92,13 @@ fn over_time(rows: &[Row], view: &View, frame: TimeFrame) -> Vec<Panel> {
 /// The pmf of a count or the cdf of a time, and then its tail. `curves` has one curve for each method.
 fn whole_distribution(name: &str, curves: &[&Curve], frame: TimeFrame) -> [Option<Panel>; 2] {
     let chart = |title: &str, x: &str, y: &str, scale: Scale, points_of: fn(&Curve) -> Vec<DataPoint>| {
-        let mut all_series: Vec<DataSeries> =
-            curves.iter().map(|curve| series_of(&curve.method, curve.kind, points_of(curve))).collect();
+        let mut all_series: Vec<DataSeries> = Vec::new();
+        for series in curves.iter().map(|curve| series_of(&curve.method, curve.kind, points_of(curve))) {
+            // Several exact solvers give one line.
+            if all_series.iter().all(|known| known.label != series.label) {
+                all_series.push(series);
+            }
+        }
         draw_model_as_line(&mut all_series);
         let x =
             frame.unit.filter(|_| curves[0].metric.is_time()).map_or(x.into(), |unit| format!("{x} ({})", unit.name));

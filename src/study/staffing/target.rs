@@ -17,7 +17,8 @@ const ROUNDING: f64 = 1e-9;
 pub(super) struct Target {
     pub metric: Metric,
     pub class: Option<usize>,
-    class_name: Option<String>,
+    /// In a tidy spelling, with the user's units.
+    text: String,
     /// For the cdf there; `None` for the mean.
     pub point: Option<f64>,
     pub is_lower_bound: bool,
@@ -26,11 +27,14 @@ pub(super) struct Target {
 
 impl fmt::Display for Target {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let class = self.class_name.as_ref().map(|name| format!("[{name}]")).unwrap_or_default();
-        let point = self.point.map(|point| format!("({})", words::given(point))).unwrap_or_default();
-        let comparison = if self.is_lower_bound { ">=" } else { "<=" };
-        write!(formatter, "{}{class}{point} {comparison} {}", self.metric, words::given(self.bound))
+        formatter.write_str(&self.text)
     }
+}
+
+/// A `value` that was read from `text`.
+fn spelled(text: &str, value: f64) -> String {
+    let has_unit = text.parse::<Amount>().is_ok_and(|amount| amount.unit.is_some());
+    if has_unit { text.trim().into() } else { words::given(value) }
 }
 
 /// What stands before a closing pair of brackets, and what is in them.
@@ -66,8 +70,9 @@ impl Target {
 
     fn read(text: &str, model: &Model) -> Result<Self, String> {
         let split = COMPARISONS.iter().find_map(|&(sign, is_lower)| Some((text.split_once(sign)?, is_lower)));
-        let ((quantity, bound), is_lower_bound) = split.ok_or_else(|| format!("it has neither <= nor >=; {FORM}"))?;
-        let (quantity, point) = split_brackets(quantity, '(', ')');
+        let ((quantity, bound_text), is_lower_bound) =
+            split.ok_or_else(|| format!("it has neither <= nor >=; {FORM}"))?;
+        let (quantity, point_text) = split_brackets(quantity, '(', ')');
         let (name, class_name) = split_brackets(quantity, '[', ']');
 
         let is_named = |metric: &Metric| metric.name().eq_ignore_ascii_case(&name.replace(['-', ' '], "_"));
@@ -79,14 +84,16 @@ impl Target {
             let place = class_names().position(|own| own == name);
             place.ok_or_else(|| format!("there is no class `{name}`; {}", words::suggestion(name, class_names())))
         };
-        Ok(Self {
-            metric,
-            class: class_name.map(find_class).transpose()?.and_then(|class| model.group(class)),
-            class_name: class_name.map(String::from),
-            point: point.map(|text| value(text, !metric.is_count(), model)).transpose()?,
-            is_lower_bound,
-            bound: value(bound, metric.is_time() && point.is_none(), model)?,
-        })
+        let class = class_name.map(find_class).transpose()?.and_then(|class| model.group(class));
+        let point = point_text.map(|text| value(text, !metric.is_count(), model)).transpose()?;
+        let bound = value(bound_text, metric.is_time() && point.is_none(), model)?;
+
+        let of_class = class_name.map(|name| format!("[{name}]")).unwrap_or_default();
+        let at_point = point_text.zip(point).map(|(text, point)| format!("({})", spelled(text, point)));
+        let comparison = if is_lower_bound { ">=" } else { "<=" };
+        let text =
+            format!("{metric}{of_class}{} {comparison} {}", at_point.unwrap_or_default(), spelled(bound_text, bound));
+        Ok(Self { metric, class, text, point, is_lower_bound, bound })
     }
 
     fn check(&self, model: &Model) -> Result<(), String> {
@@ -159,7 +166,7 @@ impl Target {
 
     /// The same target for another system, which has one class.
     pub fn overall(&self) -> Self {
-        Self { class: None, class_name: None, ..self.clone() }
+        Self { class: None, ..self.clone() }
     }
 }
 

@@ -46,6 +46,12 @@ fn labels_axes_and_curves_are_the_users() {
 }
 
 #[test]
+fn two_exact_solvers_give_one_curve() {
+    let svg = Folder::with(STEADY).output("run M/M/3 --load 0.5 --customers 2000 --chart pmf-of-L --format svg");
+    assert_eq!(svg.matches(">exact<").count(), 1);
+}
+
+#[test]
 fn plots_are_the_few_that_matter_unless_all_are_asked_for() {
     let folder = with_a_result();
     let files = |flags: &str, name: &str| {
