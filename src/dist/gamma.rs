@@ -55,9 +55,7 @@ impl Gamma {
     fn fill_by_product(&self, stages: usize, source: &mut Source, block: &mut VariateBlock) {
         source.uniforms(block);
         for _ in 1..stages {
-            let mut factors = [0.0; BLOCK];
-            source.uniforms(&mut factors);
-            multiply(block, &factors);
+            source.multiply_by_uniforms(block);
         }
         vector::scaled_ln_in_place(block, -1.0 / self.rate);
     }

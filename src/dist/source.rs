@@ -34,6 +34,15 @@ impl Source {
 
     /// Uniform on (0, 1), on a grid of 2⁻⁵² that leaves out both ends.
     pub fn uniforms(&mut self, block: &mut VariateBlock) {
+        self.combine_with_uniforms(block, |_, uniform| uniform);
+    }
+
+    pub fn multiply_by_uniforms(&mut self, block: &mut VariateBlock) {
+        self.combine_with_uniforms(block, |value, uniform| value * uniform);
+    }
+
+    #[inline(always)]
+    fn combine_with_uniforms(&mut self, block: &mut VariateBlock, combine: impl Fn(f64, f64) -> f64) {
         let mut states = self.states;
         let increments = self.increments;
         self.states = vectorized(
@@ -44,7 +53,7 @@ impl Source {
                     for lane in 0..LANES {
                         let low = step(&mut states[lane], increments[lane]);
                         let high = step(&mut states[lane], increments[lane]);
-                        chunk[lane] = unit_interval(high << 32 | low);
+                        chunk[lane] = combine(chunk[lane], unit_interval(high << 32 | low));
                     }
                 }
                 states

@@ -139,15 +139,19 @@ pub(crate) fn ln(x: f64) -> f64 {
 /// Replaces each value by `factor` times its logarithm. Two short passes let the processor overlap what one long chain
 /// would not.
 pub(crate) fn scaled_ln_in_place<const N: usize>(values: &mut [f64; N], factor: f64) {
+    const PASS: usize = 64;
+    const { assert!(N.is_multiple_of(PASS)) };
     vectorized(
         #[inline(always)]
         move || {
-            let mut ratios = [0.0; N];
-            for (value, ratio) in values.iter_mut().zip(&mut ratios) {
-                (*value, *ratio) = reduce_ln(*value);
-            }
-            for (value, &ratio) in values.iter_mut().zip(&ratios) {
-                *value = finish_ln(*value, ratio) * factor;
+            let mut ratios = [0.0; PASS];
+            for values in values.as_chunks_mut::<PASS>().0 {
+                for (value, ratio) in values.iter_mut().zip(&mut ratios) {
+                    (*value, *ratio) = reduce_ln(*value);
+                }
+                for (value, &ratio) in values.iter_mut().zip(&ratios) {
+                    *value = finish_ln(*value, ratio) * factor;
+                }
             }
         },
     );

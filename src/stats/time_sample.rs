@@ -15,8 +15,8 @@ const ZERO_BIN: usize = 0;
 /// Begins at one unit, and also holds all positive times that are shorter.
 const FIRST_BIN: usize = 1;
 const BIN_OFFSET: u64 = (1f64.to_bits() >> BIN_SHIFT) - FIRST_BIN as u64;
-/// In units of the finest bin. Longer times share its bin.
-const LONGEST: f64 = 1e18;
+/// That of 10¹⁸ units, which longer times share.
+const LAST_BIN: u64 = (1e18f64.to_bits() >> BIN_SHIFT) - BIN_OFFSET;
 /// Times are binned this many at once.
 const CHUNK: usize = 256;
 /// Only so many multiples of a lattice's step are kept exactly.
@@ -40,11 +40,12 @@ pub(crate) struct TimeSample {
     atoms: BTreeMap<u64, u64>,
 }
 
+/// It works on the upper half of the bits, of which a vector holds twice as many.
 #[inline(always)]
 fn bin_of(time: f64, per_unit: f64) -> u32 {
-    let units = vector::min(vector::max(time * per_unit, 1.0), LONGEST);
-    let bin = (units.to_bits() >> BIN_SHIFT).wrapping_sub(BIN_OFFSET);
-    if time > 0.0 { bin as u32 } else { ZERO_BIN as u32 }
+    let upper_bits = ((time * per_unit).to_bits() >> u32::BITS) as i32;
+    let bin = ((upper_bits >> (BIN_SHIFT - u32::BITS)) - BIN_OFFSET as i32).clamp(FIRST_BIN as i32, LAST_BIN as i32);
+    if upper_bits > 0 { bin as u32 } else { ZERO_BIN as u32 }
 }
 
 /// In units of the finest bin.
@@ -55,7 +56,12 @@ fn lower_edge(bin: usize) -> f64 {
 /// It has no branch, so that loops over it become vector code.
 #[inline(always)]
 fn is_on_lattice(time: f64, step: f64) -> bool {
-    (time > 0.0) & (time < step * MOST_ATOMS) & (vector::round(time * (1.0 / step)) * step == time)
+    is_positive_multiple(time, step) & (time < step * MOST_ATOMS)
+}
+
+#[inline(always)]
+fn is_positive_multiple(time: f64, step: f64) -> bool {
+    vector::max(vector::round(time * (1.0 / step)), 1.0) * step == time
 }
 
 #[inline(always)]
@@ -157,8 +163,8 @@ impl TimeSample {
     }
 
     fn bin_chunk(&mut self, times: &[f64], spec: &SampleSpec) {
-        let is_hit = |&step: &f64| count_where(times, move |time| is_on_lattice(time, step)) > 0.0;
-        if !spec.lattices.iter().any(is_hit) {
+        let may_be_hit = |&step: &f64| count_where(times, move |time| is_positive_multiple(time, step)) > 0.0;
+        if !spec.lattices.iter().any(may_be_hit) {
             self.bin_off_lattice(times, spec);
             return;
         }
