@@ -37,7 +37,8 @@ Look things up:
   examples   List the built-in scenarios, or print one
   schema, completions   For editors, and for shells
 
-`qlaws COMMAND --help` gives a command's flags, and `qlaws --version` the release.
+`qlaws COMMAND --help` gives its flags, such as --output and --seed.
+`qlaws --version` gives the release.
 ";
 
 const OUTPUT: &str = "format output quiet";

@@ -149,8 +149,9 @@ fn the_error_is_against_the_exact_value_or_else_the_simulated_one() {
     }
     let sweep = folder.output("sweep E2/M/1 --load 0.5,0.8 --only solve --format csv");
     assert!(sweep.lines().next().unwrap().ends_with(",case,load,error"));
+    // Kingman's bound is 3.5625, and the wait 2.844.
     for format in ["table", "markdown", "latex", "html"] {
-        assert!(folder.output(&format!("solve E2/M/1 --load 0.8 --format {format}")).contains("+31.9"), "{format}");
+        assert!(folder.output(&format!("solve E2/M/1 --load 0.8 --format {format}")).contains("+25.3"), "{format}");
     }
 }
 

@@ -16,7 +16,7 @@ fn with_awkward_names() -> Folder {
     let title = NAMES.join(" ");
     let folder =
         Folder::with(&format!("name = '{title}'\n{classes}[run]\ncustomers = 1000\n[observe]\nmetrics = ['W']"));
-    folder.output("run model.toml --output saved.json --plots plots");
+    folder.output("run model.toml --output saved.json --plots plots --chart all");
     folder
 }
 

@@ -178,7 +178,8 @@ fn the_command_exits_with_1_if_the_model_differs() {
     folder.write("log.csv", with_stamps(&made_up::steady(1, 2, 0.7, 2_000)));
     folder.write("fitted.toml", folder.output("fit log.csv --unit minutes --plots charts"));
     assert!(folder.read("charts/tail-of-the-service-time.svg").contains("fitted"));
-    assert_eq!(folder.output("fit log.csv --format html").matches("<svg").count(), 3);
+    // Three charts, each for a wide and for a narrow screen.
+    assert_eq!(folder.output("fit log.csv --format html").matches("<svg").count(), 3 * 2);
 
     let status = |flags: &str| {
         folder
