@@ -221,6 +221,11 @@ pub fn time_in(scenario: &Scenario, option: &str, text: &str) -> Result<f64> {
     scenario.time_of(&format!("`{option}`"), amount(option, text)?)
 }
 
+/// The same in the unit of some results. `None` if the text is no time with a unit.
+pub fn time_in_results(results: &Results, text: &str) -> Option<f64> {
+    text.parse::<Amount>().ok().filter(|amount| amount.unit.is_some())?.in_unit(results.frame().unit)
+}
+
 fn amount(option: &str, text: &str) -> Result<Amount> {
     text.parse().map_err(|remedy| Error::input(format!("`{option}` is `{text}`; {remedy}")))
 }

@@ -187,6 +187,8 @@ def _text_of(saved: str | os.PathLike[str]) -> str:
 
 
 def _source(command: str, scenario: Scenario, options: Options) -> str | Path:
+    for name in options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument '{name}'")
     return source_in_notation(scenario if isinstance(scenario, str) else "", options, command) or source_of(scenario)
 
 

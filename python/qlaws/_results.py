@@ -141,7 +141,8 @@ class Results:
         """
         query = {
             "metric": metric,
-            "stat": stat,
+            # A service level is a cdf, and has no mean.
+            "stat": "cdf" if (metric, stat) == ("service_level", "mean") else stat,
             "class": class_,
             "station": station,
             "at": at,

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 
 use pyo3::prelude::*;
-use qlaws::{Lookup, Results, Row};
+use qlaws::{Lookup, Results, Row, binding};
 use serde_json::from_value;
 
 #[derive(FromPyObject)]
@@ -31,6 +31,15 @@ pub struct Query {
 }
 
 impl Query {
+    /// With an `at` such as "20s" as a number.
+    pub fn in_unit_of(self, results: &Results) -> Self {
+        let Some(Scalar::Text(text)) = &self.at else { return self };
+        match binding::time_in_results(results, text) {
+            Some(time) => Self { at: Some(Scalar::Number(time)), ..self },
+            None => self,
+        }
+    }
+
     pub fn matches_text_of(&self, row: &Row) -> bool {
         row.metric.name() == self.metric
             && row.stat.name() == self.stat

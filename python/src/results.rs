@@ -50,6 +50,7 @@ impl Table {
     /// The one value that the query picks, or else the rows that match it, as JSON.
     fn find(&self, query: Query) -> PyResult<(Option<f64>, String)> {
         let lookup_error = |cause: serde_json::Error| PyLookupError::new_err(cause.to_string());
+        let query = query.in_unit_of(&self.results);
         let candidates = binding::narrowed(&self.results, |row| query.matches_text_of(row));
         let lookup = query.look_up(&candidates).map_err(lookup_error)?;
 

@@ -101,7 +101,7 @@ def test_warnings_point_at_the_caller():
 
 def test_the_package_is_typed_and_its_example_holds():
     assert resources.files(qlaws).joinpath("py.typed").is_file()
-    assert doctest.testmod(qlaws) == doctest.TestResults(failed=0, attempted=3)
+    assert doctest.testmod(qlaws) == doctest.TestResults(failed=0, attempted=2)
     assert command("--version").stdout.split() == ["qlaws", qlaws.__version__]
     assert metadata.version("qlaws") == qlaws.__version__
 

@@ -32,12 +32,12 @@ def test_a_frame_gives_what_pandas_counts(frame):
     is_prompt = frame["answered"].notna() & (waits <= timedelta(seconds=20))
     assert results.value("W") == pytest.approx(waits.mean() / timedelta(minutes=1))
     assert results.value("abandoned") == pytest.approx(frame["answered"].isna().mean())
-    assert results.value("service_level", "cdf", at=1 / 3) == pytest.approx(is_prompt.mean())
+    assert results.value("service_level", at="20s") == pytest.approx(is_prompt.mean())
 
 
 def test_the_fitted_model_passes_and_another_fails(frame):
     fitted = qlaws.fit(frame, unit="minutes")
-    assert "<svg" in fitted.html
+    assert "<svg" in fitted.html and fitted.charts
     assert qlaws.measure(frame, against=fitted, replicas=199).passes_check
     assert not qlaws.measure(frame, against=ONE_SERVER, replicas=199).passes_check
 

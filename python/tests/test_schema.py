@@ -58,7 +58,7 @@ GOOD = [
     law("two_moment", "rate = 1, scv = 0"),
     law("hyperexponential", "probabilities = ['1/3', '2/3'], rates = [1, 2]"),
     law("empirical", "file = 'data.csv', column = 2, decimal = 'Point'"),
-    law("normal", "mu = -1, sigma = 2"),
+    law("normal", "mu = 0, sigma = 2"),
     law("gamma", "mean = 1, SD = 2"),
     law("mixture", "probabilities = [0.5, 0.5], components = [1, { dist = 'Triangular', min = 0, mode = 1, max = 3 }]"),
     queue("station = { servers = 3, discipline = 'SRPT', dispatch = 'Shortest Queue', choices = 2 }"),
@@ -73,6 +73,7 @@ GOOD = [
 BAD = [
     "name = 'no class'",
     "class = []",
+    law("normal", "mu = -1, sigma = 2"),
     queue("unit = 'fortnights'"),
     queue("unit = 'hours'\nclock = 8"),
     "class.arrival = 1",

@@ -74,7 +74,7 @@ pub(super) struct LogFlags {
 pub(super) struct FitFlags {
     #[command(flatten)]
     pub log: LogFlags,
-    /// The mean service time, such as 4min, for a file without durations
+    /// A mean service time, such as 4min, in place of any durations
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     mean_service: Option<String>,
     /// Take this family for the service law, and not the one that fits best

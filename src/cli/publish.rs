@@ -272,7 +272,12 @@ fn output_of(shared: &SharedFlags) -> Option<Output> {
 fn check_charts_are_drawn(Arguments { shared, .. }: &Arguments, has_exhibit_files: bool) -> Result<()> {
     let has_folder = shared.charts.plots.is_some() || has_exhibit_files;
     let is_styled = shared.charts.chart() != Chart::new() && !matches!(output_of(shared), Some(Output::Image(_)));
-    if !has_folder && (is_styled || shared.charts.plot_format.is_some()) {
+    if !has_folder && shared.charts.plot_format.is_some() {
+        return Err(Error::input(
+            "`--plot-format` is for `--plots DIR`; the format of one chart goes by its file's ending",
+        ));
+    }
+    if !has_folder && is_styled {
         return Err(Error::input(
             "the flags of charts have no file to draw; give `--plots DIR`, or an `--output` that ends with .svg, .pdf or .png",
         ));

@@ -123,7 +123,7 @@ pub(super) fn swept_names(sweep: &Field) -> Result<Vec<String>> {
 fn check_set_names(set: &[Assignment], declared: &BTreeMap<&str, &Node>, swept: &[String]) -> Result<()> {
     let mut known: Vec<&str> = declared.keys().copied().collect();
     known.extend(swept.iter().map(String::as_str));
-    known.extend(keys::SETTABLE);
+    known.extend(keys::SETTABLE.iter().filter(|&key| !declared.contains_key(key)));
 
     let mut names = set.iter().map(|assignment| assignment.name.as_str());
     let Some(name) = names.find(|name| !known.contains(name)) else { return Ok(()) };

@@ -271,11 +271,20 @@ impl Parameters {
             other => Some(other.to_string()),
         }
     }
+
+    /// As [`Self::text`], but a number that nobody typed, such as 10/h in minutes, is rounded.
+    pub(crate) fn shown(&self, name: &str) -> Option<String> {
+        const LONGEST_TYPED: usize = 15;
+        const DIGITS: usize = 6;
+        let text = self.text(name)?;
+        let computed = self.number(name).filter(|number| text.len() > LONGEST_TYPED && number.fract() != 0.0);
+        Some(computed.map_or(text, |number| crate::words::rounded(number, DIGITS)))
+    }
 }
 
 impl fmt::Display for Parameters {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let assignment = |name| format!("{name} = {}", self.text(name).unwrap_or_default());
+        let assignment = |name| format!("{name} = {}", self.shown(name).unwrap_or_default());
         let assignments: Vec<String> = self.names().map(assignment).collect();
         formatter.write_str(&assignments.join(", "))
     }

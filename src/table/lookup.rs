@@ -65,9 +65,13 @@ impl<'a> Lookup<'a> {
     }
 
     /// The matching row: the measured or the simulated one if there is one, else an exact one. `None` if there is none, or
-    /// if the matches are about different times, arguments or points, or are rival approximations.
+    /// if the matches are about different times, arguments or points, or are rival approximations. The rows of a whole
+    /// log go before those by time of day.
     pub fn row(self) -> Option<&'a Row> {
-        let rows = self.rows();
+        let mut rows = self.rows();
+        if rows.iter().any(|row| row.t.is_none() && row.table.is_none()) {
+            rows.retain(|row| row.t.is_none());
+        }
         let best = *rows.iter().min_by_key(|row| (row.kind != Kind::Measured, row.kind))?;
         let one_quantity = rows.iter().all(|row| answer_the_same_question(row, best));
         let has_rivals = rows.len() > 1 && !matches!(best.kind, Kind::Measured | Kind::Estimate | Kind::Exact);

@@ -59,7 +59,9 @@ impl Amount {
     /// As [`Self::in_unit`], with the cause and the remedy in words.
     pub fn in_scenario(self, unit: Option<TimeUnit>) -> Result<f64, String> {
         self.in_unit(unit).ok_or_else(|| {
-            "a time with a unit needs the scenario's own; add a line such as `unit = \"minutes\"` at its top".into()
+            "a time with a unit needs the scenario's own; add a line such as `unit = \"minutes\"` at its top, or give a \
+             queue such as M/M/3 its times with units"
+                .into()
         })
     }
 }

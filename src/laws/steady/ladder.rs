@@ -13,6 +13,8 @@ use crate::numerics::matrix::{Matrix, divide, eye, power, product};
 use crate::numerics::special::factorial;
 use crate::numerics::{effort, moments};
 
+const NEAR_THE_OTHER_ROOT: f64 = 1e-10;
+
 pub(super) struct Ladder {
     service: PhaseType,
     /// p and U.
@@ -32,7 +34,12 @@ impl Ladder {
         let descent_of = |waiting: &Matrix| &service.generator + &service.exit * waiting;
         let next = |waiting: &Matrix| &service.start * gap.expect_exp(&descent_of(waiting));
         let admissible = |waiting: &Matrix| waiting.min() >= 0.0 && waiting.sum() < 1.0;
-        let waiting = fixed_point(&service.start * 0.0, next, admissible).ok_or_else(Decline::no_convergence)?;
+        let waiting = match fixed_point(&service.start * 0.0, next, admissible) {
+            // Extrapolation has led to the root at which everybody waits. Plain steps never pass the least one.
+            Some(root) if root.sum() > 1.0 - NEAR_THE_OTHER_ROOT => fixed_point(&service.start * 0.0, next, |_| false),
+            root => root,
+        };
+        let waiting = waiting.ok_or_else(Decline::no_convergence)?;
 
         let descent = descent_of(&waiting);
         let (over_gap, integral) = gap.expect_exp_and_integral(&descent);
@@ -105,6 +112,17 @@ fn matrix_geometric_pmf(first: &Matrix, ratio: &Matrix, length: usize) -> Option
 mod tests {
     use super::*;
     use crate::numerics::assert_near;
+
+    /// With Poisson arrivals the share who wait is the load.
+    #[test]
+    fn the_least_root_is_found_at_every_load() {
+        for scv in [1.5, 2.0, 3.0, 4.0, 10.0] {
+            for load in (1..50).map(|fiftieths| f64::from(fiftieths) / 50.0) {
+                let ladder = Ladder::new(&Dist::erlang(1, 1.0 / load), &Dist::two_moment(1.0, scv)).unwrap();
+                assert_near(ladder.wait(1).atom, 1.0 - load, 1e-8);
+            }
+        }
+    }
 
     /// With Erlang-2 gaps of mean 2 and μ = 1, σ = 1 / (2 − σ)² has the root (3 − √5) / 2.
     #[test]

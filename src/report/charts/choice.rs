@@ -15,7 +15,7 @@ pub(crate) fn one_of(figures: Vec<Figure>, chart: &Chart) -> Result<Figure> {
     if figures.is_empty() {
         return Err(Error::input(
             "these rows give no chart; `run` draws whole distributions, and other commands need `times`, a sweep, or \
-             several points in `cdf_at`",
+             several points in `cdf_at`. A filter finds only those rows in a saved result that its run asked for",
         ));
     }
     if is_for_all(chart) {

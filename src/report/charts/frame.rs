@@ -15,6 +15,9 @@ const LEAST_PLOT_HEIGHT: f64 = 60.0;
 
 const TITLE_BASELINE: f64 = 18.0;
 const BOLD_LETTER_WIDTH: f64 = 7.2;
+const SMALL_TITLE_SIZE: f64 = 11.0;
+const SMALL_TITLE_BASELINES: [f64; 2] = [11.0, 24.0];
+const SMALL_BOLD_LETTER_WIDTH: f64 = 6.4;
 /// Below the plotting area.
 const X_TICK_BASELINE: f64 = 16.0;
 const X_LABEL_BASELINE: f64 = 34.0;
@@ -81,18 +84,33 @@ impl Frame {
     pub fn around(self, labels: Labels, body: &str) -> Drawn {
         let area =
             format!("x=\"{LEFT}\" y=\"{TOP}\" width=\"{:.1}\" height=\"{:.1}\"", self.plot_width(), self.plot_height());
-        let title = shortened(labels.title, (self.width / BOLD_LETTER_WIDTH) as usize);
-        let title = label(self.width / 2.0, TITLE_BASELINE, Anchor::Middle, &title);
+
         let y_label = shortened(labels.y, ((self.bottom + TOP) / LETTER_WIDTH) as usize);
         let y_label = label(-f64::midpoint(TOP, self.bottom), Y_LABEL_BASELINE, Anchor::Middle, &y_label);
         let x_label = shortened(labels.x, self.letters_across());
 
         let mut svg = body.to_owned();
         svg += &format!("<rect {area} fill=\"none\" stroke=\"#333\"/>\n");
-        svg += &format!("<g font-weight=\"bold\">{title}</g>");
+        svg += &self.title(labels.title);
         svg += &format!("<g transform=\"rotate(-90)\">{y_label}</g>");
         svg += &label(self.centre(), self.bottom + X_LABEL_BASELINE, Anchor::Middle, &x_label);
         Drawn { svg, width: self.width, height: self.height }
+    }
+
+    /// A long one takes two lines of smaller letters.
+    fn title(self, text: &str) -> String {
+        let line = |baseline, text: &str| label(self.width / 2.0, baseline, Anchor::Middle, text);
+        if text.chars().count() <= (self.width / BOLD_LETTER_WIDTH) as usize {
+            return format!("<g font-weight=\"bold\">{}</g>", line(TITLE_BASELINE, text));
+        }
+        let most_letters = (self.width / SMALL_BOLD_LETTER_WIDTH) as usize;
+        let lines = textwrap::wrap(text, most_letters);
+        let texts = [lines[0].to_string(), shortened(&lines[1..].join(" "), most_letters)];
+        let body = match &texts {
+            [only, rest] if rest.is_empty() => line(TITLE_BASELINE, only),
+            [first, second] => line(SMALL_TITLE_BASELINES[0], first) + &line(SMALL_TITLE_BASELINES[1], second),
+        };
+        format!("<g font-weight=\"bold\" font-size=\"{SMALL_TITLE_SIZE}\">{body}</g>")
     }
 
     /// Text under the plotting area, centred on `x`.

@@ -70,7 +70,7 @@ mod rendering {
         fonts.load_font_data(dejavu::sans_condensed::regular().into());
         fonts.load_font_data(dejavu::sans_condensed::bold().into());
         fonts.set_sans_serif_family(FAMILY);
-        // Otherwise the file is the same on every machine.
+        // Otherwise the chart looks the same on every machine.
         if !svg.chars().all(|letter| BUILT_IN.iter().any(|letters| letters.contains(&letter))) {
             fonts.load_system_fonts();
         }

@@ -14,6 +14,7 @@ const LOWEST_DECADE: f64 = -299.0;
 
 /// Enough for any round number, and too few for the noise in it.
 const TICK_DIGITS: usize = 8;
+const MOST_DIVIDED_DECADES: f64 = 2.0;
 const GRID_COLOUR: &str = "#e6e6e6";
 /// The least room for a step of the x axis, and of the y axis.
 const ROOM_OF_A_STEP: [f64; 2] = [48.0, 22.0];
@@ -40,6 +41,18 @@ impl Scale {
             Self::Linear => value,
             Self::Logarithmic => value.max(LEAST_POSITIVE).log10(),
         }
+    }
+
+    /// The levels that get a label. Where the axis has room for three steps in a decade, 2 and 5 get one too.
+    fn ticks(self, axis: &Axis, room_in_steps: f64) -> Vec<f64> {
+        let ticks: Vec<f64> = axis.ticks().collect();
+        let [lowest, .., highest] = ticks[..] else { return ticks };
+        let decades = highest - lowest;
+        if self == Self::Linear || decades > MOST_DIVIDED_DECADES || room_in_steps < 3.0 * decades {
+            return ticks;
+        }
+        let divided = ticks.iter().flat_map(|decade| [1.0, 2.0, 5.0].map(|factor: f64| decade + factor.log10()));
+        divided.filter(|&level| level <= highest).collect()
     }
 
     fn value_at(self, level: f64) -> f64 {
@@ -102,6 +115,10 @@ fn keep_highest_decades(all_series: &mut [DataSeries], coordinate: fn(&DataPoint
     }
 }
 
+fn room_in_steps(frame: Frame) -> [f64; 2] {
+    [frame.plot_width() / ROOM_OF_A_STEP[0], frame.plot_height() / ROOM_OF_A_STEP[1]]
+}
+
 /// The way from data to pixels.
 struct Axes {
     x: Axis,
@@ -114,8 +131,7 @@ struct Axes {
 impl Axes {
     fn around(all_series: &[DataSeries], [x_scale, y_scale]: [Scale; 2], frame: Frame) -> Self {
         let points = || all_points(all_series).filter(|point| !point.x.is_nan());
-        let x_steps = frame.plot_width() / ROOM_OF_A_STEP[0];
-        let y_steps = frame.plot_height() / ROOM_OF_A_STEP[1];
+        let [x_steps, y_steps] = room_in_steps(frame);
         let x_levels = points().map(|point| x_scale.level(point.x));
         let x = match x_scale {
             Scale::Logarithmic => Axis::over(x_levels, Ticks::WholeNumbers, x_steps).rounded_outward(),
@@ -158,12 +174,13 @@ impl Axes {
     fn grid_lines(&self) -> String {
         let Frame { right, bottom, .. } = self.frame;
         let mut svg = String::new();
-        for tick in self.x.ticks() {
+        let [x_steps, y_steps] = room_in_steps(self.frame);
+        for tick in self.x_scale.ticks(&self.x, x_steps) {
             let x = self.pixel_x(tick);
             svg += &format!("<path d=\"M{x:.1} {TOP}V{bottom:.1}\" stroke=\"{GRID_COLOUR}\"/>");
             svg += &self.frame.x_tick_label(x, &rounded(self.x_scale.value_at(tick), TICK_DIGITS));
         }
-        for tick in self.y.ticks() {
+        for tick in self.y_scale.ticks(&self.y, y_steps) {
             let y = self.pixel_y(tick);
             svg += &format!("<path d=\"M{LEFT} {y:.1}H{right:.1}\" stroke=\"{GRID_COLOUR}\"/>");
             svg += &frame::y_tick_label(y, &rounded(self.y_scale.value_at(tick), TICK_DIGITS));

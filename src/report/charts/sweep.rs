@@ -46,7 +46,7 @@ fn in_order(rows: &[Row], frame: TimeFrame) -> Vec<Panel> {
     }
     // Lines would need too many charts for three parameters or more.
     if varied.len() <= 2 {
-        panels.extend(swept.along_a_parameter(varied));
+        panels.extend(swept.along_a_parameter(varied, frame));
     }
     panels
 }
@@ -126,7 +126,7 @@ impl<'a> SweptQuantity<'a> {
     }
 
     /// The values and the efficiencies, against the numeric parameter that has the most settings.
-    fn along_a_parameter(&self, mut varied: Vec<&str>) -> Vec<Panel> {
+    fn along_a_parameter(&self, mut varied: Vec<&str>, frame: TimeFrame) -> Vec<Panel> {
         let numeric = varied.iter().copied().filter(|parameter| self.first_point.number(parameter).is_some());
         let Some(x) = numeric.max_by_key(|parameter| self.settings_of(parameter).len()) else { return Vec::new() };
         varied.retain(|parameter| *parameter != x);
@@ -135,7 +135,8 @@ impl<'a> SweptQuantity<'a> {
         let mut panels = Vec::new();
         for slice in self.slices(&varied).iter().take(MOST_SLICES_ALONG_A_PARAMETER) {
             let values = series_by_method(all_rows(&slice.items), point_of);
-            panels.extend(line_chart(Labels { title: &slice.label, x, y: &self.name }, Scale::Linear, values));
+            let y = &slice.items[0].first().label_in(frame);
+            panels.extend(line_chart(Labels { title: &slice.label, x, y }, Scale::Linear, values));
 
             let efficiencies = series_by_method(&as_percentages(&slice.items), point_of);
             let title = format!("efficiency for {}", slice.label);
@@ -148,7 +149,7 @@ impl<'a> SweptQuantity<'a> {
 
 /// A parameter's value at the row's point, as text.
 fn setting(row: &Row, parameter: &str) -> String {
-    row.parameters.as_ref().and_then(|point| point.text(parameter)).unwrap_or_default()
+    row.parameters.as_ref().and_then(|point| point.shown(parameter)).unwrap_or_default()
 }
 
 fn place_among(settings: &[String], wanted: &str) -> Option<usize> {

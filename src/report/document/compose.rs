@@ -97,10 +97,16 @@ fn meanings(results: &Results) -> Vec<String> {
 /// It joins the last of the notes, so that the report ends no further down.
 fn point_to_the_glossary(results: &Results, view: &View, blocks: &mut Vec<Block>) {
     let is_formula = |row: &&Row| view.admits(row) && matches!(row.kind, Kind::Exact | Kind::Approximation | Kind::Law);
-    let Some(row) = results.rows.iter().filter(is_formula).min_by_key(|row| row.kind != Kind::Approximation) else {
+    let most_shown = if results.command == Results::MEASURE { Kind::Law } else { Kind::Approximation };
+    let Some(row) = results.rows.iter().filter(is_formula).min_by_key(|row| row.kind != most_shown) else {
         return;
     };
-    let pointer = format!("`qlaws explain {}` says what a name means.", row.method);
+    let has_shares = |block: &Block| match block {
+        Block::Table(table) => table.lines.iter().flatten().any(|cell| cell.contains(" %)")),
+        _ => false,
+    };
+    let key = if blocks.iter().any(has_shares) { "In brackets, 100 % is a match. " } else { "" };
+    let pointer = format!("{key}`qlaws explain {}` says what a name means.", row.method);
     blocks.retain(|block| !block.is_blank() && !matches!(block, Block::Meanings(_)));
     match blocks.last_mut() {
         Some(Block::Notes(notes)) => notes.push(pointer),

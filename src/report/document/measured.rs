@@ -44,7 +44,7 @@ pub(super) fn blocks(results: &Results) -> Vec<Block> {
 fn beside_the_model(quantities: &[Quantity], frame: TimeFrame) -> TextTable {
     let mut table = TextTable::default();
     table.add_columns(Alignment::Left, ["quantity"]);
-    table.add_columns(Alignment::Right, ["measured", "model", "error"]);
+    table.add_columns(Alignment::Right, ["measured", "model", "off by"]);
     table.add_columns(Alignment::Left, ["verdict"]);
     for quantity in quantities {
         let [measured, model] = [Kind::Measured, Kind::Estimate].map(|kind| quantity.of_kind(kind));
@@ -52,7 +52,9 @@ fn beside_the_model(quantities: &[Quantity], frame: TimeFrame) -> TextTable {
         let Some(measured) = measured.filter(|row| row.is_summary() || row.stat == Stat::Quantile) else { continue };
         let mut cells = vec![measured.label_in(frame), value(measured, None) + &table.mark(measured.note.as_deref())];
         if let Some(model) = model {
-            cells.extend([bare_value(model, Some(measured)), signed_percent(model.error), verdict(model).into()]);
+            // Not the row's `error`, which is against the model's own exact value if it has one.
+            let off_by = model.efficiency.map(|ratio| ratio - 1.0);
+            cells.extend([bare_value(model, Some(measured)), signed_percent(off_by), verdict(model).into()]);
         }
         table.lines.push(table.padded(cells));
     }

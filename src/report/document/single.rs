@@ -3,7 +3,7 @@
 use super::block::{Block, table_blocks};
 use super::digest::{Wishes, digest};
 use super::{cells, listing, measured, pivot, stations};
-use crate::report::grouping::Labelled;
+use crate::report::grouping::{Labelled, distinct};
 use crate::report::quantity::{Quantity, all_rows};
 use crate::report::view::View;
 use crate::table::{Metric, Results, Row, Stat};
@@ -72,12 +72,19 @@ pub(super) fn blocks(results: &Results, view: &View, is_web_page: bool) -> Vec<B
 
 fn no_match(results: &Results, view: &View) -> String {
     let stations = || results.network.iter().flat_map(|network| &network.stations).map(|station| station.name.as_str());
+    let classes = || results.rows.iter().map(|row| &row.class);
     match &view.station {
         Some(wanted) if !stations().any(|name| view.admits_station(Some(name))) && results.network.is_some() => {
             format!("There is no station `{wanted}`: {}", suggestion(wanted, stations()))
         }
         _ if matches!(view.stat, Some(Stat::Cdf | Stat::Tail)) && view.at.is_none() => {
             "No row matches; say with `--at` at which time or count.".into()
+        }
+        _ if view.at.is_some() && view.stat.is_none() => {
+            "No row matches; say with `--stat` whether `--at` is for the cdf, the tail or a quantile.".into()
+        }
+        _ if let Some(wanted) = view.class.as_ref().filter(|wanted| !classes().any(|class| class == *wanted)) => {
+            format!("No row is about a class `{wanted}`: {}", suggestion(wanted, distinct(classes())))
         }
         _ => "No row matches; `--all` alone shows those there are.".into(),
     }

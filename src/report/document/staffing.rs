@@ -38,7 +38,10 @@ fn targets(staffing: &Staffing, frame: TimeFrame) -> TextTable {
     table.add_columns(Alignment::Right, [if staffing.end.is_some() { "worst value" } else { "value" }, "at t"]);
     table.add_columns(Alignment::Left, ["verdict"]);
     for target in &staffing.targets {
-        table.lines.push(line(&target.target, "the plan", &target.under_plan, frame));
+        // The values beside it are in the scenario's unit.
+        let has_unit = !target.target.ends_with(|letter: char| letter.is_ascii_digit());
+        let bound = if has_unit { format!(" ({})", rounded(target.bound, VALUE_DIGITS)) } else { String::new() };
+        table.lines.push(line(&format!("{}{bound}", target.target), "the plan", &target.under_plan, frame));
         table.lines.extend(target.under_erlang_c.iter().map(|usual| line("", "by Erlang C", usual, frame)));
     }
     table

@@ -51,7 +51,7 @@ fn of_quantities(results: &Results, quantities: Vec<Quantity>, figures: Option<B
 
 fn parameter_cells(point: Option<&Parameters>) -> Vec<String> {
     let Some(point) = point else { return Vec::new() };
-    point.names().filter_map(|name| point.text(name)).collect()
+    point.names().filter_map(|name| point.shown(name)).collect()
 }
 
 /// The point, the quantity unless the heading names it, and the time.

@@ -100,7 +100,7 @@ impl Kendall {
                 "give the number of servers, as in M/M/3, or let `staff` find it"
             }
             (true, false) => "values with commas between them are for `sweep`; write a fraction with a point",
-            (false, true) => "nothing varies; give several values, as in `--load 0.5,0.7,0.9`",
+            (false, true) => "nothing varies; give several values with commas between them, as in `--load 0.5,0.7,0.9`",
             _ => return Ok(()),
         };
         Err(Error::input(format!("{}: {cause}", self.notation)))

@@ -42,11 +42,11 @@ fn misses_between_times(problem: &Problem, intervals: &Intervals, found: &Found)
         let target = &problem.targets[index];
         let attainment = trial.attainment(problem.targets, index, &between.model.run.times)?;
         let shortfall = -target.slack(attainment.worst) - attainment.half_width.unwrap_or(0.0);
-        let (value, time) = (words::number(attainment.worst), words::given(attainment.worst_at?));
+        let (value, time) = (words::number(attainment.worst), problem.model.frame.instant(attainment.worst_at?));
         (shortfall > NOTABLE_EXCESS * target.allowance()).then(|| {
             format!(
                 "the plan meets `{target}` at the `times` alone: between them its value is {value} at t = {time}; ask \
-                 for closer `times`, several in each interval"
+                 for closer `times` under [run], with a `step` that is a sixth of the interval or less"
             )
         })
     };

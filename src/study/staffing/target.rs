@@ -72,6 +72,8 @@ impl Target {
         let split = COMPARISONS.iter().find_map(|&(sign, is_lower)| Some((text.split_once(sign)?, is_lower)));
         let ((quantity, bound_text), is_lower_bound) =
             split.ok_or_else(|| format!("it has neither <= nor >=; {FORM}"))?;
+        // The tables write a mean so.
+        let quantity = quantity.trim().strip_prefix("mean ").unwrap_or(quantity);
         let (quantity, point_text) = split_brackets(quantity, '(', ')');
         let (name, class_name) = split_brackets(quantity, '[', ']');
 

@@ -156,6 +156,19 @@ fn the_error_is_against_the_exact_value_or_else_the_simulated_one() {
 }
 
 #[test]
+fn a_table_says_what_its_numbers_are_and_why_it_is_empty() {
+    let folder = Folder::with("");
+    let sweep = folder.output("sweep M/M/2 --rate 10/h,20/h --mean-service 4min --only solve");
+    assert!(sweep.contains("0.166667 ") && sweep.contains("In brackets"), "{sweep}");
+    assert!(folder.output("solve M/M/3 --load 0.8 --metric W --at 0.5").contains("say with `--stat`"));
+    assert!(folder.output("solve M/M/3 --load 0.8 --class urgent").contains("a class `urgent`"));
+
+    let mut staff = folder.command("staff M/M/c --rate 60/h --mean-service 4min --customers 1000");
+    let plan = String::from_utf8(staff.args(["--target", "mean W <= 10s"]).output().unwrap().stdout).unwrap();
+    assert!(plan.contains("W <= 10s (0.1667)"), "{plan}");
+}
+
+#[test]
 fn tables_fit_seventy_columns_and_lose_no_number() {
     let folder = Folder::with(STEADY);
     folder.write("times.toml", TRANSIENT);

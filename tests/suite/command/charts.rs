@@ -25,6 +25,18 @@ fn the_ending_chooses_the_format_and_the_size_is_kept() {
 }
 
 #[test]
+fn a_small_chart_keeps_a_long_title_and_divides_a_lone_decade() {
+    let sweep = "sweep M/M/1 --rate 5/h,10/h --mean-service 4min --only solve --log x --size 85x65mm --format svg";
+    let title = ["a".repeat(35), "b".repeat(35)];
+    let folder = Folder::with("");
+    let output = folder.command(sweep).args(["--title", &title.join(" ")]).output().unwrap();
+    let svg = String::from_utf8(output.stdout).unwrap();
+    assert!(title.iter().all(|line| svg.contains(&format!(">{line}</text>"))) && svg.contains("mean W (min)"), "{svg}");
+    let svg = folder.output("sweep M/M/1 --load 0.3,0.6 --only solve --log x --format svg");
+    assert!(["0.1", "0.2", "0.5", "1"].iter().all(|tick| svg.contains(&format!("middle\">{tick}</text>"))), "{svg}");
+}
+
+#[test]
 fn labels_axes_and_curves_are_the_users() {
     let folder = with_a_result();
     let svg = folder.output(

@@ -79,6 +79,17 @@ fn the_rows_by_time_of_day_follow_the_day() {
     }
     assert_eq!(failures(&results, "little", Metric::L), [""; 0]);
     assert!(results.to_string().contains("13:00"));
+    assert_eq!(results.find(Metric::Busy, Stat::Mean).row().unwrap().t, None);
+}
+
+#[test]
+fn the_table_sets_the_model_against_the_log_though_it_has_an_exact_solution() {
+    let results = judge(&made_up::steady(1, 2, 0.8, 2_000), steady_model(3, 1.6 / MEAN_SERVICE), 1);
+    let wait = |kind| results.find(Metric::W, Stat::Mean).kind(kind).value().unwrap();
+    assert!(wait(Kind::Exact) < 0.5 * wait(Kind::Measured));
+    let off_by = format!("{:.1} %", 100.0 * (wait(Kind::Estimate) / wait(Kind::Measured) - 1.0));
+    let table = results.to_string();
+    assert!(table.lines().any(|line| line.starts_with("mean W") && line.contains(&off_by)), "{table}");
 }
 
 #[test]
