@@ -148,7 +148,7 @@ fn coverage(all: &[Results], exact: &Results, is_counted: impl Fn(&Row) -> bool)
 }
 
 #[test]
-#[ignore = "a study: ten core-minutes"]
+#[ignore = "a study: one core-minute"]
 fn study_controls() {
     let mut systems = Vec::new();
     for (place, load) in [0.8, 0.95].into_iter().enumerate() {
