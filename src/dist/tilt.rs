@@ -12,8 +12,6 @@ const LEAST_ACCEPTANCE: f64 = 0.005;
 const MOST_SLICES: f64 = 500.0;
 /// Of finding a quantile, in plain draws.
 const COST_OF_AN_INVERSION: f64 = 100.0;
-/// A draw beyond a value is found by rejection if this share passes it, and else by inversion.
-const LEAST_SHARE_BEYOND: f64 = 0.02;
 
 /// Draws from a law, one at a time.
 pub(crate) struct Sampler {
@@ -120,20 +118,10 @@ impl Sampler {
         }
     }
 
-    /// A draw given that it is more than `least`; `None` if it cannot be.
+    /// A draw given that it is more than `least`, by inversion; `None` if it cannot be.
     pub fn beyond(&mut self, least: f64) -> Option<f64> {
-        if self.law.is_exponential() {
-            return Some(least + self.next());
-        }
-        let first = self.next();
-        if first > least {
-            return Some(first);
-        }
         let share = self.law.survival(least);
-        if share < LEAST_SHARE_BEYOND {
-            return (share > f64::MIN_POSITIVE).then(|| self.law.upper_quantile(share * self.source.uniform()));
-        }
-        std::iter::repeat_with(|| self.next()).find(|&draw| draw > least)
+        (share > f64::MIN_POSITIVE).then(|| self.law.upper_quantile(share * self.source.uniform()))
     }
 }
 

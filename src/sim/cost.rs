@@ -4,10 +4,10 @@
 //! laws on paths, so that `simulate` and `run` make the same paths.
 
 use super::crowding::Crowding;
+use super::draw_cost::{DRAW, of_draw, phases_walked};
 use super::fast_path::FastPath;
 use super::palm::Palm;
 use super::plan::Plan;
-use crate::dist::{Dist, PhaseType};
 use crate::model::{Class, Feature, Model, Stream};
 use crate::table::Metric;
 
@@ -29,9 +29,6 @@ const FAST_SERVER_VISIT: f64 = 15.0;
 const KERNEL_SERVER_VISIT: f64 = 100.0;
 /// Of counting a cycle whose length is an atom.
 const ATOM: f64 = 30.0;
-/// Of a draw that is not exponential, and of each stay in a phase where it goes from phase to phase.
-const DRAW: f64 = 8.0;
-const STAY_IN_PHASE: f64 = 12.0;
 /// Of beginning a walk through the phases of a stream.
 const WALK: f64 = 20.0;
 
@@ -61,19 +58,9 @@ const TAGGED_BY_LAWS: f64 = 2.0;
 const COUNTING_AFTER_A_CUSTOMER: f64 = 150.0;
 const MOST_COUNTED: f64 = 64.0;
 
-fn of_draw(law: &Dist) -> f64 {
-    if !law.parts().is_empty() {
-        return DRAW + law.components().map(|(_, part)| DRAW + of_draw(part)).sum::<f64>();
-    }
-    if law.is_exponential() || law.fixed().is_some() {
-        return 0.0;
-    }
-    DRAW + STAY_IN_PHASE * phases_walked(law).map_or(0.0, |phases| phases.mean_stays())
-}
-
-/// Of a law that is followed from phase to phase.
-fn phases_walked(law: &Dist) -> Option<PhaseType> {
-    if law.gamma().is_some() { None } else { law.phase_type() }
+/// What the costliest laws add to an instant, which is about as often an arrival as the end of a service.
+pub(super) fn of_draws_in_an_instant(model: &Model) -> f64 {
+    (of_arrival(model) + of_duration(model)) / 2.0
 }
 
 /// Of the costliest service, vacation or switchover.

@@ -12,6 +12,7 @@ mod controls;
 mod cost;
 mod crowding;
 mod cursor;
+mod draw_cost;
 mod draw_sums;
 mod estimates;
 mod experiment;

@@ -24,6 +24,7 @@ fn systems() -> Vec<(&'static str, String, &'static str)> {
     let all = "'W', 'S', 'workload', 'L', 'Q', 'L_arrival'";
     let two_phases = "dist = 'hyperexponential', scv = 2";
     let erlang = "dist = 'erlang', k = 2";
+    let many_phases = poisson(1.5, "dist = 'two-moment', scv = 0.15");
     let pareto = poisson(0.8, "dist = 'pareto', shape = 5");
     let two_classes = poisson(0.2, EXPONENTIAL) + &poisson(0.3, erlang);
     let impatient = class(EXPONENTIAL, 4.0, EXPONENTIAL, "patience = { dist = 'exponential', mean = 5 }");
@@ -43,6 +44,7 @@ fn systems() -> Vec<(&'static str, String, &'static str)> {
         ("M/lognormal/1", asking(&poisson(0.5, "dist = 'lognormal', scv = 1"), "", "'W', 'S'", "300"), "conditional"),
         ("M/E2/1/20", asking(&poisson(0.5, erlang), "capacity = 20", "'lost', 'L'", "15"), "splitting"),
         ("M/M/30/30", asking(&poisson(8.0, EXPONENTIAL), "servers = 30\nwaiting_room = 0", "'lost'", ""), "splitting"),
+        ("M/PH/10/10 of 7 phases", asking(&many_phases, "servers = 10\nwaiting_room = 0", "'lost'", ""), "splitting"),
         ("E2/M/3", asking(&class(erlang, 1.8, EXPONENTIAL, ""), "servers = 3", "'W', 'Q'", "15"), "splitting"),
         ("M/M/5+M", asking(&impatient, "servers = 5", "'W', 'Q'", "5"), "splitting"),
         (

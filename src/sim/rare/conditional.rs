@@ -4,7 +4,7 @@
 //! largest are drawn, and the score is the chance that this one makes up the rest. Each sample goes through every
 //! number of terms. A drawn number would miss the long sums of ordinary terms, which matter before the far tail begins.
 
-use super::method::{Description, Method, STREAMS, Score};
+use super::method::{Batch, Description, Method, STREAMS, Score};
 use crate::control::Control;
 use crate::dist::{Dist, Sampler, Source};
 use crate::model::{Features, Key, Model, Statistic};
@@ -108,7 +108,7 @@ impl Method for Conditional<'_> {
         &self.keys
     }
 
-    fn sample(&self, batch: u64, effort: f64) -> Result<Vec<Score>, Halt> {
+    fn sample(&self, batch: u64, effort: f64) -> Result<Batch, Halt> {
         let mut source = Source::new(&[self.model.run.seed, STREAMS, batch, 0]);
         let mut services = Sampler::new(self.service, Source::new(&[self.model.run.seed, STREAMS, batch, 1]));
         let cost_of_a_term = COST_OF_A_DRAW + COST_OF_A_SCORE * self.keys.len() as f64 / self.stride as f64;
@@ -137,6 +137,6 @@ impl Method for Conditional<'_> {
                 others = all;
             }
         }
-        Ok(sums.into_iter().map(|sum| Score { sum, weight: samples }).collect())
+        Ok(Batch { scores: sums.into_iter().map(|sum| Score { sum, weight: samples }).collect(), effort })
     }
 }

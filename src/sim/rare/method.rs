@@ -26,12 +26,18 @@ pub(super) struct Score {
     pub weight: f64,
 }
 
+pub(super) struct Batch {
+    /// One for each key.
+    pub scores: Vec<Score>,
+    /// What it took, which may be more than it was given.
+    pub effort: f64,
+}
+
 pub(super) trait Method: Sync {
     fn description(&self) -> Description;
 
     fn keys(&self) -> &[Key];
 
-    /// A score for each key, from about so many nanoseconds of work by a fixed model of cost. Each `batch` has random
-    /// streams of its own.
-    fn sample(&self, batch: u64, effort: f64) -> Result<Vec<Score>, Halt>;
+    /// From about so many nanoseconds of work by a fixed model of cost. Each `batch` has random streams of its own.
+    fn sample(&self, batch: u64, effort: f64) -> Result<Batch, Halt>;
 }

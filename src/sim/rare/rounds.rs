@@ -127,7 +127,8 @@ impl Experiment<'_> {
             let for_pilots = (allowed / 2.0).max(allowed.min(PILOTS_OF_A_TARGET * customers) * 0.7);
             let mut left = for_pilots;
             let splitting = Splitting::new(setting, self.length.relaxation, &mut left)?;
-            Some((splitting, allowed - (for_pilots - left.max(0.0))))
+            let most = allowed - (for_pilots - left.max(0.0));
+            (splitting.least_effort() < most).then_some((splitting, most))
         };
         let chosen = Vec::from_iter(targets.iter().take(MOST_TARGETS));
         let methods: Vec<(Splitting, f64)> = chosen.into_par_iter().filter_map(pilot).collect();
@@ -142,7 +143,7 @@ impl Experiment<'_> {
         // For each key, a group's sum and weight.
         let mut groups = vec![vec![0.0; 2 * keys.len()]; GROUPS];
         let mut found = Vec::new();
-        let mut spent = 0.0;
+        let (mut granted, mut spent) = (0.0, 0.0);
         let mut effort = efforts.first;
         for round in 0.. {
             control.report(STAGE, spent / efforts.most);
@@ -151,13 +152,14 @@ impl Experiment<'_> {
             else {
                 return;
             };
-            for (group, scores) in groups.iter_mut().zip(batches) {
-                for (sums, score) in group.chunks_mut(2).zip(scores) {
+            for (group, batch) in groups.iter_mut().zip(batches) {
+                spent += batch.effort;
+                for (sums, score) in group.chunks_mut(2).zip(batch.scores) {
                     sums[0] += score.sum;
                     sums[1] += score.weight;
                 }
             }
-            spent += effort;
+            granted += effort;
             found = (0..keys.len()).map(|place| measured(&groups, place, description)).collect();
 
             let shortfall = |(&key, found): (&Key, &Option<Measured>)| {
@@ -167,8 +169,8 @@ impl Experiment<'_> {
             };
             let worst = keys.iter().zip(&found).filter_map(shortfall).reduce(f64::max).unwrap_or(f64::INFINITY);
             let growth = (SAFETY_FACTOR * worst * worst - 1.0).clamp(GROWTHS.0, GROWTHS.1);
-            effort = (growth * spent).min(efforts.most - spent);
-            if worst <= 1.0 || effort < GROWTHS.0 * spent / 2.0 {
+            effort = granted * growth.min(efforts.most / spent - 1.0);
+            if worst <= 1.0 || effort < GROWTHS.0 * granted / 2.0 {
                 break;
             }
         }

@@ -1,6 +1,6 @@
 //! Splitting, for any model on the kernel.
 
-use super::method::{Description, Method, Score};
+use super::method::{Batch, Description, GROUPS, Method};
 use super::thresholds::{self, Thresholds};
 use super::trials::{Setting, Trials};
 use crate::model::Key;
@@ -26,6 +26,11 @@ impl<'a> Splitting<'a> {
     pub fn new(setting: Setting<'a>, relaxation: f64, effort: &mut f64) -> Option<Self> {
         Some(Self { setting, thresholds: thresholds::place(setting, relaxation, effort)? })
     }
+
+    /// Of the shortest round: each of its batches must warm up.
+    pub fn least_effort(&self) -> f64 {
+        GROUPS as f64 * self.thresholds.cost_of_warmup
+    }
 }
 
 impl Method for Splitting<'_> {
@@ -37,10 +42,10 @@ impl Method for Splitting<'_> {
         self.setting.keys
     }
 
-    fn sample(&self, batch: u64, effort: f64) -> Result<Vec<Score>, Halt> {
+    fn sample(&self, batch: u64, effort: f64) -> Result<Batch, Halt> {
         let Thresholds { values, cost, cost_of_warmup } = &self.thresholds;
         let mut trials = Trials::new(self.setting, values, batch, MOST_OVERRUN * (effort + cost_of_warmup));
         trials.run(effort / cost)?;
-        Ok(trials.tails.scores())
+        Ok(Batch { scores: trials.tails.scores(), effort: trials.effort })
     }
 }

@@ -4,7 +4,7 @@
 //! E exp(θ·step) = 1, that walk climbs. It is followed until it passes x, and scores exp(−θ·height). Every other tail
 //! is that of the wait at a random point, whose parts are tilted too. No score passes its mean by much.
 
-use super::method::{Description, Method, STREAMS, Score};
+use super::method::{Batch, Description, Method, STREAMS, Score};
 use crate::control::Control;
 use crate::dist::{Dist, Sampler, Source};
 use crate::model::{Feature, Features, Key, Model, Statistic};
@@ -167,7 +167,7 @@ impl Method for Tilting<'_> {
         &self.keys
     }
 
-    fn sample(&self, batch: u64, effort: f64) -> Result<Vec<Score>, Halt> {
+    fn sample(&self, batch: u64, effort: f64) -> Result<Batch, Halt> {
         let mut draws = self.samplers(batch).ok_or(Halt::Cancelled)?;
         let samples = (effort / COST_OF_A_DRAW / self.draws_of_a_sample).max(LEAST_SAMPLES).ceil();
         // Fixed times that add up to a barrier but for rounding do not pass it.
@@ -195,6 +195,6 @@ impl Method for Tilting<'_> {
                 score.sum += (log_ratio - self.rate * first_above).exp();
             }
         }
-        Ok(scores)
+        Ok(Batch { scores, effort })
     }
 }

@@ -11,6 +11,7 @@ use crate::control::Control;
 use crate::model::Key;
 use crate::sim::clock::LATEST;
 use crate::sim::context::Context;
+use crate::sim::cost;
 use crate::sim::halt::Halt;
 use crate::sim::kernel::{Kernel, Redraws};
 use crate::sim::plan::Plan;
@@ -24,6 +25,8 @@ const CUSTOMERS_FOR_AN_INSTANT: usize = 24;
 /// In nanoseconds.
 const COST_OF_AN_INSTANT: f64 = 80.0;
 const COST_OF_A_LOOK: f64 = 2.0;
+/// For each customer in the census, when one is taken out of it.
+const COST_OF_A_SEARCH: f64 = 0.25;
 const COST_OF_A_STATION: f64 = 250.0;
 const COST_OF_A_CUSTOMER: f64 = 12.0;
 
@@ -62,6 +65,7 @@ pub(super) struct Trials<'a> {
     importance: Importance,
     /// Copies that have ended, for their buffers.
     spare: Vec<Trial>,
+    cost_of_an_instant: f64,
     most_effort: f64,
     pub effort: f64,
     pub tails: Tails,
@@ -80,6 +84,7 @@ impl<'a> Trials<'a> {
             redraws: Redraws::new(plan, &[plan.model.run.seed, STREAMS, batch]),
             importance: Importance::new(plan, setting.target),
             spare: Vec::new(),
+            cost_of_an_instant: COST_OF_AN_INSTANT + cost::of_draws_in_an_instant(plan.model),
             most_effort,
             effort: 0.0,
             tails: Tails::new(plan, setting.keys),
@@ -139,7 +144,7 @@ impl<'a> Trials<'a> {
         let plan = self.setting.plan;
         let mut copy = self.spare.pop().unwrap_or_else(|| trial.clone());
         copy.clone_from(trial);
-        copy.kernel.redraw(copy.now, plan, &mut self.redraws);
+        copy.kernel.redraw(copy.now, plan, &mut self.redraws, &mut self.effort);
         self.effort +=
             COST_OF_A_STATION * plan.stations.len() as f64 + COST_OF_A_CUSTOMER * copy.kernel.present() as f64;
         self.follow(&mut copy, level, level, f64::INFINITY)?;
@@ -157,7 +162,7 @@ impl<'a> Trials<'a> {
         }
         let listed = if target.quantity == Quantity::Count { 0 } else { trial.census.running.len() };
         let instants = 1 + listed / CUSTOMERS_FOR_AN_INSTANT;
-        self.effort += COST_OF_AN_INSTANT * instants as f64;
+        self.effort += (self.cost_of_an_instant + COST_OF_A_SEARCH * listed as f64) * instants as f64;
         if self.effort > self.most_effort {
             return Err(Halt::Crowded);
         }
