@@ -121,6 +121,15 @@ impl Station {
         in_choice_of_queue || self.discipline == Discipline::Random || self.orders.len() > 1
     }
 
+    /// For each order of priority that may rule, the classes that it puts above this one.
+    pub fn classes_above(&self, class: usize) -> Vec<Vec<usize>> {
+        if self.orders.is_empty() {
+            return vec![(0..class).collect()];
+        }
+        let possible = self.orders.iter().filter(|ruling| ruling.probability > 0.0);
+        possible.map(|ruling| ruling.order.iter().copied().take_while(|&other| other != class).collect()).collect()
+    }
+
     pub fn orders_by_size(&self) -> bool {
         matches!(self.discipline, Discipline::ShortestJob | Discipline::ShortestRemaining)
     }

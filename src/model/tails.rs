@@ -147,7 +147,8 @@ impl Model {
         if place.servers.is_none() {
             return is_upstream || !members.contains(&class);
         }
-        is_upstream || (place.discipline == Discipline::Priority && place.preempts() && members.end <= class)
+        let preempts_by_class = place.discipline == Discipline::Priority && place.preempts() && place.orders.is_empty();
+        is_upstream || (preempts_by_class && members.end <= class)
     }
 
     /// The last moment of a class's service without which the subject's moment would not exist.
@@ -176,9 +177,12 @@ impl Model {
         if !place.repeats() || place.servers != Some(1) || station > 0 || self.is_routed() {
             return drawn;
         }
-        let interrupting =
-            if place.discipline == Discipline::Lcfs { &self.classes[..] } else { &self.classes[..class] };
-        let gap_decay: f64 = interrupting.iter().map(final_gap_decay).sum();
+        let interrupting = match place.discipline {
+            Discipline::Lcfs => vec![(0..self.classes.len()).collect()],
+            _ => place.classes_above(class),
+        };
+        let of_all = |others: &Vec<usize>| others.iter().map(|&other| final_gap_decay(&self.classes[other])).sum();
+        let gap_decay = interrupting.iter().map(of_all).fold(0.0, f64::max);
         if gap_decay == 0.0 || !gap_decay.is_finite() {
             return drawn;
         }
@@ -255,18 +259,21 @@ impl Model {
         if place.serves_at_once() {
             return LIGHT;
         }
-        let waited_for: &[f64] = match place.discipline {
-            Discipline::ProcessorSharing => &[],
-            Discipline::Lcfs if place.preempts() => &[],
-            Discipline::Priority if place.preempts() && place.orders.is_empty() => &services[..=class],
-            _ => services,
+        let waited_for = match place.discipline {
+            Discipline::ProcessorSharing => LIGHT,
+            Discipline::Lcfs if place.preempts() => LIGHT,
+            Discipline::Priority if place.preempts() => {
+                let above = place.classes_above(class).into_iter().flatten();
+                heaviest(above.chain([class]).map(|ahead| services[ahead]))
+            }
+            _ => heaviest(services.iter().copied()),
         };
         // It takes as many long services as there are servers to spare (Scheller-Wolf and Vesilo 2006).
         let needed = if self.is_transient() { 0.0 } else { self.load_that_piles_up(station).floor() };
         let fewest_servers = place.shifts.as_ref().map(Shifts::fewest).or(place.servers);
         let spare = fewest_servers.map_or(f64::INFINITY, |servers| (servers as f64 - needed).max(1.0));
         let reach = place.dispatches().zip(place.servers).map(|(dispatch, servers)| dispatch.reach(servers) as f64);
-        let of_one_server = self.residual_index(heaviest(waited_for.iter().copied())).max(HEAVIEST);
+        let of_one_server = self.residual_index(waited_for).max(HEAVIEST);
         let mut of_services = of_one_server * reach.map_or(spare, |reach| reach.min(spare));
         if place.discipline == Discipline::ShortestRemaining {
             // Only one whose own service is long waits for another long one.

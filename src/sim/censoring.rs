@@ -1,4 +1,4 @@
-//! Busy periods that outlast a replica.
+//! Busy periods and stays that outlast a replica.
 //!
 //! Only periods that end are measured, and none can be longer than its replica. Where a replica holds few of the long
 //! ones, what it measures is too short, and its spread says nothing of that. The periods that were still running do.
@@ -8,7 +8,7 @@ use super::estimates::{Doubt, Estimates};
 use super::experiment::Experiment;
 use super::layout::{Variable, place_of};
 use super::run_length::round_up;
-use crate::model::{Key, Statistic};
+use crate::model::{Key, Statistic, Subject};
 use crate::table::{Metric, RowWarning};
 
 /// With fewer periods in a whole run, their spread is no guide either.
@@ -19,6 +19,19 @@ const MOST_CUT_OFF: f64 = 0.2;
 const NEGLIGIBLE_SHARE: f64 = 1e-3;
 /// A replica is advised to be so many times as long as the periods that were cut off.
 const ADVISED_PERIODS: f64 = 100.0;
+/// A stay counts as cut off once it has lasted for this share of its replica. Shorter ones are made up for by those that
+/// began in the warm-up.
+pub(super) const LONG_STAY: f64 = 0.5;
+/// A run of so many times the length shows whether such stays end.
+const ADVISED_LENGTHS: f64 = 10.0;
+
+/// Whether a moment's sum lacks more by what was `cut_off` than its interval allows for.
+fn is_too_low(estimates: &Estimates, variable: &Variable, statistic: Statistic, cut_off: f64) -> bool {
+    let Some(measured) = estimates.measured.get(&(variable.subject, statistic)) else { return false };
+    let share_cut_off = cut_off / estimates.total(variable.slots.power(statistic.order()));
+    let relative_half_width = measured.half_width.unwrap_or(0.0) / measured.estimate.value;
+    share_cut_off > (MOST_BIAS * relative_half_width).clamp(NEGLIGIBLE_SHARE, MOST_CUT_OFF)
+}
 
 impl Experiment<'_> {
     /// `unfinished` holds by scope the summed ages of the periods that were cut off, in mean gaps.
@@ -48,6 +61,30 @@ impl Experiment<'_> {
         }
     }
 
+    /// `unfinished` holds by class the summed ages of the stays that were cut off, in mean gaps. Customers who are
+    /// stuck hold their places, so every row depends on them.
+    pub(super) fn review_long_stays(&self, estimates: &mut Estimates, unfinished: &[u64]) {
+        let model = self.plan.model;
+        let is_stuck = |&(class, &gaps): &(usize, &u64)| {
+            let times = [Metric::S, Metric::W].map(|metric| Subject::of(metric).for_class(model.group(class)));
+            let variable = times.into_iter().find_map(|subject| self.layout.variable(subject));
+            let cut_off = gaps as f64 * self.plan.mean_gap;
+            variable.is_some_and(|variable| is_too_low(estimates, variable, Statistic::Mean, cut_off))
+        };
+        let Some((class, _)) = unfinished.iter().enumerate().find(is_stuck).filter(|_| !estimates.partial) else {
+            return;
+        };
+        let whose =
+            model.group(class).map_or(String::new(), |class| format!(" of class {}", model.classes[class].name));
+        let warning = format!(
+            "some customers{whose} stay for most of the run and may never leave; they count in L, but in none of the \
+             times, whose means are too low; see whether `--customers {}` changes the rows",
+            round_up(ADVISED_LENGTHS * self.length.customers as f64)
+        );
+        let rows = estimates.keys_where(|subject, _, measured| measured.doubt.is_none() && !model.is_void(subject));
+        estimates.cast_doubt(&rows, Doubt::LongStays, warning);
+    }
+
     /// The mean age of the running period at a random instant, in mean gaps, if all were like those that ended.
     fn age_by_those_ended(&self, estimates: &Estimates, variable: &Variable) -> f64 {
         let measured_gaps = self.length.replicas as f64 * self.length.customers as f64;
@@ -57,12 +94,8 @@ impl Experiment<'_> {
     /// The rows to which one more period of this age in each replica would add more than their intervals allow for.
     fn censored_rows(&self, estimates: &Estimates, variable: &Variable, age: f64) -> Vec<Key> {
         let is_censored = |statistic: Statistic| {
-            let Some(measured) = estimates.measured.get(&(variable.subject, statistic)) else { return false };
-            let order = statistic.order();
-            let cut_off = self.length.replicas as f64 * (age * self.plan.mean_gap).powi(order as i32);
-            let share_cut_off = cut_off / estimates.total(variable.slots.power(order));
-            let relative_half_width = measured.half_width.unwrap_or(0.0) / measured.estimate.value;
-            share_cut_off > (MOST_BIAS * relative_half_width).clamp(NEGLIGIBLE_SHARE, MOST_CUT_OFF)
+            let cut_off = self.length.replicas as f64 * (age * self.plan.mean_gap).powi(statistic.order() as i32);
+            is_too_low(estimates, variable, statistic, cut_off)
         };
         let all_are = estimates.total(variable.slots.weight()) < LEAST_PERIODS || is_censored(Statistic::Mean);
         estimates.keys_where(|subject, statistic, _| {

@@ -25,6 +25,7 @@ pub(crate) enum Doubt {
     ShortRun,
     ShortWarmup,
     FewPeriodsEnd,
+    LongStays,
     FewSamples,
 }
 
@@ -39,6 +40,7 @@ impl Doubt {
             Self::FewReplicas => "too few replicas: the interval is not reliable",
             Self::ShortRun => "the run is too short: the interval is not reliable",
             Self::ShortWarmup => "the warm-up is too short: the estimate is biased",
+            Self::LongStays => "some customers outlast the run: the interval is not reliable",
             Self::FewSamples => RowWarning::FewSamples.note(),
             Self::FewPeriodsEnd => RowWarning::FewPeriodsEnd.note(),
         }

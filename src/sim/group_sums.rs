@@ -22,6 +22,9 @@ pub(crate) struct GroupSums {
     /// Parts of format 1 lack it.
     #[serde(default)]
     pub(super) unfinished_busy: Vec<u64>,
+    /// By class: the same for the stays that had lasted for much of their replicas.
+    #[serde(default)]
+    pub(super) unfinished_stays: Vec<u64>,
     pub(super) partial: bool,
 }
 
@@ -60,6 +63,7 @@ impl GroupSums {
             own.merge(other);
         }
         add_by_place(&mut self.unfinished_busy, &other.unfinished_busy);
+        add_by_place(&mut self.unfinished_stays, &other.unfinished_stays);
         self.partial |= other.partial;
     }
 }

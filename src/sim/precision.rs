@@ -57,9 +57,11 @@ impl Experiment<'_> {
     pub fn estimates(&self, mut sums: GroupSums) -> Result<Estimates> {
         let products: Vec<Vec<f64>> = std::mem::take(&mut sums.products).into_values().flatten().collect();
         let unfinished_busy = sums.unfinished_busy.clone();
+        let unfinished_stays = sums.unfinished_stays.clone();
         let mut estimates = self.measure(sums)?;
         self.review_busy_periods(&mut estimates, &unfinished_busy);
         self.review(&mut estimates, &products)?;
+        self.review_long_stays(&mut estimates, &unfinished_stays);
         Ok(estimates)
     }
 

@@ -14,6 +14,7 @@ pub(super) struct Progress<'a> {
     total: f64,
     sketches: Mutex<Vec<Sketch>>,
     unfinished_busy: Mutex<Vec<u64>>,
+    unfinished_stays: Mutex<Vec<u64>>,
 }
 
 impl<'a> Progress<'a> {
@@ -26,6 +27,7 @@ impl<'a> Progress<'a> {
             total,
             sketches: Mutex::new(vec![Sketch::default(); sketches]),
             unfinished_busy: Mutex::default(),
+            unfinished_stays: Mutex::default(),
         }
     }
 
@@ -35,6 +37,10 @@ impl<'a> Progress<'a> {
 
     pub fn unfinished_busy(&self) -> MutexGuard<'_, Vec<u64>> {
         self.unfinished_busy.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn unfinished_stays(&self) -> MutexGuard<'_, Vec<u64>> {
+        self.unfinished_stays.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Notes that this many more customers have been simulated.

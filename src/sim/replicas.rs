@@ -65,8 +65,9 @@ impl Experiment<'_> {
         let sketches = std::mem::take(&mut *progress.sketches());
         let RunLength { replicas, customers, warmup, .. } = self.length;
         let unfinished_busy = progress.unfinished_busy().clone();
+        let unfinished_stays = progress.unfinished_stays().clone();
         let length = Some(SavedLength { replicas, customers, warmup });
-        let mut all = GroupSums { length, unfinished_busy, sketches, ..GroupSums::default() };
+        let mut all = GroupSums { length, unfinished_busy, unfinished_stays, sketches, ..GroupSums::default() };
         for UnitOutcome { unit, sums, halt } in outcomes {
             all.partial |= halt.is_some();
             all.units.insert(unit, sums.rows);

@@ -73,6 +73,46 @@ fn a_wait_is_given_where_only_the_service_never_ends() {
     assert!(results.find(Metric::Workload, Stat::Variance).row().is_some());
 }
 
+#[test]
+fn a_mean_is_left_out_by_the_orders_of_priority_and_not_of_the_file() {
+    let has_mean = |station: &str, shape: f64, metric: Metric| {
+        let long = poisson_queue(0.2, &format!("dist = 'pareto', shape = {shape}"));
+        let short = poisson_queue(0.2, "dist = 'exponential'");
+        let text =
+            format!("[station]\ndiscipline = 'priority'\n{station}\n{long}\nname = 'long'\n{short}\nname = 'short'");
+        let results = scenario(&text).simulate(&Options::new().customers(2_000)).unwrap();
+        ["long", "short"].map(|class| results.find(metric, Stat::Mean).class(class).row().is_some())
+    };
+    let reversed = "orders = [{ probability = 1, order = ['short', 'long'] }]";
+    let either =
+        "orders = [{ probability = 0.7, order = ['long', 'short'] }, { probability = 0.3, order = ['short', 'long'] }]";
+
+    // A long-tailed service that starts over waits infinitely long, on average, for a gap that it fits into.
+    let repeating = |orders: &str| format!("preemption = 'repeat-identical'\nwaiting_room = 3\n{orders}");
+    assert_eq!(has_mean(&repeating(""), 2.2, Metric::S), [true, true]);
+    assert_eq!(has_mean(&repeating(reversed), 2.2, Metric::S), [false, true]);
+    assert_eq!(has_mean(&repeating(either), 2.2, Metric::S), [false, true]);
+
+    // Whoever can be kept behind a service of infinite variance has an infinite mean wait.
+    let resuming = |orders: &str| format!("preemption = 'resume'\n{orders}");
+    assert_eq!(has_mean(&resuming(reversed), 1.5, Metric::W), [false, true]);
+    assert_eq!(has_mean(&resuming(either), 1.5, Metric::W), [false, false]);
+}
+
+#[test]
+fn customers_who_never_leave_are_told_of_and_convict_no_law() {
+    let starving = "[station]\ndiscipline = 'lcfs'\npreemption = 'resume'";
+    let closed =
+        format!("{starving}\n[[class]]\npopulation = 2\nthink = 0\nservice = {{ dist = 'exponential', mean = 1 }}");
+    let in_room = |rate: f64| format!("{starving}\ncapacity = 40\n{}", poisson_queue(rate, "dist = 'exponential'"));
+    for (text, is_stuck) in [(closed, true), (in_room(2.0), true), (in_room(0.5), false)] {
+        let results = scenario(&text).run(&Options::new().customers(20_000)).unwrap();
+        let stay = results.find(Metric::S, Stat::Mean).kind(Kind::Estimate).row().unwrap();
+        assert_eq!(stay.note.as_ref().is_some_and(|note| note.contains("outlast the run")), is_stuck, "{results}");
+        assert!(!is_stuck || results.passes_check(), "{results}");
+    }
+}
+
 /// A system in which the true mean of one metric is known.
 struct KnownMean {
     text: String,

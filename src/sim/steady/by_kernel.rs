@@ -67,6 +67,10 @@ impl Engine for ByKernel {
         self.kernel.work_ahead(0, now)
     }
 
+    fn entries(&self) -> Vec<(usize, f64)> {
+        self.kernel.jobs().map(|job| (job.class(), job.entered)).collect()
+    }
+
     fn opens(&self) -> f64 {
         self.kernel.last_opening()
     }

@@ -47,6 +47,12 @@ pub(super) trait Engine {
         0.0
     }
 
+    /// Between two windows: the class of each customer present, and when it entered. A recursion has settled when each
+    /// of its customers leaves, and gives none.
+    fn entries(&self) -> Vec<(usize, f64)> {
+        Vec::new()
+    }
+
     /// When the set-up work ends, asked at the start.
     fn opens(&self) -> f64;
 

@@ -89,6 +89,19 @@ impl<'a> Path<'a> {
         self.logs.iter().map(|log| (log.age_of_busy_period(self.now) / mean_gap).round() as u64).collect()
     }
 
+    /// By class, in whole mean gaps: the summed stays so far of those present for more than `least` ticks.
+    pub fn ages_of_stays_beyond(&self, least: f64) -> Vec<u64> {
+        let plan = self.context.plan;
+        let mut ages = vec![0; plan.model.classes.len()];
+        for (class, entered) in self.engine.entries() {
+            let age = self.now - entered;
+            if age > least {
+                ages[class] += (age / plan.mean_gap).round() as u64;
+            }
+        }
+        ages
+    }
+
     /// Goes on for `length` ticks, and shows each window to `observe`.
     pub fn run(
         &mut self,

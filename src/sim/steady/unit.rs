@@ -3,6 +3,7 @@
 use super::control_batches::ControlBatches;
 use super::path::Path;
 use super::samples::Samples;
+use crate::sim::censoring::LONG_STAY;
 use crate::sim::context::Context;
 use crate::sim::controls::ControlLayout;
 use crate::sim::experiment::Experiment;
@@ -91,6 +92,8 @@ pub(in crate::sim) fn run_unit(
     let warmup = (length.warmup as f64 * plan.mean_gap).round();
     let batch = (length.customers as f64 * plan.mean_gap / length.batches() as f64).round().max(1.0);
 
+    let long_stay = LONG_STAY * length.customers as f64 * plan.mean_gap;
+
     let ending = length.replicas_of(unit).try_for_each(|replica| {
         let mut context = Context::new(plan, progress.control, replica, Substream::Path);
         context.random.note_states_of(monitoring.map_or(&[], MonitorPlan::wants_states_of));
@@ -105,6 +108,7 @@ pub(in crate::sim) fn run_unit(
         }
         let ending = group.measure(&mut path, batch, progress);
         add_by_place(&mut progress.unfinished_busy(), &path.ages_of_busy_periods());
+        add_by_place(&mut progress.unfinished_stays(), &path.ages_of_stays_beyond(long_stay));
         ending
     });
     group.finish(progress, sums);
