@@ -82,6 +82,16 @@ fn each_method_is_picked_and_agrees_with_the_exact_solvers() {
     }
 }
 
+/// Splitting aims at 20 %. It misses that by far at the second station unless it looks at the first too.
+#[test]
+fn a_tail_at_a_later_station_is_as_precise_as_at_the_first() {
+    let (_, series, method) = systems().into_iter().next_back().unwrap();
+    let results = scenario(&series).run(&Options::new().customers(10_000)).unwrap();
+    let rows = rare_rows(&results, method);
+    assert_eq!(rows.len(), 3, "{results}");
+    assert!(rows.iter().all(|(row, right)| row.half_width.unwrap() < 0.3 * right), "{results}");
+}
+
 #[test]
 fn exact_tails_keep_their_digits() {
     let exact = |text: &str, metric| {

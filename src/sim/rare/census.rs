@@ -57,17 +57,26 @@ pub(super) struct Census {
     /// By class.
     pub present: Vec<usize>,
     pub of_all: usize,
+    /// By station, of those outside the scope.
+    pub elsewhere: Vec<usize>,
     /// Of the target's classes.
     pub of_group: usize,
     waiting: usize,
     /// In order of arrival; empty for a target of counts.
     pub running: VecDeque<Running>,
 }
-clone_reusing_buffers!(Census { present, of_all, of_group, waiting, running });
+clone_reusing_buffers!(Census { present, of_all, elsewhere, of_group, waiting, running });
 
 impl Census {
     pub fn new(model: &Model) -> Self {
-        Self { present: vec![0; model.classes.len()], of_all: 0, of_group: 0, waiting: 0, running: VecDeque::new() }
+        Self {
+            present: vec![0; model.classes.len()],
+            of_all: 0,
+            elsewhere: vec![0; model.stations.len()],
+            of_group: 0,
+            waiting: 0,
+            running: VecDeque::new(),
+        }
     }
 
     pub fn shift(&mut self, by: f64) {
@@ -203,6 +212,7 @@ impl Tally<'_> {
 impl Observer for Tally<'_> {
     fn arrives(&mut self, job: &Job) {
         if !self.is_in_scope(job) {
+            self.census.elsewhere[job.station()] += 1;
             return;
         }
         let is_of_group = usize::from(self.target.holds(job.class()));
@@ -241,6 +251,7 @@ impl Observer for Tally<'_> {
 
     fn departs(&mut self, job: &Job, departure: Departure) {
         if !self.is_in_scope(job) {
+            self.census.elsewhere[job.station()] -= 1;
             return;
         }
         if departure.ending == Ending::Abandoned {

@@ -3,6 +3,7 @@
 //! It looks only at who is present and since when, and never at a time that a copy draws anew.
 
 use super::census::{Census, Quantity, Running, Target};
+use super::upstream::Upstream;
 use crate::model::Discipline;
 use crate::sim::plan::Plan;
 
@@ -29,6 +30,7 @@ pub(super) struct Importance {
     /// By class: what one of them adds to the count of the target's classes.
     worths: Vec<f64>,
     servers: f64,
+    upstream: Upstream,
     /// By class, while the importance is worked out.
     before: Vec<f64>,
 }
@@ -76,23 +78,31 @@ impl Importance {
             stretches: classes.clone().map(stretch).collect(),
             worths: classes.clone().map(worth).collect(),
             servers: station.servers.map_or(0.0, |servers| servers as f64),
+            upstream: target.scope.map(|station| Upstream::of(plan, station)).unwrap_or_default(),
             before: vec![0.0; classes.len()],
         }
     }
 
     pub fn of(&mut self, census: &Census, now: f64) -> f64 {
+        let on_the_way = self.upstream.worth(&census.elsewhere);
         match (self.target.quantity, self.target.group) {
-            (Quantity::Count, None) => census.of_all as f64,
+            (Quantity::Count, None) => census.of_all as f64 + on_the_way,
             (Quantity::Count, _) => {
-                census.present.iter().zip(&self.worths).map(|(&count, worth)| count as f64 * worth).sum()
+                let here: f64 =
+                    census.present.iter().zip(&self.worths).map(|(&count, worth)| count as f64 * worth).sum();
+                here + on_the_way
             }
-            _ => self.longest_time(census, now),
+            _ => self.longest_time(census, now) + on_the_way * self.delays[self.lowest_class()],
         }
+    }
+
+    fn lowest_class(&self) -> usize {
+        self.target.group.unwrap_or(self.delays.len() - 1)
     }
 
     /// The most that any customer of the target's classes has waited and may expect to wait, or one who came now.
     fn longest_time(&mut self, census: &Census, now: f64) -> f64 {
-        let lowest = self.target.group.unwrap_or(self.delays.len() - 1);
+        let lowest = self.lowest_class();
         let newcomer = Running { since: now, class: lowest };
         self.before.fill(0.0);
         if matches!(self.ahead, Ahead::HigherOrEarlier | Ahead::Everybody) {

@@ -12,3 +12,4 @@ mod splitting;
 mod thresholds;
 mod tilting;
 mod trials;
+mod upstream;

@@ -112,7 +112,8 @@ impl<'a> Trials<'a> {
     /// With the importance.
     fn level_of(&mut self, trial: &Trial) -> (f64, usize) {
         let importance = self.importance.of(&trial.census, trial.now);
-        self.effort += COST_OF_A_LOOK * (trial.census.running.len() + trial.census.present.len()) as f64;
+        let Census { running, present, elsewhere, .. } = &trial.census;
+        self.effort += COST_OF_A_LOOK * (running.len() + present.len() + elsewhere.len() - 1) as f64;
         (importance, self.thresholds.partition_point(|&threshold| threshold <= importance))
     }
 
