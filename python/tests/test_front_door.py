@@ -1,6 +1,7 @@
 """What the command can do besides running a file: textbook queues, filters, charts, parts, progress and resuming."""
 
 import pickle
+import re
 from datetime import timedelta
 from math import log
 from pathlib import Path
@@ -46,6 +47,12 @@ def test_a_filter_asks_for_its_rows():
     assert "0.99-quantile of S" in str(results) and "mean W" not in str(results)
 
 
+def drawing(path):
+    """A PDF lays out its objects in any order, so only its streams count: the page and the fonts."""
+    data = path.read_bytes()
+    return sorted(re.findall(rb"\bstream\n(.*?)\nendstream", data, re.DOTALL)) if path.suffix == ".pdf" else data
+
+
 def test_a_chart_is_that_of_the_command():
     results = qlaws.run(MM1)
     chart = results.chart("tail-of-W", title="Waits <&>", size=(640, 400), curves="simulated")
@@ -53,8 +60,8 @@ def test_a_chart_is_that_of_the_command():
     for ending, start in [("svg", b"<svg"), ("pdf", b"%PDF"), ("png", b"\x89PNG")]:
         chart.save(f"own.{ending}")
         assert command("run", write("mm1.toml", MM1), *flags, "--output", f"other.{ending}").returncode == 0
-        # A PDF lists its resources in any order.
-        own, other = (sorted(Path(f"{name}.{ending}").read_bytes().splitlines()) for name in ["own", "other"])
+        own, other = (drawing(Path(f"{name}.{ending}")) for name in ["own", "other"])
+        assert own
         assert own == other
         assert chart.render(ending).startswith(start)
     assert "Waits &lt;&amp;&gt;" in chart._repr_svg_()
