@@ -66,10 +66,8 @@ impl Experiment<'_> {
     pub(super) fn review_long_stays(&self, estimates: &mut Estimates, unfinished: &[u64]) {
         let model = self.plan.model;
         let is_stuck = |&(class, &gaps): &(usize, &u64)| {
-            let times = [Metric::S, Metric::W].map(|metric| Subject::of(metric).for_class(model.group(class)));
-            let variable = times.into_iter().find_map(|subject| self.layout.variable(subject));
             let cut_off = gaps as f64 * self.plan.mean_gap;
-            variable.is_some_and(|variable| is_too_low(estimates, variable, Statistic::Mean, cut_off))
+            self.time_of(class).is_some_and(|variable| is_too_low(estimates, variable, Statistic::Mean, cut_off))
         };
         let Some((class, _)) = unfinished.iter().enumerate().find(is_stuck).filter(|_| !estimates.partial) else {
             return;
@@ -83,6 +81,12 @@ impl Experiment<'_> {
         );
         let rows = estimates.keys_where(|subject, _, measured| measured.doubt.is_none() && !model.is_void(subject));
         estimates.cast_doubt(&rows, Doubt::LongStays, warning);
+    }
+
+    /// A class's stay, or its wait if the stay is not observed.
+    pub(super) fn time_of(&self, class: usize) -> Option<&Variable> {
+        let times = [Metric::S, Metric::W].map(|metric| Subject::of(metric).for_class(self.plan.model.group(class)));
+        times.into_iter().find_map(|subject| self.layout.variable(subject))
     }
 
     /// The mean age of the running period at a random instant, in mean gaps, if all were like those that ended.

@@ -235,9 +235,7 @@ impl Experiment<'_> {
     fn review_starvation(&self, estimates: &mut Estimates) {
         let model = self.plan.model;
         for (index, class) in model.classes.iter().enumerate().filter(|(_, class)| class.is_closed()) {
-            let times = [Metric::S, Metric::W].map(|metric| Subject::of(metric).for_class(model.group(index)));
-            let variable = times.into_iter().find_map(|subject| self.layout.variable(subject));
-            if variable.is_some_and(|variable| estimates.total(variable.slots.weight()) <= 0.0) {
+            if self.time_of(index).is_some_and(|variable| estimates.total(variable.slots.weight()) <= 0.0) {
                 estimates.warnings.push(format!(
                     "no customer of class {} got through the system, so the others may keep it waiting for ever; it \
                      counts in L and Q, but in none of the times",
